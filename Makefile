@@ -1,0 +1,46 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+PIP := $(BIN)/pip install --quiet --disable-pip-version-check
+
+# A sourced ROS 2 keeps its Python libraries in the system's folders.
+VENV_FLAGS := $(if $(ROS_DISTRO),--system-site-packages)
+BUILD_INPUTS := setup.py package.xml CMakeLists.txt \
+	$(wildcard cmake/* msg/* srv/* action/* launch/*.py config/*)
+unexport _ROS_WHEELS_BOOTSTRAP_COMPLETE
+
+.PHONY: install demo test lint benchmark clean
+
+install: $(VENV)/.installed
+
+# The link puts this checkout ahead of the installed copy, so edits count without a rebuild.
+$(VENV)/.installed: $(BUILD_INPUTS)
+	@echo "Installing into $(VENV). This builds the ROS interfaces and takes about two minutes."
+	test -x $(BIN)/python || $(PYTHON) -m venv $(VENV_FLAGS) $(VENV)
+	rm -rf $(VENV)/checkout build/lib.* build/bdist.*
+	$(PIP) --no-compile .
+	mkdir $(VENV)/checkout && ln -s "$(CURDIR)/ehwsn_ros" $(VENV)/checkout/
+	echo "import sys; sys.path.insert(0, sys.prefix + '/checkout')" \
+		> "$$($(BIN)/python -c 'import site; print(site.getsitepackages()[0])')/ehwsn_checkout.pth"
+	touch $@
+
+$(VENV)/.tools: requirements-dev.txt | $(VENV)/.installed
+	$(PIP) -r requirements-dev.txt
+	touch $@
+
+demo: install
+	$(BIN)/ehwsn mission --out runs/demo --overwrite
+
+lint: install $(VENV)/.tools
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+test: lint
+	$(BIN)/pytest
+
+benchmark: install
+	$(BIN)/python benchmarks/month.py
+
+clean:
+	rm -rf $(VENV) build *.egg-info

@@ -1,0 +1,19 @@
+# A rover as its controller sees it. Sent every second and at every change.
+uint8 IDLE=0
+uint8 DRIVING=1    # To `stop`.
+uint8 WORKING=2    # Parked at `stop`.
+uint8 RETURNING=3  # To the depot.
+
+std_msgs/Header header
+string rover
+geometry_msgs/Pose pose
+float64 battery_j
+float64 distance_m             # Driven since the controller started.
+uint8 phase
+string hold                    # Why it stands still against its plan. Empty if it does not.
+bool at_depot
+uint32 tour_id                 # The tour under way, or the last one.
+Stop[<=1] stop
+builtin_interfaces/Time ready  # When it expects to be done with `stop`.
+float64 ready_battery_j        # Its battery then.
+Event[] events                 # Since the message before.

@@ -1,0 +1,13 @@
+# What the gateway knows of one sensor. Counters run from the start of the mission.
+string id
+geometry_msgs/Point position
+float64 level_j
+float64 capacity_j
+float64 harvested_j
+bool dark                # Out of energy: it neither samples nor sends.
+float64 downtime_s
+uint64 stored_bytes      # In its buffer now.
+float64 oldest_age_s     # Age of the oldest reading there; 0 if there is none.
+uint64 generated_bytes
+uint64 uploaded_bytes
+uint64 dropped_bytes     # Pushed out of a full buffer.

@@ -1,0 +1,3 @@
+# Every sensor of the field at one instant.
+std_msgs/Header header
+SensorState[] sensors

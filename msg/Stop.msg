@@ -1,0 +1,5 @@
+# One stop for the controller to carry out. Data is collected at every stop.
+geometry_msgs/Point position  # Where to park, in the map frame.
+float64 dwell_s
+string sensor_id              # Charge this sensor while parked. Empty means collect only.
+bool committed                # The next stop belongs to the same decision.

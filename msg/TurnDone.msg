@@ -1,0 +1,5 @@
+# Internal. A node hands the simulated clock back, or joins it.
+string node
+bool joining     # `topics` then lists what the node listens to.
+float64 wake_s   # When it next needs a turn, if no mail comes.
+string[] topics  # One topic name for each message that it sent.
