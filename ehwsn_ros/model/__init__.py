@@ -1,0 +1,1 @@
+"""What a field, a rover and a tour are. It depends on nothing else of ours."""

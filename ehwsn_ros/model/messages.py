@@ -1,0 +1,196 @@
+"""What the parts of a mission tell each other. Over ROS, most are the message of that name.
+
+Times are seconds on the mission's clock, which need not start at zero.
+"""
+
+from dataclasses import dataclass
+from enum import Enum, IntEnum
+
+from ehwsn_ros.model.errors import Array
+from ehwsn_ros.model.site import Point, Pose
+
+
+@dataclass(frozen=True, eq=False)
+class SensorStates:
+    """One array entry a sensor, in the scenario's order."""
+
+    time_s: float
+    level_j: Array
+    harvested_j: Array
+    dark: Array
+    downtime_s: Array
+    stored_bytes: Array
+    oldest_age_s: Array
+    generated_bytes: Array
+    uploaded_bytes: Array
+    dropped_bytes: Array
+
+
+@dataclass(frozen=True)
+class ChargingRequest:
+    time_s: float
+    sensor_id: str
+    level_j: float
+    withdrawn: bool = False
+
+
+@dataclass(frozen=True)
+class ChargeReport:
+    time_s: float
+    sensor_id: str
+    rover: str
+    duration_s: float
+    energy_j: float
+    level_j: float
+
+
+@dataclass(frozen=True, eq=False)
+class Readings:
+    time_s: float
+    sensor_id: str
+    rover: str
+    first_sequence: int
+    reading_bytes: int
+    ages_s: Array
+    values: Array
+
+    @property
+    def size_bytes(self) -> int:
+        return self.reading_bytes * len(self.values)
+
+
+@dataclass(frozen=True)
+class CollectionCommand:
+    time_s: float
+    rover: str
+    until_s: float
+
+
+@dataclass(frozen=True)
+class ChargerCommand:
+    time_s: float
+    rover: str
+    sensor_id: str  # empty switches it off
+
+
+@dataclass(frozen=True)
+class Event:
+    time_s: float
+    kind: str
+    text: str
+
+
+@dataclass(frozen=True)
+class Stop:
+    position: Point
+    dwell_s: float
+    sensor_id: str = ""  # empty: collect only
+    committed: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class Tour:
+    """The stops of a new tour, or those that now follow the current stop of one under way."""
+
+    tour_id: int
+    stops: tuple[Stop, ...]
+    deadline_s: float
+    supervised: bool = True
+
+
+@dataclass(frozen=True)
+class CancelTour:
+    tour: Tour
+
+
+class Outcome(Enum):
+    DONE = "done"
+    REPLACED = "replaced"
+    CANCELLED = "cancelled"
+    INVALID = "invalid"
+    FAILED = "failed"
+
+
+@dataclass(frozen=True)
+class TourResult:
+    """Every `Tour` gets exactly one."""
+
+    tour: Tour
+    outcome: Outcome
+    message: str = ""
+    stops_done: int = 0
+    stops_skipped: int = 0
+
+
+class Phase(IntEnum):
+    IDLE = 0
+    DRIVING = 1
+    WORKING = 2
+    RETURNING = 3
+
+
+@dataclass(frozen=True)
+class RoverState:
+    time_s: float
+    rover: str
+    pose: Pose
+    battery_j: float
+    distance_m: float
+    phase: Phase
+    hold: str
+    at_depot: bool
+    tour_id: int
+    stop: Stop | None
+    ready_s: float
+    ready_battery_j: float
+    events: tuple[Event, ...] = ()
+
+
+class MissionState(IntEnum):
+    WAITING = 0
+    RUNNING = 1
+    PAUSED = 2
+    RECALLED = 3
+    FINISHED = 4
+
+
+@dataclass(frozen=True)
+class MissionStatus:
+    time_s: float
+    start_s: float
+    state: MissionState
+    detail: str = ""
+    duration_s: float = 0.0
+    tours: int = 0
+    charges: int = 0
+    open_requests: int = 0
+    bytes_collected: int = 0
+
+
+class Order(Enum):
+    """What an operator tells the dispatcher."""
+
+    START = "start"
+    PAUSE = "pause"
+    RESUME = "resume"
+    RETURN_HOME = "return_home"
+
+
+@dataclass(frozen=True)
+class TourRecord:
+    """The dispatcher's account of a tour, sent again at each change."""
+
+    tour_id: int
+    rover: str
+    start_s: float
+    deadline_s: float
+    revisions: int = 0
+    end_s: float | None = None
+
+
+@dataclass(frozen=True)
+class Delivery:
+    """Everything that this rover carries has reached the depot."""
+
+    time_s: float
+    rover: str

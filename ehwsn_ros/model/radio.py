@@ -1,0 +1,46 @@
+"""A sensor's link to a rover."""
+
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from ehwsn_ros.model.errors import Array, InputError, number
+
+# A sensor stops sending at this share of its capacity, so an upload never puts it out.
+UPLOAD_RESERVE = 0.01
+
+
+class Band(NamedTuple):
+    range_m: float
+    bytes_per_s: float
+    power_w: float = 0.0
+
+
+@dataclass(frozen=True)
+class Radio:
+    """Rate and cost in steps of distance. Walls do not block it."""
+
+    bands: tuple[Band, ...]
+
+    def __post_init__(self) -> None:
+        if not self.bands:
+            raise InputError("radio needs at least one band")
+        for i, band in enumerate(self.bands):
+            number(f"radio[{i}].range_m", band.range_m, positive=True)
+            number(f"radio[{i}].bytes_per_s", band.bytes_per_s, positive=True)
+            number(f"radio[{i}].power_w", band.power_w)
+        if any(near.range_m >= far.range_m for near, far in pairwise(self.bands)):
+            raise InputError("radio bands must be listed by rising range_m")
+
+    @property
+    def range_m(self) -> float:
+        return self.bands[-1].range_m
+
+    def link(self, distance_m: Array) -> tuple[Array, Array]:
+        """Bytes a second and joules a byte at each distance; both 0 out of range."""
+        band = np.searchsorted([band.range_m for band in self.bands], distance_m)
+        rates = np.array([*(band.bytes_per_s for band in self.bands), 0.0])
+        costs = np.array([*(band.power_w / band.bytes_per_s for band in self.bands), 0.0])
+        return rates[band], costs[band]

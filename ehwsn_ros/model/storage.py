@@ -1,0 +1,94 @@
+"""The energy stores of a field of sensors."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ehwsn_ros.model.errors import Array
+from ehwsn_ros.model.sensors import Sensors
+
+Spells = list[tuple[float, float]]
+_MOST_SWITCHES = 100  # in one step; a store that flickers faster stays dark for the rest of it
+
+
+@dataclass
+class Ledger:
+    """Joules so far, for each sensor. What came in, less what went out, is the change in level."""
+
+    harvested_j: Array
+    charged_j: Array
+    converted_j: Array  # lost on the way into the store
+    leaked_j: Array
+    spilled_j: Array  # arrived while it was full
+    consumed_j: Array
+    radio_j: Array
+
+
+class Storage:
+    """A sensor goes dark the moment it is empty, and restarts at its `restart_above` level."""
+
+    def __init__(self, sensors: Sensors) -> None:
+        self._capacity_j = sensors.capacity_j
+        self._efficiency = sensors.store_efficiency
+        self._leak_per_s = sensors.leak_per_day / 86_400
+        self._load_w = sensors.load_w
+        self._restart_j = sensors.restart_above * sensors.capacity_j
+        self.level_j = sensors.initial_charge * sensors.capacity_j
+        self.dark = self.level_j <= 0
+        self.downtime_s = np.zeros(len(sensors))
+        self.ledger = Ledger(*np.zeros((7, len(sensors))))
+
+    def advance(self, step_s: float, harvest_w: Array, charge_w: Array) -> dict[int, Spells]:
+        """Returns, for each sensor that went dark or restarted, when in the step it was awake."""
+        offered_w = harvest_w + charge_w
+        stored_w = offered_w * self._efficiency
+        leak_w = self.level_j * self._leak_per_s
+        awake_s = step_s * ~self.dark
+        level = self.level_j + (stored_w - leak_w) * step_s - self._load_w * awake_s
+        leaked_j = leak_w * step_s
+
+        switched = {}
+        for row in np.flatnonzero(np.where(self.dark, level >= self._restart_j, level < 0)):
+            switched[int(row)], level[row], leaked_j[row] = self._follow(row, step_s, stored_w[row])
+            awake_s[row] = sum(end - start for start, end in switched[row])
+
+        self.level_j = np.minimum(level, self._capacity_j)
+        self.downtime_s = self.downtime_s + (step_s - awake_s)
+        ledger = self.ledger
+        ledger.harvested_j = ledger.harvested_j + harvest_w * step_s
+        ledger.charged_j += charge_w * step_s
+        ledger.converted_j += (offered_w - stored_w) * step_s
+        ledger.leaked_j += leaked_j
+        ledger.spilled_j += level - self.level_j
+        ledger.consumed_j += self._load_w * awake_s
+        return switched
+
+    def spend_on_radio(self, row: int, energy_j: float) -> None:
+        self.level_j[row] -= energy_j
+        self.ledger.radio_j[row] += energy_j
+
+    def _follow(self, row: int, step_s: float, stored_w: float) -> tuple[Spells, float, float]:
+        """Takes one sensor through a step, from each switch to the next."""
+        level, dark = float(self.level_j[row]), bool(self.dark[row])
+        now, leaked_j = 0.0, 0.0
+        spells: Spells = []
+        for switches in range(_MOST_SWITCHES + 1):
+            last = switches == _MOST_SWITCHES
+            dark = dark or last
+            leak_w = level * self._leak_per_s[row]
+            net_w = stored_w - leak_w - (0 if dark else self._load_w[row])
+            target = self._restart_j[row] if dark else 0.0
+            heading_there = not last and (net_w > 0 if dark else net_w < 0)
+            until_s = max(0.0, (target - level) / net_w) if heading_there else np.inf
+            span_s = min(until_s, step_s - now)
+            if not dark:
+                spells.append((now, now + span_s))
+            level = max(0.0, level + net_w * span_s)
+            leaked_j += leak_w * span_s
+            now += span_s
+            if until_s > span_s:
+                break
+            dark = not dark
+        self.dark = self.dark.copy()  # reports already sent share the old array
+        self.dark[row] = dark
+        return spells, level, leaked_j

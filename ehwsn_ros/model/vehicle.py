@@ -1,0 +1,83 @@
+"""A rover's limits, its appetite and its charger."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+from ehwsn_ros.model.errors import number
+
+
+@dataclass(frozen=True)
+class Vehicle:
+    """How a differential-drive rover moves and what that costs. Infinite limits are instant."""
+
+    speed_mps: float
+    accel_mps2: float = math.inf
+    turn_rate_radps: float = math.inf
+    settle_s: float = 0.0  # lost each time it comes to rest
+    idle_w: float = 0.0
+    drive_j_per_m: float = 0.0
+    charger_w: float = 0.0  # drawn from the rover while it charges a sensor
+
+    def __post_init__(self) -> None:
+        number("speed_mps", self.speed_mps, positive=True)
+        for name in ("accel_mps2", "turn_rate_radps"):
+            if getattr(self, name) != math.inf:
+                number(name, getattr(self, name), positive=True)
+        for name in ("settle_s", "idle_w", "drive_j_per_m", "charger_w"):
+            number(name, getattr(self, name))
+
+    def energy_j(self, time_s: Any, distance_m: Any = 0.0, charge_s: Any = 0.0) -> Any:
+        """What a stretch of `time_s` draws. Takes numbers or arrays."""
+        return self.idle_w * time_s + self.drive_j_per_m * distance_m + self.charger_w * charge_s
+
+
+@dataclass(frozen=True)
+class Charger:
+    range_m: float
+    power_w: float  # drawn from the rover
+    efficiency: float
+
+    @property
+    def delivered_w(self) -> float:
+        return self.power_w * self.efficiency
+
+
+@dataclass(frozen=True)
+class Rover:
+    name: str
+    vehicle: Vehicle
+    charger: Charger
+    battery_j: float
+    reserve: float  # share of the battery that no plan may use
+    dock_w: float
+    position_error_m: float  # how far from a chosen spot it may really end up
+
+    @property
+    def reserve_j(self) -> float:
+        return self.reserve * self.battery_j
+
+    @property
+    def dock_range_m(self) -> float:
+        return max(0.5, self.position_error_m)
+
+
+class RoverBattery:
+    """Drains with time, distance and charging, and refills on the dock. It keeps a ledger."""
+
+    def __init__(self, rover: Rover) -> None:
+        self._rover = rover
+        self.level_j = rover.battery_j
+        self.drawn_j = 0.0
+        self.refilled_j = 0.0
+
+    def advance(self, time_s: float, distance_m: float, *, charging: bool, docked: bool) -> None:
+        if docked and not charging:
+            gained = min(self._rover.dock_w * time_s, self._rover.battery_j - self.level_j)
+            self.level_j += gained
+            self.refilled_j += gained
+        else:
+            wanted = self._rover.vehicle.energy_j(time_s, distance_m, time_s * charging)
+            drawn = min(wanted, self.level_j)
+            self.level_j -= drawn
+            self.drawn_j += drawn

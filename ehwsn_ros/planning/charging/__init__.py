@@ -1,0 +1,1 @@
+"""Which sensors to charge, and in what order."""

@@ -1,0 +1,56 @@
+"""Charging requests played back against an online policy, as in the thesis's experiments."""
+
+from typing import NamedTuple
+
+from numpy.typing import ArrayLike
+
+from ehwsn_ros.model.errors import PlanRejectedError, amounts, points
+from ehwsn_ros.model.site import Site, as_point
+from ehwsn_ros.model.vehicle import Vehicle
+from ehwsn_ros.planning.charging.tour import ChargingProblem, serve
+from ehwsn_ros.planning.plan import PlannedStop, checked_plan
+from ehwsn_ros.planning.trip import Trip
+
+
+class Visit(NamedTuple):
+    sensor: int  # a row of `positions_m`
+    start_s: float
+
+
+def replay_requests(
+    positions_m: ArrayLike,
+    release_s: ArrayLike,
+    *,
+    depot_m: ArrayLike = (0, 0),
+    speed_mps: float = 8,
+    charge_s: ArrayLike = 2,
+    budget_s: float = 1800,
+    policy: str | None = None,
+    clusters: int = 5,
+    seed: int = 1,
+) -> list[Visit]:
+    """The charges that one rover makes on open ground before it must be back at the depot.
+
+    Sensor i asks at `release_s[i]`, and the policy learns of it no sooner.
+    """
+    positions = points("positions_m", positions_m)
+    releases = amounts("release_s", release_s, len(positions))
+    charges = amounts("charge_s", charge_s, len(positions))
+    depot = as_point(points("depot_m", [depot_m])[0])
+    trip = Trip(Site(), Vehicle(speed_mps), depot, depot, budget_s)
+    problem = ChargingProblem(trip, positions, charges, 0.0, policy or "", clusters, seed)
+    stops, _ = serve(problem, releases)
+    _check(trip, stops, releases.tolist())
+    return [Visit(stop.site, stop.arrive_s) for stop in stops]
+
+
+def _check(trip: Trip, stops: list[PlannedStop], release_s: list[float]) -> None:
+    """The plan's check, with the waiting put back in."""
+    waited_s = 0.0
+    plan = checked_plan(trip, stops)
+    for stop, unhindered in zip(stops, plan.stops, strict=True):
+        if stop.arrive_s < max(release_s[stop.site], unhindered.arrive_s + waited_s) - 1e-6:
+            raise PlanRejectedError(f"sensor {stop.site} is charged sooner than it can be")
+        waited_s = stop.arrive_s - unhindered.arrive_s
+    if plan.duration_s + waited_s > trip.budget_s + 1e-6:
+        raise PlanRejectedError("the tour ends after budget_s")

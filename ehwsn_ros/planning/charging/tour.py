@@ -1,0 +1,86 @@
+"""Runs an online charging policy over a tour."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from ehwsn_ros.model.errors import Array, InputError, UnknownMethodError, amounts, number, points
+from ehwsn_ros.model.site import as_point
+from ehwsn_ros.planning.charging.choice import HERE, HOME, Choice
+from ehwsn_ros.planning.charging.greedy import nearest, spt
+from ehwsn_ros.planning.charging.k_cluster import k_cluster
+from ehwsn_ros.planning.plan import Plan, PlannedStop, checked_plan
+from ehwsn_ros.planning.trip import MAX_PLACES, Trip
+
+POLICIES: dict[str, Callable[[Choice], list[int]]] = {
+    "nearest": nearest,
+    "spt": spt,
+    "k_cluster": k_cluster,
+}
+DEFAULT_POLICY = "nearest"
+
+
+@dataclass(frozen=True, eq=False)
+class ChargingProblem:
+    trip: Trip
+    positions_m: Array
+    charge_s: Array
+    charge_range_m: float = 0.0
+    policy: str = ""
+    clusters: int = 5
+    seed: int = 1
+
+
+def plan_charging_tour(problem: ChargingProblem) -> Plan:
+    """The tour that the policy makes if no further request arrives."""
+    stops, unreachable = serve(problem, release_s=0.0)
+    return checked_plan(problem.trip, stops, unreachable=unreachable)
+
+
+def serve(
+    problem: ChargingProblem, release_s: Array | float
+) -> tuple[list[PlannedStop], tuple[int, ...]]:
+    """The stops made, and the rows that no path leads to. A request shows only once released.
+
+    With nothing to do, the rover waits where it is for as long as the depot stays in reach.
+    """
+    name = problem.policy or DEFAULT_POLICY
+    if name not in POLICIES:
+        raise UnknownMethodError(
+            f"no charging policy is called {name!r}; use {', '.join(POLICIES)}"
+        )
+    if problem.clusters < 1:
+        raise InputError(f"clusters is {problem.clusters}; it must be at least 1")
+    trip = problem.trip
+    spots = points("positions", problem.positions_m, MAX_PLACES)
+    charge_s = amounts("charge_s", problem.charge_s, len(spots))
+    release_s = amounts("release_s", release_s, len(spots))
+    if number("charge_range_m", problem.charge_range_m):
+        spots = trip.roadmap.parking(spots, trip.depot, problem.charge_range_m)
+    table_s = trip.travel_s(spots)
+    pending = np.isfinite(table_s[HERE, :HERE] + table_s[:HERE, HOME])
+    unreachable = tuple(np.flatnonzero(~pending).tolist())
+
+    stops: list[PlannedStop] = []
+    random = np.random.default_rng(problem.seed)
+    allowance, here, now_s = trip.allowance(), HERE, 0.0
+    while pending.any():
+        waiting = np.flatnonzero(pending & (release_s <= now_s))
+        rows = np.append(waiting, [here, HOME])
+        choice = Choice(
+            spots[waiting], charge_s[waiting], allowance, problem.clusters, random, table_s, rows
+        )
+        chosen = waiting[POLICIES[name](choice)].tolist() if len(waiting) else []
+        for row in chosen:
+            travel_s, dwell_s = float(table_s[here, row]), float(charge_s[row])
+            spot, more = as_point(spots[row]), row != chosen[-1]
+            stops.append(PlannedStop(row, spot, dwell_s, True, more, now_s + travel_s))
+            allowance = allowance.after(travel_s, dwell_s, charging=True)
+            pending[row], here, now_s = False, row, now_s + travel_s + dwell_s
+        if not chosen:
+            next_s = float(release_s[pending & (release_s > now_s)].min(initial=np.inf))
+            if next_s > trip.budget_s:
+                break
+            allowance, now_s = allowance.after(0.0, next_s - now_s), next_s
+    return stops, unreachable

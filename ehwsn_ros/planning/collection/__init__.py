@@ -1,0 +1,1 @@
+"""Where to stop for data, and for how long."""

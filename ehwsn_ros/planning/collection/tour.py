@@ -1,0 +1,67 @@
+"""Runs a collection policy over a tour."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from itertools import groupby
+
+import numpy as np
+
+from ehwsn_ros.model.errors import Array, UnknownMethodError, amounts, points
+from ehwsn_ros.model.radio import Radio
+from ehwsn_ros.model.site import as_point
+from ehwsn_ros.planning.collection.max_utility import max_utility
+from ehwsn_ros.planning.collection.sites import coverage_sites
+from ehwsn_ros.planning.collection.uploads import Uploads
+from ehwsn_ros.planning.plan import Plan, PlannedStop, checked_plan
+from ehwsn_ros.planning.trip import MAX_PLACES, Allowance, Trip
+
+MAX_SENSORS = 10_000
+POLICIES: dict[str, Callable[[Uploads, Array, Allowance], list[tuple[int, float]]]] = {
+    "max_utility": max_utility,
+}
+DEFAULT_POLICY = "max_utility"
+
+
+@dataclass(frozen=True, eq=False)
+class CollectionProblem:
+    trip: Trip
+    positions_m: Array
+    stored_bytes: Array
+    radio: Radio
+    sites_m: Array | None = None  # None generates them
+    energy_j: Array | None = None  # None is no limit
+    policy: str = ""
+
+
+def plan_collection_tour(problem: CollectionProblem) -> Plan:
+    """Stops that maximise the sum, over sensors, of the square root of the share collected."""
+    name = problem.policy or DEFAULT_POLICY
+    if name not in POLICIES:
+        raise UnknownMethodError(
+            f"no collection policy is called {name!r}; use {', '.join(POLICIES)}"
+        )
+    trip, radio = problem.trip, problem.radio
+    positions = points("positions", problem.positions_m, MAX_SENSORS)
+    stored = amounts("stored_bytes", problem.stored_bytes, len(positions))
+    energy = np.full(len(positions), np.inf)
+    if problem.energy_j is not None:
+        energy = amounts("energy_j", problem.energy_j, len(positions))
+    if problem.sites_m is None:
+        sites = coverage_sites(positions, radio, trip.roadmap, trip.depot)[:MAX_PLACES]
+    else:
+        sites = points("sites", problem.sites_m, MAX_PLACES)
+
+    travel_s = trip.travel_s(sites)
+    uploads = Uploads(positions, stored, energy, radio, sites)
+    visits = POLICIES[name](uploads, travel_s, trip.allowance())
+    stops = [
+        PlannedStop(site, as_point(sites[site]), sum(dwell_s for _, dwell_s in stay))
+        for site, stay in groupby(visits, key=lambda visit: visit[0])
+    ]
+    return checked_plan(
+        trip,
+        stops,
+        unreachable=tuple(np.flatnonzero(np.isinf(travel_s[-1, :-2])).tolist()),
+        collected_bytes=tuple(uploads.collected_bytes.tolist()),
+        utility=uploads.utility,
+    )

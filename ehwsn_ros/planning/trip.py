@@ -1,0 +1,97 @@
+"""What every tour problem shares: the ground, the rover and its budgets."""
+
+import math
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from ehwsn_ros.model.errors import Array, InfeasibleError, number, points
+from ehwsn_ros.model.roadmap import Roadmap, roadmap_of
+from ehwsn_ros.model.site import Point, Site
+from ehwsn_ros.model.travel import travel_times
+from ehwsn_ros.model.vehicle import Vehicle
+
+MAX_PLACES = 2000
+_NEVER_S = 1e30  # stands for an infinite time where it could be multiplied by zero
+
+
+@dataclass(frozen=True)
+class Trip:
+    """From `start` to `depot`, within `budget_s` and `battery_j`."""
+
+    site: Site
+    vehicle: Vehicle
+    start: Point
+    depot: Point
+    budget_s: float
+    battery_j: float = math.inf
+
+    def __post_init__(self) -> None:
+        points("start", [self.start])
+        points("depot", [self.depot])
+        number("budget_s", self.budget_s)
+        if self.battery_j != math.inf:
+            number("battery_j", self.battery_j)
+
+    @property
+    def roadmap(self) -> Roadmap:
+        return roadmap_of(self.site)
+
+    def travel_s(self, places: Array) -> Array:
+        """Times between the places, then the start, then the depot: rows -2 and -1.
+
+        A place that is NaN, blocked or cut off is infinitely far from the others.
+        """
+        ends = np.array([self.start, self.depot])
+        for name, (x, y), free in zip(
+            ("start", "depot"), ends, self.roadmap.is_free(ends), strict=True
+        ):
+            if not free:
+                raise InfeasibleError(
+                    f"the {name} ({x:g}, {y:g}) is outside the boundary, or within "
+                    f"{self.site.clearance_m:g} m of it or of an obstacle"
+                )
+        everything = np.vstack([places, ends])
+        usable = np.isfinite(everything).all(axis=1)
+        usable[usable] = self.roadmap.is_free(everything[usable])
+        times = np.full((len(everything),) * 2, np.inf)
+        table = travel_times(self.site, self.vehicle)
+        times[np.ix_(usable, usable)] = table.between(everything[usable])
+        return times
+
+    def allowance(self) -> "Allowance":
+        return Allowance(self.vehicle, self.budget_s, self.battery_j)
+
+
+@dataclass(frozen=True)
+class Allowance:
+    """The time and energy that a tour has left. Its methods take numbers or arrays."""
+
+    vehicle: Vehicle
+    time_s: float
+    energy_j: float
+
+    def _cost_j(self, travel_s: Any, dwell_s: Any, charging: bool) -> Any:
+        # Planners know only times, so they reckon every second of travel at full speed.
+        travel_s = np.minimum(travel_s, _NEVER_S)
+        distance_m = travel_s * self.vehicle.speed_mps
+        return self.vehicle.energy_j(travel_s + dwell_s, distance_m, dwell_s * charging)
+
+    def covers(self, travel_s: Any, dwell_s: Any, *, charging: bool = False) -> Any:
+        in_time = travel_s + dwell_s <= self.time_s
+        return in_time & (self._cost_j(travel_s, dwell_s, charging) <= self.energy_j)
+
+    def longest_dwell_s(self, travel_s: Any, *, charging: bool = False) -> Any:
+        """Negative where even the travel is too much."""
+        spare_j = self.energy_j - self._cost_j(travel_s, 0.0, charging)
+        power_w = self._cost_j(0.0, 1.0, charging)
+        by_energy = spare_j / power_w if power_w else np.where(spare_j >= 0, np.inf, -1.0)
+        return np.minimum(self.time_s - travel_s, by_energy)
+
+    def after(self, travel_s: float, dwell_s: float, *, charging: bool = False) -> "Allowance":
+        return replace(
+            self,
+            time_s=self.time_s - travel_s - dwell_s,
+            energy_j=self.energy_j - self._cost_j(travel_s, dwell_s, charging),
+        )
