@@ -1,0 +1,60 @@
+"""How a pilot gets a leg driven."""
+
+import math
+from typing import Any, NamedTuple, Protocol
+
+from ehwsn_ros.model.actor import is_due
+from ehwsn_ros.model.leg import Leg
+from ehwsn_ros.model.motion import DriveGoal, DriveResult
+from ehwsn_ros.model.site import Pose
+
+
+class Ended(NamedTuple):
+    failure: str = ""
+
+
+class Drive(Protocol):
+    """Each method adds the messages for the rover to `out`."""
+
+    wake_s: float
+
+    def start(self, now_s: float, leg: Leg, arrive_s: float, out: list[Any]) -> None: ...
+
+    def hear(self, message: Any) -> None: ...
+
+    def update(self, now_s: float, pose: Pose, out: list[Any]) -> Ended | None: ...
+
+    def halt(self, now_s: float, out: list[Any]) -> None: ...
+
+
+class GoalDrive:
+    """Hands each leg to a rover that steers itself, and gives up if it takes far too long."""
+
+    def __init__(self, patience: float = 3.0, grace_s: float = 60.0) -> None:
+        self._patience, self._grace_s = patience, grace_s
+        self._goal_id = 0
+        self._ended: Ended | None = None
+        self.wake_s = math.inf
+
+    def start(self, now_s: float, leg: Leg, arrive_s: float, out: list[Any]) -> None:
+        self._goal_id += 1
+        self._ended = None
+        self.wake_s = now_s + self._patience * (arrive_s - now_s) + self._grace_s
+        out.append(DriveGoal(self._goal_id, leg, arrive_s))
+
+    def hear(self, message: Any) -> None:
+        if isinstance(message, DriveResult) and message.goal_id == self._goal_id:
+            self._ended = Ended(message.failure)
+
+    def update(self, now_s: float, pose: Pose, out: list[Any]) -> Ended | None:
+        if self._ended is not None:
+            self.wake_s = math.inf
+        elif is_due(self.wake_s, now_s):
+            self.halt(now_s, out)
+            return Ended("the drive timed out")
+        return self._ended
+
+    def halt(self, now_s: float, out: list[Any]) -> None:
+        if self.wake_s != math.inf:
+            out.append(DriveGoal(self._goal_id, None))
+            self.wake_s = math.inf

@@ -1,0 +1,32 @@
+"""One tour on its own, outside any mission."""
+
+from ehwsn_ros.mission.survey import Survey
+from ehwsn_ros.mission.tours import Brief, PlanFailure, plan_tour, solve
+from ehwsn_ros.model.errors import InfeasibleError, PlanRejectedError
+from ehwsn_ros.model.messages import SensorStates
+from ehwsn_ros.model.scenario import Scenario
+from ehwsn_ros.planning.plan import Plan
+
+
+def opening_tour(scenario: Scenario, survey: Survey, states: SensorStates) -> Plan:
+    """From the depot with a full battery, to the sensors that are low or hold data."""
+    sensors, rover = scenario.sensors, scenario.rover
+    brief = Brief(
+        states,
+        to_charge=(states.level_j < sensors.request_below * sensors.capacity_j) & survey.chargeable,
+        to_collect=(states.stored_bytes > 0) & survey.audible,
+        start=scenario.depot,
+        budget_s=survey.budget_s * (1 - scenario.tours.margin),
+        used_s=0.0,
+        battery_j=rover.battery_j - rover.reserve_j,
+    )
+    planning = plan_tour(scenario, survey, brief)
+    try:
+        problem = next(planning)
+        while True:
+            problem = planning.send(solve(problem))
+    except StopIteration as finished:
+        answer = finished.value
+    if isinstance(answer, PlanFailure):
+        raise (InfeasibleError if answer.infeasible else PlanRejectedError)(answer.message)
+    return answer

@@ -1,0 +1,87 @@
+"""A controller's own idea of its rover: where it is, what it has left, and what a leg would take."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ehwsn_ros.model.actor import INSTANT_S
+from ehwsn_ros.model.leg import Leg, leg_along, wrap
+from ehwsn_ros.model.roadmap import Path, roadmap_of
+from ehwsn_ros.model.scenario import Scenario
+from ehwsn_ros.model.site import Point, Pose, as_point
+from ehwsn_ros.model.vehicle import RoverBattery
+
+_ON_THE_SPOT_M, _ON_THE_SPOT_RAD = 0.2, 0.4
+_STRIDE_M = 0.2  # distance is added up in strides, so that a jittery pose adds none
+
+
+class Estimate(NamedTuple):
+    leg: Leg
+    time_s: float  # whole seconds
+    energy_j: float
+
+
+class Reckoning:
+    """The battery follows the scenario's figures between the rover's own reports, or without any."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        self._rover, self._depot = scenario.rover, scenario.depot
+        self._roadmap = roadmap_of(scenario.site)
+        self._battery = RoverBattery(scenario.rover)
+        self._time_s: float | None = None
+        self._stride_from: Point | None = None
+        self._unpaid_m = 0.0
+        self.pose = self._spot = Pose(*scenario.depot)
+        self.located = False
+        self.distance_m = 0.0
+
+    @property
+    def battery_j(self) -> float:
+        return self._battery.level_j
+
+    @property
+    def at_depot(self) -> bool:
+        return math.dist(self.pose.point, self._depot) <= self._rover.dock_range_m
+
+    def move(self, pose: Pose) -> None:
+        self.pose, self.located = pose, True
+        stride_m = math.dist(self._stride_from or pose.point, pose.point)
+        if self._stride_from is None or stride_m >= _STRIDE_M:
+            self._stride_from = pose.point
+            self.distance_m += stride_m
+            self._unpaid_m += stride_m
+
+    def pass_time(self, now_s: float, *, charging: bool, idle: bool) -> None:
+        step_s = 0.0 if self._time_s is None else max(0.0, now_s - self._time_s)
+        docked = idle and self.at_depot
+        self._battery.advance(step_s, self._unpaid_m, charging=charging, docked=docked)
+        self._time_s, self._unpaid_m = now_s, 0.0
+
+    def read_battery(self, share: float) -> None:
+        self._battery.level_j = share * self._rover.battery_j
+
+    def expect(self, leg: Leg) -> None:
+        self._spot = Pose(*leg.end, self._spot.yaw if leg.end_yaw is None else leg.end_yaw)
+
+    def to(self, goal: Point) -> Estimate | None:
+        """From where the rover is. Parked as planned, it counts as exactly there."""
+        near = math.dist(self.pose.point, self._spot.point) <= _ON_THE_SPOT_M
+        aligned = abs(wrap(self.pose.yaw - self._spot.yaw)) <= _ON_THE_SPOT_RAD
+        start = self._spot.point if near else self.pose.point
+        return self.between(start, self._spot.yaw if aligned else self.pose.yaw, goal)
+
+    def between(self, start: Point, yaw: float | None, goal: Point) -> Estimate | None:
+        """None if no path leads there. A start too close to an obstacle first moves clear of it."""
+        start_free, goal_free = self._roadmap.is_free(np.array([start, goal]))
+        clear = start
+        if not start_free:
+            clear = as_point(self._roadmap.nearest_free(np.array([start]), self._depot)[0])
+        path = self._roadmap.path(clear, goal) if goal_free else None
+        if path is None:
+            return None
+        if not start_free:
+            path = Path((start, *path.points), (0.0, *path.slack_m))
+        leg = leg_along(path, self._rover.vehicle)
+        time_s = float(math.ceil(leg.duration_s(yaw) - INSTANT_S))
+        return Estimate(leg, time_s, self._rover.vehicle.energy_j(time_s, leg.length_m))

@@ -1,0 +1,138 @@
+"""Simulated rovers: one that obeys `cmd_vel`, and a faster one that follows a whole leg."""
+
+import math
+from collections import deque
+from collections.abc import Sequence
+from typing import Any
+
+from ehwsn_ros.model.actor import is_due, next_multiple
+from ehwsn_ros.model.leg import Leg, Piece, wrap
+from ehwsn_ros.model.messages import ChargerCommand
+from ehwsn_ros.model.motion import BatteryLevel, DriveGoal, DriveResult, Odometry, Velocity
+from ehwsn_ros.model.scenario import Scenario
+from ehwsn_ros.model.site import Pose
+from ehwsn_ros.model.vehicle import RoverBattery
+
+ODOMETRY_S = 0.1
+
+
+class _Body:
+    """Starts on the dock, facing east, with a full battery."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        self._rover = scenario.rover
+        self._depot = scenario.depot
+        self.pose = Pose(*scenario.depot)
+        self.battery = RoverBattery(scenario.rover)
+        self.wake_s = 0.0
+        self._time_s = 0.0
+        self._charging = False
+
+    def _move(self, now_s: float, pose: Pose, *, moving: bool) -> None:
+        docked = not moving and math.dist(pose.point, self._depot) <= self._rover.dock_range_m
+        distance_m = math.dist(pose.point, self.pose.point)
+        self.battery.advance(
+            now_s - self._time_s, distance_m, charging=self._charging, docked=docked
+        )
+        self._time_s, self.pose = now_s, Pose(pose.x, pose.y, wrap(pose.yaw))
+
+    def _battery_level(self) -> BatteryLevel:
+        return BatteryLevel(self._time_s, self.battery.level_j / self._rover.battery_j)
+
+
+class WheeledRover(_Body):
+    """A differential drive, within its speed, acceleration and turn limits."""
+
+    listens = (Velocity, ChargerCommand)
+
+    def __init__(self, scenario: Scenario) -> None:
+        super().__init__(scenario)
+        self._wanted_mps = self._speed_mps = self._turn_radps = 0.0
+        self._battery_s = 0.0
+
+    def step(self, now_s: float, inbox: Sequence[Any]) -> list[Any]:
+        vehicle, out = self._rover.vehicle, list[Any]()
+        self._roll(now_s)
+        if is_due(self.wake_s, now_s):
+            out.append(Odometry(now_s, self.pose, self._speed_mps, self._turn_radps))
+        if is_due(self._battery_s, now_s):
+            out.append(self._battery_level())
+            self._battery_s = next_multiple(now_s, 1.0)
+        for message in inbox:
+            if isinstance(message, ChargerCommand):
+                self._charging = bool(message.sensor_id)
+            elif math.isfinite(message.speed_mps + message.turn_radps):
+                self._wanted_mps = _within(message.speed_mps, vehicle.speed_mps)
+                self._turn_radps = _within(message.turn_radps, vehicle.turn_rate_radps)
+        if self.battery.level_j <= 0:
+            self._wanted_mps = self._turn_radps = 0.0
+        self.wake_s = next_multiple(now_s, ODOMETRY_S if self._moving else 1.0)
+        return out
+
+    @property
+    def _moving(self) -> bool:
+        return bool(self._wanted_mps or self._speed_mps or self._turn_radps)
+
+    def _roll(self, now_s: float) -> None:
+        step_s, before, moving = now_s - self._time_s, self._speed_mps, self._moving
+        if step_s <= 0:
+            return
+        most = self._rover.vehicle.accel_mps2 * step_s
+        gap = self._wanted_mps - before
+        self._speed_mps = self._wanted_mps if abs(gap) <= most else before + _within(gap, most)
+        length_m, turn = (before + self._speed_mps) / 2 * step_s, self._turn_radps * step_s
+        x, y, _ = Piece(self.pose, length_m, turn / length_m if length_m else 0).pose_at(length_m)
+        self._move(now_s, Pose(x, y, self.pose.yaw + turn), moving=moving)
+
+
+class IdealRover(_Body):
+    """Follows a leg exactly and arrives when it should. Reports at the end of each piece."""
+
+    listens = (DriveGoal, ChargerCommand)
+
+    def __init__(self, scenario: Scenario) -> None:
+        super().__init__(scenario)
+        self._goal_id: int | None = None
+        self._ahead: deque[tuple[float, Pose]] = deque()
+
+    def step(self, now_s: float, inbox: Sequence[Any]) -> list[Any]:
+        out: list[Any] = []
+        woken = is_due(self.wake_s, now_s)
+        while self._ahead and is_due(self._ahead[0][0], now_s):
+            self._move(*self._ahead.popleft(), moving=True)
+        if not self._ahead:
+            self._move(now_s, self.pose, moving=False)
+        if woken:
+            out += [Odometry(now_s, self.pose), self._battery_level()]
+        if self._goal_id is not None and not self._ahead:
+            out.append(DriveResult(self._goal_id))
+            self._goal_id = None
+        for message in inbox:
+            if isinstance(message, ChargerCommand):
+                self._charging = bool(message.sensor_id)
+            elif message.leg is None:
+                self._goal_id, self._ahead = None, deque()
+            else:
+                self._goal_id = message.goal_id
+                self._ahead = self._timetable(message.leg, now_s, message.arrive_s)
+        self.wake_s = self._ahead[0][0] if self._ahead else math.inf
+        return out
+
+    def _timetable(self, leg: Leg, now_s: float, arrive_s: float) -> deque[tuple[float, Pose]]:
+        points, pose = deque[tuple[float, Pose]](), self.pose
+        for run, turn_s, run_s in zip(leg.runs, leg.turns_s(pose.yaw), leg.run_s, strict=True):
+            now_s += turn_s
+            points.append((min(now_s, arrive_s), run[0].start))
+            length_m = sum(piece.length_m for piece in run)
+            for piece in run:
+                now_s += run_s * piece.length_m / length_m
+                pose = piece.pose_at(piece.length_m)
+                points.append((min(now_s, arrive_s), pose))
+        if points:
+            points.pop()
+        points.append((arrive_s, pose))
+        return points
+
+
+def _within(value: float, limit: float) -> float:
+    return max(-limit, min(limit, value))
