@@ -1,0 +1,3 @@
+from ehwsn_ros.cli.main import main
+
+main()

@@ -1,0 +1,55 @@
+"""What a running mission shows on the terminal."""
+
+import sys
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from rich.console import Console
+from rich.progress import BarColumn, Progress, TextColumn, TimeRemainingColumn
+
+from ehwsn_ros.report import units
+
+_LINE_EVERY_S = 10.0
+
+
+@contextmanager
+def progress(total_s: float) -> Iterator[Callable[[float], None]]:
+    """Gives a function that takes the seconds done. It draws a bar, or in a log, a line at times."""
+    console = Console(stderr=True)
+    columns = (TextColumn("{task.description}"), BarColumn(), TimeRemainingColumn())
+    with Progress(
+        *columns, console=console, transient=True, disable=not console.is_terminal
+    ) as bar:
+        task, printed_s = bar.add_task("starting", total=total_s), time.monotonic()
+
+        def show(done_s: float) -> None:
+            nonlocal printed_s
+            text = f"{units.duration(done_s)} of {units.duration(total_s)}"
+            bar.update(task, completed=done_s, description=text)
+            if not console.is_terminal and time.monotonic() > printed_s + _LINE_EVERY_S:
+                printed_s = time.monotonic()
+                print(text, file=sys.stderr, flush=True)
+
+        yield show
+
+
+def print_summary(summary: dict[str, Any], folder: Path) -> None:
+    for text in summary["unreachable"]:
+        print(f"warning: {text}", file=sys.stderr)
+    state = "" if summary["state"] == "finished" else f" ({summary['state']})"
+    alone = summary["without_rover"]
+    print(
+        f"{summary['name']}: {summary['sensors']} sensors, "
+        f"{units.duration(summary['duration_s'])}{state}\n"
+        f"  tours      {summary['tours']} ({summary['late_tours']} late), "
+        f"{units.length(summary['distance_m'])}\n"
+        f"  charges    {summary['charges']}\n"
+        f"  delivered  {units.size(summary['bytes_delivered'])} of "
+        f"{units.size(summary['bytes_generated'])}; {units.size(summary['bytes_dropped'])} lost\n"
+        f"  downtime   {units.duration(summary['downtime_s'])}; "
+        f"{units.duration(alone['downtime_s'])} without a rover\n"
+        f"  report     {folder / 'report.html'}"
+    )

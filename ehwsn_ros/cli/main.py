@@ -1,0 +1,51 @@
+"""The `ehwsn` command."""
+
+import sqlite3
+import sys
+
+import typer
+
+from ehwsn_ros import __version__
+from ehwsn_ros.cli import mission, runs, scenarios
+from ehwsn_ros.model.errors import InputError, PlanRejectedError
+
+app = typer.Typer(
+    help="Rovers that keep a field of energy-harvesting sensors alive and carry their data home.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+)
+for command in (
+    scenarios.init,
+    scenarios.check,
+    scenarios.plan,
+    mission.mission,
+    runs.simulate,
+    runs.report,
+    runs.export,
+):
+    app.command()(command)
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        print(f"ehwsn_ros {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: bool = typer.Option(
+        False, "--version", callback=_show_version, is_eager=True, help="Show the version."
+    ),
+) -> None:
+    pass
+
+
+def main() -> None:
+    """Exits with 2 on bad input, and with 1 on any other failure."""
+    try:
+        app(prog_name="ehwsn")
+    except (InputError, PlanRejectedError, OSError, sqlite3.OperationalError) as error:
+        print(f"ehwsn: {error}", file=sys.stderr)
+        sys.exit(2 if isinstance(error, InputError) else 1)

@@ -1,0 +1,2 @@
+def mission():
+    pass

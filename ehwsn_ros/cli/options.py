@@ -1,0 +1,31 @@
+"""Arguments that several subcommands take."""
+
+from pathlib import Path
+from typing import Annotated, Optional
+
+import typer
+
+# Ubuntu 24.04's Typer cannot read `X | None`.
+ScenarioPath = Annotated[
+    Optional[Path],
+    typer.Argument(
+        metavar="[SCENARIO]",
+        help="A YAML scenario or a table of sensors. Left out, it is the bundled farm.",
+        show_default=False,
+    ),
+]
+RunFolder = Annotated[Path, typer.Argument(metavar="DIR", help="A run folder.", show_default=False)]
+Out = Annotated[Path, typer.Option(metavar="DIR", help="The folder to write.", show_default=False)]
+Duration = Annotated[
+    Optional[float],
+    typer.Option(
+        metavar="S", help="Seconds to run, instead of the scenario's.", show_default=False
+    ),
+]
+Seed = Annotated[
+    Optional[int], typer.Option(metavar="N", help="Instead of the scenario's.", show_default=False)
+]
+Overwrite = Annotated[
+    bool, typer.Option("--overwrite", help="Replace a run that the folder holds.")
+]
+AsJson = Annotated[bool, typer.Option("--json", help="Print JSON.")]

@@ -1,0 +1,100 @@
+"""Subcommands that work on a scenario without running it."""
+
+import json
+import sys
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from ehwsn_ros.cli.options import AsJson, Out, ScenarioPath, Seed
+from ehwsn_ros.io import load_scenario, store
+from ehwsn_ros.io.plan_files import plan_geojson, plan_json
+from ehwsn_ros.io.scenario import bundled
+from ehwsn_ros.io.schema import hardware_keys
+from ehwsn_ros.mission.opening import opening_tour
+from ehwsn_ros.mission.survey import Survey, survey
+from ehwsn_ros.model.errors import InputError
+from ehwsn_ros.model.scenario import Scenario
+from ehwsn_ros.report import units
+from ehwsn_ros.simulation.mission import without_rover
+
+_STARTER = {"scenario.yaml": "starter.yaml", "sensors.csv": "sensors.csv"}
+
+
+def init(folder: Annotated[Path, typer.Argument(metavar="DIR", show_default=False)]) -> None:
+    """Write a commented starter scenario and its sensor table."""
+    for name in _STARTER:
+        if (folder / name).exists():
+            raise InputError(f"{folder / name} already exists; choose another folder")
+    store.make_folder(folder)
+    for name, source in _STARTER.items():
+        store.write_file(folder / name, bundled(source).read_text(encoding="utf-8"))
+    print(f"Wrote {folder / 'scenario.yaml'} and {folder / 'sensors.csv'}.")
+    print(f"Edit them, then run: ehwsn check {folder / 'scenario.yaml'}")
+
+
+def check(path: ScenarioPath = None, as_json: AsJson = False) -> None:
+    """Say what was read from a scenario, and which sensors the rover cannot serve."""
+    scenario = load_scenario(path)
+    found, sensors = survey(scenario), scenario.sensors
+    if as_json:
+        print(json.dumps(_as_read(scenario, found), indent=2))
+        return
+    east_m, north_m = sensors.positions_m.max(axis=0) - sensors.positions_m.min(axis=0)
+    low = int((sensors.initial_charge < sensors.request_below).sum())
+    datum = "; the origin is at {:.6f}, {:.6f}".format(*scenario.datum) if scenario.datum else ""
+    print(
+        f"{scenario.name}: {len(sensors)} sensors over {east_m:,.0f} m by {north_m:,.0f} m{datum}\n"
+        f"  site     depot at ({scenario.depot[0]:.1f}, {scenario.depot[1]:.1f}), "
+        f"{'a' if scenario.boundary else 'no'} boundary, {len(scenario.obstacles)} obstacles, "
+        f"{len(found.sites_m)} sojourn sites\n"
+        f"  mission  {units.duration(scenario.duration_s)}, in tours of up to "
+        f"{units.duration(found.budget_s)}; {low} sensors ask for charge at the start"
+    )
+    for note in scenario.notes:
+        print(f"  note     {note}")
+    for name, why in found.unreachable.items():
+        print(f"  warning  {name} {why}")
+
+
+def _as_read(scenario: Scenario, found: Survey) -> dict[str, Any]:
+    sensors, listed = scenario.sensors, []
+    for row, (x, y) in enumerate(sensors.positions_m.tolist()):
+        hardware = {key: getattr(sensors, key)[row].item() for key in hardware_keys()}
+        reachable = sensors.ids[row] not in found.unreachable
+        listed.append({"id": sensors.ids[row], "x": x, "y": y, "reachable": reachable, **hardware})
+    return {
+        "name": scenario.name,
+        "datum": scenario.datum._asdict() if scenario.datum else None,
+        "depot": scenario.depot,
+        "duration_s": scenario.duration_s,
+        "budget_s": found.budget_s,
+        "sensors": listed,
+        "unreachable": found.unreachable,
+        "notes": scenario.notes,
+    }
+
+
+def plan(path: ScenarioPath = None, *, out: Out, seed: Seed = None) -> None:
+    """Plan one tour, and write it as JSON, GeoJSON and a picture."""
+    from ehwsn_ros.report.picture import draw_plan  # matplotlib is slow to load
+
+    scenario = load_scenario(path, seed=seed)
+    found = survey(scenario)
+    tour = opening_tour(scenario, found, next(without_rover(scenario, 0.0)))
+    store.make_folder(out)
+    for name, content in (
+        ("plan.json", plan_json(scenario, tour, found.unreachable)),
+        ("plan.geojson", plan_geojson(scenario, tour)),
+    ):
+        store.write_file(out / name, json.dumps(content, indent=2) + "\n")
+    draw_plan(scenario, tour, out / "plan.png")
+    for name, why in found.unreachable.items():
+        print(f"warning: {name} {why}", file=sys.stderr)
+    print(
+        f"{len(tour.stops)} stops, {sum(stop.charging for stop in tour.stops)} of them charges; "
+        f"{units.size(sum(tour.collected_bytes))} collected; "
+        f"{units.length(tour.distance_m)} in {units.duration(tour.duration_s)}\n"
+        f"Wrote plan.json, plan.geojson and plan.png in {out}"
+    )

@@ -1,0 +1,39 @@
+"""Collected readings as CSV."""
+
+import csv
+import re
+import sqlite3
+from typing import TextIO
+
+COLUMNS = (
+    "sensor_id",
+    "sequence",
+    "time_s",
+    "value",
+    "bytes",
+    "collected_s",
+    "delivered_s",
+    "rover",
+)
+
+
+def write_readings(database: sqlite3.Connection, stream: TextIO) -> int:
+    """Returns how many it wrote. `delivered_s` is empty for those that a rover still carries."""
+    rows = database.execute(
+        """SELECT id, sequence, readings.time_s, value, reading_bytes, uploads.time_s, delivered_s,
+                  rover
+           FROM uploads JOIN readings USING (upload) JOIN sensors USING (sensor)
+           ORDER BY sensor, upload, sequence"""
+    )
+    writer = csv.writer(stream, lineterminator="\n")
+    writer.writerow(COLUMNS)
+    written = 0
+    for sensor_id, *numbers, rover in rows:
+        writer.writerow([_as_text(sensor_id), *numbers, _as_text(rover)])
+        written += 1
+    return written
+
+
+def _as_text(name: str) -> str:
+    """A leading apostrophe keeps a spreadsheet from running a name as a formula."""
+    return f"'{name}" if name[:1] in "=+-@\t\r" and not re.fullmatch(r"-?\d*", name) else name

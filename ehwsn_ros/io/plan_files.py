@@ -1,0 +1,56 @@
+"""A plan as JSON and as GeoJSON."""
+
+from typing import Any
+
+from ehwsn_ros.model.scenario import Scenario
+from ehwsn_ros.model.site import Point
+from ehwsn_ros.planning.plan import Plan, PlannedStop
+
+
+def plan_json(scenario: Scenario, plan: Plan, unreachable: dict[str, str]) -> dict[str, Any]:
+    return {
+        "name": scenario.name,
+        "depot": scenario.depot,
+        "duration_s": round(plan.duration_s, 3),
+        "distance_m": round(plan.distance_m, 3),
+        "energy_j": round(plan.energy_j, 3),
+        "collected_bytes": round(sum(plan.collected_bytes)),
+        "stops": [_stop(scenario, stop) for stop in plan.stops],
+        "path": [[round(x, 3), round(y, 3)] for x, y in plan.path],
+        "unreachable": unreachable,
+    }
+
+
+def plan_geojson(scenario: Scenario, plan: Plan) -> dict[str, Any]:
+    """In longitude and latitude where the site has a datum, and in map metres where it has none."""
+
+    def place(point: Point) -> list[float]:
+        if scenario.datum is None:
+            return [round(float(value), 3) for value in point]
+        return [round(value, 8) for value in scenario.datum.to_degrees(*point)[::-1]]
+
+    def feature(kind: str, coordinates: Any, **properties: Any) -> dict[str, Any]:
+        geometry = {"type": kind, "coordinates": coordinates}
+        return {"type": "Feature", "geometry": geometry, "properties": properties}
+
+    sensors = zip(scenario.sensors.ids, scenario.sensors.positions_m, strict=True)
+    features = [
+        feature("LineString", [place(point) for point in plan.path], role="route"),
+        feature("Point", place(scenario.depot), role="depot"),
+        *(
+            feature("Point", place(stop.position), role="stop", order=i, **_stop(scenario, stop))
+            for i, stop in enumerate(plan.stops, 1)
+        ),
+        *(feature("Point", place(point), role="sensor", id=name) for name, point in sensors),
+    ]
+    return {"type": "FeatureCollection", "features": features}
+
+
+def _stop(scenario: Scenario, stop: PlannedStop) -> dict[str, Any]:
+    return {
+        "x": round(stop.position[0], 3),
+        "y": round(stop.position[1], 3),
+        "arrive_s": round(stop.arrive_s, 3),
+        "dwell_s": round(stop.dwell_s, 3),
+        "charges": scenario.sensors.ids[stop.site] if stop.charging else None,
+    }

@@ -1,0 +1,187 @@
+"""Reads a scenario file, or a bare sensor table."""
+
+import re
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ehwsn_ros.io import ground
+from ehwsn_ros.io.schema import check_sensor, checked, hardware_keys
+from ehwsn_ros.io.table import read_table
+from ehwsn_ros.io.text import read_text, read_yaml
+from ehwsn_ros.model.errors import Array, InputError, UnknownMethodError
+from ehwsn_ros.model.radio import Band, Radio
+from ehwsn_ros.model.scenario import Climate, Scenario, TourRules
+from ehwsn_ros.model.sensors import Sensors
+from ehwsn_ros.model.site import outline
+from ehwsn_ros.model.vehicle import Charger, Rover, Vehicle
+from ehwsn_ros.planning.charging import tour as charging
+from ehwsn_ros.planning.collection import tour as collection
+
+_MID_LATITUDE = 45.0
+
+
+def bundled(name: str) -> Path:
+    """A file of the package's `config` folder, in a checkout or wherever it is installed."""
+    checkout = Path(__file__).resolve().parents[2]
+    folders = [checkout / "config"] if (checkout / "package.xml").is_file() else []
+    folders += [prefix / "share/ehwsn_ros/config" for prefix in Path(__file__).parents]
+    for folder in folders:
+        if (folder / name).is_file():
+            return folder / name
+    raise InputError(f"the bundled {name} is missing; install ehwsn_ros again")
+
+
+def load_scenario(
+    path: str | Path | None = None, *, seed: int | None = None, duration_s: float | None = None
+) -> Scenario:
+    """Reads a YAML scenario or a sensor table. With no path, it is the bundled farm.
+
+    Raises `ValueError` with the file, the place in it and what to do.
+    """
+    path = Path(path).expanduser() if path else bundled("farm.yaml")
+    if path.suffix.lower() in (".yaml", ".yml") or re.search(r"(?m)^sensors:", read_text(path)):
+        document = read_yaml(path)
+    else:
+        document = {"sensors": path.name}
+    if isinstance(document, dict):
+        overrides = {"seed": seed, "duration_s": duration_s}
+        document = {"name": path.stem, **document}
+        document |= {key: value for key, value in overrides.items() if value is not None}
+    try:
+        return scenario_from(document, path.parent)
+    except InputError as error:
+        raise type(error)(str(error) if str(path) in str(error) else f"{path}: {error}") from None
+
+
+def scenario_from(document: Any, folder: Path = Path()) -> Scenario:
+    """`folder` is where the files that the document names are."""
+    document, notes = checked(document), list[str]()
+    site, rules = document["site"], document["tours"]
+    listed = _listed_sensors(document["sensors"], folder, notes)
+    frame = ground.frame_of(site, listed)
+    positions = np.array([frame.point(f"sensor {s['id']}", s) for s in listed])
+    if len(listed) > 1 and frame.datum is None and np.ptp(positions, axis=0).max() < 0.5:
+        notes.append("the sensors span under 0.5 m; name the columns latitude and longitude if so")
+    if isinstance(site.get("boundary"), str):
+        site["boundary"] = list(read_table(_beside(folder, site["boundary"])).rows.values())
+    boundary = None
+    if "boundary" in site:
+        boundary = outline("site.boundary", frame.points("site.boundary", site["boundary"]))
+    document["weather"].setdefault("latitude", (frame.datum or [_MID_LATITUDE])[0])
+    for kind, family in (("charging", charging), ("collection", collection)):
+        if rules.setdefault(f"{kind}_policy", family.DEFAULT_POLICY) not in family.POLICIES:
+            raise UnknownMethodError(
+                f"tours.{kind}_policy is {rules[f'{kind}_policy']!r}; "
+                f"use {', '.join(family.POLICIES)}"
+            )
+
+    scenario = Scenario(
+        name=document.get("name", "scenario"),
+        seed=int(document["seed"]),
+        duration_s=float(document["duration_s"]),
+        datum=frame.datum,
+        depot=(0.0, 0.0),
+        boundary=boundary,
+        obstacles=tuple(ground.obstacle(frame, *entry) for entry in enumerate(site["obstacles"])),
+        clearance_m=site["clearance_m"],
+        sensor_radius_m=site["sensor_radius_m"],
+        sojourn_sites_m=frame.points("site.sojourn_sites", site["sojourn_sites"]),
+        sensors=_sensors(listed, positions, document["sensor_defaults"], int(document["seed"])),
+        radio=Radio(tuple(Band(**band) for band in document["radio"])),
+        climate=Climate(**document["weather"]),
+        rover=_rover(document["rover"], Charger(**document["charger"])),
+        tours=TourRules(**{"budget_s": None, **rules, "clusters": int(rules["clusters"])}),
+        document=document,
+    )
+    if "depot" in site:
+        depot = frame.point("site.depot", site["depot"])
+    else:
+        depot = ground.default_depot(scenario.site, positions)
+        notes.append(f"no depot is given, so it is amid the sensors, at ({depot[0]}, {depot[1]})")
+    ground.check_depot(scenario.site, depot)
+    scenario = replace(scenario, depot=depot, notes=tuple(notes))
+    return replace(scenario, document=_self_contained(scenario, listed))
+
+
+def _beside(folder: Path, name: str) -> Path:
+    return folder / Path(name.replace("\\", "/")).expanduser()
+
+
+def _listed_sensors(source: Any, folder: Path, notes: list[str]) -> list[dict[str, Any]]:
+    if isinstance(source, str):
+        path = _beside(folder, source)
+        table = read_table(path, hardware_keys())
+        notes += table.notes
+        if len(table.rows) > collection.MAX_SENSORS:
+            raise InputError(f"{path} has over {collection.MAX_SENSORS:,} rows, which is the limit")
+        for line, row in table.rows.items():
+            try:
+                check_sensor(row)
+            except InputError as error:
+                raise InputError(f"{path}, line {line}: {error}") from None
+        places, prefix = {f"line {line}": row for line, row in table.rows.items()}, f"{path}: "
+    else:
+        places, prefix = {f"sensors[{i}]": row for i, row in enumerate(source)}, ""
+
+    listed: list[dict[str, Any]] = []
+    seen: dict[str, str] = {}
+    for place, row in places.items():
+        listed.append({"id": str(len(listed) + 1), **row})
+        name = listed[-1]["id"]
+        if re.search(r"[\x00-\x1f\x7f\ud800-\udfff\ufffe\uffff]", name):
+            raise InputError(f"{prefix}{place} has a control character in its id, {name[:40]!r}")
+        if seen.setdefault(name, place) != place:
+            raise InputError(f"{prefix}{seen[name]} and {place} have the same id, {name!r}")
+    return listed
+
+
+def _sensors(
+    listed: list[dict[str, Any]], positions_m: Array, defaults: dict[str, Any], seed: int
+) -> Sensors:
+    # A range is spread evenly over the field, so that even a small one has some sensors low.
+    ranks = np.random.default_rng([seed, 4]).permutation(len(listed)) / max(len(listed) - 1, 1)
+    columns = {}
+    for key, default in defaults.items():
+        values = [sensor.get(key, default) for sensor in listed]
+        columns[key] = np.array(
+            [
+                value[0] + rank * (value[1] - value[0]) if isinstance(value, list) else value
+                for value, rank in zip(values, ranks, strict=True)
+            ],
+            dtype=float,
+        )
+    for row in np.flatnonzero(columns["buffer_bytes"] < columns["reading_bytes"]):
+        raise InputError(f"sensor {listed[row]['id']}: buffer_bytes is less than reading_bytes")
+    return Sensors(tuple(sensor["id"] for sensor in listed), positions_m, **columns)
+
+
+def _rover(entry: dict[str, Any], charger: Charger) -> Rover:
+    moves = ("speed_mps", "accel_mps2", "turn_rate_radps", "settle_s", "idle_w", "drive_j_per_m")
+    vehicle = Vehicle(**{key: float(entry[key]) for key in moves}, charger_w=charger.power_w)
+    stores = ("battery_j", "reserve", "dock_w", "position_error_m")
+    return Rover(entry["name"], vehicle, charger, **{key: float(entry[key]) for key in stores})
+
+
+def _self_contained(scenario: Scenario, listed: list[dict[str, Any]]) -> dict[str, Any]:
+    """The scenario in metres, with every default spelt out and no other file named."""
+    site = {
+        **scenario.document["site"],
+        "depot": list(scenario.depot),
+        "obstacles": [
+            {"name": name, "corners": ground.corners(shape)} for name, shape in scenario.obstacles
+        ],
+        "sojourn_sites": scenario.sojourn_sites_m.tolist(),
+    }
+    if scenario.datum is not None:
+        site["datum"] = scenario.datum._asdict()
+    if scenario.boundary is not None:
+        site["boundary"] = ground.corners(scenario.boundary)
+    own = hardware_keys()
+    sensors = [
+        {"id": sensor["id"], "x": x, "y": y, **{key: sensor[key] for key in own if key in sensor}}
+        for sensor, (x, y) in zip(listed, scenario.sensors.positions_m.tolist(), strict=True)
+    ]
+    return {**scenario.document, "name": scenario.name, "site": site, "sensors": sensors}

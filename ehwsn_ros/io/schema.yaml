@@ -1,0 +1,159 @@
+# The scenario format, as JSON Schema. Every default is stated here and nowhere else.
+type: object
+additionalProperties: false
+required: [sensors]
+properties:
+  format: {const: 1, default: 1}
+  name: {type: string}
+  seed: {type: integer, minimum: 0, maximum: 4294967295, default: 1}
+  duration_s: {type: number, minimum: 1, maximum: 1.0e+8, default: 3600}
+
+  site:
+    type: object
+    additionalProperties: false
+    default: {}
+    properties:
+      datum: &degrees
+        type: object
+        additionalProperties: false
+        required: [latitude, longitude]
+        properties:
+          latitude: &latitude {type: number, minimum: -90, maximum: 90}
+          longitude: &longitude {type: number, minimum: -180, maximum: 180}
+      depot: &point
+        description: "[x, y] in metres, or {latitude: ..., longitude: ...}"
+        if: {type: object}
+        then: *degrees
+        else: {type: array, minItems: 2, maxItems: 2, items: &metres {type: number, minimum: -1.0e+8, maximum: 1.0e+8}}
+      boundary:
+        description: a list of corners, or the name of a file that has them
+        type: [array, string]
+        items: *point
+      obstacles:
+        type: array
+        default: []
+        items:
+          description: "{corners: [...]} or {center: ..., radius_m: ...}"
+          type: object
+          additionalProperties: false
+          properties:
+            name: {type: string}
+            corners: {type: array, items: *point}
+            center: *point
+            radius_m: {type: number, minimum: 0.001, maximum: 1.0e+6}
+          oneOf: [{required: [corners]}, {required: [center, radius_m]}]
+      clearance_m: {type: number, minimum: 0, maximum: 100, default: 0.5}
+      sensor_radius_m: {type: number, minimum: 0, maximum: 100, default: 0}
+      sojourn_sites: {type: array, maxItems: 2000, items: *point, default: []}
+
+  sensor_defaults:
+    type: object
+    additionalProperties: false
+    default: {}
+    properties: &hardware
+      capacity_j: {type: number, minimum: 0.001, maximum: 1.0e+9, default: 1100}
+      initial_charge:
+        description: a share from 0 to 1, or [lowest, highest]
+        type: [number, array]
+        minimum: 0
+        maximum: 1
+        minItems: 2
+        maxItems: 2
+        items: {type: number, minimum: 0, maximum: 1}
+        default: [0.1, 0.9]
+      request_below: {type: number, minimum: 0, maximum: 0.9, default: 0.3}
+      restart_above: {type: number, exclusiveMinimum: 0, maximum: 1, default: 0.05}
+      store_efficiency: {type: number, exclusiveMinimum: 0, maximum: 1, default: 0.95}
+      leak_per_day: {type: number, minimum: 0, maximum: 10, default: 0.02}
+      panel_w: {type: number, minimum: 0, maximum: 1.0e+4, default: 0.045}
+      sunlight: {type: number, minimum: 0, maximum: 1, default: 1}
+      idle_w: {type: number, minimum: 0, maximum: 1.0e+4, default: 0.003}
+      sample_j: {type: number, minimum: 0, maximum: 1.0e+6, default: 0.2}
+      sample_period_s: {type: number, minimum: 0.1, maximum: 1.0e+8, default: 300}
+      reading_bytes: {type: integer, minimum: 1, maximum: 1.0e+9, default: 32}
+      buffer_bytes: {type: integer, minimum: 1, maximum: 1.0e+12, default: 16384}
+      backlog_s: {type: number, minimum: 0, maximum: 1.0e+8, default: 21600}
+
+  sensors:
+    description: a list of sensors, or the name of a table of them
+    type: [array, string]
+    minItems: 1
+    maxItems: 10000
+    items:
+      description: x and y, or latitude and longitude
+      type: object
+      additionalProperties: false
+      properties:
+        <<: *hardware
+        id: {type: string, minLength: 1}
+        x: *metres
+        y: *metres
+        latitude: *latitude
+        longitude: *longitude
+      oneOf: [{required: [x, y]}, {required: [latitude, longitude]}]
+
+  weather:
+    type: object
+    additionalProperties: false
+    default: {}
+    properties:
+      latitude: *latitude
+      start_day: {type: integer, minimum: 1, maximum: 366, default: 100}
+      start_hour: {type: number, minimum: 0, maximum: 24, default: 8}
+      clearness: {type: number, minimum: 0, maximum: 1, default: 0.65}
+
+  radio:
+    type: array
+    minItems: 1
+    items:
+      type: object
+      additionalProperties: false
+      required: [range_m, bytes_per_s, power_w]
+      properties:
+        range_m: {type: number, exclusiveMinimum: 0, maximum: 1.0e+6}
+        bytes_per_s: {type: number, minimum: 0.001, maximum: 1.0e+10}
+        power_w: {type: number, minimum: 0, maximum: 1.0e+4}
+    default:
+      - {range_m: 20, bytes_per_s: 31250, power_w: 0.17}
+      - {range_m: 50, bytes_per_s: 2400, power_w: 0.22}
+      - {range_m: 120, bytes_per_s: 1200, power_w: 0.3}
+
+  rover:
+    type: object
+    additionalProperties: false
+    default: {}
+    properties:
+      name: {type: string, minLength: 1, default: rover}
+      speed_mps: {type: number, minimum: 0.02, maximum: 30, default: 1.5}
+      accel_mps2: {type: number, minimum: 0.02, maximum: 100, default: 1}
+      turn_rate_radps: {type: number, minimum: 0.05, maximum: 100, default: 1}
+      settle_s: {type: number, minimum: 0, maximum: 3600, default: 3}
+      idle_w: {type: number, minimum: 0, maximum: 1.0e+6, default: 20}
+      drive_j_per_m: {type: number, minimum: 0, maximum: 1.0e+6, default: 30}
+      battery_j: {type: number, minimum: 1, maximum: 1.0e+12, default: 972000}
+      reserve: {type: number, minimum: 0, maximum: 0.9, default: 0.15}
+      dock_w: {type: number, minimum: 0, maximum: 1.0e+9, default: 67.5}
+      position_error_m: {type: number, minimum: 0, maximum: 100, default: 0.3}
+
+  charger:
+    type: object
+    additionalProperties: false
+    default: {}
+    properties:
+      range_m: {type: number, minimum: 0.2, maximum: 1000, default: 2}
+      power_w: {type: number, exclusiveMinimum: 0, maximum: 1.0e+6, default: 40}
+      efficiency: {type: number, exclusiveMinimum: 0, maximum: 1, default: 0.4}
+
+  tours:
+    type: object
+    additionalProperties: false
+    default: {}
+    properties:
+      budget_s: {type: number, minimum: 1, maximum: 1.0e+8}
+      margin: {type: number, minimum: 0, maximum: 0.9, default: 0.05}
+      rest_s: {type: number, minimum: 0, maximum: 1.0e+8, default: 60}
+      charging_policy: {type: string}
+      clusters: {type: integer, minimum: 1, maximum: 10000, default: 5}
+      collection_policy: {type: string}
+      collect_every_s: {type: number, minimum: 1, maximum: 1.0e+9, default: 21600}
+      collect_share: {type: number, minimum: 0, maximum: 1, default: 0.25}

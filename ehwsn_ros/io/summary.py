@@ -1,0 +1,83 @@
+"""A run's figures, from its database."""
+
+import sqlite3
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from pathlib import Path
+from typing import Any
+
+from ehwsn_ros.io import store
+from ehwsn_ros.io.recorder import add_baseline
+from ehwsn_ros.model.actor import INSTANT_S
+
+
+def elapsed_s(database: sqlite3.Connection) -> float:
+    query = "SELECT max(time_s) FROM sensor_history WHERE with_rover = 1"
+    return database.execute(query).fetchone()[0] or 0.0
+
+
+@contextmanager
+def with_baseline(folder: Path) -> Iterator[sqlite3.Connection]:
+    """The run, or a copy of it with the no-rover field added if the run has not stored one."""
+    with store.reading(folder) as database:
+        if database.execute("SELECT 1 FROM sensor_history WHERE with_rover = 0").fetchone():
+            yield database
+            return
+        with closing(sqlite3.connect(":memory:")) as copy:
+            database.backup(copy)
+            add_baseline(copy, store.stored_scenario(copy), elapsed_s(copy))
+            yield copy
+
+
+def summarise(database: sqlite3.Connection) -> dict[str, Any]:
+    """Each byte count has its own source. What a rover still carries counts as buffered."""
+    now_s, scenario = elapsed_s(database), store.meta(database, "scenario")
+
+    def one(query: str) -> Any:
+        return database.execute(query, {"now": now_s + INSTANT_S, "instant": INSTANT_S}).fetchone()[
+            0
+        ]
+
+    uploaded = "SELECT coalesce(sum(bytes), 0) FROM uploads WHERE time_s <= :now AND delivered_s"
+    carried = one(f"{uploaded} IS NULL")
+    field = _field(database, with_rover=True)
+    return {
+        "format": store.FORMAT,
+        "name": scenario["name"],
+        "engine": store.meta(database, "engine"),
+        "state": store.meta(database, "state"),
+        "seed": scenario["seed"],
+        "sensors": len(scenario["sensors"]),
+        "duration_s": now_s,
+        "tours": one("SELECT count(*) FROM tours"),
+        "late_tours": one(
+            "SELECT count(*) FROM tours WHERE coalesce(end_s, :now) > deadline_s + 2 * :instant"
+        ),
+        "charges": one("SELECT count(*) FROM charges"),
+        "charged_j": round(one("SELECT total(energy_j) FROM charges"), 3),
+        "distance_m": round(
+            one("SELECT coalesce(max(distance_m) - min(distance_m), 0.0) FROM track"), 3
+        ),
+        **field,
+        "bytes_buffered": field["bytes_buffered"] + carried,
+        "bytes_delivered": one(f"{uploaded} IS NOT NULL"),
+        "bytes_carried": carried,
+        "unreachable": [
+            text
+            for (text,) in database.execute("SELECT text FROM events WHERE kind = 'unreachable'")
+        ],
+        "without_rover": _field(database, with_rover=False),
+    }
+
+
+def _field(database: sqlite3.Connection, *, with_rover: bool) -> dict[str, Any]:
+    downtime_s, *counts = database.execute(
+        """SELECT total(downtime_s), sum(downtime_s > 0), sum(generated_bytes), sum(stored_bytes),
+                  sum(dropped_bytes)
+           FROM sensor_history WHERE with_rover = :with
+           AND time_s = (SELECT max(time_s) FROM sensor_history WHERE with_rover = :with)""",
+        {"with": with_rover},
+    ).fetchone()
+    names = ("sensors_gone_dark", "bytes_generated", "bytes_buffered", "bytes_dropped")
+    totals = {name: count or 0 for name, count in zip(names, counts, strict=True)}
+    return {"downtime_s": round(downtime_s, 3), **totals}

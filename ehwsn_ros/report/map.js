@@ -1,0 +1,84 @@
+// The field from above, north up.
+
+const DARK = -1;
+
+class FieldMap {
+  constructor(svg, data) {
+    const [west, south, east, north] = data.extent;
+    const [across, up] = [Math.max(east - west, 1), Math.max(north - south, 1)];
+    const [width, margin] = [600, 24];
+    const height = Math.min(520, Math.max(260, (width * up) / across + margin));
+    const scale = Math.min((width - 2 * margin) / across, (height - 2 * margin) / up);
+    this.data = data;
+    this.place = (x, y) => [
+      +(width / 2 + (x - (west + east) / 2) * scale).toFixed(2),
+      +(height / 2 - (y - (south + north) / 2) * scale).toFixed(2),
+    ];
+    svg.setAttribute("viewBox", `0 0 ${width} ${height}`);
+    this.drawGround(svg);
+
+    const metres = roundStep(50 / scale);
+    const [left, bottom] = [10, height - 9];
+    draw(svg, "line", { class: "scale", x1: left, x2: left + metres * scale, y1: bottom, y2: bottom });
+    draw(svg, "text", { class: "label", x: left + metres * scale + 24, y: bottom }, `${metres} m`);
+
+    this.trail = draw(svg, "polyline", { class: "trail" });
+    const radius = Math.max(1.5, Math.min(5.5, 60 / Math.sqrt(data.ids.length)));
+    this.sensors = data.positions.map((position) => {
+      const [cx, cy] = this.place(...position);
+      const dot = draw(svg, "circle", { cx, cy, r: radius });
+      draw(dot, "title", {});
+      return dot;
+    });
+  }
+
+  drawGround(svg) {
+    const outline = (corners) => corners.map((corner) => this.place(...corner));
+    if (this.data.boundary) draw(svg, "polygon", { class: "field", points: outline(this.data.boundary) });
+    for (const [name, corners] of this.data.obstacles) {
+      const points = outline(corners);
+      draw(draw(svg, "polygon", { class: "obstacle", points }), "title", {}, name);
+      const [xs, ys] = [0, 1].map((axis) => points.map((point) => point[axis]).sort((a, b) => a - b));
+      if (xs.at(-1) - xs[0] > 7 * name.length && ys.at(-1) - ys[0] > 14) {
+        draw(svg, "text", { class: "label", x: (xs[0] + xs.at(-1)) / 2, y: (ys[0] + ys.at(-1)) / 2 }, name);
+      }
+    }
+    const [x, y] = this.place(...this.data.depot);
+    draw(svg, "rect", { class: "depot", x: x - 7, y: y - 7, width: 14, height: 14 });
+  }
+
+  // Returns a count of the sensors in trouble.
+  showLevels(levels) {
+    const counts = { dark: 0, low: 0, fair: 0, high: 0 };
+    levels.forEach((level, row) => {
+      const awake = level < this.data.asksBelow[row] ? "low" : level > 60 ? "high" : "fair";
+      const state = level === DARK ? "dark" : awake;
+      counts[state] += 1;
+      this.sensors[row].setAttribute("class", `sensor ${state}`);
+      this.sensors[row].firstChild.textContent = `${this.data.ids[row]}: ${level === DARK ? "dark" : level + "%"}`;
+    });
+    return `${counts.dark} dark, ${counts.low} low`;
+  }
+
+  // Returns what the rover is doing.
+  showRover(time) {
+    const { track, tourStarts, depot } = this.data;
+    this.rover ??= draw(this.trail.parentNode, "polygon", { id: "rover", points: "11,0 -7,7 -3,0 -7,-7" });
+    const row = rowAt(track, time);
+    const [since, x0, y0, yaw, , phase, sensor] = track[row] ?? [0, ...depot, 0, 100, "idle", ""];
+    const [until, x1, y1] = track[row + 1] ?? [Infinity, x0, y0];
+    const share = Math.max(0, (time - since) / (until - since)) || 0;
+    const here = this.place(x0 + share * (x1 - x0), y0 + share * (y1 - y0));
+    this.rover.setAttribute("transform", `translate(${here}) rotate(${(-yaw * 180) / Math.PI})`);
+
+    const start = tourStarts.findLast((begun) => begun <= time) ?? time;
+    const behind = track.slice(rowAt(track, start), row + 1).map(([, x, y]) => this.place(x, y));
+    this.trail.setAttribute("points", [...behind, here]);
+    return {
+      idle: "parked",
+      driving: `driving to ${sensor || "collect data"}`,
+      working: sensor ? `charging ${sensor}` : "collecting data",
+      returning: "driving home",
+    }[phase];
+  }
+}

@@ -1,0 +1,64 @@
+"""Writes a run's summary and its one-file report."""
+
+import json
+import sqlite3
+from pathlib import Path
+from typing import Any
+
+import jinja2
+
+from ehwsn_ros.io import store
+from ehwsn_ros.io.summary import summarise, with_baseline
+from ehwsn_ros.report import units
+from ehwsn_ros.report.replay import replay
+
+_WORST_SHOWN, _EVENTS_SHOWN = 10, 200
+
+
+def write_report(folder: Path) -> dict[str, Any]:
+    """Works on a run at any stage. Returns its summary."""
+    with with_baseline(folder) as database:
+        summary, scenario = summarise(database), store.stored_scenario(database)
+        facts = {
+            "summary": summary,
+            "replay": replay(database, scenario, summary["duration_s"]),
+            "worst": _worst(database, scenario.sensors.capacity_j.tolist()),
+            "events": database.execute(
+                "SELECT time_s, text FROM events ORDER BY time_s LIMIT ?", [_EVENTS_SHOWN]
+            ).fetchall(),
+            "event_count": database.execute("SELECT count(*) FROM events").fetchone()[0],
+        }
+    templates = jinja2.Environment(
+        loader=jinja2.FileSystemLoader(Path(__file__).parent),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+    )
+    templates.filters.update(duration=units.duration, size=units.size, metres=units.length)
+    templates.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
+    store.write_file(folder / store.REPORT, templates.get_template("report.html").render(facts))
+    store.write_file(folder / store.SUMMARY, json.dumps(summary, indent=2) + "\n")
+    return summary
+
+
+def _worst(database: sqlite3.Connection, capacity_j: list[float]) -> list[dict[str, Any]]:
+    """By time spent dark, then by data lost, then by how low they ran."""
+    cursor = database.execute(
+        """SELECT sensor, id,
+                  max(downtime_s * with_rover) AS dark_s,
+                  max(downtime_s * NOT with_rover) AS dark_alone_s,
+                  max(dropped_bytes * with_rover) AS lost,
+                  max(dropped_bytes * NOT with_rover) AS lost_alone,
+                  min(CASE WHEN with_rover THEN level_j END) AS lowest_j
+           FROM sensor_history JOIN sensors USING (sensor) GROUP BY sensor"""
+    )
+    rows = [
+        dict(zip([name for name, *_ in cursor.description], row, strict=True)) for row in cursor
+    ]
+    charges = dict(database.execute("SELECT sensor, count(*) FROM charges GROUP BY sensor"))
+    for row in rows:
+        row["lowest"] = (row["lowest_j"] or 0.0) / capacity_j[row["sensor"]]
+        row["charges"] = charges.get(row["sensor"], 0)
+    return sorted(rows, key=lambda row: (-row["dark_s"], -row["lost"], row["lowest"]))[
+        :_WORST_SHOWN
+    ]

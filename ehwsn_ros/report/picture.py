@@ -1,0 +1,50 @@
+"""A plan, drawn on its site."""
+
+import warnings
+from pathlib import Path
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from ehwsn_ros.model.scenario import Scenario
+from ehwsn_ros.planning.plan import Plan
+from ehwsn_ros.report import units
+
+_BLUE = "#1c5fc4"
+
+
+def draw_plan(scenario: Scenario, plan: Plan, path: Path) -> None:
+    figure = Figure(figsize=(10, 7), layout="constrained")
+    axes, sensors = figure.subplots(), scenario.sensors
+    if scenario.boundary is not None:
+        axes.fill(*scenario.boundary.exterior.xy, facecolor="#e3edd5", edgecolor="#93a77a")
+    for _, shape in scenario.obstacles:
+        axes.fill(*shape.exterior.xy, facecolor="#b8b3a7", edgecolor="#8d887c")
+    axes.plot(*np.transpose(plan.path), color=_BLUE, linewidth=1.5, label="route")
+    axes.plot(
+        *scenario.depot, "s", color=_BLUE, markerfacecolor="white", markersize=10, label="depot"
+    )
+    dots = axes.scatter(
+        *sensors.positions_m.T,
+        c=100 * sensors.initial_charge,
+        cmap="RdYlGn",
+        vmin=0,
+        vmax=100,
+        edgecolors="#1f2933",
+        linewidths=0.5,
+        zorder=3,
+    )
+    for charging, marker, label in ((True, "P", "charge"), (False, "D", "collect")):
+        if places := [stop.position for stop in plan.stops if stop.charging == charging]:
+            axes.plot(*np.transpose(places), marker, color=_BLUE, markersize=6, label=label)
+    for order, stop in enumerate(plan.stops, 1):
+        axes.annotate(str(order), stop.position, (5, 5), textcoords="offset points", color=_BLUE)
+    title = f"{scenario.name}: {units.length(plan.distance_m)} in {units.duration(plan.duration_s)}"
+    axes.set_title(title, parse_math=False)
+    axes.set(xlabel="east (m)", ylabel="north (m)")
+    axes.set_aspect("equal", adjustable="datalim")
+    figure.legend(loc="lower center", ncols=4, frameon=False, bbox_to_anchor=(0.5, -0.05))
+    figure.colorbar(dots, label="sensor charge (%)", shrink=0.6)
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph")  # a name in a script that the font lacks
+        figure.savefig(path, dpi=120, bbox_inches="tight")

@@ -1,0 +1,77 @@
+"""What the report's script draws, as plain lists."""
+
+import sqlite3
+from typing import Any
+
+import numpy as np
+import shapely
+
+from ehwsn_ros.io.ground import corners
+from ehwsn_ros.model.errors import Array
+from ehwsn_ros.model.scenario import Scenario
+
+DARK = -1
+_MOST_FRAMES = 1100
+_MOST_CELLS = 400_000  # frames times sensors, which bounds the page's size
+
+
+def replay(database: sqlite3.Connection, scenario: Scenario, duration_s: float) -> dict[str, Any]:
+    sensors = scenario.sensors
+    track = database.execute(
+        """SELECT round(time_s, 1), round(x, 2), round(y, 2), round(yaw, 2),
+                  round(100 * battery_j / ?, 1), phase, sensor_id FROM track ORDER BY time_s""",
+        [scenario.rover.battery_j],
+    ).fetchall()
+    shapes = [shapely.MultiPoint([*sensors.positions_m, scenario.depot]), scenario.boundary]
+    shapes += [shapely.Point(row[1:3]) for row in track[:: len(track) // 2000 + 1]]
+    return {
+        "duration": duration_s,
+        "extent": shapely.total_bounds(shapes).tolist(),
+        "depot": scenario.depot,
+        "boundary": corners(scenario.boundary) if scenario.boundary else None,
+        "obstacles": [[name, corners(shape)] for name, shape in scenario.obstacles],
+        "ids": sensors.ids,
+        "positions": sensors.positions_m.round(2).tolist(),
+        "asksBelow": (100 * sensors.request_below).tolist(),
+        "withRover": _frames(database, sensors.capacity_j, with_rover=True),
+        "withoutRover": _frames(database, sensors.capacity_j, with_rover=False),
+        "track": track,
+        "tourStarts": [start for (start,) in database.execute("SELECT start_s FROM tours")],
+        "charges": database.execute(
+            "SELECT time_s, sensor, level_j, duration_s FROM charges ORDER BY time_s"
+        ).fetchall(),
+        "capacities": sensors.capacity_j.tolist(),
+        "collected": _running_total(database, "time_s"),
+        "delivered": _running_total(database, "delivered_s"),
+    }
+
+
+def _frames(database: sqlite3.Connection, capacity_j: Array, *, with_rover: bool) -> dict[str, Any]:
+    totals = database.execute(
+        """SELECT time_s, sum(generated_bytes), sum(dropped_bytes) FROM sensor_history
+           WHERE with_rover = ? GROUP BY time_s ORDER BY time_s""",
+        [with_rover],
+    ).fetchall()
+    most = max(2, min(_MOST_FRAMES, _MOST_CELLS // len(capacity_j), len(totals)))
+    if len(totals) > most:
+        totals = [totals[i] for i in np.linspace(0, len(totals) - 1, most).round().astype(int)]
+    levels = []
+    for time_s, *_ in totals:
+        level_j, dark = np.array(
+            database.execute(
+                """SELECT coalesce(level_j, 0), dark FROM sensor_history
+                   WHERE with_rover = ? AND time_s = ? ORDER BY sensor""",
+                [with_rover, time_s],
+            ).fetchall()
+        ).T
+        levels.append(
+            np.where(dark, DARK, (100 * level_j / capacity_j).round()).astype(int).tolist()
+        )
+    return {"totals": totals, "levels": levels}
+
+
+def _running_total(database: sqlite3.Connection, column: str) -> list[Any]:
+    return database.execute(
+        f"""SELECT {column}, sum(sum(bytes)) OVER (ORDER BY {column}) FROM uploads
+            WHERE {column} IS NOT NULL GROUP BY {column}"""
+    ).fetchall()

@@ -1,0 +1,87 @@
+// Ties the slider to the maps and the charts.
+
+const byId = (id) => document.getElementById(id);
+const data = JSON.parse(byId("replay").textContent);
+const [slider, button] = [byId("time"), byId("play")];
+const maps = [new FieldMap(byId("with-map"), data), new FieldMap(byId("without-map"), data)];
+const [BLUE, GREY, GREEN, RED] = ["#1c5fc4", "#7b8794", "#1b8a5a", "#e0551b"];
+
+const overTime = (frames, measure) => frames.levels.map((levels, i) => [frames.totals[i][0], measure(levels)]);
+const mean = (levels) => levels.reduce((sum, level) => sum + Math.max(level, 0), 0) / levels.length;
+const lowest = (levels) => Math.max(0, Math.min(...levels));
+const darkCount = (levels) => levels.filter((level) => level === DARK).length;
+const column = (rows, index) => rows.map((row) => [row[0], row[index]]);
+const stairs = (rows) => [
+  [0, 0],
+  ...rows.flatMap((row, i) => [[row[0], rows[i - 1]?.[1] ?? 0], row]),
+  [data.duration, rows.at(-1)?.[1] ?? 0],
+];
+const percent = { least: 100, label: (value) => `${value}%` };
+
+function bytes(count) {
+  const power = Math.min(3, Math.floor(Math.log10(Math.max(count, 1)) / 3));
+  return `${+(count / 1000 ** power).toFixed(1)} ${["B", "kB", "MB", "GB"][power]}`;
+}
+
+const cursors = [
+  drawChart(byId("charge-chart"), data.duration, [
+    { name: "mean", colour: BLUE, points: overTime(data.withRover, mean) },
+    { name: "lowest", colour: RED, points: overTime(data.withRover, lowest) },
+    { name: "mean without a rover", colour: GREY, dashed: true, points: overTime(data.withoutRover, mean) },
+  ], percent),
+  drawChart(byId("dark-chart"), data.duration, [
+    { name: "with the rover", colour: BLUE, points: overTime(data.withRover, darkCount) },
+    { name: "without a rover", colour: GREY, dashed: true, points: overTime(data.withoutRover, darkCount) },
+  ]),
+  drawChart(byId("data-chart"), data.duration, [
+    { name: "generated", colour: GREY, points: column(data.withRover.totals, 1) },
+    { name: "collected", colour: BLUE, dashed: true, points: stairs(data.collected) },
+    { name: "delivered", colour: GREEN, points: stairs(data.delivered) },
+    { name: "lost", colour: RED, points: column(data.withRover.totals, 2) },
+  ], { label: bytes }),
+  drawChart(byId("battery-chart"), data.duration, [
+    { name: "charge left", colour: BLUE, points: column(data.track, 4) },
+  ], percent),
+];
+
+// Frames are a minute or more apart, so the charges since the last one are added to it.
+function levelsAt(frames, time, charges) {
+  const frame = rowAt(frames.totals, time);
+  const levels = [...(frames.levels[frame] ?? data.ids.map(() => 0))];
+  for (const [ended, sensor, level] of charges) {
+    if (ended > frames.totals[frame]?.[0] && ended <= time) {
+      levels[sensor] = Math.round((100 * level) / data.capacities[sensor]);
+    }
+  }
+  return levels;
+}
+
+function show() {
+  const time = +slider.value;
+  const doing = maps[0].showRover(time);
+  byId("with-note").textContent = `${maps[0].showLevels(levelsAt(data.withRover, time, data.charges))}; ${doing}`;
+  byId("without-note").textContent = maps[1].showLevels(levelsAt(data.withoutRover, time, []));
+  const day = data.duration >= 86400 ? `day ${Math.floor(time / 86400) + 1}, ` : "";
+  byId("clock").value = day + new Date(time * 1000).toISOString().slice(11, 19);
+  for (const move of cursors) move(time);
+}
+
+let player = null;
+function play(on) {
+  clearInterval(player);
+  player = null;
+  button.textContent = on ? "Pause" : "Play";
+  if (!on) return;
+  const atEnd = () => +slider.value >= data.duration - 1e-3;
+  if (atEnd()) slider.value = 0;
+  player = setInterval(() => {
+    slider.value = +slider.value + data.duration / 1200;
+    show();
+    if (atEnd()) play(false);
+  }, 33);
+}
+
+button.addEventListener("click", () => play(player === null));
+slider.addEventListener("input", show);
+slider.addEventListener("change", show);
+show();

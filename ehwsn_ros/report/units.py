@@ -1,0 +1,19 @@
+"""Quantities as people read them."""
+
+
+def duration(seconds: float) -> str:
+    for unit, size, least in (("days", 86_400, 3), ("h", 3600, 2), ("min", 60, 2)):
+        if seconds >= size * least:
+            return f"{round(seconds / size, 1):,g} {unit}"
+    return f"{seconds:.0f} s"
+
+
+def size(count: float) -> str:
+    for unit, scale in (("GB", 1e9), ("MB", 1e6), ("kB", 1e3)):
+        if count >= scale:
+            return f"{count / scale:.1f} {unit}"
+    return f"{count:.0f} B"
+
+
+def length(metres: float) -> str:
+    return f"{metres / 1000:,.1f} km" if metres >= 1000 else f"{metres:.0f} m"
