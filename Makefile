@@ -6,12 +6,13 @@ PIP := $(BIN)/pip install --quiet --disable-pip-version-check
 # A sourced ROS 2 keeps its Python libraries in the system's folders.
 VENV_FLAGS := $(if $(ROS_DISTRO),--system-site-packages)
 BUILD_INPUTS := setup.py package.xml CMakeLists.txt \
-	$(wildcard cmake/* msg/* srv/* action/* launch/*.py config/*)
+	$(wildcard cmake/* msg/* srv/* action/*)
 unexport _ROS_WHEELS_BOOTSTRAP_COMPLETE
 
 .PHONY: install demo test lint benchmark clean
 
 install: $(VENV)/.installed
+	cp -R launch config $(VENV)/share/ehwsn_ros/
 
 # The link puts this checkout ahead of the installed copy, so edits count without a rebuild.
 $(VENV)/.installed: $(BUILD_INPUTS)

@@ -1,0 +1,24 @@
+"""A mission with the built-in rover, in accelerated time. It ends when the mission does."""
+
+from launch import LaunchDescription
+from launch.actions import OpaqueFunction
+
+from ehwsn_ros.nodes.launching import Arguments, argument, mission_arguments
+from ehwsn_ros.nodes.roster import LOOPBACK
+
+
+def start(context):
+    given = Arguments(context)
+    roster = given.mission.with_builtin_rover(given.number("speed"))
+    return given.nodes(roster, {} if given.flag("network") else LOOPBACK)
+
+
+def generate_launch_description():
+    return LaunchDescription(
+        [
+            *mission_arguments(),
+            argument("speed", "100", "At most this many simulated seconds a second."),
+            argument("network", "false", "Let other machines see the built-in rover's topics."),
+            OpaqueFunction(function=start),
+        ]
+    )

@@ -17,7 +17,7 @@ _LINE_EVERY_S = 10.0
 
 @contextmanager
 def progress(total_s: float) -> Iterator[Callable[[float], None]]:
-    """Gives a function that takes the seconds done. It draws a bar, or in a log, a line at times."""
+    """Gives a function that takes the seconds done. It draws a bar, or lines in a log."""
     console = Console(stderr=True)
     columns = (TextColumn("{task.description}"), BarColumn(), TimeRemainingColumn())
     with Progress(

@@ -1,2 +1,71 @@
-def mission():
-    pass
+"""The subcommand that runs a mission over ROS 2."""
+
+import json
+import os
+import signal
+import sys
+import time
+from contextlib import suppress
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from ehwsn_ros.cli.console import print_summary, progress
+from ehwsn_ros.cli.options import Duration, Out, Overwrite, ScenarioPath, Seed
+from ehwsn_ros.cli.supervisor import Nodes, private_domain, require_ros
+from ehwsn_ros.io import load_scenario, store
+from ehwsn_ros.io.summary import elapsed_s
+from ehwsn_ros.model.errors import InputError
+from ehwsn_ros.nodes.roster import Mission
+from ehwsn_ros.report.page import write_report
+
+
+def mission(
+    path: ScenarioPath = None,
+    *,
+    out: Out,
+    duration: Duration = None,
+    speed: Annotated[
+        float, typer.Option(metavar="X", help="At most this many simulated seconds a second.")
+    ] = 100.0,
+    seed: Seed = None,
+    network: Annotated[
+        bool, typer.Option("--network", help="Let other machines see the built-in rover's topics.")
+    ] = False,
+    overwrite: Overwrite = False,
+) -> None:
+    """Run a mission as ROS 2 nodes."""
+    scenario = load_scenario(path, seed=seed, duration_s=duration)
+    roster = Mission(scenario, path, out).with_builtin_rover(speed)
+    require_ros()
+    with private_domain(network=network) as environment:
+        os.close(store.claim(out, overwrite=overwrite))
+        print(
+            f"Starting the nodes on ROS_DOMAIN_ID={environment['ROS_DOMAIN_ID']}", file=sys.stderr
+        )
+        code = _supervise(Nodes(roster, environment), out, scenario.duration_s)
+    if (out / store.SUMMARY).exists():
+        print_summary(json.loads((out / store.SUMMARY).read_text(encoding="utf-8")), out)
+    elif (out / store.DATABASE).exists():
+        print_summary(write_report(out), out)
+    raise typer.Exit(code)
+
+
+def _supervise(nodes: Nodes, folder: Path, duration_s: float) -> int:
+    """Waits for the first node to end, or for a signal. Returns our exit code."""
+    signals: list[int] = []
+    for kind in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
+        signal.signal(kind, lambda kind, _: signals.append(kind))
+    with nodes, progress(duration_s) as show:
+        while not (signals or (ended := nodes.ended())):
+            time.sleep(0.05)
+            with suppress(InputError), store.reading(folder) as database:
+                show(elapsed_s(database))
+    if signals:
+        return 128 + signals[0]
+    if ended == {"dispatcher": 0}:
+        return 0
+    for name, code in ended.items():
+        print(f"ehwsn: the {name} ended with code {code}; the mission stops", file=sys.stderr)
+    return 2 if 2 in ended.values() else 1

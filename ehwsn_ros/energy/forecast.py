@@ -33,7 +33,7 @@ def forecast_harvest(
 ) -> Array:
     """Joules in each of the next `horizon_slots`, from at least a day of past slots.
 
-    `history_j` is oldest first, and NaN marks a gap. `weight` is the share of the old estimate kept.
+    `history_j` is oldest first, and NaN marks a gap. `weight` is the old estimate's share.
     """
     method = method or DEFAULT_METHOD
     if method not in METHODS:

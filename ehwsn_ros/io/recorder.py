@@ -71,7 +71,7 @@ def add_baseline(database: sqlite3.Connection, scenario: Scenario, duration_s: f
 
 
 class Recorder:
-    """After any `commit`, the database describes one instant at which every byte is accounted for."""
+    """After any `commit`, the database accounts for every byte at one instant."""
 
     def __init__(self, folder: Path, scenario: Scenario, engine: str, *, overwrite: bool) -> None:
         self._lock = store.claim(folder, overwrite=overwrite)

@@ -53,6 +53,7 @@ class Dispatcher:
         self._survey = survey(scenario)
         self._needs = Needs(scenario, self._survey)
         self.state, self.detail = MissionState.WAITING, ""
+        self._first_state = MissionState.RUNNING
         self.wake_s = 0.0
         self._now_s = self._start_s = self._not_before_s = 0.0
         self._states: SensorStates | None = None
@@ -104,11 +105,13 @@ class Dispatcher:
 
     def _obey(self, order: Order) -> None:
         if order == Order.START and self.state == MissionState.WAITING:
-            self.state, self.detail = MissionState.RUNNING, ""
+            self.state, self.detail = self._first_state, ""
             self._start_s = self._not_before_s = self._now_s
             self._announce()
             for sensor, why in self._survey.unreachable.items():
                 self._note("unreachable", f"{sensor} {why}")
+        elif order in _ORDERED and self.state == MissionState.WAITING:
+            self._first_state = _ORDERED[order]
         elif order in _ORDERED and self.state in _ORDERED.values():
             self.state, self._field_news, self._not_before_s = _ORDERED[order], True, self._now_s
             self._note(order.value, f"the operator called {order.value}")

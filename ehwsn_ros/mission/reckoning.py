@@ -1,4 +1,4 @@
-"""A controller's own idea of its rover: where it is, what it has left, and what a leg would take."""
+"""A controller's own idea of its rover: where it is, what it has left and what a leg takes."""
 
 import math
 from typing import NamedTuple
@@ -23,7 +23,7 @@ class Estimate(NamedTuple):
 
 
 class Reckoning:
-    """The battery follows the scenario's figures between the rover's own reports, or without any."""
+    """Between the rover's own reports, or without any, its battery follows the scenario."""
 
     def __init__(self, scenario: Scenario) -> None:
         self._rover, self._depot = scenario.rover, scenario.depot

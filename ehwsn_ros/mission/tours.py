@@ -58,20 +58,38 @@ class Brief:
 def plan_tour(scenario: Scenario, survey: Survey, brief: Brief) -> Planning:
     """Yields each problem to a planner, and returns the checked tour.
 
-    Charging comes first, and leaves collection its share of the time. In the result, a charging
-    stop's `site` is its sensor's row, and `collected_bytes` has an entry for every sensor.
+    Charging comes first, and leaves collection its share of the time if that is needed. In the
+    result, a charging stop's `site` is its sensor's row, and `collected_bytes` has an entry for
+    every sensor.
     """
     left_s = max(brief.budget_s - brief.used_s, 0.0)
     trip = Trip(
         scenario.site, survey.vehicle, brief.start, scenario.depot, left_s, max(brief.battery_j, 0)
     )
-    kept_s = brief.budget_s * scenario.tours.collect_share * brief.to_collect.any()
+    tour = yield from _both(scenario, survey, brief, trip, 0.0)
+    kept_s = brief.budget_s * scenario.tours.collect_share
+    if isinstance(tour, PlanFailure) or not _crowds_out_data(tour, brief, left_s - kept_s):
+        return tour
+    shared = yield from _both(scenario, survey, brief, trip, kept_s)
+    if isinstance(shared, Plan) and (brief.current or any(s.charging for s in shared.stops)):
+        return shared
+    return tour
+
+
+def _crowds_out_data(tour: Plan, brief: Brief, charging_s: float) -> bool:
+    """Whether a tour that charges is longer than charging may be, and yet leaves data behind."""
+    wanted = brief.states.stored_bytes * brief.to_collect
+    return (
+        tour.duration_s > charging_s
+        and any(stop.charging for stop in tour.stops)
+        and bool(np.any(np.array(tour.collected_bytes or 0.0) < 0.99 * wanted))
+    )
+
+
+def _both(scenario: Scenario, survey: Survey, brief: Brief, trip: Trip, kept_s: float) -> Planning:
     charging = yield from _charging(scenario, survey, brief, trip, kept_s)
-    if kept_s and not brief.current and isinstance(charging, Plan) and not charging.stops:
-        charging = yield from _charging(scenario, survey, brief, trip, 0.0)
     if isinstance(charging, PlanFailure):
         return charging
-
     collection = yield from _collection(scenario, survey, brief, trip, charging)
     if isinstance(collection, PlanFailure):
         return collection

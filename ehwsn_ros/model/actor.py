@@ -1,7 +1,7 @@
 """The shape that every part of a mission has, so that ROS and the simulator can both drive it."""
 
 from collections.abc import Sequence
-from typing import Any, ClassVar, Protocol
+from typing import Any, Protocol
 
 INSTANT_S = 1e-5  # times closer than this are the same, whatever a stamp's rounding did to them
 
@@ -9,7 +9,8 @@ INSTANT_S = 1e-5  # times closer than this are the same, whatever a stamp's roun
 class Actor(Protocol):
     """Acts when it has mail, and when the clock reaches `wake_s`. It never reads a clock."""
 
-    listens: ClassVar[tuple[type, ...]]
+    @property
+    def listens(self) -> tuple[type, ...]: ...
 
     @property
     def wake_s(self) -> float: ...

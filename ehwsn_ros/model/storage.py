@@ -47,9 +47,11 @@ class Storage:
         level = self.level_j + (stored_w - leak_w) * step_s - self._load_w * awake_s
         leaked_j = leak_w * step_s
 
-        switched = {}
-        for row in np.flatnonzero(np.where(self.dark, level >= self._restart_j, level < 0)):
-            switched[int(row)], level[row], leaked_j[row] = self._follow(row, step_s, stored_w[row])
+        switched: dict[int, Spells] = {}
+        for row in np.flatnonzero(
+            np.where(self.dark, level >= self._restart_j, level < 0)
+        ).tolist():
+            switched[row], level[row], leaked_j[row] = self._follow(row, step_s, stored_w[row])
             awake_s[row] = sum(end - start for start, end in switched[row])
 
         self.level_j = np.minimum(level, self._capacity_j)

@@ -28,8 +28,8 @@ class Trip:
     battery_j: float = math.inf
 
     def __post_init__(self) -> None:
-        points("start", [self.start])
         points("depot", [self.depot])
+        points("start", [self.start])
         number("budget_s", self.budget_s)
         if self.battery_j != math.inf:
             number("battery_j", self.battery_j)

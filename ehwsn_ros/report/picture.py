@@ -25,7 +25,8 @@ def draw_plan(scenario: Scenario, plan: Plan, path: Path) -> None:
         *scenario.depot, "s", color=_BLUE, markerfacecolor="white", markersize=10, label="depot"
     )
     dots = axes.scatter(
-        *sensors.positions_m.T,
+        sensors.positions_m[:, 0],
+        sensors.positions_m[:, 1],
         c=100 * sensors.initial_charge,
         cmap="RdYlGn",
         vmin=0,

@@ -67,7 +67,7 @@ class Buffers:
         excess = np.maximum(self.held - self._room, 0)
         self._dropped += excess
         self.oldest += excess
-        for row in np.flatnonzero(self.oldest >= self._next_gap):
+        for row in np.flatnonzero(self.oldest >= self._next_gap).tolist():
             self._pass_gaps(row)
 
     def take(self, row: int, count: int) -> Array:

@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Hashable, Iterable
+from collections.abc import Iterable
 from typing import Any
 
 from ehwsn_ros.model.actor import INSTANT_S
@@ -16,13 +16,13 @@ class Turns:
         self.now_s = 0.0
         self.wake_s = dict.fromkeys(ORDER, 0.0)
         self._mail: dict[str, list[Any]] = {name: [] for name in ORDER}
-        self._listeners: dict[Hashable, list[str]] = defaultdict(list)
+        self._listeners: dict[type | str, list[str]] = defaultdict(list)
 
-    def listen(self, name: str, subjects: Iterable[Hashable]) -> None:
+    def listen(self, name: str, subjects: Iterable[type | str]) -> None:
         for subject in subjects:
             self._listeners[subject].append(name)
 
-    def post(self, subject: Hashable, item: Any) -> None:
+    def post(self, subject: type | str, item: Any) -> None:
         for name in self._listeners[subject]:
             self._mail[name].append(item)
 

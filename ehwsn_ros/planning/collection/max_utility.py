@@ -21,7 +21,7 @@ class _Option(NamedTuple):
 def max_utility(uploads: Uploads, travel_s: Array, allowance: Allowance) -> list[tuple[int, float]]:
     """Sites and dwell times, each time taking the most utility per second added to the tour."""
     sites = np.flatnonzero(np.isfinite(travel_s[_START, :_START] + travel_s[:_START, _HOME]))
-    offers = {int(site): _offers(uploads, site) for site in sites}
+    offers = {site: _offers(uploads, site) for site in sites.tolist()}
     stops: list[tuple[int, float]] = []
     here = _START
     while True:

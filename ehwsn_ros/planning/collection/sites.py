@@ -24,7 +24,7 @@ def coverage_sites(
     if not len(positions_m):
         return np.empty((0, 2))
     tree = KDTree(positions_m)
-    sites = []
+    sites: list[Array] = []
     for band in reversed(radio.bands):
         reach_m = max(band.range_m - error_m, band.range_m / 2)
         _, near = tree.query(positions_m, k=list(range(1, min(4, len(positions_m)) + 1)))

@@ -1,0 +1,1 @@
+"""The ROS 2 nodes. They convert messages and call the code below; only they import rclpy."""

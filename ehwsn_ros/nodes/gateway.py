@@ -1,0 +1,18 @@
+"""The gateway of a simulated field."""
+
+from ehwsn_ros.model.messages import ChargeReport, ChargingRequest, Readings, SensorStates
+from ehwsn_ros.nodes.actor_node import ActorNode
+from ehwsn_ros.nodes.process import run
+from ehwsn_ros.simulation.field import Field
+
+
+class Gateway(ActorNode):
+    def __init__(self) -> None:
+        super().__init__("gateway")
+        self.attach(Field(self.scenario), (SensorStates, ChargingRequest, ChargeReport, Readings))
+        if self.lockstep:
+            self.join()
+
+
+if __name__ == "__main__":
+    run(Gateway)

@@ -1,0 +1,55 @@
+"""Keeps every test on loopback, in a ROS domain of its own, and every property test seeded."""
+
+import os
+import socket
+import sys
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    database=None,
+    deadline=None,
+    max_examples=25,
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("seeded")
+
+_lock = socket.socket(socket.AF_UNIX)
+
+
+def _free_domain():
+    for domain in range(20, 40):
+        try:
+            _lock.bind(f"\0ehwsn_ros test domain {domain}")
+        except OSError:
+            continue
+        return str(domain)
+    raise RuntimeError("every test domain is taken")
+
+
+_domain = _free_domain()
+os.environ.update(
+    ROS_DOMAIN_ID=_domain,
+    ROS_AUTOMATIC_DISCOVERY_RANGE="LOCALHOST",
+    ROS_STATIC_PEERS="",
+    GZ_IP="127.0.0.1",
+    GZ_PARTITION=f"ehwsn_test_{_domain}",
+    AMENT_PREFIX_PATH=":".join(filter(None, [sys.prefix, os.environ.get("AMENT_PREFIX_PATH")])),
+)
+
+
+def pytest_unconfigure():
+    _lock.close()
+
+
+@pytest.fixture
+def ros():
+    """A real rclpy node that spins in the background, and starts our nodes as processes."""
+    pytest.importorskip("ehwsn_ros.msg", reason="ehwsn_ros was installed without ROS 2")
+    from ros_probe import Probe
+
+    with Probe() as probe:
+        yield probe

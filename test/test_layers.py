@@ -1,0 +1,45 @@
+import ast
+from pathlib import Path
+
+import pytest
+
+PACKAGE = Path(__file__).parents[1] / "ehwsn_ros"
+LAYERS = ["model", "energy", "planning", "mission", "simulation", "io", "report", "nodes", "cli"]
+GENERATED = {"msg", "srv", "action"}
+
+
+def imports(layer):
+    for path in (PACKAGE / layer).rglob("*.py"):
+        for node in ast.walk(ast.parse(path.read_text())):
+            if isinstance(node, ast.Import):
+                yield from ((path.name, alias.name.split(".")) for alias in node.names)
+            elif isinstance(node, ast.ImportFrom):
+                yield from ((path.name, [*node.module.split("."), a.name]) for a in node.names)
+
+
+def test_every_folder_has_a_place():
+    assert {path.parent.name for path in PACKAGE.glob("*/__init__.py")} == set(LAYERS)
+
+
+@pytest.mark.parametrize("layer", LAYERS)
+def test_imports_point_down(layer):
+    above = LAYERS[LAYERS.index(layer) + 1 :]
+    assert not [(f, n) for f, n in imports(layer) if n[0] == "ehwsn_ros" and n[1] in above]
+
+
+@pytest.mark.parametrize("layer", [layer for layer in LAYERS if layer != "nodes"])
+def test_only_nodes_know_ros(layer):
+    for file, name in imports(layer):
+        assert not (name[0] == "rclpy" or name[0].endswith(("_msgs", "_srvs"))), file
+        assert not (name[0] == "ehwsn_ros" and name[1] in GENERATED), file
+
+
+@pytest.mark.parametrize("layer", LAYERS[: LAYERS.index("io")])
+def test_decisions_read_no_clock(layer):
+    assert not [file for file, name in imports(layer) if name[0] in ("time", "datetime")]
+
+
+def test_the_tests_run_this_checkout():
+    import ehwsn_ros.model
+
+    assert Path(ehwsn_ros.model.__file__).resolve().parent == PACKAGE.resolve() / "model"
