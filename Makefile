@@ -42,6 +42,7 @@ test: lint
 
 benchmark: install
 	$(BIN)/python benchmarks/month.py
+	$(BIN)/python benchmarks/policies.py
 
 clean:
 	rm -rf $(VENV) build *.egg-info

@@ -12,7 +12,7 @@ def imports(layer):
     for path in (PACKAGE / layer).rglob("*.py"):
         for node in ast.walk(ast.parse(path.read_text())):
             if isinstance(node, ast.Import):
-                yield from ((path.name, alias.name.split(".")) for alias in node.names)
+                yield from ((path.name, [*alias.name.split("."), ""]) for alias in node.names)
             elif isinstance(node, ast.ImportFrom):
                 yield from ((path.name, [*node.module.split("."), a.name]) for a in node.names)
 

@@ -1,5 +1,6 @@
 """The `ehwsn` command."""
 
+import io
 import sqlite3
 import sys
 
@@ -44,6 +45,8 @@ def _options(
 
 def main() -> None:
     """Exits with 2 on bad input, and with 1 on any other failure."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # for names that the terminal lacks
     try:
         app(prog_name="ehwsn")
     except (InputError, PlanRejectedError, OSError, sqlite3.OperationalError) as error:

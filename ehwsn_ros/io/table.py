@@ -21,6 +21,7 @@ _WORDS = {
 }
 _ID_NAMES = (r"(sensor|node|mote|device|source|station|logger)?_?id", r"name|label", r".*(id|name)")
 _ID_WORDS = r"sensor|node|mote|device|station|logger|site|tag"
+_TOTALS = ("total", "totals", "grand total", "sum", "average")
 _METRES_PER = {"km": 1000.0, "cm": 0.01, "mm": 0.001, "ft": 0.3048, "feet": 0.3048}
 
 
@@ -46,8 +47,11 @@ def read_table(path: Path, extras: Sequence[str] = ()) -> Table:
             f"{path} has no position columns; name them x and y (metres), or latitude and "
             f"longitude. It begins {start!r}"
         )
-    rows = {}
-    for line, cells in _records(path, lines, layout):
+    rows, records = {}, list(_records(path, lines, layout))
+    _refuse_unclear_commas(path, records, layout)
+    for line, cells in records:
+        if cells[0].lower().rstrip(":") in _TOTALS:
+            raise InputError(f"{path}, line {line}: {cells[0]!r} is not a place; delete that row")
         try:
             rows[line] = _row(cells, layout)
         except InputError as error:
@@ -144,6 +148,23 @@ def _records(path: Path, lines: list[str], layout: _Layout) -> Iterator[tuple[in
                 yield layout.first_line + reader.line_num, cells
     except csv.Error as error:
         raise InputError(f"{path}, line {layout.first_line + reader.line_num}: {error}") from None
+
+
+def _refuse_unclear_commas(
+    path: Path, records: list[tuple[int, list[str]]], layout: _Layout
+) -> None:
+    """1,250 is one and a quarter only beside semicolons, degrees, or a plainer decimal comma."""
+    columns = [i for key, i in layout.columns.items() if key not in ("id", "latitude", "longitude")]
+    commas = [
+        (line, cells[i])
+        for line, cells in records
+        for i in columns
+        if i < len(cells) and re.fullmatch(r"[-+]?\d+,\d+", cells[i])
+    ]
+    unclear = all(re.fullmatch(r"[-+]?[1-9]\d{0,2},\d{3}", cell) for _, cell in commas)
+    if commas and unclear and layout.separator != ";":
+        line, cell = commas[0]
+        raise InputError(f"{path}, line {line}: {cell} could be read two ways; leave out the comma")
 
 
 def _row(cells: list[str], layout: _Layout) -> dict[str, Any]:

@@ -10,6 +10,8 @@ import yaml
 from ehwsn_ros.model.errors import InputError
 
 _TEXT_KEYS = ("id", "name")
+# A run of high bytes, a UTF-8 pair or an unassigned byte: Windows-1252 would garble these.
+_NOT_WESTERN = re.compile(rb"[\x80-\xff]{3}|[\xc2-\xc5][\x80-\xbf]|[\x81\x8d\x8f\x90\x9d]")
 
 
 def read_text(path: Path) -> str:
@@ -21,16 +23,18 @@ def read_text(path: Path) -> str:
     if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         raise InputError(f"{path} is a workbook or an archive; save it as CSV")
     utf16 = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-    for encoding in ["utf-16"] if utf16 else ["utf-8-sig", "cp1252"]:
-        try:
-            text = data.decode(encoding)
-        except UnicodeDecodeError:
-            continue
-        if not text.strip():
-            raise InputError(f"{path} is empty")
-        if "\0" not in text:
-            return re.sub(r"\r+\n|\r", "\n", text).rstrip("\x1a")
-    raise InputError(f"{path} is not a text file; save it as UTF-8")
+    if b"\0" in data and not utf16:
+        raise InputError(f"{path} is not a text file; save it as UTF-8")
+    try:
+        text = data.decode("utf-16" if utf16 else "utf-8-sig")
+    except UnicodeDecodeError as error:
+        if utf16 or _NOT_WESTERN.search(data):
+            line = data.count(b"\n", 0, error.start) + 1
+            raise InputError(f"{path}, line {line}: unknown encoding; save it as UTF-8") from None
+        text = data.decode("cp1252")
+    if not text.strip():
+        raise InputError(f"{path} is empty")
+    return re.sub(r"\r+\n|\r", "\n", text).rstrip("\x1a")
 
 
 class _Loader(yaml.SafeLoader):

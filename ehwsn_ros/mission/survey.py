@@ -7,10 +7,9 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from ehwsn_ros.model.errors import Array
-from ehwsn_ros.model.leg import corner_allowance_s
 from ehwsn_ros.model.roadmap import roadmap_of
 from ehwsn_ros.model.scenario import Scenario
-from ehwsn_ros.model.site import as_point
+from ehwsn_ros.model.travel import travel_times
 from ehwsn_ros.model.vehicle import Vehicle
 from ehwsn_ros.planning.collection.sites import coverage_sites
 from ehwsn_ros.planning.trip import MAX_PLACES, Allowance
@@ -76,14 +75,10 @@ def survey(scenario: Scenario) -> Survey:
 
 
 def _round_trips_s(scenario: Scenario, vehicle: Vehicle, places: Array) -> Array:
-    """Never less than the planners' tables say: every corner is reckoned as a half turn."""
-    roadmap = roadmap_of(scenario.site)
+    """Never less than the planners' tables say, whatever their rounding."""
+    usable = np.isfinite(places.sum(axis=1))
+    usable[usable] = roadmap_of(scenario.site).is_free(places[usable])
     times_s = np.full(len(places), np.inf)
-    usable = np.flatnonzero(np.isfinite(places).all(axis=1))
-    for row in usable[roadmap.is_free(places[usable])]:
-        path = roadmap.path(scenario.depot, as_point(places[row]))
-        if path is not None:
-            lengths = np.hypot(*np.diff(path.points, axis=0).T)
-            corners_s = len(lengths) * corner_allowance_s(vehicle, math.pi)
-            times_s[row] = 2 * (lengths.sum() / vehicle.speed_mps + corners_s) + 1e-3
+    table = travel_times(scenario.site, vehicle)
+    times_s[usable] = 2 * table.starting_at(scenario.depot, places[usable]) + 1e-3
     return times_s

@@ -78,8 +78,8 @@ class Storage:
             last = switches == _MOST_SWITCHES
             dark = dark or last
             leak_w = level * self._leak_per_s[row]
-            net_w = stored_w - leak_w - (0 if dark else self._load_w[row])
-            target = self._restart_j[row] if dark else 0.0
+            net_w = float(stored_w - leak_w - (0 if dark else self._load_w[row]))
+            target = float(self._restart_j[row]) if dark else 0.0
             heading_there = not last and (net_w > 0 if dark else net_w < 0)
             until_s = max(0.0, (target - level) / net_w) if heading_there else np.inf
             span_s = min(until_s, step_s - now)

@@ -42,6 +42,14 @@ class TravelTimes:
             rows = [self._rows[key] for key in keys]
             return self._table[np.ix_(rows, rows)]
 
+    def starting_at(self, start: Point, places: Array) -> Array:
+        """One row of `between`, for any number of places."""
+        times = self._straight_s(np.array([start]), places)[0]
+        blocked = np.flatnonzero(~self._roadmap.is_clear(np.array([start]), places))
+        sight = np.array([self._roadmap.sight_m(as_point(place)) for place in places[blocked]])
+        times[blocked] = self._around_s(start, sight)
+        return times
+
     def _forget(self) -> None:
         self._rows: dict[Point, int] = {}
         self._table = np.empty((0, 0))

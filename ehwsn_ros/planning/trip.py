@@ -45,7 +45,7 @@ class Trip:
         """
         ends = np.array([self.start, self.depot])
         for name, (x, y), free in zip(
-            ("start", "depot"), ends, self.roadmap.is_free(ends), strict=True
+            ("depot", "start"), ends[::-1], self.roadmap.is_free(ends[::-1]), strict=True
         ):
             if not free:
                 raise InfeasibleError(

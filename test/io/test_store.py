@@ -29,7 +29,7 @@ def summary_of(folder):
 
 @pytest.mark.parametrize("first", [Readings, SensorStates])
 def test_bytes_balance_at_every_commit_whichever_message_comes_first(tmp_path, first):
-    scenario = scenario_from(yard(sensor_defaults={"buffer_bytes": 640}))
+    scenario = scenario_from(yard(sensor_defaults={"buffer_bytes": 640, "sample_period_s": 5}))
     recorder, held, carried = Recorder(tmp_path, scenario, "ros", overwrite=False), [], 0
     for message in Simulation(scenario):
         if first is SensorStates and isinstance(message, Readings):

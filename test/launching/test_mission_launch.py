@@ -14,29 +14,26 @@ from ehwsn_ros.msg import ChargeReport
 from ehwsn_ros.nodes.topics import latched
 
 
-@pytest.fixture(scope="module")
+@pytest.fixture
 def launched(tmp_path_factory):
     folder = tmp_path_factory.mktemp("odd name: 1")
     scenario = saved(yard(), folder)
     return Launched("mission.launch.py", folder, scenario=scenario, speed=20, namespace="farm")
 
 
-@launch_pytest.fixture(scope="module")
+@launch_pytest.fixture
 def description(launched):
     return launched.description()
 
 
 @pytest.mark.launch(fixture=description)
-def test_a_sensor_is_charged_and_the_launch_ends_by_itself(launched, ros):
+def test_a_sensor_is_charged_and_every_node_exits_cleanly(launched, ros):
     reports = ros.listen(ChargeReport, "/farm/charge_reports", latched(10))
     until(lambda: reports, "a charge", 120)
     assert reports[0].sensor_id == "near"
     assert reports[0].level_j > 190
     until(lambda: len(launched.exit_codes) == 6, "every node to end", 120)
-
-
-@pytest.mark.launch(fixture=description, shutdown=True)
-def test_every_node_exits_cleanly_and_the_report_is_written(launched):
+    yield  # the launch has shut down
     assert list(launched.exit_codes.values()) == [0] * 6
     summary = json.loads((launched.out / "summary.json").read_text())
     assert (summary["state"], summary["charges"], summary["late_tours"]) == ("finished", 2, 0)
