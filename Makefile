@@ -43,6 +43,7 @@ test: lint
 benchmark: install
 	$(BIN)/python benchmarks/month.py
 	$(BIN)/python benchmarks/policies.py
+	$(BIN)/python benchmarks/stopping.py
 
 clean:
 	rm -rf $(VENV) build *.egg-info

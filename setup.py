@@ -31,6 +31,7 @@ LIBRARIES = [
     "jsonschema>=4.10",
     "matplotlib>=3.6",
     "numpy>=1.26",
+    "pillow>=10",
     "pyproj>=3.6",
     "pyyaml>=6",
     "rich>=13",

@@ -10,7 +10,8 @@ from ehwsn_ros.nodes.roster import LOOPBACK
 def start(context):
     given = Arguments(context)
     roster = given.mission.with_builtin_rover(given.number("speed"))
-    return given.nodes(roster, {} if given.flag("network") else LOOPBACK)
+    environment = {} if given.flag("network") else LOOPBACK
+    return [*given.nodes(roster, environment), *given.rviz(environment, sim_time=True)]
 
 
 def generate_launch_description():

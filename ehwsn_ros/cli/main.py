@@ -7,7 +7,7 @@ import sys
 import typer
 
 from ehwsn_ros import __version__
-from ehwsn_ros.cli import mission, runs, scenarios
+from ehwsn_ros.cli import doctor, mission, runs, scenarios
 from ehwsn_ros.model.errors import InputError, PlanRejectedError
 
 app = typer.Typer(
@@ -20,6 +20,8 @@ for command in (
     scenarios.init,
     scenarios.check,
     scenarios.plan,
+    scenarios.world,
+    doctor.doctor,
     mission.mission,
     runs.simulate,
     runs.report,

@@ -1,9 +1,17 @@
 """Arguments that several subcommands take."""
 
+from enum import Enum
 from pathlib import Path
 from typing import Annotated, Optional
 
 import typer
+
+
+class Rover(str, Enum):
+    builtin = "builtin"
+    external = "external"
+    nav2 = "nav2"
+
 
 # Ubuntu 24.04's Typer cannot read `X | None`.
 ScenarioPath = Annotated[
@@ -28,4 +36,6 @@ Seed = Annotated[
 Overwrite = Annotated[
     bool, typer.Option("--overwrite", help="Replace a run that the folder holds.")
 ]
+Namespace = Annotated[str, typer.Option(metavar="NAME", help="The ROS namespace to work in.")]
+SimTime = Annotated[bool, typer.Option("--use-sim-time", help="Follow /clock, not the wall clock.")]
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON.")]

@@ -1,6 +1,5 @@
 """Subcommands that make or read a run folder without ROS."""
 
-import signal
 import sys
 import time
 from pathlib import Path
@@ -15,6 +14,7 @@ from ehwsn_ros.io.export import write_readings
 from ehwsn_ros.io.recorder import Recorder
 from ehwsn_ros.model.errors import InputError
 from ehwsn_ros.model.messages import SensorStates
+from ehwsn_ros.nodes.signals import caught_signals
 from ehwsn_ros.report.page import write_report
 from ehwsn_ros.simulation.mission import Simulation
 
@@ -31,9 +31,7 @@ def simulate(
 ) -> None:
     """Run a mission without ROS, as fast as it will go."""
     scenario = load_scenario(path, seed=seed, duration_s=duration)
-    simulation, signals = Simulation(scenario), list[int]()
-    for number in (signal.SIGINT, signal.SIGTERM):
-        signal.signal(number, lambda number, _: signals.append(number))
+    simulation, signals = Simulation(scenario), caught_signals()
     recorder, saved_s = Recorder(out, scenario, "simulate", overwrite=overwrite), time.monotonic()
     with progress(scenario.duration_s) as show:
         for message in simulation:

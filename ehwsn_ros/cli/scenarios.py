@@ -9,9 +9,10 @@ import typer
 
 from ehwsn_ros.cli.options import AsJson, Out, ScenarioPath, Seed
 from ehwsn_ros.io import load_scenario, store
+from ehwsn_ros.io.gazebo.world import world_sdf
 from ehwsn_ros.io.plan_files import plan_geojson, plan_json
-from ehwsn_ros.io.scenario import bundled
 from ehwsn_ros.io.schema import hardware_keys
+from ehwsn_ros.io.text import bundled
 from ehwsn_ros.mission.opening import opening_tour
 from ehwsn_ros.mission.survey import Survey, survey
 from ehwsn_ros.model.errors import InputError
@@ -74,6 +75,22 @@ def _as_read(scenario: Scenario, found: Survey) -> dict[str, Any]:
         "unreachable": found.unreachable,
         "notes": scenario.notes,
     }
+
+
+def world(
+    path: ScenarioPath = None,
+    *,
+    out: Annotated[Path, typer.Option(metavar="FILE", help="The SDF file to write.")],
+) -> None:
+    """Write a Gazebo world with the ground, obstacles, depot, sensors and rover."""
+    scenario = load_scenario(path)
+    if path is not None and out.exists() and out.samefile(path):
+        raise InputError(f"{out} is the scenario itself; choose another file")
+    store.make_folder(out.parent)
+    store.write_file(out, world_sdf(scenario))
+    print(
+        f"Wrote {out}, with {len(scenario.sensors)} sensors and {len(scenario.obstacles)} obstacles"
+    )
 
 
 def plan(path: ScenarioPath = None, *, out: Out, seed: Seed = None) -> None:

@@ -1,6 +1,5 @@
 """Starts a mission's nodes as processes, and leaves none behind."""
 
-import ctypes
 import importlib.util
 import json
 import os
@@ -18,8 +17,8 @@ from typing import Any
 import ehwsn_ros
 from ehwsn_ros.model.errors import InputError
 from ehwsn_ros.nodes.roster import LOOPBACK, ONE_THREAD, Roster
+from ehwsn_ros.nodes.signals import ending_with_us
 
-_PR_SET_PDEATHSIG = 1
 _FREE_DOMAINS = range(40, 101)  # above 101, DDS's ports run into Linux's ephemeral ones
 _PATIENCE_S, _REPORT_PATIENCE_S = 5.0, 600.0
 
@@ -49,8 +48,9 @@ def private_domain(*, network: bool) -> Iterator[dict[str, str]]:
         yield {"ROS_DOMAIN_ID": str(domain), **({} if network else LOOPBACK)}
 
 
-def node_command(name: str, parameters: dict[str, Any]) -> list[str]:
+def node_command(name: str, parameters: dict[str, Any], namespace: str = "") -> list[str]:
     command = [sys.executable, "-m", f"ehwsn_ros.nodes.{name}", "--ros-args"]
+    command += ["-r", f"__ns:=/{namespace}"] if namespace else []
     for key, value in parameters.items():
         command += ["-p", f"{key}:={json.dumps(value, ensure_ascii=False)}"]
     return command
@@ -59,21 +59,20 @@ def node_command(name: str, parameters: dict[str, Any]) -> list[str]:
 class Nodes:
     """A context manager. If this process is killed outright, the kernel ends the nodes."""
 
-    def __init__(self, roster: Roster, environment: dict[str, str]) -> None:
-        self._roster = roster
+    def __init__(self, roster: Roster, namespace: str, environment: dict[str, str]) -> None:
+        self._roster, self._namespace = roster, namespace
         self._environment = {**os.environ, **ONE_THREAD, **environment}
         self._processes: dict[str, subprocess.Popen[bytes]] = {}
 
     def __enter__(self) -> "Nodes":
-        prctl = ctypes.CDLL(None).prctl
         for name, parameters in self._roster.items():
             self._processes[name] = subprocess.Popen(
-                node_command(name, parameters),
+                node_command(name, parameters, self._namespace),
                 cwd=Path(ehwsn_ros.__file__).parents[1],  # so that they run this same copy
                 env=self._environment,
                 stdin=subprocess.DEVNULL,
                 start_new_session=True,  # Ctrl-C comes to us alone, and we pass it on once
-                preexec_fn=lambda: prctl(_PR_SET_PDEATHSIG, signal.SIGTERM),
+                preexec_fn=ending_with_us(signal.SIGTERM),
             )
         return self
 

@@ -7,31 +7,21 @@ from typing import Any
 
 import numpy as np
 
-from ehwsn_ros.io import ground
+from ehwsn_ros.io import geojson, ground
+from ehwsn_ros.io.layout import read_layout
+from ehwsn_ros.io.rover import interface_from, rover_from, with_profile
 from ehwsn_ros.io.schema import check_sensor, checked, hardware_keys
-from ehwsn_ros.io.table import read_table
-from ehwsn_ros.io.text import read_text, read_yaml
+from ehwsn_ros.io.table import Table, read_table
+from ehwsn_ros.io.text import beside, bundled, read_text, read_yaml
 from ehwsn_ros.model.errors import Array, InputError, UnknownMethodError
 from ehwsn_ros.model.radio import Band, Radio
 from ehwsn_ros.model.scenario import Climate, Scenario, TourRules
 from ehwsn_ros.model.sensors import Sensors
-from ehwsn_ros.model.site import outline
-from ehwsn_ros.model.vehicle import Charger, Rover, Vehicle
+from ehwsn_ros.model.vehicle import Charger
 from ehwsn_ros.planning.charging import tour as charging
 from ehwsn_ros.planning.collection import tour as collection
 
 _MID_LATITUDE = 45.0
-
-
-def bundled(name: str) -> Path:
-    """A file of the package's `config` folder, in a checkout or wherever it is installed."""
-    checkout = Path(__file__).resolve().parents[2]
-    folders = [checkout / "config"] if (checkout / "package.xml").is_file() else []
-    folders += [prefix / "share/ehwsn_ros/config" for prefix in Path(__file__).parents]
-    for folder in folders:
-        if (folder / name).is_file():
-            return folder / name
-    raise InputError(f"the bundled {name} is missing; install ehwsn_ros again")
 
 
 def load_scenario(
@@ -44,8 +34,15 @@ def load_scenario(
     path = Path(path).expanduser() if path else bundled("farm.yaml")
     if path.suffix.lower() in (".yaml", ".yml") or re.search(r"(?m)^sensors:", read_text(path)):
         document = read_yaml(path)
+    elif path.suffix.lower() in geojson.SUFFIXES:
+        document = {"sensors": path.name, "site": {"map": path.name}}
     else:
         document = {"sensors": path.name}
+    if isinstance(document, dict) and {"image", "resolution"} <= document.keys():
+        raise InputError(
+            f"{path} is a map, and has no sensors; write a scenario with `sensors: FILE` and "
+            f"`site: {{map: {path.name}}}`"
+        )
     if isinstance(document, dict):
         overrides = {"seed": seed, "duration_s": duration_s}
         document = {"name": path.stem, **document}
@@ -58,18 +55,15 @@ def load_scenario(
 
 def scenario_from(document: Any, folder: Path = Path()) -> Scenario:
     """`folder` is where the files that the document names are."""
-    document, notes = checked(document), list[str]()
+    document, notes = checked(with_profile(document, folder)), list[str]()
     site, rules = document["site"], document["tours"]
     listed = _listed_sensors(document["sensors"], folder, notes)
     frame = ground.frame_of(site, listed)
     positions = np.array([frame.point(f"sensor {s['id']}", s) for s in listed])
     if len(listed) > 1 and frame.datum is None and np.ptp(positions, axis=0).max() < 0.5:
         notes.append("the sensors span under 0.5 m; name the columns latitude and longitude if so")
-    if isinstance(site.get("boundary"), str):
-        site["boundary"] = list(read_table(_beside(folder, site["boundary"])).rows.values())
-    boundary = None
-    if "boundary" in site:
-        boundary = outline("site.boundary", frame.points("site.boundary", site["boundary"]))
+    layout = read_layout(site, frame, positions, folder)
+    site.pop("map", None)
     document["weather"].setdefault("latitude", (frame.datum or [_MID_LATITUDE])[0])
     for kind, family in (("charging", charging), ("collection", collection)):
         if rules.setdefault(f"{kind}_policy", family.DEFAULT_POLICY) not in family.POLICIES:
@@ -84,36 +78,38 @@ def scenario_from(document: Any, folder: Path = Path()) -> Scenario:
         duration_s=float(document["duration_s"]),
         datum=frame.datum,
         depot=(0.0, 0.0),
-        boundary=boundary,
-        obstacles=tuple(ground.obstacle(frame, *entry) for entry in enumerate(site["obstacles"])),
+        boundary=layout.boundary,
+        obstacles=tuple(layout.obstacles),
         clearance_m=site["clearance_m"],
         sensor_radius_m=site["sensor_radius_m"],
         sojourn_sites_m=frame.points("site.sojourn_sites", site["sojourn_sites"]),
         sensors=_sensors(listed, positions, document["sensor_defaults"], int(document["seed"])),
         radio=Radio(tuple(Band(**band) for band in document["radio"])),
         climate=Climate(**document["weather"]),
-        rover=_rover(document["rover"], Charger(**document["charger"])),
+        rover=rover_from(document["rover"], Charger(**document["charger"])),
+        interface=interface_from({}, (0.0, 0.0)),
         tours=TourRules(**{"budget_s": None, **rules, "clusters": int(rules["clusters"])}),
         document=document,
     )
-    if "depot" in site:
-        depot = frame.point("site.depot", site["depot"])
-    else:
+    if (depot := layout.depot) is None:
         depot = ground.default_depot(scenario.site, positions)
         notes.append(f"no depot is given, so it is amid the sensors, at ({depot[0]}, {depot[1]})")
     ground.check_depot(scenario.site, depot)
-    scenario = replace(scenario, depot=depot, notes=tuple(notes))
+    if scenario.clearance_m < scenario.rover.radius_m and not scenario.site.is_open:
+        notes.append("site.clearance_m is less than rover.radius_m, so the rover may hit things")
+    interface = interface_from(document["rover"]["interface"], depot)
+    if interface.pose_source == "navsat" and frame.datum is None:
+        raise InputError("pose_source navsat needs site.datum, or sensors in degrees")
+    scenario = replace(scenario, depot=depot, interface=interface, notes=tuple(notes))
     return replace(scenario, document=_self_contained(scenario, listed))
-
-
-def _beside(folder: Path, name: str) -> Path:
-    return folder / Path(name.replace("\\", "/")).expanduser()
 
 
 def _listed_sensors(source: Any, folder: Path, notes: list[str]) -> list[dict[str, Any]]:
     if isinstance(source, str):
-        path = _beside(folder, source)
-        table = read_table(path, hardware_keys())
+        path = beside(folder, source)
+        shapes = path.suffix.lower() in geojson.SUFFIXES
+        table = _points_in(path) if shapes else read_table(path, hardware_keys())
+        unit = "shape" if shapes else "line"
         notes += table.notes
         if len(table.rows) > collection.MAX_SENSORS:
             raise InputError(f"{path} has over {collection.MAX_SENSORS:,} rows, which is the limit")
@@ -121,8 +117,8 @@ def _listed_sensors(source: Any, folder: Path, notes: list[str]) -> list[dict[st
             try:
                 check_sensor(row)
             except InputError as error:
-                raise InputError(f"{path}, line {line}: {error}") from None
-        places, prefix = {f"line {line}": row for line, row in table.rows.items()}, f"{path}: "
+                raise InputError(f"{path}, {unit} {line}: {error}") from None
+        places, prefix = {f"{unit} {line}": row for line, row in table.rows.items()}, f"{path}: "
     else:
         places, prefix = {f"sensors[{i}]": row for i, row in enumerate(source)}, ""
 
@@ -136,6 +132,21 @@ def _listed_sensors(source: Any, folder: Path, notes: list[str]) -> list[dict[st
         if seen.setdefault(name, place) != place:
             raise InputError(f"{prefix}{seen[name]} and {place} have the same id, {name!r}")
     return listed
+
+
+def _points_in(path: Path) -> Table:
+    rows: dict[int, dict[str, Any]] = {}
+    for number, point in enumerate(geojson.read_geojson(path), 1):
+        if point.kind == "Point" and point.role in ("", "sensor"):
+            given = {key: point.properties.get(key) for key in hardware_keys()}
+            given |= {"id": point.name or None, **point.rings[0][0]}
+            rows[number] = {key: value for key, value in given.items() if value is not None}
+    if not rows:
+        raise InputError(
+            f"{path} has no points to be sensors; write a scenario with `sensors: FILE` and "
+            f"`site: {{map: {path.name}}}`"
+        )
+    return Table(rows, [])
 
 
 def _sensors(
@@ -156,13 +167,6 @@ def _sensors(
     for row in np.flatnonzero(columns["buffer_bytes"] < columns["reading_bytes"]):
         raise InputError(f"sensor {listed[row]['id']}: buffer_bytes is less than reading_bytes")
     return Sensors(tuple(sensor["id"] for sensor in listed), positions_m, **columns)
-
-
-def _rover(entry: dict[str, Any], charger: Charger) -> Rover:
-    moves = ("speed_mps", "accel_mps2", "turn_rate_radps", "settle_s", "idle_w", "drive_j_per_m")
-    vehicle = Vehicle(**{key: float(entry[key]) for key in moves}, charger_w=charger.power_w)
-    stores = ("battery_j", "reserve", "dock_w", "position_error_m")
-    return Rover(entry["name"], vehicle, charger, **{key: float(entry[key]) for key in stores})
 
 
 def _self_contained(scenario: Scenario, listed: list[dict[str, Any]]) -> dict[str, Any]:

@@ -18,6 +18,7 @@ _KINDS = {
     "number": "a finite number",
     "integer": "a whole number",
     "string": "text",
+    "boolean": "true or false",
     "array": "a list",
     "object": "a set of `key: value` lines",
 }
@@ -95,6 +96,8 @@ def _explain(error: jsonschema.ValidationError) -> str:
         missing = next(key for key in error.validator_value if key not in error.instance)
         return f"{where} lacks {missing}"
     found = f"{where} is {reprlib.repr(error.instance)}"
+    if kind == "enum":
+        return f"{found}; give {', '.join(error.validator_value)}"
     if kind in _BOUNDS:
         return f"{found}; {_BOUNDS[kind].format(error.validator_value)}"
     return f"{found}; give {rules.get('description') or _KINDS[rules['type']]}"

@@ -29,6 +29,7 @@ properties:
         description: a list of corners, or the name of a file that has them
         type: [array, string]
         items: *point
+      map: {type: string}
       obstacles:
         type: array
         default: []
@@ -123,7 +124,9 @@ properties:
     additionalProperties: false
     default: {}
     properties:
+      profile: {type: string}
       name: {type: string, minLength: 1, default: rover}
+      radius_m: {type: number, minimum: 0.05, maximum: 5, default: 0.3}
       speed_mps: {type: number, minimum: 0.02, maximum: 30, default: 1.5}
       accel_mps2: {type: number, minimum: 0.02, maximum: 100, default: 1}
       turn_rate_radps: {type: number, minimum: 0.05, maximum: 100, default: 1}
@@ -134,6 +137,41 @@ properties:
       reserve: {type: number, minimum: 0, maximum: 0.9, default: 0.15}
       dock_w: {type: number, minimum: 0, maximum: 1.0e+9, default: 67.5}
       position_error_m: {type: number, minimum: 0, maximum: 100, default: 0.3}
+      interface:
+        type: object
+        additionalProperties: false
+        default: {}
+        properties:
+          cmd_vel_topic:
+            <<: &topic
+              description: a ROS name, of letters, digits, _ and /
+              type: string
+              pattern: "^/?[A-Za-z_][A-Za-z0-9_]*(/[A-Za-z_][A-Za-z0-9_]*)*$"
+            default: cmd_vel
+          cmd_vel_type: {enum: [auto, twist, twist_stamped], default: auto}
+          odom_topic: {<<: *topic, default: odom}
+          pose_source: {enum: [odom, pose, tf, navsat], default: odom}
+          pose_topic: {<<: *topic, default: amcl_pose}
+          navsat_topic: {<<: *topic, default: gps/fix}
+          tf_topic: {<<: *topic, default: /tf}
+          map_frame: {type: string, minLength: 1, default: map}
+          base_frame: {type: string, minLength: 1, default: base_link}
+          frame_origin: &pose
+            description: "[x, y, yaw], in metres and radians"
+            type: array
+            minItems: 3
+            maxItems: 3
+            items: *metres
+          battery_topic: {<<: *topic, default: battery_state}
+          scan_topic: {<<: *topic, default: scan}
+          scan_pose: {<<: *pose, default: [0, 0, 0]}
+          nav2_action: {<<: *topic, default: navigate_to_pose}
+          nav2_via_corners: {type: boolean, default: true}
+          nav2_grace_s: {type: number, minimum: 0, maximum: 1.0e+6, default: 60}
+          pose_timeout_s: {type: number, minimum: 0.05, maximum: 60, default: 0.35}
+          dispatcher_timeout_s: {type: number, minimum: 0.2, maximum: 1.0e+6, default: 0.4}
+          scan_timeout_s: {type: number, minimum: 0.05, maximum: 1.0e+6, default: 1}
+          dead_reckoning_m: {type: number, minimum: 0.1, maximum: 1.0e+6, default: 3}
 
   charger:
     type: object

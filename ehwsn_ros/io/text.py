@@ -1,4 +1,4 @@
-"""Text files as people and their tools save them."""
+"""Finds text files, and reads them as people and their tools save them."""
 
 import codecs
 import re
@@ -12,6 +12,22 @@ from ehwsn_ros.model.errors import InputError
 _TEXT_KEYS = ("id", "name")
 # A run of high bytes, a UTF-8 pair or an unassigned byte: Windows-1252 would garble these.
 _NOT_WESTERN = re.compile(rb"[\x80-\xff]{3}|[\xc2-\xc5][\x80-\xbf]|[\x81\x8d\x8f\x90\x9d]")
+
+
+def bundled(name: str) -> Path:
+    """A file of the package's `config` folder, in a checkout or wherever it is installed."""
+    checkout = Path(__file__).resolve().parents[2]
+    folders = [checkout / "config"] if (checkout / "package.xml").is_file() else []
+    folders += [prefix / "share/ehwsn_ros/config" for prefix in Path(__file__).parents]
+    for folder in folders:
+        if (folder / name).is_file():
+            return folder / name
+    raise InputError(f"the bundled {name} is missing; install ehwsn_ros again")
+
+
+def beside(folder: Path, name: str) -> Path:
+    """A file that a scenario in `folder` names."""
+    return folder / Path(name.replace("\\", "/")).expanduser()
 
 
 def read_text(path: Path) -> str:

@@ -33,6 +33,7 @@ from ehwsn_ros.planning.plan import Plan
 
 _RETRY_S = 300.0  # after a plan with nothing in it
 _UNANSWERED_S = 15.0
+_HELD_TOO_LONG_S = 45.0
 _ORDERED = {
     Order.PAUSE: MissionState.PAUSED,
     Order.RESUME: MissionState.RUNNING,
@@ -55,7 +56,7 @@ class Dispatcher:
         self.state, self.detail = MissionState.WAITING, ""
         self._first_state = MissionState.RUNNING
         self.wake_s = 0.0
-        self._now_s = self._start_s = self._not_before_s = 0.0
+        self._now_s = self._start_s = self._not_before_s = self._free_s = 0.0
         self._states: SensorStates | None = None
         self._rover: RoverState | None = None
         self._field_news = self._new_request = self._carrying = False
@@ -88,6 +89,7 @@ class Dispatcher:
             self._states, self._field_news = message, True
         elif isinstance(message, RoverState):
             self._rover = message
+            self._free_s = self._free_s if message.hold else self._now_s
             if message.stop is not None and message.stop.sensor_id in rows:
                 self._visited[rows[message.stop.sensor_id]] = True
         elif isinstance(message, Readings):
@@ -153,7 +155,7 @@ class Dispatcher:
         elif self._tour is not None:
             if self._should_revise(rover, self._tour):
                 return self._plan(states, rover, self._tour)
-        elif self._field_news:
+        elif self._field_news and not rover.hold:
             self._field_news = False
             if self._should_set_out(states, rover):
                 deadline_s = min(self._now_s + self._survey.budget_s, end_s)
@@ -167,10 +169,12 @@ class Dispatcher:
     def _wind_up(self, states: SensorStates) -> None:
         """The mission ends on a report of the field, once all that it counts has arrived.
 
-        A rover that is still out is called home, and given one more tour's time to get there.
+        A rover that is still out is called home, and given one more tour's time to get there
+        unless it cannot move.
         """
         overtime_s = states.time_s - self._start_s - self._scenario.duration_s
-        if self._tour and self.state != MissionState.PAUSED and overtime_s < self._survey.budget_s:
+        stuck = self.state == MissionState.PAUSED or self._now_s > self._free_s + _HELD_TOO_LONG_S
+        if self._tour and not stuck and overtime_s < self._survey.budget_s:
             self.state, self._field_news = MissionState.RECALLED, False
         elif self._field_news and (
             self._collected_bytes >= states.uploaded_bytes.sum() or overtime_s > 0

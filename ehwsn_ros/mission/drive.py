@@ -8,6 +8,8 @@ from ehwsn_ros.model.leg import Leg
 from ehwsn_ros.model.motion import DriveGoal, DriveResult
 from ehwsn_ros.model.site import Pose
 
+_PATIENCE = 3.0  # times the planned duration
+
 
 class Ended(NamedTuple):
     failure: str = ""
@@ -17,6 +19,7 @@ class Drive(Protocol):
     """Each method adds the messages for the rover to `out`."""
 
     wake_s: float
+    blocked: bool  # it waits for something to get out of the way
 
     def start(self, now_s: float, leg: Leg, arrive_s: float, out: list[Any]) -> None: ...
 
@@ -30,16 +33,16 @@ class Drive(Protocol):
 class GoalDrive:
     """Hands each leg to a rover that steers itself, and gives up if it takes far too long."""
 
-    def __init__(self, patience: float = 3.0, grace_s: float = 60.0) -> None:
-        self._patience, self._grace_s = patience, grace_s
+    def __init__(self, grace_s: float = 60.0) -> None:
+        self._grace_s = grace_s
         self._goal_id = 0
         self._ended: Ended | None = None
-        self.wake_s = math.inf
+        self.wake_s, self.blocked = math.inf, False
 
     def start(self, now_s: float, leg: Leg, arrive_s: float, out: list[Any]) -> None:
         self._goal_id += 1
         self._ended = None
-        self.wake_s = now_s + self._patience * (arrive_s - now_s) + self._grace_s
+        self.wake_s = now_s + _PATIENCE * (arrive_s - now_s) + self._grace_s
         out.append(DriveGoal(self._goal_id, leg, arrive_s))
 
     def hear(self, message: Any) -> None:

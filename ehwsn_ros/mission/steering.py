@@ -5,11 +5,12 @@ from collections import deque
 from typing import Any
 
 from ehwsn_ros.mission.drive import Ended
+from ehwsn_ros.mission.lookout import Lookout
 from ehwsn_ros.model.actor import is_due, next_multiple
 from ehwsn_ros.model.leg import Leg, Piece, Run, wrap
-from ehwsn_ros.model.motion import Velocity
+from ehwsn_ros.model.motion import Scan, Velocity
 from ehwsn_ros.model.site import Pose
-from ehwsn_ros.model.vehicle import Vehicle
+from ehwsn_ros.model.vehicle import Rover
 
 _HEADING_GAIN = 2.5  # 1/s; steady with a quarter of a second of delay
 _ALIGNED_RAD = 0.15
@@ -17,6 +18,7 @@ _BRAKE_LEAD_S = 0.5  # braking starts this early, which absorbs delay and soften
 _ARRIVED_M = 0.05
 _OFF_PATH_M = 1.0
 _STUCK_S = 10.0
+_COMING_TO_REST_S = 0.5
 
 
 class Steering:
@@ -24,8 +26,9 @@ class Steering:
     tour keeps the timetable that the dispatcher planned with.
     """
 
-    def __init__(self, vehicle: Vehicle, period_s: float = 0.1) -> None:
-        self._vehicle = vehicle
+    def __init__(self, rover: Rover, period_s: float = 0.1) -> None:
+        self._vehicle = rover.vehicle
+        self._lookout = Lookout(rover)
         self._period_s = period_s
         self._runs: deque[Run] = deque()
         self._pieces: deque[Piece] = deque()  # of the run under way; empty while turning to it
@@ -33,7 +36,7 @@ class Steering:
         self._arrive_s = 0.0
         self._command = Velocity(0.0)
         self._progress: tuple[float, Pose] | None = None
-        self.wake_s = math.inf
+        self.wake_s, self.blocked = math.inf, False
 
     def start(self, now_s: float, leg: Leg, arrive_s: float, out: list[Any]) -> None:
         self._runs, self._pieces = deque(leg.runs), deque()
@@ -41,10 +44,11 @@ class Steering:
         self.wake_s = now_s
 
     def hear(self, message: Any) -> None:
-        """The pose is all that steering needs."""
+        if isinstance(message, Scan):
+            self._lookout.hear(message)
 
     def halt(self, now_s: float, out: list[Any]) -> None:
-        self._command, self.wake_s = Velocity(now_s), math.inf
+        self._command, self.wake_s, self.blocked = Velocity(now_s), math.inf, False
         out.append(self._command)
 
     def update(self, now_s: float, pose: Pose, out: list[Any]) -> Ended | None:
@@ -60,9 +64,17 @@ class Steering:
             self._pieces, self._along_m = deque(self._runs.popleft()), 0.0
 
         speed, turn, off_m = self._track(pose) if self._pieces else self._pivot(pose)
+        self.blocked = bool(self._pieces) and self._lookout.is_blocked(
+            now_s, self._pieces, self._along_m
+        )
         if off_m > _OFF_PATH_M or self._is_stuck(now_s, pose):
+            stuck = "something is in its way" if self.blocked else "it is stuck"
             self.halt(now_s, out)
-            return Ended("it strayed from its path" if off_m > _OFF_PATH_M else "it is stuck")
+            return Ended("it strayed from its path" if off_m > _OFF_PATH_M else stuck)
+        if self.blocked:
+            speed = turn = 0.0
+        if not (self._runs or self._pieces):
+            self._arrive_s = max(self._arrive_s, now_s + _COMING_TO_REST_S)
         step_s = min(now_s - self._command.time_s, 2 * self._period_s)
         speed = min(speed, self._command.speed_mps + self._vehicle.accel_mps2 * max(step_s, 1e-3))
         limit = self._vehicle.turn_rate_radps
@@ -81,12 +93,12 @@ class Steering:
         """The speed and turn rate wanted, and the distance from the path."""
         pieces = self._pieces
         while True:
-            self._along_m += _offset(pieces[0].pose_at(self._along_m), pose)[0]
+            self._along_m += pieces[0].pose_at(self._along_m).inverse().then(pose).x
             if len(pieces) == 1 or self._along_m < pieces[0].length_m:
                 break
             self._along_m -= pieces.popleft().length_m
         nearest = pieces[0].pose_at(self._along_m)
-        left_m = _offset(nearest, pose)[1]
+        left_m = nearest.inverse().then(pose).y
 
         speed, ahead_m = pieces[0].top_speed_mps(self._vehicle), -self._along_m
         curvature, now_mps = pieces[0].curvature, self._command.speed_mps
@@ -117,10 +129,3 @@ class Steering:
                 return now_s - since_s > _STUCK_S
         self._progress = (now_s, pose)
         return False
-
-
-def _offset(origin: Pose, pose: Pose) -> tuple[float, float]:
-    """How far `pose` is ahead of `origin`, and to its left."""
-    east, north = pose.x - origin.x, pose.y - origin.y
-    cos, sin = math.cos(origin.yaw), math.sin(origin.yaw)
-    return east * cos + north * sin, north * cos - east * sin

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from ehwsn_ros.model.errors import Array
 from ehwsn_ros.model.leg import Leg
 from ehwsn_ros.model.site import Pose
 
@@ -20,6 +21,21 @@ class Odometry:
 class BatteryLevel:
     time_s: float
     share: float
+
+
+@dataclass(frozen=True, eq=False)
+class Scan:
+    """What a scanner sees, in metres ahead of the rover's centre and to its left."""
+
+    points_m: Array
+
+
+@dataclass(frozen=True)
+class Fault:
+    """A reason to stand still. It holds until its source sends one with no text."""
+
+    source: str
+    text: str = ""
 
 
 @dataclass(frozen=True)

@@ -8,6 +8,7 @@ import shapely
 
 from ehwsn_ros.model.datum import Datum
 from ehwsn_ros.model.errors import Array
+from ehwsn_ros.model.interface import Interface
 from ehwsn_ros.model.radio import Radio
 from ehwsn_ros.model.sensors import Sensors
 from ehwsn_ros.model.site import Point, Site
@@ -55,6 +56,7 @@ class Scenario:
     radio: Radio
     climate: Climate
     rover: Rover
+    interface: Interface
     tours: TourRules
     document: dict[str, Any]  # the same, as a scenario file that refers to no other file
     notes: tuple[str, ...] = ()  # what the reader assumed

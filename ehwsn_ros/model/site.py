@@ -1,5 +1,6 @@
 """The ground: where a rover may drive."""
 
+import math
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -22,6 +23,15 @@ class Pose(NamedTuple):
     @property
     def point(self) -> Point:
         return (self.x, self.y)
+
+    def then(self, step: "Pose") -> "Pose":
+        """Where `step`, given in this pose's own frame, leads."""
+        cos, sin = math.cos(self.yaw), math.sin(self.yaw)
+        x, y = self.x + cos * step.x - sin * step.y, self.y + sin * step.x + cos * step.y
+        return Pose(x, y, math.remainder(self.yaw + step.yaw, math.tau))
+
+    def inverse(self) -> "Pose":
+        return Pose(0, 0, -self.yaw).then(Pose(-self.x, -self.y))
 
 
 def as_point(values: Any) -> Point:

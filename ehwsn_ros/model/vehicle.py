@@ -52,6 +52,7 @@ class Rover:
     reserve: float  # share of the battery that no plan may use
     dock_w: float
     position_error_m: float  # how far from a chosen spot it may really end up
+    radius_m: float
 
     @property
     def reserve_j(self) -> float:

@@ -8,15 +8,14 @@ from typing import Any
 
 from rclpy.duration import Duration
 
-from ehwsn_ros.io import load_scenario
 from ehwsn_ros.model.actor import Actor, is_due
 from ehwsn_ros.msg import Turn, TurnDone
 from ehwsn_ros.nodes.geometry import seconds
 from ehwsn_ros.nodes.process import PackageNode
+from ehwsn_ros.nodes.settings import scenario_of
 from ehwsn_ros.nodes.topics import builtin_rover_topics, latched, mission_topics
 
 TURN_TOPIC, DONE_TOPIC = "_lockstep/{}", "_lockstep/done"
-_TICK_S = 0.025
 
 
 class ActorNode(PackageNode):
@@ -25,16 +24,11 @@ class ActorNode(PackageNode):
     So the order of events is the same however slow DDS or another node is.
     """
 
+    tick_s = 0.025
+
     def __init__(self, role: str, *, lockstep: bool = False) -> None:
         super().__init__(role)
-        path = self.setting(
-            "scenario", "", "A scenario or sensor table. Empty is the bundled farm."
-        )
-        seed = self.setting("seed", -1, "Replaces the scenario's, unless it is -1.")
-        duration_s = self.setting("duration_s", 0.0, "Replaces the scenario's, unless it is 0.")
-        self.scenario = load_scenario(
-            path, seed=None if seed == -1 else seed, duration_s=duration_s or None
-        )
+        self.scenario = scenario_of(self)
         self.lockstep = lockstep or self.setting(
             "lockstep", False, "Take turns under the built-in rover's clock."
         )
@@ -44,6 +38,7 @@ class ActorNode(PackageNode):
         self.role = role
         self.now_s = 0.0
         self.owed = False  # the actor waits for an answer, and simulated time with it
+        self._stepping = False
         self.sent: list[str] = []
         self._outlets: dict[type, Any] = {}
         self._queues: dict[str, deque[Any]] = defaultdict(deque)
@@ -61,7 +56,7 @@ class ActorNode(PackageNode):
             qos = latched(topic.depth)
             self._outlets[kind] = self.create_publisher(topic.ros_type, topic.name, qos)
         if not self.lockstep:
-            self.every(_TICK_S, self.tick)
+            self.every(self.tick_s, self.tick)
 
     def join(self, *also: str) -> None:
         """Tells the lockstep clock that this node is ready, and what it listens to."""
@@ -74,7 +69,7 @@ class ActorNode(PackageNode):
         self._queues[topic].append(message)
         if self.lockstep:
             self._try_turn()
-        else:
+        elif not self._stepping:
             self.tick()
 
     def answer(self, message: Any) -> None:
@@ -92,12 +87,17 @@ class ActorNode(PackageNode):
     def tick(self) -> None:
         """Out of lockstep, acts if there is cause. Time never runs backwards for the actor."""
         self.now_s = max(self.now_s, self.get_clock().now().nanoseconds / 1e9)
-        if self.now_s and (any(self._queues.values()) or is_due(self.actor.wake_s, self.now_s)):
+        if self.now_s and self.is_due():
             self.step(self._rest_of_mail())
 
+    def is_due(self) -> bool:
+        return any(self._queues.values()) or is_due(self.actor.wake_s, self.now_s)
+
     def step(self, inbox: list[Any]) -> None:
+        self._stepping = True  # what `send` delivers must wait, or messages would go out of order
         for message in self.actor.step(self.now_s, inbox):
             self.send(message)
+        self._stepping = False
         if self.lockstep and not self.owed:
             self.end_turn()
 

@@ -14,6 +14,7 @@ from ehwsn_ros.mission.dispatcher import Dispatcher
 from ehwsn_ros.mission.tours import PROBLEMS
 from ehwsn_ros.model.messages import Event, MissionState, MissionStatus, Order, RoverState, Tour
 from ehwsn_ros.nodes.actor_node import ActorNode
+from ehwsn_ros.nodes.field_view import FieldView
 from ehwsn_ros.nodes.mission_messages import tour_goal
 from ehwsn_ros.nodes.planner_client import PlannerClient
 from ehwsn_ros.nodes.process import run
@@ -37,6 +38,7 @@ class DispatcherNode(ActorNode):
         self._controller = ActionClient(self, ExecuteTour, ACTION)
         for order in (Order.PAUSE, Order.RESUME, Order.RETURN_HOME):
             self.create_service(Trigger, order.value, partial(self._on_order, order))
+        self._view = FieldView(self, self.scenario)
         self._rover: RoverState | None = None
         self._reminded_s = time.monotonic()
         self._starter = self.every(0.1, self._start_when_ready)
@@ -45,6 +47,7 @@ class DispatcherNode(ActorNode):
     def step(self, inbox: list[Any]) -> None:
         for message in inbox:
             self._recorder.record(message)
+            self._view.hear(message)
             if isinstance(message, RoverState):
                 self._rover = message
                 for event in message.events:
@@ -59,7 +62,8 @@ class DispatcherNode(ActorNode):
             self._planner.ask(message)
         elif isinstance(message, Tour):
             self._controller.send_goal_async(tour_goal(message))
-            self.sent.append(ACTION)
+            self._view.hear(message)
+            self.sent += [ACTION] if self.lockstep else []
         elif isinstance(message, Event):
             self._tell(message)
         elif isinstance(message, MissionStatus):
@@ -83,8 +87,10 @@ class DispatcherNode(ActorNode):
             "the controller": self._controller.server_is_ready(),
             "the gateway": self.count_publishers(self.resolve_topic_name("sensor_states")),
             "the first /clock": self.lockstep or self.now_s,
-            "the rover's pose": self.lockstep or self._rover,
+            "the rover's pose; try `ehwsn doctor`": self.lockstep or self._rover,
         }
+        if self._rover and self._rover.hold and self._dispatcher.state == MissionState.WAITING:
+            present[f"the rover: {self._rover.hold}"] = False
         return [what for what, there in present.items() if not there]
 
     def _start_when_ready(self) -> None:

@@ -7,6 +7,8 @@ from ehwsn_ros.simulation.field import Field
 
 
 class Gateway(ActorNode):
+    tick_s = 0.1
+
     def __init__(self) -> None:
         super().__init__("gateway")
         self.attach(Field(self.scenario), (SensorStates, ChargingRequest, ChargeReport, Readings))

@@ -8,8 +8,9 @@ from launch_ros.actions import Node
 from launch_ros.parameter_descriptions import ParameterValue
 
 from ehwsn_ros.io import load_scenario
+from ehwsn_ros.io.text import bundled
 from ehwsn_ros.model.errors import InputError
-from ehwsn_ros.nodes.roster import ONE_THREAD, Mission, Roster
+from ehwsn_ros.nodes.roster import ONE_THREAD, Mission, Roster, check_namespace
 
 _REPORT_PATIENCE_S = "600"
 
@@ -26,6 +27,7 @@ def mission_arguments() -> list[DeclareLaunchArgument]:
         argument("duration", "", "Seconds to run. Empty is the scenario's."),
         argument("seed", "", "Empty is the scenario's."),
         argument("namespace", "", "For every node."),
+        argument("rviz", "false", "Show the mission in RViz."),
     ]
 
 
@@ -40,6 +42,7 @@ class Arguments:
             seed=self.number("seed", int) if self.text("seed") else None,
             duration_s=self.number("duration") if self.text("duration") else None,
         )
+        self.namespace = check_namespace(self.text("namespace"))
         self.mission = Mission(scenario, path, Path(self.text("out")), self.flag("overwrite"))
 
     def text(self, name: str) -> str:
@@ -62,7 +65,7 @@ class Arguments:
             Node(
                 package="ehwsn_ros",
                 executable=name,
-                namespace=self.text("namespace") or None,
+                namespace=self.namespace or None,
                 parameters=[{key: _literal(value) for key, value in values.items()}],
                 additional_env=ONE_THREAD | environment,
                 output="screen",
@@ -71,6 +74,17 @@ class Arguments:
             )
             for name, values in roster.items()
         ]
+
+    def rviz(self, environment: dict[str, str], *, sim_time: bool) -> list[Node]:
+        viewer = Node(
+            package="rviz2",
+            executable="rviz2",
+            namespace=self.namespace or None,
+            arguments=["-d", str(bundled("mission.rviz"))],
+            parameters=[{"use_sim_time": sim_time}],
+            additional_env=environment,
+        )
+        return [viewer] if self.flag("rviz") else []
 
 
 def _literal(value: Any) -> Any:

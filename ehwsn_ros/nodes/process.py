@@ -1,6 +1,5 @@
 """What every node shares: parameters, diagnostics, and an orderly end."""
 
-import signal
 import sys
 from collections.abc import Callable
 from typing import Any
@@ -14,6 +13,7 @@ from rclpy.node import Node
 from rclpy.signals import SignalHandlerOptions
 
 from ehwsn_ros.model.errors import InputError
+from ehwsn_ros.nodes.signals import caught_signals
 
 _SIGNAL_WITHIN_S = 0.05
 
@@ -34,7 +34,7 @@ class PackageNode(Node):
             raise InputError(f"the parameter {name} is {value!r}; give a {type(default).__name__}")
         return type(default)(value)
 
-    def every(self, period_s: float, callback: Callable[[], None]) -> Any:
+    def every(self, period_s: float, callback: Callable[[], object]) -> Any:
         """A timer that runs whatever simulated time does."""
         return self.create_timer(period_s, callback, clock=self._steady)
 
@@ -65,9 +65,7 @@ class PackageNode(Node):
 def run(make_node: Callable[[], PackageNode]) -> None:
     """Spins a node until it has finished or is told to end. Bad input exits with 2."""
     # rclpy's own handlers would close the context before the wheels could be stopped.
-    signals: list[int] = []
-    for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
-        signal.signal(number, lambda number, _: signals.append(number))
+    signals = caught_signals()
     rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
     try:
         node = make_node()

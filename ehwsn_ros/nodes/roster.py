@@ -1,10 +1,12 @@
 """Which nodes make a mission, with their parameters. Launch files and `ehwsn mission` both ask."""
 
+import importlib.util
+import re
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from ehwsn_ros.model.errors import number
+from ehwsn_ros.model.errors import InputError, number
 from ehwsn_ros.model.scenario import Scenario
 
 # A simulated rover's `cmd_vel` must not reach a real one.
@@ -13,6 +15,19 @@ LOOPBACK = {"ROS_AUTOMATIC_DISCOVERY_RANGE": "LOCALHOST", "ROS_STATIC_PEERS": ""
 ONE_THREAD = {"OPENBLAS_NUM_THREADS": "1"}
 
 Roster = dict[str, dict[str, Any]]
+
+
+def check_namespace(name: str) -> str:
+    """Without its outer slashes."""
+    name = name.strip("/")
+    if name and not re.fullmatch(r"[A-Za-z_]\w*(/[A-Za-z_]\w*)*", name, re.ASCII):
+        raise InputError(f"the namespace is {name!r}; use letters, digits, _ and /")
+    return name
+
+
+def _require(module: str, package: str) -> None:
+    if not importlib.util.find_spec(module):
+        raise InputError(f"this rover needs {module}; install {package} and source ROS")
 
 
 @dataclass(frozen=True)
@@ -26,6 +41,19 @@ class Mission:
         shared = {**self._settings(), "lockstep": True}
         rover = {**self._settings(), "speed": number("speed", speed, positive=True)}
         return {"controller": shared, "builtin_rover": rover, **self._field_and_office(shared)}
+
+    def with_rover(self, kind: str, *, sim_time: bool, speed: float = 1.0) -> Roster:
+        """`kind` is "external", "nav2" or "gazebo"."""
+        if kind == "nav2":
+            _require("nav2_msgs", "ros-jazzy-nav2-msgs")
+        if kind != "gazebo" and self.scenario.interface.pose_source == "tf":
+            _require("tf2_ros", "ros-jazzy-tf2-ros-py")
+        shared = {**self._settings(), "use_sim_time": sim_time}
+        return {
+            "controller": {**shared, "rover": kind, "speed": speed, "needs_watchdog": True},
+            "watchdog": {**self._settings(), "rover": kind},
+            **self._field_and_office(shared),
+        }
 
     def _settings(self) -> dict[str, Any]:
         return {

@@ -27,7 +27,7 @@ class Simulation:
     def __init__(self, scenario: Scenario, *, wheels: bool = False) -> None:
         self.rover = WheeledRover(scenario) if wheels else IdealRover(scenario)
         self.field = Field(scenario)
-        drive = Steering(scenario.rover.vehicle) if wheels else GoalDrive()
+        drive = Steering(scenario.rover) if wheels else GoalDrive()
         self.pilot = Pilot(scenario, drive, report_s=1.0 if wheels else 60.0, chatty=wheels)
         self.dispatcher = Dispatcher(scenario)
         actors: tuple[Any, ...] = (self.rover, self.field, self.pilot, self.dispatcher)

@@ -12,6 +12,7 @@ from sites import EHWSN, ehwsn, saved, yard
 
 pytest.importorskip("ehwsn_ros.msg", reason="ehwsn_ros was installed without ROS 2")
 
+from driving import nodes_of
 from ros_probe import until
 from std_srvs.srv import Trigger
 
@@ -20,12 +21,6 @@ from ehwsn_ros.msg import MissionStatus, RoverState
 
 def summary_in(folder):
     return json.loads((folder / "summary.json").read_text())
-
-
-def nodes_of(process):
-    children = Path(f"/proc/{process.pid}/task/{process.pid}/children").read_text().split()
-    lines = {int(pid): Path(f"/proc/{pid}/cmdline").read_text().split("\0") for pid in children}
-    return {line[2].rpartition(".")[2]: pid for pid, line in lines.items()}
 
 
 def alive(pid):

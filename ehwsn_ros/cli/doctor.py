@@ -1,0 +1,39 @@
+"""The subcommand that checks a rover before a mission."""
+
+from typing import Annotated
+
+import typer
+
+from ehwsn_ros.cli.options import Namespace, Rover, ScenarioPath, SimTime
+from ehwsn_ros.cli.supervisor import require_ros
+from ehwsn_ros.io import load_scenario
+from ehwsn_ros.model.errors import InputError, number
+from ehwsn_ros.nodes.roster import check_namespace
+
+
+def doctor(
+    path: ScenarioPath = None,
+    rover: Annotated[Rover, typer.Option(help="How the rover is driven.")] = Rover.external,
+    namespace: Namespace = "",
+    use_sim_time: SimTime = False,
+    listen: Annotated[float, typer.Option(metavar="S", help="Seconds to listen for.")] = 6.0,
+) -> None:
+    """Check a running rover's topics, types, QoS, clock, frames and battery."""
+    if rover == Rover.builtin:
+        raise InputError("the built-in rover needs no doctor; give --rover external or nav2")
+    scenario = load_scenario(path)
+    require_ros()
+    from ehwsn_ros.nodes.doctor import FAULT, examine
+
+    findings = examine(
+        scenario,
+        nav2=rover == Rover.nav2,
+        sim_time=use_sim_time,
+        namespace=check_namespace(namespace),
+        listen_s=number("--listen", listen, positive=True),
+    )
+    for level, subject, found, mend in findings:
+        print(f"{level:<8} {subject:<9} {found}" + (f"\n{'':<18} mend: {mend}" if mend else ""))
+    faults = sum(finding.level == FAULT for finding in findings)
+    print(f"Faults to mend before a mission: {faults}" if faults else "The rover is ready.")
+    raise typer.Exit(1 if faults else 0)

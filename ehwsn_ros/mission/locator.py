@@ -1,0 +1,62 @@
+"""Puts a rover on the site, from its odometry and from fixes that correct it."""
+
+import cmath
+import math
+from collections import deque
+
+import numpy as np
+
+from ehwsn_ros.model.site import Point, Pose
+
+_HISTORY = 200  # odometry kept, to match a fix that comes late
+_PAIR_EVERY_M, _PAIRS = 0.25, 80
+_HEADING_PRIOR_M2 = 0.5  # the heading so far weighs as much as a track of this spread
+_POSITION_GAIN = 0.3
+
+
+class Locator:
+    """Fixes say where the odometry frame lies on the site, so the pose is as smooth as odometry."""
+
+    def __init__(self, origin: Pose, dead_reckoning_m: float | None = None) -> None:
+        """Without `dead_reckoning_m`, no fix is expected and odometry is trusted for ever."""
+        self.odom_origin = origin
+        self._most_m = math.inf if dead_reckoning_m is None else dead_reckoning_m
+        self._blind_m = 0.0 if dead_reckoning_m is None else math.inf
+        self._odometry: deque[tuple[float, Pose]] = deque(maxlen=_HISTORY)
+        self._pairs: deque[tuple[complex, complex]] = deque(maxlen=_PAIRS)
+
+    @property
+    def has_odometry(self) -> bool:
+        return bool(self._odometry)
+
+    def odometry(self, time_s: float, pose: Pose) -> Pose | None:
+        """The pose on the site; None before the first fix, and too far on from the last."""
+        if self._odometry:
+            self._blind_m += math.dist(self._odometry[-1][1].point, pose.point)
+        self._odometry.append((time_s, pose))
+        return self.odom_origin.then(pose) if self._blind_m <= self._most_m else None
+
+    def fix_pose(self, time_s: float, pose: Pose) -> None:
+        if self._odometry:
+            self.odom_origin, self._blind_m = pose.then(self._at(time_s).inverse()), 0.0
+
+    def fix_point(self, time_s: float, point: Point) -> None:
+        """A fix has no heading. That comes from fitting the recent odometry to the recent fixes."""
+        if not self._odometry:
+            return
+        own, true = complex(*self._at(time_s).point), complex(*point)
+        if not self._pairs or abs(own - self._pairs[-1][0]) >= _PAIR_EVERY_M:
+            self._pairs.append((own, true))
+        was = self.odom_origin
+        owns, trues = (np.array(self._pairs) - np.mean(self._pairs, axis=0)).T
+        yaw = cmath.phase(np.vdot(owns, trues) + cmath.rect(_HEADING_PRIOR_M2, was.yaw))
+        here = complex(*was.then(Pose(own.real, own.imag)).point)
+        here += (true - here) * (1.0 if self._blind_m > self._most_m else _POSITION_GAIN)
+        shift = here - own * cmath.rect(1, yaw)
+        self.odom_origin, self._blind_m = Pose(shift.real, shift.imag, yaw), 0.0
+
+    def _at(self, time_s: float) -> Pose:
+        """A fix on another clock, or with no stamp, counts as new."""
+        if time_s < self._odometry[0][0]:
+            return self._odometry[-1][1]
+        return min(reversed(self._odometry), key=lambda entry: abs(entry[0] - time_s))[1]

@@ -1,0 +1,31 @@
+"""How a rover that is not ours is spoken to."""
+
+from dataclasses import dataclass
+
+from ehwsn_ros.model.site import Pose
+
+
+@dataclass(frozen=True)
+class Interface:
+    """The names are those of the scenario's `rover.interface`."""
+
+    cmd_vel_topic: str
+    cmd_vel_type: str
+    odom_topic: str
+    pose_source: str
+    pose_topic: str
+    navsat_topic: str
+    tf_topic: str
+    map_frame: str
+    base_frame: str
+    frame_origin: Pose  # of the rover's frame, on the site
+    battery_topic: str
+    scan_topic: str
+    scan_pose: Pose  # of the scanner, on the rover
+    nav2_action: str
+    nav2_via_corners: bool
+    nav2_grace_s: float
+    pose_timeout_s: float
+    dispatcher_timeout_s: float
+    scan_timeout_s: float
+    dead_reckoning_m: float

@@ -1,0 +1,71 @@
+"""Stops the wheels and the charger when a busy controller falls silent.
+
+Some drives, Gazebo's among them, keep their last command for ever.
+"""
+
+import math
+import time
+
+from action_msgs.srv import CancelGoal
+
+from ehwsn_ros.model.messages import ChargerCommand
+from ehwsn_ros.model.motion import Velocity
+from ehwsn_ros.msg import Heartbeat
+from ehwsn_ros.nodes.geometry import seconds, stamp
+from ehwsn_ros.nodes.process import PackageNode, run
+from ehwsn_ros.nodes.rover_link import HEARTBEAT_TOPIC
+from ehwsn_ros.nodes.settings import scenario_of, with_rover
+from ehwsn_ros.nodes.topics import latched, mission_topics
+from ehwsn_ros.nodes.wheels import Wheels
+
+_SILENCE_S, _TICK_S = 0.3, 0.025
+_INSIST_S = 2.0  # after that, someone else may drive
+
+
+class Watchdog(PackageNode):
+    def __init__(self) -> None:
+        super().__init__("watchdog")
+        scenario, nav2 = with_rover(self, scenario_of(self))
+        link, self._name = scenario.interface, scenario.rover.name
+        self._topic = mission_topics(scenario)[ChargerCommand]
+        self._charger = self.create_publisher(self._topic.ros_type, self._topic.name, latched())
+        self._wheels = None if nav2 else Wheels(self, link)
+        if self._wheels is None:
+            self._nav2 = self.create_client(CancelGoal, f"{link.nav2_action}/_action/cancel_goal")
+        else:
+            self.every(0.2, self._wheels.check)
+        self._beat, self._heard_s = Heartbeat(), math.inf
+        self._tripped = False
+        self.create_subscription(Heartbeat, HEARTBEAT_TOPIC, self._on_beat, 1)
+        self.every(_TICK_S, self._watch)
+
+    def faults(self) -> list[str]:
+        return ["the controller fell silent, and the rover was stopped"] if self._tripped else []
+
+    def close(self) -> None:
+        for _ in range(10 * self._beat.busy):
+            self._stop()
+            time.sleep(_TICK_S)
+
+    def _on_beat(self, beat: Heartbeat) -> None:
+        self._beat, self._heard_s, self._tripped = beat, time.monotonic(), False
+
+    def _watch(self) -> None:
+        if self._beat.busy and 0 < time.monotonic() - self._heard_s - _SILENCE_S < _INSIST_S:
+            if not self._tripped:
+                self.get_logger().error("the controller is silent; stopping the rover")
+            self._tripped = True
+            self._stop()
+
+    def _stop(self) -> None:
+        """Stamps run on from the controller's, so this node needs no /clock of its own."""
+        now_s = seconds(self._beat.stamp) + time.monotonic() - self._heard_s
+        self._charger.publish(self._topic.to_ros(ChargerCommand(now_s, self._name, "")))
+        if self._wheels is None:
+            self._nav2.call_async(CancelGoal.Request())  # a blank request cancels every goal
+        else:
+            self._wheels.command(Velocity(now_s), stamp(now_s))
+
+
+if __name__ == "__main__":
+    run(Watchdog)

@@ -1,0 +1,29 @@
+"""A mission with your own rover, whose drivers are already running."""
+
+from launch import LaunchDescription
+from launch.actions import DeclareLaunchArgument, OpaqueFunction
+
+from ehwsn_ros.nodes.launching import Arguments, argument, mission_arguments
+
+
+def start(context):
+    given = Arguments(context)
+    sim_time = given.flag("use_sim_time")
+    roster = given.mission.with_rover(given.text("rover"), sim_time=sim_time)
+    return [*given.nodes(roster, {}), *given.rviz({}, sim_time=sim_time)]
+
+
+def generate_launch_description():
+    return LaunchDescription(
+        [
+            *mission_arguments(),
+            DeclareLaunchArgument(
+                "rover",
+                default_value="external",
+                choices=["external", "nav2"],
+                description="Steer by cmd_vel, or give goals to Nav2.",
+            ),
+            argument("use_sim_time", "false", "Follow /clock."),
+            OpaqueFunction(function=start),
+        ]
+    )

@@ -1,0 +1,130 @@
+"""Occupancy maps, GeoJSON and rover profiles."""
+
+import json
+import math
+import os
+from pathlib import Path
+
+import numpy as np
+import pytest
+import shapely
+import yaml
+from PIL import Image
+from scipy.spatial import KDTree
+from sites import only, saved, simulated
+
+from ehwsn_ros.io import load_scenario
+from ehwsn_ros.model.messages import ChargeReport, Event
+from ehwsn_ros.model.motion import Odometry
+
+
+def room(folder, origin=(-2, 3, 0), negate=0):
+    """12 by 8 m: a wall with one door, a patch that was never seen, and specks."""
+    cells = np.full((160, 240), 254, dtype=np.uint8)
+    cells[[0, -1]] = cells[:, [0, -1]] = cells[40:, 118:121] = 0
+    cells[60:120, 40:60] = 205
+    cells[tuple(np.random.default_rng(1).integers((70, 130), (150, 200), (6, 2)).T)] = 0
+    Image.fromarray(255 - cells if negate else cells).save(folder / "room.pgm")
+    settings = {"image": "room.pgm", "resolution": 0.05, "origin": list(origin), "negate": negate}
+    (folder / "room.yaml").write_text(yaml.safe_dump({**settings, "free_thresh": 0.196}))
+    return folder / "room.yaml"
+
+
+def cell_centres(path):
+    """Of the free cells and of the others, worked out apart from our reader."""
+    settings = yaml.safe_load(path.read_text())
+    grey = np.asarray(Image.open(path.with_name(settings["image"]))) / 255
+    free = (grey if settings["negate"] else 1 - grey) < settings["free_thresh"]
+    rows, columns = np.indices(free.shape)
+    x, y, yaw = settings["origin"]
+    local = (columns + 0.5 + 1j * (len(free) - rows - 0.5)) * settings["resolution"]
+    centres = complex(x, y) + local * np.exp(1j * yaw)
+    return [np.column_stack([c.real, c.imag]) for c in (centres[free], centres[~free])]
+
+
+def check_a_mission_on(path, folder):
+    free, blocked = cell_centres(path)
+    walls = KDTree(blocked)
+    roomy = free[walls.query(free)[0] > 0.8]
+    places = np.random.default_rng(2).choice(roomy, 12).tolist()
+    sensors = [{"x": x, "y": y, "initial_charge": 0.1, "capacity_j": 50} for x, y in places]
+    document = {"site": {"map": str(path)}, "sensors": sensors, "rover": {"profile": "turtlebot4"}}
+    _, messages = simulated(load_scenario(saved(document, folder)).document, wheels=True)
+    named = {
+        event.text.split()[0] for event in only(Event, messages) if event.kind == "unreachable"
+    }
+    assert len(only(ChargeReport, messages)) == 12 - len(named) >= 10
+    gaps_m = walls.query([odometry.pose.point for odometry in only(Odometry, messages)])[0]
+    assert gaps_m.min() > 0.4
+
+
+@pytest.mark.parametrize("options", [{}, {"origin": (5, -1, 0.7), "negate": 1}])
+def test_a_mission_on_a_map_keeps_off_every_cell_that_is_not_free(tmp_path, options):
+    check_a_mission_on(room(tmp_path, **options), tmp_path)
+
+
+def test_a_mission_on_a_map_of_your_own(tmp_path):
+    if "EHWSN_TEST_MAP" not in os.environ:
+        pytest.skip("set EHWSN_TEST_MAP to a Nav2 map's YAML file")
+    check_a_mission_on(Path(os.environ["EHWSN_TEST_MAP"]).resolve(), tmp_path)
+
+
+def test_a_map_alone_or_without_its_image_says_what_is_missing(tmp_path):
+    with pytest.raises(ValueError, match="has no sensors"):
+        load_scenario(room(tmp_path))
+    (tmp_path / "room.pgm").unlink()
+    with pytest.raises(ValueError, match="cannot read its image"):
+        load_scenario(
+            saved({"site": {"map": "room.yaml"}, "sensors": [{"x": 0, "y": 4}]}, tmp_path)
+        )
+
+
+def feature(geometry, **properties):
+    return {
+        "type": "Feature",
+        "geometry": shapely.geometry.mapping(geometry),
+        "properties": properties,
+    }
+
+
+def test_a_whole_site_in_geojson(tmp_path):
+    pond = shapely.box(10.0012, 45.0001, 10.0014, 45.0003)
+    features = [
+        feature(shapely.box(10.0004, 45.0004, 10.0006, 45.0006), name="barn"),
+        feature(shapely.box(10, 45, 10.002, 45.001).difference(pond)),
+        feature(shapely.LineString([(10.001, 45.0005), (10.001, 45.0009)]), name="fence"),
+        feature(shapely.Point(10.0001, 45.0001), role="depot"),
+        feature(shapely.Point(10.0001, 45.0009, 310), id="007", capacity_j=90),
+    ]
+    (tmp_path / "site.geojson").write_text(json.dumps({"features": features}))
+    scenario = load_scenario(tmp_path / "site.geojson")
+    assert (scenario.sensors.ids, scenario.sensors.capacity_j[0]) == (("007",), 90)
+    assert sorted(name for name, _ in scenario.obstacles) == ["", "barn", "fence"]
+    assert scenario.boundary.area == pytest.approx(157.69 * 111.13, rel=1e-3)
+    assert math.dist(scenario.depot, scenario.sensors.positions_m[0]) == pytest.approx(
+        88.9, abs=0.1
+    )
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("{", "not valid JSON"),
+        ("[]", "not valid GeoJSON"),
+        ('{"type": "Polygon", "coordinates": [[1]]}', "not valid GeoJSON"),
+        ('{"type": "Point", "coordinates": [500000, 5000000]}', "needs a crs"),
+        ('{"features": []}', "no shapes"),
+    ],
+)
+def test_bad_geojson_names_its_fault(tmp_path, text, cause):
+    (tmp_path / "site.geojson").write_text(text)
+    with pytest.raises(ValueError, match=cause):
+        load_scenario(tmp_path / "site.geojson")
+
+
+def test_a_profile_gives_way_to_the_scenarios_own_keys(tmp_path):
+    rover = {"profile": "jackal", "speed_mps": 0.5, "interface": {"scan_topic": "front"}}
+    scenario = load_scenario(saved({"sensors": [{"x": 1, "y": 1}], "rover": rover}, tmp_path))
+    assert (scenario.rover.vehicle.speed_mps, scenario.rover.radius_m) == (0.5, 0.34)
+    link = scenario.interface
+    assert (link.scan_topic, link.odom_topic) == ("front", "platform/odom/filtered")

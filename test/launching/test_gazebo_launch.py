@@ -1,0 +1,109 @@
+"""Real headless Gazebo, through the real bridge. Gazebo's own poses are the judge."""
+
+import json
+import math
+import shutil
+import signal
+import subprocess
+import sys
+import threading
+from contextlib import contextmanager
+
+import pytest
+import shapely
+from sites import ehwsn, saved
+
+launch_pytest = pytest.importorskip("launch_pytest", reason="ROS 2's launch is not installed")
+pytest.importorskip("ros_gz_interfaces", reason="ros_gz is not installed")
+if not shutil.which("gz"):
+    pytest.skip("Gazebo is not installed", allow_module_level=True)
+
+from driving import STRAIGHT
+from launched import Launched
+from ros_probe import until
+
+from ehwsn_ros.io import load_scenario
+
+LINGER = [sys.executable, "-m", "ehwsn_ros.nodes.linger"]
+
+
+@contextmanager
+def true_track():
+    """The rover's positions, straight from the scene and not through the bridge."""
+    command = [
+        *LINGER,
+        "gz",
+        "topic",
+        "-e",
+        "--json-output",
+        "-t",
+        "/world/field/dynamic_pose/info",
+    ]
+    track = []
+
+    def follow():
+        for line in process.stdout:
+            if line.endswith("}\n"):
+                places = {pose["name"]: pose["position"] for pose in json.loads(line)["pose"]}
+                track.append((places["rover"].get("x", 0), places["rover"].get("y", 0)))
+
+    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as process:
+        reader = threading.Thread(target=follow)
+        reader.start()
+        try:
+            yield track
+        finally:
+            process.terminate()
+            reader.join()
+
+
+@pytest.fixture
+def launched(tmp_path):
+    return Launched("gazebo.launch.py", tmp_path, headless=True, speed=5, duration=760)
+
+
+@launch_pytest.fixture
+def description(launched):
+    return launched.description()
+
+
+@pytest.mark.timeout(700)
+@pytest.mark.launch(fixture=description)
+def test_a_mission_on_the_farm(launched):
+    with true_track() as track:
+        until(lambda: len(launched.exit_codes) == 8, "the launch to end", 600)
+    yield
+    summary, farm = json.loads((launched.out / "summary.json").read_text()), load_scenario()
+    driven, home_m = shapely.LineString(track), math.dist(track[-1], farm.depot)
+    gap_m = driven.distance(farm.site.solid()) - farm.rover.radius_m
+    print(
+        f"{summary['charges']} charges, {driven.length:.0f} m, gap {gap_m:.2f}, home {home_m:.2f}"
+    )
+    assert set(launched.exit_codes.values()) == {0}
+    assert (summary["state"], summary["late_tours"]) == ("finished", 0)
+    assert summary["charges"] >= 5 and summary["bytes_delivered"] > 0
+    assert driven.length == pytest.approx(summary["distance_m"], rel=0.05)
+    assert gap_m > 0.1 and home_m < 0.5
+
+
+@pytest.mark.parametrize("fault", ["Ctrl-C", "kill -9 of the controller"])
+def test_a_gazebo_that_was_already_running_is_left_with_its_rover_at_rest(ros, tmp_path, fault):
+    import psutil
+
+    scenario = saved(STRAIGHT, tmp_path)
+    ehwsn("world", scenario, "--out", tmp_path / "world.sdf")
+    gazebo = ros.run([*LINGER, "gz", "sim", "-r", "-s", tmp_path / "world.sdf"])
+    arguments = [f"scenario:={scenario}", f"out:={tmp_path}", "attach:=true"]
+    launch = ros.run(["ros2", "launch", "-n", "ehwsn_ros", "gazebo.launch.py", *arguments])
+    with true_track() as track:
+        until(lambda: track and track[-1][0] > 1.5, "the rover to drive", 120)
+        nodes = psutil.Process(launch.pid).children()
+        if fault == "Ctrl-C":
+            launch.send_signal(signal.SIGINT)
+        else:
+            next(node for node in nodes if "ehwsn_ros.nodes.controller" in node.cmdline()).kill()
+        launch.wait(60)
+        seen = len(track)
+        until(lambda: len(track) > seen + 60, "another second of poses")
+    assert math.dist(track[seen], track[-1]) < 0.01
+    assert gazebo.poll() is None and not any(node.is_running() for node in nodes)

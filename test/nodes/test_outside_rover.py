@@ -1,0 +1,74 @@
+"""Whole tours and `ehwsn doctor`, with a rover in a process of its own."""
+
+import json
+import math
+from pathlib import Path
+
+import pytest
+import shapely
+from sites import ehwsn, saved
+
+pytest.importorskip("ehwsn_ros.msg", reason="ehwsn_ros was installed without ROS 2")
+
+from geometry_msgs.msg import PoseStamped
+from ros_probe import until
+from visualization_msgs.msg import MarkerArray
+
+from ehwsn_ros.nodes.topics import latched
+
+ROVER = Path(__file__).parents[1] / "outside_rover.py"
+CRATE = [[102, 49], [103, 49], [103, 50.6], [102, 50.6]]
+PEN = {
+    "duration_s": 65,
+    "site": {"depot": [100, 50], "obstacles": [{"corners": CRATE}], "clearance_m": 0.6},
+    "sensors": [{"id": "a", "x": 106, "y": 50, "initial_charge": 0.1, "capacity_j": 40}],
+    "rover": {"speed_mps": 1, "turn_rate_radps": 1.5, "settle_s": 2},
+}
+
+
+@pytest.mark.parametrize(("kind", "qos"), [("twist", "best_effort"), ("twist_stamped", "reliable")])
+def test_a_late_slipping_noisy_rover_makes_a_whole_tour(ros, tmp_path, kind, qos):
+    truth = ros.listen(PoseStamped, "truth")
+    views = ros.listen(MarkerArray, "field_markers", latched())
+    ros.start_script(ROVER, kind, qos)
+    result = ehwsn("mission", saved(PEN, tmp_path), "--out", tmp_path, "--rover", "external")
+    assert result.returncode == 0, result.stderr
+    summary = json.loads((tmp_path / "summary.json").read_text())
+    assert (summary["charges"], summary["tours"], summary["late_tours"]) == (1, 1, 0)
+    assert summary["bytes_delivered"] > 0
+    track = [(100 + pose.pose.position.x, 50 + pose.pose.position.y) for pose in truth]
+    assert shapely.LineString(track).distance(shapely.Polygon(CRATE)) > 0.3
+    assert max(x for x, _ in track) > 104 and math.dist(track[-1], (100, 50)) < 0.3
+
+    before, after = (
+        {marker.ns: marker for marker in view.markers} for view in (views[0], views[-1])
+    )
+    assert before["sensors"].colors[0].r > 0.8 > after["sensors"].colors[0].r
+    assert len(after["trail"].points) > 20
+
+
+def doctor(tmp_path, *flags, **interface):
+    document = {**PEN, "rover": {"interface": {"pose_timeout_s": 2, **interface}}}
+    return ehwsn("doctor", saved(document, tmp_path), "--listen", 4, *flags)
+
+
+def test_the_doctor_passes_a_sound_rover_and_mends_an_unsound_scenario(ros, tmp_path):
+    truth = ros.listen(PoseStamped, "truth")
+    ros.start_script(ROVER, "twist_stamped", "best_effort")
+    until(lambda: truth, "the rover")
+    sound = doctor(tmp_path)
+    assert sound.returncode == 0 and "TwistStamped" in sound.stdout and "100%" in sound.stdout
+
+    lost = doctor(tmp_path, odom_topic="wheel/odom", cmd_vel_type="twist", battery_topic="truth")
+    assert lost.returncode == 1
+    for mend in ("odom_topic to /odom", "cmd_vel_type to auto", "PoseStamped, not sensor_msgs"):
+        assert mend in lost.stdout
+    adrift = doctor(tmp_path, "--use-sim-time", frame_origin=[0, 0, 0], base_frame="chassis")
+    for fault in ("/clock is not running", "m from the depot", "not 'chassis'"):
+        assert fault in adrift.stdout
+
+
+def test_the_doctor_with_no_rover_says_so(tmp_path):
+    result = ehwsn("doctor", "--listen", 1)
+    assert result.returncode == 1
+    assert "nothing publishes /odom" in result.stdout and "nothing subscribes" in result.stdout

@@ -1,0 +1,128 @@
+"""Each fault, injected over real DDS. test_pilot.py holds the deadlines, on a clock of its own."""
+
+import signal
+import time
+
+import pytest
+from sites import saved
+
+pytest.importorskip("ehwsn_ros.msg", reason="ehwsn_ros was installed without ROS 2")
+
+from driving import FATAL, PASSING, STRAIGHT, Drive, calling, pressing
+from outside_rover import OutsideRover
+from rclpy.action import ActionClient
+from ros_probe import Probe, result_of, until
+from std_msgs.msg import Bool
+from std_srvs.srv import SetBool
+
+from ehwsn_ros.action import ExecuteTour
+from ehwsn_ros.msg import ChargerCommand, ErrorCode, RoverState, Stop
+from ehwsn_ros.nodes.geometry import point_message
+from ehwsn_ros.nodes.topics import latched
+
+
+def stays_still(rover):
+    until(lambda: not rover.speed, "the wheels to stop", 10)
+    since_s = time.monotonic()
+    time.sleep(0.7)
+    return not any(any(speeds) for t, *speeds in rover.commands if t > since_s)
+
+
+class TestInOneMission:
+    @pytest.fixture(scope="class")
+    def drive(self, tmp_path_factory):
+        with Probe() as probe:
+            yield Drive(probe, tmp_path_factory.mktemp("safety"))
+
+    @pytest.mark.parametrize("fault", PASSING)
+    def test_it_stops_for_a_passing_fault_and_drives_on(self, drive, fault):
+        inject, clear, word = PASSING[fault]
+        try:
+            drive.seconds_to_stop(inject)
+            assert stays_still(drive.rover)
+            assert word in drive.states[-1].hold
+        finally:
+            clear(drive)
+        drive.until_driving()
+
+    def test_a_button_does_not_release_a_stop_that_a_person_called(self, drive):
+        drive.seconds_to_stop(calling(SetBool, "emergency_stop", data=True))
+        pressing(False)(drive)
+        assert stays_still(drive.rover)
+        calling(SetBool, "emergency_stop", data=False)(drive)
+        drive.until_driving()
+
+    def test_a_low_battery_turns_it_home(self, drive):
+        drive.until_driving()
+        drive.rover.battery = 0.12
+        until(lambda: drive.states[-1].phase == RoverState.RETURNING, "it to turn home")
+        assert "low_battery" in [event.kind for state in drive.states for event in state.events]
+
+
+@pytest.mark.parametrize("fault", FATAL)
+def test_the_last_command_is_a_stop_however_the_mission_ends(ros, tmp_path, fault):
+    drive = Drive(ros, tmp_path)
+    drive.seconds_to_stop(FATAL[fault])
+    assert drive.process.wait(60) != 0
+    assert stays_still(drive.rover)
+    assert (tmp_path / "report.html").exists()
+
+
+def tour(ros, *stops, tour_id=1):
+    if not hasattr(ros, "tours"):
+        ros.tours, states = (
+            ActionClient(ros.node, ExecuteTour, "execute_tour"),
+            ros.listen(RoverState, "rover_state"),
+        )
+        until(lambda: ros.tours.server_is_ready() and states, "the controller")
+    return result_of(ros.tours.send_goal_async(ExecuteTour.Goal(tour_id=tour_id, stops=stops)))
+
+
+def test_the_watchdog_alone_stops_a_killed_controllers_charger(ros, tmp_path):
+    scenario = str(saved({**STRAIGHT, "sensors": [{"id": "a", "x": 1, "y": 0}]}, tmp_path))
+    OutsideRover(ros.node)
+    commands = ros.listen(ChargerCommand, "charger_command", latched(10))
+    ros.start("watchdog", scenario=scenario)
+    controller = ros.start("controller", scenario=scenario, needs_watchdog=True)
+    tour(ros, Stop(dwell_s=600.0, sensor_id="a"))
+    until(lambda: len([command for command in commands if command.enabled]) > 3, "a steady charge")
+    controller.send_signal(signal.SIGKILL)
+    until(lambda: not commands[-1].enabled, "the charger to go off", 10)
+
+
+def test_a_stop_latched_before_the_controller_started_holds(ros, tmp_path):
+    rover, states = OutsideRover(ros.node), ros.listen(RoverState, "rover_state")
+    ros.node.create_publisher(Bool, "emergency_stop", latched()).publish(Bool(data=True))
+    ros.start("controller", scenario=str(saved(STRAIGHT, tmp_path)))
+    until(lambda: states and "emergency" in states[-1].hold, "the hold")
+    tour(ros, Stop(position=point_message((50, 0))))
+    assert stays_still(rover)
+
+
+def test_a_wrong_cmd_vel_type_is_named(ros, tmp_path):
+    OutsideRover(ros.node, "twist_stamped")
+    states, document = ros.listen(RoverState, "rover_state"), dict(STRAIGHT)
+    document["rover"] = {"interface": {"cmd_vel_type": "twist"}}
+    ros.start("controller", scenario=str(saved(document, tmp_path)))
+    until(lambda: states and "TwistStamped, but cmd_vel_type is twist" in states[-1].hold, "it")
+
+
+def test_every_goal_of_someone_else_ends_once_with_its_own_code(ros, tmp_path):
+    def code(goal):
+        return result_of(goal.get_result_async()).result.error_code
+
+    rover, far = OutsideRover(ros.node), Stop(position=point_message((50, 0)))
+    ros.start("controller", scenario=str(saved(STRAIGHT, tmp_path)))
+    assert code(tour(ros, Stop(dwell_s=float("nan")))) == ErrorCode.INVALID_REQUEST
+    for _ in range(10):  # with nothing to do, the finish races with the cancel
+        goal = tour(ros)
+        goal.cancel_goal_async()
+        assert code(goal) in (ErrorCode.OK, ErrorCode.CANCELLED)
+    first = tour(ros, far)
+    assert code(tour(ros, far, tour_id=2)) == ErrorCode.INFEASIBLE
+    revised = tour(ros, far)
+    assert code(first) == ErrorCode.REPLACED
+    until(lambda: rover.speed, "it to drive")
+    revised.cancel_goal_async()
+    assert code(revised) == ErrorCode.CANCELLED
+    assert stays_still(rover)
