@@ -1,4 +1,4 @@
-# Switches a rover's charger.
+# Switches a rover's charger. For a real rover it is repeated while on, so a driver can time out.
 builtin_interfaces/Time stamp
 string rover
 bool enabled
