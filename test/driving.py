@@ -2,6 +2,7 @@
 
 import os
 import signal
+import subprocess
 import time
 from pathlib import Path
 
@@ -33,7 +34,8 @@ class Drive:
         self.button = ros.node.create_publisher(Bool, "emergency_stop", 10)
         scenario = saved(document, folder)
         self.process = ros.run(
-            [*EHWSN, "mission", scenario, "--out", folder, "--rover", "external"]
+            [*EHWSN, "mission", scenario, "--out", folder, "--rover", "external"],
+            stdout=subprocess.DEVNULL,
         )
 
     def until_driving(self):

@@ -84,7 +84,7 @@ class Pilot:
         self._now_s = now_s
         for message in inbox:
             if isinstance(message, Odometry):
-                self._own.move(message.pose)
+                self._own.move(now_s, message.pose)
         self._own.pass_time(now_s, charging=bool(self.charging), idle=self.phase == Phase.IDLE)
         for message in inbox:
             self._guard.hear(message, now_s)

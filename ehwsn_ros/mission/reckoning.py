@@ -13,6 +13,7 @@ from ehwsn_ros.model.site import Point, Pose, as_point
 from ehwsn_ros.model.vehicle import RoverBattery
 
 _ON_THE_SPOT_M, _ON_THE_SPOT_RAD = 0.2, 0.4
+_JUMP_M = 1.0
 _STRIDE_M = 0.2  # distance is added up in strides, so that a jittery pose adds none
 
 
@@ -31,7 +32,7 @@ class Reckoning:
         self._battery = RoverBattery(scenario.rover)
         self._time_s: float | None = None
         self._stride_from: Point | None = None
-        self._unpaid_m = 0.0
+        self._unpaid_m = self._moved_s = 0.0
         self.pose = self._spot = Pose(*scenario.depot)
         self.located = False
         self.distance_m = 0.0
@@ -44,7 +45,12 @@ class Reckoning:
     def at_depot(self) -> bool:
         return math.dist(self.pose.point, self._depot) <= self._rover.dock_range_m
 
-    def move(self, pose: Pose) -> None:
+    def move(self, now_s: float, pose: Pose) -> None:
+        """A jump that the rover cannot have driven is a correction, and adds no distance."""
+        most_m = _JUMP_M + 2 * self._rover.vehicle.speed_mps * (now_s - self._moved_s)
+        if math.dist(self.pose.point, pose.point) > most_m:
+            self._stride_from = None
+        self._moved_s = now_s
         self.pose, self.located = pose, True
         stride_m = math.dist(self._stride_from or pose.point, pose.point)
         if self._stride_from is None or stride_m >= _STRIDE_M:

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ehwsn_ros.energy.weather import STEP_S, Weather
-from ehwsn_ros.model.actor import INSTANT_S, is_due
+from ehwsn_ros.model.actor import INSTANT_S, is_due, next_multiple
 from ehwsn_ros.model.errors import Array
 from ehwsn_ros.model.messages import (
     ChargerCommand,
@@ -31,12 +31,12 @@ _STILL_M = 0.1
 
 
 class Field:
-    """Starts with the mission. Reports every minute, and whenever a rover has changed something."""
+    """Starts with the mission. Reports every `period_s`, and whenever a rover has changed something."""
 
     listens = (MissionStatus, RoverState, ChargerCommand, CollectionCommand)
 
-    def __init__(self, scenario: Scenario) -> None:
-        self._scenario = scenario
+    def __init__(self, scenario: Scenario, period_s: float = STEP_S) -> None:
+        self._scenario, self._period_s = scenario, period_s
         self._sensors = sensors = scenario.sensors
         self._weather = Weather(scenario.climate, scenario.seed)
         self.storage = Storage(sensors)
@@ -197,6 +197,6 @@ class Field:
                 **self._buffers.counters(self._elapsed_s),
             )
         )
-        self._report_s = ((self._elapsed_s + INSTANT_S) // STEP_S + 1) * STEP_S
+        self._report_s = next_multiple(self._elapsed_s, self._period_s)
         if not is_due(self._scenario.duration_s, self._elapsed_s):
             self._report_s = min(self._report_s, self._scenario.duration_s)

@@ -88,6 +88,7 @@ def test_it_stops_within_half_a_second_and_finishes_once_the_fault_clears(fault)
     (result,) = only(m.TourResult, bench.run(120, sound))
     assert (result.outcome, result.stops_done) == (m.Outcome.DONE, 1)
     assert math.dist(bench.rover.pose.point, (0, 0)) < 0.15
+    assert only(m.RoverState, bench.said)[-1].distance_m == pytest.approx(46, abs=2)
 
 
 def test_a_fault_holds_until_it_is_released():
