@@ -88,6 +88,8 @@ class Controller(ActorNode):
             self.send(message)
         while time.monotonic() < until_s:
             self.executor.spin_once(0.02)
+        if self._link is not None:
+            self._link.sign_off()
         super().close()
 
     def _repeat_charger(self) -> None:

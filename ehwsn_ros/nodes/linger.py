@@ -1,4 +1,4 @@
-"""Runs a command, and passes a signal on to it only after a second.
+"""Runs a command, and passes a signal on to it only after two seconds.
 
 Launch signals every process at once. Gazebo's bridge must outlast the controller, or the last
 command that the rover gets is not a stop.
@@ -13,7 +13,7 @@ from contextlib import suppress
 
 from ehwsn_ros.nodes.signals import caught_signals, ending_with_us
 
-_LINGER_S, _PATIENCE_S = 1.0, 3.0
+_LINGER_S, _PATIENCE_S = 2.0, 2.5
 
 
 def main(command: list[str]) -> int:

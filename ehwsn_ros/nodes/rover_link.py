@@ -32,7 +32,7 @@ class RoverLink:
 
     def check(self) -> None:
         unwatched = self._needs_watchdog and not self._heart.get_subscription_count()
-        fault = self._drive.check() or ("the watchdog is not running" if unwatched else "")
+        fault = self._drive.check() or ("no watchdog is ready" if unwatched else "")
         if fault != self._fault:
             self._fault = fault
             self._node.deliver(Fault("link", fault))
@@ -44,6 +44,9 @@ class RoverLink:
         stopping = not (command.speed_mps or command.turn_radps)
         self._stop_until_s = time.monotonic() + _REPEAT_STOP_S if stopping else 0.0
         self._drive.command(command, stamp(self._node.now_s))
+
+    def sign_off(self) -> None:
+        self._heart.publish(Heartbeat(stamp=stamp(self._node.now_s), busy=False))
 
     def keep_up(self, *, busy: bool, must_stand: bool) -> None:
         """Beats only while ROS time runs, so that the watchdog also covers a stalled /clock."""

@@ -19,7 +19,7 @@ from ehwsn_ros.nodes.topics import latched, mission_topics
 from ehwsn_ros.nodes.wheels import Wheels
 
 _SILENCE_S, _TICK_S = 0.3, 0.025
-_INSIST_S = 2.0  # after that, someone else may drive
+_INSIST_S = 3.0  # after that, someone else may drive
 
 
 class Watchdog(PackageNode):
@@ -32,26 +32,35 @@ class Watchdog(PackageNode):
         self._wheels = None if nav2 else Wheels(self, link)
         if self._wheels is None:
             self._nav2 = self.create_client(CancelGoal, f"{link.nav2_action}/_action/cancel_goal")
-        else:
-            self.every(0.2, self._wheels.check)
+        self._armed = False
+        self.every(0.2, self._arm)
         self._beat, self._heard_s = Heartbeat(), math.inf
-        self._tripped = False
-        self.create_subscription(Heartbeat, HEARTBEAT_TOPIC, self._on_beat, 1)
+        self._tripped = self._closing = False
         self.every(_TICK_S, self._watch)
 
     def faults(self) -> list[str]:
         return ["the controller fell silent, and the rover was stopped"] if self._tripped else []
 
     def close(self) -> None:
-        for _ in range(10 * self._beat.busy):
-            self._stop()
-            time.sleep(_TICK_S)
+        """Stays until the controller signs off. DDS can lose a second to a killed peer."""
+        self._closing, until_s = True, time.monotonic() + _INSIST_S
+        while self._beat.busy and time.monotonic() < until_s:
+            self.executor.spin_once(_TICK_S)
+
+    def _arm(self) -> None:
+        """The controller waits for our subscription, so it comes once we could stop the rover."""
+        able = self._wheels.is_heard() if self._wheels else self._nav2.service_is_ready()
+        if able and not self._armed:
+            self._armed = True
+            self.create_subscription(Heartbeat, HEARTBEAT_TOPIC, self._on_beat, 1)
 
     def _on_beat(self, beat: Heartbeat) -> None:
         self._beat, self._heard_s, self._tripped = beat, time.monotonic(), False
 
     def _watch(self) -> None:
-        if self._beat.busy and 0 < time.monotonic() - self._heard_s - _SILENCE_S < _INSIST_S:
+        if self._beat.busy and self._closing:
+            self._stop()
+        elif self._beat.busy and 0 < time.monotonic() - self._heard_s - _SILENCE_S < _INSIST_S:
             if not self._tripped:
                 self.get_logger().error("the controller is silent; stopping the rover")
             self._tripped = True

@@ -46,6 +46,9 @@ class Wheels:
             self._outlet = self._node.create_publisher(kind, self._topic, 1)
         return mismatch(self._topic, self._type, heard)
 
+    def is_heard(self) -> bool:
+        return not self.check() and self._outlet.get_subscription_count() > 0
+
     def command(self, velocity: Velocity, stamp: Time) -> None:
         message = twist_message(velocity)
         if self._type == "twist_stamped":
