@@ -5,8 +5,8 @@ PIP := $(BIN)/pip install --quiet --disable-pip-version-check
 
 # A sourced ROS 2 keeps its Python libraries in the system's folders.
 VENV_FLAGS := $(if $(ROS_DISTRO),--system-site-packages)
-BUILD_INPUTS := setup.py package.xml CMakeLists.txt \
-	$(wildcard cmake/* msg/* srv/* action/*)
+BUILD_INPUTS := setup.py pyproject.toml package.xml CMakeLists.txt \
+	$(wildcard cmake/* msg/* srv/* action/* src/search/*)
 unexport _ROS_WHEELS_BOOTSTRAP_COMPLETE
 
 .PHONY: install demo test lint benchmark clean
@@ -16,7 +16,7 @@ install: $(VENV)/.installed
 
 # The link puts this checkout ahead of the installed copy, so edits count without a rebuild.
 $(VENV)/.installed: $(BUILD_INPUTS)
-	@echo "Installing into $(VENV). This builds the ROS interfaces and takes about two minutes."
+	@echo "Installing into $(VENV). This compiles C++ and takes about two minutes."
 	test -x $(BIN)/python || $(PYTHON) -m venv $(VENV_FLAGS) $(VENV)
 	rm -rf $(VENV)/checkout build/lib.* build/bdist.*
 	$(PIP) --no-compile .

@@ -4,7 +4,18 @@ from pathlib import Path
 import pytest
 
 PACKAGE = Path(__file__).parents[1] / "ehwsn_ros"
-LAYERS = ["model", "energy", "planning", "mission", "simulation", "io", "report", "nodes", "cli"]
+LAYERS = [
+    "model",
+    "energy",
+    "routing",
+    "planning",
+    "mission",
+    "simulation",
+    "io",
+    "report",
+    "nodes",
+    "cli",
+]
 GENERATED = {"msg", "srv", "action"}
 
 
