@@ -24,12 +24,15 @@ def plan_collection(
     energy_j: ArrayLike | None = None,
     upload_w: float = 0.17,
     policy: str | None = None,
+    seed: int = 1,
+    effort: float = 1.0,
 ) -> Plan:
     """A tour whose `.stops` each have a `.site` (a row of `sites_m`), `.position` and `.dwell_s`.
 
     It maximises the sum, over sensors, of the square root of the share collected. Sensors in range
     send at once. With `energy_j`, each can spend that much, at `upload_w` while it sends. Without
-    `sites_m`, sites are generated from radio coverage.
+    `sites_m`, sites are generated from radio coverage. `effort` scales the search, which is bounded
+    by a count of rounds, so the same `seed` gives the same tour.
     """
     positions = points("positions_m", positions_m)
     depot = as_point(points("depot_m", [depot_m])[0])
@@ -47,5 +50,7 @@ def plan_collection(
             sites_m=None if sites_m is None else points("sites_m", sites_m),
             energy_j=None if energy_j is None else amounts("energy_j", energy_j, len(positions)),
             policy=policy or "",
+            seed=seed,
+            effort=effort,
         )
     )

@@ -3,23 +3,32 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from itertools import groupby
+from numbers import Integral
 
 import numpy as np
 
-from ehwsn_ros.model.errors import Array, UnknownMethodError, amounts, points
+from ehwsn_ros.model.errors import Array, InputError, UnknownMethodError, amounts, number, points
 from ehwsn_ros.model.radio import Radio
 from ehwsn_ros.model.site import as_point
-from ehwsn_ros.planning.collection.max_utility import max_utility
+from ehwsn_ros.planning.collection.distributed import distributed
+from ehwsn_ros.planning.collection.joint.policy import joint
+from ehwsn_ros.planning.collection.max_utility import max_utility, random_utility
 from ehwsn_ros.planning.collection.sites import coverage_sites
-from ehwsn_ros.planning.collection.uploads import Uploads
+from ehwsn_ros.planning.collection.uploads import Uploads, Visits
 from ehwsn_ros.planning.plan import Plan, PlannedStop, checked_plan
 from ehwsn_ros.planning.trip import MAX_PLACES, Allowance, Trip
 
 MAX_SENSORS = 10_000
-POLICIES: dict[str, Callable[[Uploads, Array, Allowance], list[tuple[int, float]]]] = {
-    "max_utility": max_utility,
+# A policy takes the uploads, travel times, allowance, seed and effort, and books what it returns.
+POLICIES: dict[str, Callable[[Uploads, Array, Allowance, int, float], Visits]] = {
+    "joint": joint,
+    "max_utility": lambda uploads, travel_s, left, *_: max_utility(uploads, travel_s, left),
+    "distributed": lambda uploads, travel_s, left, *_: distributed(uploads, travel_s, left),
+    "random": lambda uploads, travel_s, left, seed, _: random_utility(
+        uploads, travel_s, left, seed
+    ),
 }
-DEFAULT_POLICY = "max_utility"
+DEFAULT_POLICY = "joint"
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,6 +40,8 @@ class CollectionProblem:
     sites_m: Array | None = None  # None generates them
     energy_j: Array | None = None  # None is no limit
     policy: str = ""
+    seed: int = 1
+    effort: float = 1.0  # scales the rounds of the default policy's search
 
 
 def plan_collection_tour(problem: CollectionProblem) -> Plan:
@@ -40,6 +51,9 @@ def plan_collection_tour(problem: CollectionProblem) -> Plan:
         raise UnknownMethodError(
             f"no collection policy is called {name!r}; use {', '.join(POLICIES)}"
         )
+    if not isinstance(problem.seed, Integral) or problem.seed < 0:
+        raise InputError(f"seed is {problem.seed!r}; it must be a whole number, 0 or more")
+    effort = number("effort", problem.effort)
     trip, radio = problem.trip, problem.radio
     positions = points("positions", problem.positions_m, MAX_SENSORS)
     stored = amounts("stored_bytes", problem.stored_bytes, len(positions))
@@ -53,7 +67,7 @@ def plan_collection_tour(problem: CollectionProblem) -> Plan:
 
     travel_s = trip.travel_s(sites)
     uploads = Uploads(positions, stored, energy, radio, sites)
-    visits = POLICIES[name](uploads, travel_s, trip.allowance())
+    visits = POLICIES[name](uploads, travel_s, trip.allowance(), problem.seed, effort)
     stops = [
         PlannedStop(site, as_point(sites[site]), sum(dwell_s for _, dwell_s in stay))
         for site, stay in groupby(visits, key=lambda visit: visit[0])

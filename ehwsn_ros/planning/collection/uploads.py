@@ -1,18 +1,23 @@
 """What sensors would send to a rover parked at each site."""
 
+import copy
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
-from scipy.spatial import KDTree
+from scipy.spatial.distance import cdist
 
 from ehwsn_ros.model.errors import Array
 from ehwsn_ros.model.radio import Radio
 
-_NOTHING_BYTES = 1e-6
+NOTHING_BYTES = 1e-6
+_SITES_AT_ONCE = 200
+
+Visits = list[tuple[int, float]]  # each stop's site and dwell time
 
 
 class Links(NamedTuple):
-    """The sensors in range of one site."""
+    """The sensors in range of a site."""
 
     sensors: Array
     bytes_per_s: Array
@@ -30,14 +35,18 @@ class Uploads:
         self.stored_bytes = stored_bytes
         self.collected_bytes = np.zeros(len(stored_bytes))
         self.energy_j = energy_j.astype(float)
-        self.links = []
-        for site, near in zip(
-            sites_m, KDTree(positions_m).query_ball_point(sites_m, radio.range_m), strict=True
-        ):
-            sensors = np.array(sorted(near), dtype=int)
-            rates, costs = radio.link(np.hypot(*(positions_m[sensors] - site).T))
-            useful = (rates > 0) & (stored_bytes[sensors] > 0)
-            self.links.append(Links(sensors[useful], rates[useful], costs[useful]))
+        self.range_m = radio.range_m
+        # Every site's links end to end, and the site that each belongs to.
+        self.link_sites, self.all_links = _links(positions_m, stored_bytes > 0, radio, sites_m)
+        sensors, rates, costs = self.all_links
+        bounds = np.searchsorted(self.link_sites, np.arange(len(sites_m) + 1)).tolist()
+        self.links = [Links(sensors[a:b], rates[a:b], costs[a:b]) for a, b in pairwise(bounds)]
+
+    def fork(self) -> "Uploads":
+        """A copy on which to try a tour."""
+        other = copy.copy(self)
+        other.collected_bytes, other.energy_j = self.collected_bytes.copy(), self.energy_j.copy()
+        return other
 
     @property
     def utility(self) -> float:
@@ -52,7 +61,7 @@ class Uploads:
             self.energy_j[sensors], costs, out=np.full(len(costs), np.inf), where=costs > 0
         )
         sendable = np.minimum(left, affordable)
-        return np.where(sendable > _NOTHING_BYTES, sendable / rates, 0.0)
+        return np.where(sendable > NOTHING_BYTES, sendable / rates, 0.0)
 
     def gains(self, site: int, dwells_s: Array) -> Array:
         """The utility that each of these dwell times would add."""
@@ -71,3 +80,14 @@ class Uploads:
         self.collected_bytes[sensors] = np.minimum(total, self.stored_bytes[sensors])
         self.energy_j[sensors] = np.maximum(self.energy_j[sensors] - sent * costs, 0)
         return sensors[sent > 0]
+
+
+def _links(positions_m: Array, holding: Array, radio: Radio, sites_m: Array) -> tuple[Array, Links]:
+    rows = np.flatnonzero(holding)
+    parts = []
+    for first in range(0, max(len(sites_m), 1), _SITES_AT_ONCE):
+        distances_m = cdist(sites_m[first : first + _SITES_AT_ONCE], positions_m[rows])
+        sites, near = np.nonzero(distances_m <= radio.range_m)
+        parts.append((first + sites, rows[near], *radio.link(distances_m[sites, near])))
+    sites, *columns = map(np.concatenate, zip(*parts, strict=True))
+    return sites, Links(*columns)

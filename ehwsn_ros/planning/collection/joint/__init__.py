@@ -1,0 +1,1 @@
+"""The default policy, which chooses sites, order and dwell times together."""

@@ -1,0 +1,84 @@
+"""Where a stop goes in a tour. Travel times are the same both ways."""
+
+import numpy as np
+
+from ehwsn_ros.model.errors import Array
+from ehwsn_ros.planning.collection.joint.field import Field, Tour, only, with_ends
+
+_WORTHWHILE_S = 1e-3
+_LONGEST_SHIFT = 3  # stops in a row that move together
+QUICK_STOPS = 60  # a longer tour is too slow to reorder after every change
+
+
+def detours_s(field: Field, route: Array, sites: Array) -> tuple[Array, Array]:
+    """The least driving that each site would add, which is none on the route, and where."""
+    path = with_ends(route)
+    reach_s = field.travel_s[sites[:, None], path]
+    added_s = reach_s[:, :-1] + reach_s[:, 1:] - field.travel_s[path[:-1], path[1:]]
+    return np.maximum(added_s.min(axis=1), 0), added_s.argmin(axis=1)
+
+
+def savings_s(field: Field, route: Array) -> Array:
+    """The driving that leaving out each stop would save."""
+    path, travel_s = with_ends(route), field.travel_s
+    return travel_s[path[:-2], route] + travel_s[route, path[2:]] - travel_s[path[:-2], path[2:]]
+
+
+def with_stop(tour: Tour, site: int, dwell_s: float, place: int) -> Tour:
+    """Adds a stop at `place`, or the dwell time to the stop that the site has."""
+    route, dwells_s = tour
+    if (there := route == site).any():
+        return Tour(route, dwells_s + dwell_s * there)
+    return Tour(
+        np.concatenate((route[:place], [site], route[place:])),
+        np.concatenate((dwells_s[:place], [dwell_s], dwells_s[place:])),
+    )
+
+
+def untangled(field: Field, tour: Tour) -> Tour:
+    """The same stops, in an order that no reversal or shift of a few of them shortens."""
+    while len(tour.route) > 1:
+        path = with_ends(tour.route)
+        between_s = field.travel_s[path[:, None], path]
+        order = _reversed(between_s)
+        if order is None and (order := _shifted(between_s)) is None:
+            break
+        tour = only(tour, order[1:-1] - 1)
+    return tour
+
+
+def _reversed(between_s: Array) -> Array | None:
+    """The path after its best 2-opt moves that do not overlap."""
+    legs_s = between_s.diagonal(1)
+    saved_s = legs_s[:, None] + legs_s - between_s[:-1, :-1] - between_s[1:, 1:]
+    np.fill_diagonal(saved_s, 0)
+    best_s = saved_s.max(axis=1)
+    if best_s.max() < _WORTHWHILE_S:
+        return None
+    order, moved = np.arange(len(between_s)), np.zeros(len(legs_s), dtype=bool)
+    for leg in (-best_s).argsort(kind="stable")[: (best_s >= _WORTHWHILE_S).sum()].tolist():
+        first, last = sorted((leg, int(saved_s[leg].argmax())))
+        if not moved[first : last + 1].any():
+            moved[first : last + 1] = True
+            order[first + 1 : last + 1] = np.arange(last, first, -1)
+    return order
+
+
+def _shifted(between_s: Array) -> Array | None:
+    """The path after its best Or-opt move, of the fewest stops that have one."""
+    legs_s, count = between_s.diagonal(1), len(between_s)
+    for length in range(1, min(_LONGEST_SHIFT, count - 3) + 1):
+        heads, tails = between_s[1:-length], between_s[length:-1]
+        freed_s = legs_s[:-length] + legs_s[length:] - between_s.diagonal(length + 1)
+        forward_s, backward_s = heads[:, :-1] + tails[:, 1:], tails[:, :-1] + heads[:, 1:]
+        saved_s = freed_s[:, None] + legs_s - np.minimum(forward_s, backward_s)
+        rows = np.arange(len(saved_s))[:, None]
+        saved_s[rows, rows + np.arange(length + 1)] = 0  # the legs that touch the run itself
+        row, leg = divmod(int(saved_s.argmax()), len(legs_s))
+        if saved_s[row, leg] >= _WORTHWHILE_S:
+            run = np.arange(row + 1, row + 1 + length)
+            rest = np.delete(np.arange(count), run)
+            place = leg + 1 if leg < row else leg + 1 - length
+            run = run if forward_s[row, leg] <= backward_s[row, leg] else run[::-1]
+            return np.concatenate((rest[:place], run, rest[place:]))
+    return None

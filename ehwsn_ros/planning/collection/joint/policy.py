@@ -1,0 +1,76 @@
+"""Collects everything by the shortest tour if it can, and otherwise the most that it can."""
+
+import numpy as np
+
+from ehwsn_ros.model.errors import Array
+from ehwsn_ros.planning.collection.joint.field import ROUNDING, Field, Tour, only
+from ehwsn_ros.planning.collection.joint.order import untangled
+from ehwsn_ros.planning.collection.joint.search import Search
+from ehwsn_ros.planning.collection.joint.sweep import Sweep
+from ehwsn_ros.planning.collection.max_utility import max_utility
+from ehwsn_ros.planning.collection.uploads import Uploads, Visits
+from ehwsn_ros.planning.trip import Allowance
+
+
+def joint(
+    uploads: Uploads, travel_s: Array, allowance: Allowance, seed: int, effort: float
+) -> Visits:
+    """Sites, order and dwell times with at least the utility of `max_utility`.
+
+    The number of rounds is in proportion to `effort`, so the same seed gives the same tour.
+    """
+    field = Field(uploads, travel_s, allowance)
+    if not len(field.sites):
+        return []
+    random = np.random.default_rng(seed)
+    sweep = Sweep(field, random)
+    starts = []
+    if covering := sweep.first():
+        covering = sweep.shortened(covering, effort)
+        if whole := _whole(field, covering):
+            return _book(uploads, _visits(field, whole))
+        starts.append(covering)
+
+    greedy = uploads.fork()
+    greedy_visits = max_utility(greedy, travel_s, allowance)
+    starts.append(untangled(field, _tour(field, greedy_visits)))
+    tour = Search(field, random).best(starts, effort)
+    if field.is_everything(field.utility(tour)):
+        tour = _whole(field, sweep.shortened(tour, effort)) or tour
+    found = uploads.fork()
+    visits = _book(found, _visits(field, tour))
+    if found.utility < greedy.utility * (1 - ROUNDING) or not field.fits(_tour(field, visits)):
+        visits = greedy_visits
+    return _book(uploads, visits)
+
+
+def _whole(field: Field, tour: Tour) -> Tour | None:
+    """The tour, either way round, if it fits and leaves nothing that any tour could collect."""
+    for way in (tour, only(tour, np.arange(len(tour.route))[::-1])):
+        if field.fits(way) and field.is_everything(field.utility(way)):
+            return way
+    return None
+
+
+def _book(uploads: Uploads, visits: Visits) -> Visits:
+    """Leaves each stop once its last sensor falls silent."""
+    booked = []
+    for site, dwell_s in visits:
+        if (dwell_s := min(dwell_s, float(uploads.survival_s(site).max()))) > 0:
+            uploads.dwell(site, dwell_s)
+            booked.append((site, dwell_s))
+    return booked
+
+
+def _visits(field: Field, tour: Tour) -> Visits:
+    return list(zip(field.sites[tour.route].tolist(), tour.dwells_s.tolist(), strict=True))
+
+
+def _tour(field: Field, visits: Visits) -> Tour:
+    """A site that is visited twice gets both dwell times at its first stop."""
+    rows = {site: row for row, site in enumerate(field.sites.tolist())}
+    dwells_s: dict[int, float] = {}
+    for site, dwell_s in visits:
+        if site in rows:
+            dwells_s[rows[site]] = dwells_s.get(rows[site], 0.0) + dwell_s
+    return Tour(np.array(list(dwells_s), dtype=int), np.array(list(dwells_s.values())))
