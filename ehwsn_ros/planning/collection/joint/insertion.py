@@ -8,7 +8,7 @@ from ehwsn_ros.model.errors import Array
 from ehwsn_ros.planning.collection.joint.field import ROUNDING, Field, Tour
 from ehwsn_ros.planning.collection.joint.order import detours_s, with_stop
 
-_DWELL_STEPS = np.array([1, 0.5, 0.25, 0.1, 0.03])[:, None]  # of the longest that is any use
+DWELL_STEPS = np.array([1, 0.5, 0.25, 0.1, 0.03])[:, None]  # of the longest that is any use
 _SITES_PER_PICK = 50
 
 
@@ -36,7 +36,7 @@ def filled(
         if field.order_matters:
             drains = np.maximum(field.drain_per_s[links], ROUNDING * rates)
             lasts_s = np.minimum(lasts_s, energy[sensors] / drains)
-        tried_s = _DWELL_STEPS * np.minimum(np.maximum.reduceat(lasts_s, firsts), room_s)
+        tried_s = DWELL_STEPS * np.minimum(np.maximum.reduceat(lasts_s, firsts), room_s)
         after = before + np.minimum(tried_s.repeat(field.counts[sites], 1), lasts_s) * rates
         gains = (np.sqrt(after) - np.sqrt(before)) * field.worth[sensors]
         net = np.add.reduceat(gains, firsts, axis=1) * luck[sites] - price * tried_s

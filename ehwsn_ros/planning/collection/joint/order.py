@@ -4,9 +4,12 @@ import numpy as np
 
 from ehwsn_ros.model.errors import Array
 from ehwsn_ros.planning.collection.joint.field import Field, Tour, only, with_ends
+from ehwsn_ros.routing import Problem, solve
 
 _WORTHWHILE_S = 1e-3
 _LONGEST_SHIFT = 3  # stops in a row that move together
+_SHORT_STOPS = 15
+_ITERATIONS_PER_STOP = 100  # at an effort of 1
 QUICK_STOPS = 60  # a longer tour is too slow to reorder after every change
 
 
@@ -45,6 +48,37 @@ def untangled(field: Field, tour: Tour) -> Tour:
             break
         tour = only(tour, order[1:-1] - 1)
     return tour
+
+
+def rerouted(field: Field, tour: Tour, effort: float, seed: int) -> Tour:
+    """`untangled`, after a proper search if the tour is too long for that to be enough."""
+    if len(tour.route) > _SHORT_STOPS:
+        iterations = int(effort * _ITERATIONS_PER_STOP * len(tour.route))
+        order = solver_order(field, tour.route, iterations, seed, np.ones(len(tour.route)))
+        if len(order) == len(tour.route):
+            tour = min(tour, only(tour, order), key=field.duration_s)
+    return untangled(field, tour)
+
+
+def solver_order(
+    field: Field,
+    sites: Array,
+    iterations: int,
+    seed: int,
+    prizes: Array,
+    service_s: Array | None = None,
+    budget_s: float = np.inf,
+) -> Array:
+    """The orienteering solver's route, as positions in `sites`."""
+    path = with_ends(sites)
+    problem = Problem(
+        field.travel_s[path[:, None], path],
+        np.pad(prizes, 1),
+        budget_s,
+        None if service_s is None else np.pad(service_s, 1),
+        end=len(path) - 1,
+    )
+    return np.array(solve(problem, seed=seed, iterations=iterations).routes[0], dtype=int) - 1
 
 
 def _reversed(between_s: Array) -> Array | None:

@@ -6,10 +6,13 @@ from ehwsn_ros.model.errors import Array
 from ehwsn_ros.planning.collection.joint.field import ROUNDING, Field, Tour, only
 from ehwsn_ros.planning.collection.joint.order import untangled
 from ehwsn_ros.planning.collection.joint.search import Search
+from ehwsn_ros.planning.collection.joint.sketch import sketch
 from ehwsn_ros.planning.collection.joint.sweep import Sweep
 from ehwsn_ros.planning.collection.max_utility import max_utility
 from ehwsn_ros.planning.collection.uploads import Uploads, Visits
 from ehwsn_ros.planning.trip import Allowance
+
+_SKETCH_ITERATIONS = 1000
 
 
 def joint(
@@ -34,6 +37,8 @@ def joint(
     greedy = uploads.fork()
     greedy_visits = max_utility(greedy, travel_s, allowance)
     starts.append(untangled(field, _tour(field, greedy_visits)))
+    hop_s = field.driving_s(starts[-1].route) / (len(starts[-1].route) + 1)
+    starts.append(sketch(field, hop_s, int(_SKETCH_ITERATIONS * (1 + effort)), seed))
     tour = Search(field, random).best(starts, effort)
     if field.is_everything(field.utility(tour)):
         tour = _whole(field, sweep.shortened(tour, effort)) or tour

@@ -8,7 +8,13 @@ import numpy as np
 from ehwsn_ros.model.errors import Array
 from ehwsn_ros.planning.collection.joint.field import Field, Tour, no_tour, only
 from ehwsn_ros.planning.collection.joint.insertion import filled
-from ehwsn_ros.planning.collection.joint.order import QUICK_STOPS, detours_s, untangled, with_stop
+from ehwsn_ros.planning.collection.joint.order import (
+    QUICK_STOPS,
+    detours_s,
+    rerouted,
+    untangled,
+    with_stop,
+)
 from ehwsn_ros.planning.collection.joint.timing import FINE, ROUGH, Scored, better, pruned, timed
 
 _ROUNDS = 500  # at an effort of 1
@@ -52,7 +58,8 @@ class Search:
             if trial and trial.utility > to_beat:
                 now = pruned(field, trial)
                 best = better(best, now)
-        best = pruned(field, better(best, timed(field, untangled(field, best.tour))))
+        shorter = rerouted(field, best.tour, effort, int(random.integers(2**31)))
+        best = pruned(field, better(best, timed(field, shorter)))
         return better(best, timed(field, best.tour, tolerance=FINE)).tour
 
     def _grown(self, scored: Scored) -> Scored:

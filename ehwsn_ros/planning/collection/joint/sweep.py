@@ -11,6 +11,7 @@ from ehwsn_ros.planning.collection.joint.field import ROUNDING, Field, Tour, no_
 from ehwsn_ros.planning.collection.joint.order import (
     QUICK_STOPS,
     detours_s,
+    rerouted,
     savings_s,
     untangled,
     with_stop,
@@ -67,7 +68,7 @@ class Sweep:
                     best, best_s = tour, now_s
         if best.dwells_s.sum() > _DWELL_WORTH_SOLVING * best_s and len(best.route) > 1:
             best = self._least_dwell(best)
-        return untangled(field, best)
+        return rerouted(field, best, effort, int(random.integers(2**31)))
 
     def _ruined(self, tour: Tour) -> Tour:
         """Without the stops nearest to a random one, and perhaps with a new site there."""
