@@ -24,8 +24,7 @@ def share_out(
     None as soon as `to_beat` is plainly out of reach. `tolerance` is a share of the utility.
 
     A primal-dual interior-point method. Each sensor's unknowns are eliminated by hand, which leaves
-    one equation a stop. SciPy's general solvers take a hundred times as long, and a search solves
-    hundreds of these.
+    one equation a stop: a search solves hundreds of these, too many for SciPy's general solvers.
     """
     stops, sensors = rates.shape
     dwells_s = 0.9 * guess_s + 0.1 * guess_s.mean()

@@ -38,7 +38,7 @@ class Search:
         best = now = max(
             (self._grown(scored) for scored in fitted if scored),
             key=lambda scored: scored.utility,
-            default=Scored(no_tour(), 0.0, 0.0),
+            default=Scored(no_tour(), 0.0, 0.0, 0.0),
         )
         size = max(field.counts[now.tour.route].sum() / _USUAL_LINKS, 1)
         rounds = math.ceil(effort * min(_ROUNDS / size**0.5, _ROUNDS_PER_SITE * len(field.sites)))

@@ -19,10 +19,16 @@ class Scored(NamedTuple):
     tour: Tour
     utility: float
     price: float  # the utility of one more second of dwell
+    duration_s: float
 
 
 def better(scored: Scored, other: Scored | None) -> Scored:
-    return other if other and other.utility > scored.utility else scored
+    """The one with more utility; of equals, the quicker."""
+    if other is None:
+        return scored
+    if math.isclose(other.utility, scored.utility, rel_tol=1e-12):
+        return other if other.duration_s < scored.duration_s else scored
+    return other if other.utility > scored.utility else scored
 
 
 def timed(
@@ -71,9 +77,9 @@ def timed(
         return None
     dwells_s[free], price = solved
     tour = Tour(tour.route, dwells_s)
-    scored = Scored(tour, field.utility(tour), price)
+    scored = _scored(field, tour, price)
     if field.order_matters:
-        return better(scored, Scored(as_it_is, field.utility(as_it_is), price))
+        return better(scored, _scored(field, as_it_is, price))
     return scored
 
 
@@ -93,10 +99,14 @@ def pruned(field: Field, scored: Scored) -> Scored:
         route, dwells_s = only(tour, np.arange(len(net)) != net.argmin())
         room_s = min(field.room_s(route), dwells_s.sum() + freed_s[net.argmin()])
         tour = Tour(route, dwells_s * (room_s / dwells_s.sum()))
-        if room_s <= 0 or (utility := field.utility(tour)) < scored.utility:
+        if room_s <= 0 or better(scored, trial := _scored(field, tour, scored.price)) is scored:
             break
-        scored = Scored(tour, utility, scored.price)
+        scored = trial
     return scored
+
+
+def _scored(field: Field, tour: Tour, price: float) -> Scored:
+    return Scored(tour, field.utility(tour), price, field.duration_s(tour))
 
 
 def _matrix(values: Array, rows: Array, columns: Array) -> Array | csr_array:
