@@ -1,6 +1,5 @@
 """Max_Utility and its last-location step (Ren, algorithms 9 and 10), and Random_Utility."""
 
-from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -21,13 +20,12 @@ class Option(NamedTuple):
 
 def max_utility(uploads: Uploads, travel_s: Array, allowance: Allowance) -> Visits:
     """Sites and dwell times, each time taking the most utility per second added to the tour."""
-    return _grow(uploads, travel_s, allowance, lambda rates: len(rates) - 1 - rates[::-1].argmax())
+    return _grow(uploads, travel_s, allowance, None)
 
 
 def random_utility(uploads: Uploads, travel_s: Array, allowance: Allowance, seed: int) -> Visits:
     """As `max_utility`, but each site is drawn evenly from those whose best dwell time fits."""
-    random = np.random.default_rng(seed)
-    return _grow(uploads, travel_s, allowance, lambda rates: random.integers(len(rates)))
+    return _grow(uploads, travel_s, allowance, np.random.default_rng(seed))
 
 
 def best_that_fits(uploads: Uploads, site: int, added_s: float, room_s: float) -> Option:
@@ -40,49 +38,87 @@ def best_that_fits(uploads: Uploads, site: int, added_s: float, room_s: float) -
 
 
 def _grow(
-    uploads: Uploads,
-    travel_s: Array,
-    allowance: Allowance,
-    choose: Callable[[Array], int | np.integer],
+    uploads: Uploads, travel_s: Array, allowance: Allowance, random: np.random.Generator | None
 ) -> Visits:
-    counts = np.bincount(uploads.link_sites, minlength=len(uploads.links))
-    # A row a site: the dwell times worth trying, and the gain of each. Spare cells never win.
-    dwells_s = np.ones((len(counts), min(counts.max(initial=1), _MOST_DWELLS)))
-    gains = np.full(dwells_s.shape, -np.inf)
-    stale = counts > 0
-    sites = np.flatnonzero(stale & np.isfinite(travel_s[START, :START] + travel_s[:START, HOME]))
+    offers = _Offers(uploads)
     stops: Visits = []
     here = START
     while True:
-        room_s = allowance.longest_dwell_s(travel_s[here, :START] + travel_s[:START, HOME])
-        near = sites[room_s[sites] > 0]
-        for site in near[stale[near]].tolist():
-            tried_s = _dwells_s(uploads, site)
-            dwells_s[site, : len(tried_s)] = tried_s
-            gains[site] = -np.inf
-            gains[site, : len(tried_s)] = uploads.gains(site, tried_s)
-        stale[near] = False
-        near = near[gains[near, 0] >= 0]
-        if not len(near):
-            return stops
-        added_s = np.maximum(travel_s[here, near] + travel_s[near, HOME] - travel_s[here, HOME], 0)
-        rates = gains[near] / (added_s[:, None] + dwells_s[near])
-        best_s = dwells_s[near, rates.argmax(axis=1)]
-        feasible = np.flatnonzero(best_s <= room_s[near])
-        if not len(feasible):
-            places = zip(near.tolist(), added_s, room_s[near], strict=True)
-            last = max(best_that_fits(uploads, *place) for place in places)
-            uploads.dwell(last.site, last.dwell_s)
-            return [*stops, (last.site, last.dwell_s)]
+        via_s = travel_s[here, :START] + travel_s[:START, HOME]
+        room_s = allowance.longest_dwell_s(via_s)
+        sites = np.flatnonzero(offers.any_left & (room_s > 0))
+        added_s = np.maximum(via_s[sites] - travel_s[here, HOME], 0)
+        # A random order's first feasible site is an even draw from the feasible ones.
+        ceilings = offers.ceilings(sites, added_s)
+        order = random.permutation(len(sites)) if random else (-ceilings).argsort(kind="stable")
+        chosen = None
+        for row in order.tolist():
+            if chosen and (random or ceilings[row] < chosen.rate):
+                break
+            option = offers.best(int(sites[row]), added_s[row])
+            if option and option.dwell_s <= room_s[option.site]:
+                chosen = max(option, chosen or option)
 
-        chosen = feasible[choose(rates[feasible].max(axis=1))]
-        site, dwell_s = int(near[chosen]), float(best_s[chosen])
-        stops.append((site, dwell_s))
-        senders = np.zeros(len(uploads.stored_bytes), dtype=bool)
-        senders[uploads.dwell(site, dwell_s)] = True
-        stale[uploads.link_sites[senders[uploads.all_links.sensors]]] = True
-        allowance = allowance.after(travel_s[here, site], dwell_s)
-        here = site
+        places = zip(sites.tolist(), added_s, room_s[sites], strict=True)
+        last = chosen is None
+        chosen = chosen or max(
+            (best_that_fits(uploads, *place) for place in places if offers.any_left[place[0]]),
+            default=None,
+        )
+        if chosen is None:
+            return stops
+        stops.append((chosen.site, chosen.dwell_s))
+        offers.forget(uploads.dwell(chosen.site, chosen.dwell_s))
+        if last:
+            return stops
+        allowance = allowance.after(travel_s[here, chosen.site], chosen.dwell_s)
+        here = chosen.site
+
+
+class _Offers:
+    """For each site, the dwell times worth trying and their gains, worked out only when needed.
+
+    Gains only fall as the tour goes on, so an old row is a ceiling that rules most sites out.
+    """
+
+    def __init__(self, uploads: Uploads) -> None:
+        self._uploads = uploads
+        counts = np.bincount(uploads.link_sites, minlength=len(uploads.links))
+        self.any_left = counts > 0
+        self._stale = self.any_left.copy()
+        shape = (len(counts), min(counts.max(initial=1), _MOST_DWELLS))
+        self._dwells_s = np.full(shape, np.inf)  # spare cells never win
+        self._gains = np.zeros(shape)
+        self._known = np.zeros(len(counts), dtype=bool)
+
+    def ceilings(self, sites: Array, added_s: Array) -> Array:
+        """At least the rate of each site's best option."""
+        dwells_s = self._dwells_s[sites]
+        # In an old row, a gain may now come with any dwell above the one before it.
+        stale = self._stale[sites]
+        dwells_s[stale, 1:] = dwells_s[stale, :-1]
+        dwells_s[stale, 0] = 0
+        rates = self._gains[sites] / np.maximum(added_s[:, None] + dwells_s, 1e-100)
+        return np.where(self._known[sites], rates.max(axis=1) * (1 + 1e-6), np.inf)
+
+    def best(self, site: int, added_s: float) -> Option | None:
+        if self._stale[site]:
+            tried_s = _dwells_s(self._uploads, site)
+            self._dwells_s[site], self._gains[site] = np.inf, 0
+            self._dwells_s[site, : len(tried_s)] = tried_s
+            self._gains[site, : len(tried_s)] = self._uploads.gains(site, tried_s)
+            self._stale[site], self._known[site] = False, True
+            self.any_left[site] = len(tried_s) > 0
+        if not self.any_left[site]:
+            return None
+        rates = self._gains[site] / (added_s + self._dwells_s[site])
+        best = rates.argmax()
+        return Option(float(rates[best]), site, float(self._dwells_s[site, best]))
+
+    def forget(self, senders: Array) -> None:
+        sent = np.zeros(len(self._uploads.stored_bytes), dtype=bool)
+        sent[senders] = True
+        self._stale[self._uploads.link_sites[sent[self._uploads.all_links.sensors]]] = True
 
 
 def _dwells_s(uploads: Uploads, site: int) -> Array:

@@ -68,9 +68,14 @@ class Uploads:
         survival_s = self.survival_s(site)
         live = survival_s > 0
         sensors, rates = self.links[site].sensors[live], self.links[site].bytes_per_s[live]
-        sent = np.minimum(dwells_s[:, None], survival_s[live]) * rates
         before, stored = self.collected_bytes[sensors], self.stored_bytes[sensors]
-        return (np.sqrt((before + sent) / stored) - np.sqrt(before / stored)).sum(axis=1)
+        table = np.minimum(dwells_s[:, None], survival_s[live])  # large, so changed in place
+        table *= rates
+        table += before
+        table /= stored
+        np.sqrt(table, out=table)
+        table -= np.sqrt(before / stored)
+        return table.sum(axis=1)
 
     def dwell(self, site: int, dwell_s: float) -> Array:
         """Books a stop, and returns the sensors that sent something."""

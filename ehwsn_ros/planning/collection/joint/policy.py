@@ -13,6 +13,7 @@ from ehwsn_ros.planning.collection.uploads import Uploads, Visits
 from ehwsn_ros.planning.trip import Allowance
 
 _SKETCH_ITERATIONS = 1000
+_MOST_GREEDY_LINKS = 200_000  # with more, max_utility can take far longer than the search
 
 
 def joint(
@@ -20,6 +21,7 @@ def joint(
 ) -> Visits:
     """Sites, order and dwell times with at least the utility of `max_utility`.
 
+    That is certain unless over 200,000 pairs of a site and a sensor are in range.
     The number of rounds is in proportion to `effort`, so the same seed gives the same tour.
     """
     field = Field(uploads, travel_s, allowance)
@@ -35,9 +37,12 @@ def joint(
         starts.append(covering)
 
     greedy = uploads.fork()
-    greedy_visits = max_utility(greedy, travel_s, allowance)
-    starts.append(untangled(field, _tour(field, greedy_visits)))
-    hop_s = field.driving_s(starts[-1].route) / (len(starts[-1].route) + 1)
+    greedy_visits: Visits = []
+    hop_s = uploads.range_m / allowance.vehicle.speed_mps
+    if len(field.sensor) <= _MOST_GREEDY_LINKS:
+        greedy_visits = max_utility(greedy, travel_s, allowance)
+        starts.append(untangled(field, _tour(field, greedy_visits)))
+        hop_s = field.driving_s(starts[-1].route) / (len(starts[-1].route) + 1)
     starts.append(sketch(field, hop_s, int(_SKETCH_ITERATIONS * (1 + effort)), seed))
     tour = Search(field, random).best(starts, effort)
     if field.is_everything(field.utility(tour)):
