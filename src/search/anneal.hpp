@@ -23,9 +23,13 @@ class Annealer {
   // The best solution met while cooling from `heat`, until the limit's progress is `until`.
   Solution anneal(const Solution& from, double heat, double until);
 
+  void learn_from(std::vector<Solution> rivals) { rivals_ = std::move(rivals); }
+
   Random& random() { return random_; }
 
  private:
+  // Returns the share of its steps that ended within budget.
+  double run_batch(Solution& best, double heat);
   void keep_if_best(Solution& best) const;
 
   const Instance& in_;
@@ -35,6 +39,8 @@ class Annealer {
   Descent descent_;
   Rebuild rebuild_;
   Construct construct_;
+  std::vector<Solution> rivals_;
+  double pressure_ = 1;  // the price of overtime, as a multiple of the mean prize for time
 };
 
 }  // namespace search

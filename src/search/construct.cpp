@@ -8,6 +8,7 @@
 namespace search {
 
 void Construct::sketch(double share) {
+  if (in_.timed) share *= kTimedSketch;
   const double length = plan_.length();
   const double goal =
       length + share * (std::accumulate(in_.budget.begin(), in_.budget.end(), 0.0) - length);
@@ -27,8 +28,37 @@ void Construct::sketch(double share) {
 }
 
 void Construct::fill() {
-  while (fill_once(false) || (!limit_.out_of_time() && fill_once(true))) {
+  while (fill_once(false) || (worth_looking_everywhere() && fill_once(true))) {
   }
+}
+
+// On long routes it is slow, and finds next to nothing once the budget is nearly spent.
+bool Construct::worth_looking_everywhere() {
+  if (limit_.out_of_time()) return false;
+  if (plan_.visited() <= kShortRoutes) return true;
+  for (int vehicle = 0; vehicle < in_.vehicles; ++vehicle)
+    if (plan_.slack(vehicle) > kSpareLegs * plan_.length() / plan_.visited()) return true;
+  return false;
+}
+
+void Construct::trim() {
+  for (int vehicle = 0; vehicle < in_.vehicles; ++vehicle)
+    while (plan_.slack(vehicle) < 0) {
+      int worst = -1;
+      double least = kInfinity;
+      for (int stop = plan_[in_.head(vehicle)].next; !in_.is_depot(stop); stop = plan_[stop].next) {
+        const int prev = plan_[stop].prev, next = plan_[stop].next;
+        const double freed =
+            plan_[prev].leg + in_.service[stop] + plan_[stop].leg - in_.travel(prev, next);
+        const double useful = std::min(freed, -plan_.slack(vehicle));
+        if (useful > 0 && in_.prize[stop] < least * useful && plan_.on_time(prev, next))
+          least = in_.prize[stop] / useful, worst = stop;
+      }
+      if (worst < 0) return;
+      plan_.cut(plan_[worst].prev, plan_[worst].next);
+      descent_.shorten();
+      plan_.commit();
+    }
 }
 
 // Only overtime has a price that matters here, and it rules a place out.
@@ -54,8 +84,11 @@ bool Construct::fill_once(bool everywhere) {
     if (found.found() && ratio(stop, found) > offered[stop])
       offers.emplace(offered[stop] = ratio(stop, found), stop);
   };
-  for (int stop : in_.stops)
-    if (!plan_.visits(stop) && in_.prize[stop] > 0) offer(stop, place(stop, everywhere));
+  for (int stop : in_.stops) {
+    if (plan_.visits(stop) || in_.prize[stop] == 0) continue;
+    if (everywhere && limit_.out_of_time()) break;
+    offer(stop, place(stop, everywhere));
+  }
 
   const int before = plan_.visited();
   while (!offers.empty()) {

@@ -23,9 +23,12 @@ class Construct {
   void sketch(double share);
   // Adds the stop with the most prize for its detour until none fits.
   void fill();
+  // Drops the stops with the least prize for their detours until every route fits.
+  void trim();
 
  private:
   Insertion place(int stop, bool everywhere) const;
+  bool worth_looking_everywhere();
   bool fill_once(bool everywhere);
 
   const Instance& in_;

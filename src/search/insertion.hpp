@@ -4,6 +4,7 @@
 #include "neighbours.hpp"
 #include "plan.hpp"
 #include "prices.hpp"
+#include "settings.hpp"
 
 namespace search {
 
@@ -18,21 +19,27 @@ class Insertion {
   int after() const { return after_; }
   double cost() const { return cost_; }
 
+  // Written to compile without branches where there are no windows: their outcomes are random.
   void try_after(int node) {
     const Plan::Node& at = plan_[node];
-    if (in_.timed && (at.leave > in_.close[stop_] || plan_[at.next].latest < in_.open[stop_]))
+    if (in_.timed && (at.leave > in_.close[stop_] || plan_[at.next].latest < in_.open[stop_] ||
+                      !plan_.on_time(node, stop_, at.next)))
       return;
     const double cost = prices_.of(plan_.detour(node, stop_), plan_.slack(at.vehicle));
-    if (cost < cost_ && plan_.on_time(node, stop_, at.next)) cost_ = cost, after_ = node;
+    after_ += (node - after_) * (cost < cost_);
+    cost_ = std::min(cost_, cost);
   }
 
   // Tries both sides of the `most` nearest visited stops.
   void try_near(const Neighbours& neighbours, int most) {
+    int visited[kNeighbours], count = 0;
     for (const auto& near : neighbours.of(stop_)) {
-      if (!plan_.visits(near.stop)) continue;
-      try_after(near.stop);
-      try_after(plan_[near.stop].prev);
-      if (--most == 0) return;
+      visited[count] = near.stop;
+      if ((count += plan_.visits(near.stop)) == most) break;
+    }
+    for (int i = 0; i < count; ++i) {
+      try_after(visited[i]);
+      try_after(plan_[visited[i]].prev);
     }
   }
 

@@ -13,24 +13,28 @@ struct Survey {
   bool symmetric = true, complete = true;
 };
 
-// In tiles, because the mirrored entries are a column.
+// In bands of rows, because the mirrored entries are columns, which no processor reads ahead.
 Survey survey(const double* matrix, std::size_t size) {
-  constexpr std::size_t kTile = 32;
+  constexpr std::size_t kBand = 16, kAhead = 12;
   Survey found;
-  for (std::size_t top = 0; top < size; top += kTile)
-    for (std::size_t left = top; left < size; left += kTile)
-      for (std::size_t i = top; i < std::min(top + kTile, size); ++i)
-        for (std::size_t j = std::max(left, i + 1); j < std::min(left + kTile, size); ++j) {
-          const double there = matrix[i * size + j], back = matrix[j * size + i];
-          if (there == back && there <= found.longest) continue;
-          found.symmetric &= there == back;
-          for (double leg : {there, back}) {
-            if (leg == kInfinity)
-              found.complete = false;
-            else
-              found.longest = std::max(found.longest, leg);
-          }
+  for (std::size_t top = 0; top < size; top += kBand)
+    for (std::size_t j = top; j < size; ++j) {
+      const std::size_t bottom = std::min(top + kBand, j);
+      if (j + kAhead < size && top + kBand <= size) {
+        for (std::size_t i : {top, top + kBand / 2, top + kBand - 1})
+          __builtin_prefetch(matrix + (j + kAhead) * size + i);
+        __builtin_prefetch(matrix + (top + j % kBand) * size + j + kAhead);
+      }
+      for (std::size_t i = top; i < bottom; ++i) {
+        const double there = matrix[i * size + j], back = matrix[j * size + i];
+        if (there == back && there <= found.longest) continue;
+        found.symmetric &= there == back;
+        for (double leg : {there, back}) {
+          found.complete &= leg < kInfinity;
+          if (leg < kInfinity) found.longest = std::max(found.longest, leg);
         }
+      }
+    }
   return found;
 }
 
@@ -99,7 +103,10 @@ Instance::Instance(const Input& input)
   resolution = no_path * kRounding;
 
   drop_unreachable(*this);
-  for (int stop : stops) timed |= open[stop] > 0 || close[stop] < last;
+  for (int stop : stops) {
+    timed |= open[stop] > 0 || close[stop] < last;
+    top_prize = std::max(top_prize, prize[stop]);
+  }
 }
 
 }  // namespace search

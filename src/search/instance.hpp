@@ -38,8 +38,9 @@ struct Instance {
   std::vector<double> prize, service, open, close;  // by node; a tail closes at the budget
   std::vector<double> budget;                       // by vehicle, counted from its departure
   std::vector<int> stops;                           // the points that some route might visit
-  double no_path = kInfinity;                       // more than any budget
-  double resolution = 0;                            // smaller differences in time are rounding
+  double top_prize = 0;
+  double no_path = kInfinity;  // more than any budget
+  double resolution = 0;       // smaller differences in time are rounding
   bool symmetric = true;
   bool timed = false;     // some window can bind
   bool indirect = false;  // some stops may only be reached through others

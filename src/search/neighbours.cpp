@@ -9,8 +9,8 @@ namespace search {
 namespace {
 
 // The leg, and the waiting or lateness that taking it must cause.
-double strain(const Instance& in, int from, int to) {
-  const double leg = in.travel(from, to), busy = in.service[from] + leg;
+double strain(const Instance& in, int from, int to, double leg) {
+  const double busy = in.service[from] + leg;
   return leg + kWaitWeight * std::max(0.0, in.open[to] - busy - in.close[from]) +
          std::max(0.0, in.open[from] + busy - in.close[to]);
 }
@@ -42,11 +42,13 @@ void nearest(const std::vector<int>& stops, int node, std::size_t width,
     keys.resize(width);
     bound = unpack(keys.back()).distance;
   };
-  const auto offer = [&](int stop) {
-    const double found = distance(stop);
-    if (found >= bound || stop == node) return;
+  const auto keep = [&](double found, int stop) {
     keys.push_back(pack(found, stop));
     if (keys.size() == 3 * width) trim();
+  };
+  const auto offer = [&](int stop) {
+    const double found = distance(stop);
+    if (found < bound && stop != node) keep(found, stop);
   };
   const auto own = std::lower_bound(stops.begin(), stops.end(), node);
   const auto first = own - std::min<std::ptrdiff_t>(own - stops.begin(), width);
@@ -66,11 +68,14 @@ Neighbours::Neighbours(const Instance& in)
   for (int depot = in.points; depot < in.nodes(); ++depot) nodes.push_back(depot);
   std::vector<std::uint64_t> keys;
   for (int node : nodes) {
+    const double* row = in.matrix + static_cast<std::size_t>(in.place[node]) * in.points;
     if (in.timed) {
-      nearest(in.stops, node, width_, keys,
-              [&](int stop) { return std::min(strain(in, node, stop), strain(in, stop, node)); });
+      nearest(in.stops, node, width_, keys, [&](int stop) {
+        const double out = std::min(row[stop], in.no_path),
+                     back = in.symmetric ? out : in.travel(stop, node);
+        return std::min(strain(in, node, stop, out), strain(in, stop, node, back));
+      });
     } else if (in.symmetric) {
-      const double* row = in.matrix + static_cast<std::size_t>(in.place[node]) * in.points;
       nearest(in.stops, node, width_, keys,
               [row, cap = in.no_path](int stop) { return std::min(row[stop], cap); });
     } else {

@@ -11,7 +11,7 @@ struct Prices {
 
   // The cost of making a route that has `slack` longer by `change`.
   double of(double change, double slack) const {
-    return time * change + overtime * (std::max(0.0, change - slack) - std::max(0.0, -slack));
+    return time * change + overtime * (std::max(change, slack) - std::max(0.0, slack));
   }
 
   double cost(const Instance& in, const Plan& plan) const {

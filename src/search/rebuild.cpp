@@ -1,17 +1,23 @@
 #include "rebuild.hpp"
 
 #include "insertion.hpp"
-#include "paths.hpp"
 #include "settings.hpp"
 
 namespace search {
 
-void Rebuild::step(const Prices& prices) {
+void Rebuild::step(const Prices& prices, const std::vector<Solution>& rivals) {
   damage_.loose.clear();
   damage_.gaps.clear();
-  if (in_.indirect && random_.chance(kBridgeWork / static_cast<double>(in_.stops.size()))) {
-    if (const int stop = random_stop(false); stop >= 0) return bridge(stop, prices);
-  } else if (plan_.visited() == 0 || random_.chance(in_.timed ? kTimedGraftShare : kGraftShare)) {
+  if (!rivals.empty() && random_.chance(kBorrowShare) &&
+      borrow_.from(rivals[random_.below(rivals.size())])) {
+    random_.shuffle(damage_.loose);
+    return place_loose(prices, 1);
+  }
+  if (in_.indirect && random_.chance(bridge_.share())) {
+    bridge_.build(random_.chance(0.8) ? random_stop(true) : -1, damage_.loose);
+    return place_loose(prices, 1);
+  }
+  if (plan_.visited() == 0 || random_.chance(in_.timed ? kTimedGraftShare : kGraftShare)) {
     if (const int stop = random_stop(false); stop >= 0) return graft(stop, prices);
   } else if (random_.chance(kStretchShare)) {
     if (const int stop = random_stop(true); stop >= 0) {
@@ -47,17 +53,19 @@ void Rebuild::rework(const Prices& prices) {
 // Adds a group of unvisited stops, which may pay for a trip that none of them would alone.
 void Rebuild::graft(int stop, const Prices& prices) {
   const bool makes_room = in_.timed || random_.chance(kRoomShare);
-  const int size = random_.size_up_to(kGraftSize);
+  const int size = random_.size_up_to(in_.timed ? kTimedExtraStops : kGraftSize);
   if (makes_room)
     if (const int other = random_stop(true); other >= 0) ruin_.stretch(other);
   std::vector<int> removed;
   removed.swap(damage_.loose);
 
   Insertion place(in_, plan_, prices, stop);
-  if (in_.vehicles > 1 && random_.chance(0.5))
+  if (in_.vehicles > 1 && random_.chance(0.5)) {
     place.try_route(random_.below(in_.vehicles));
-  else
-    place.try_everywhere();
+  } else {
+    if (plan_.visited() > kShortRoutes) place.try_near(neighbours_, kPlaces);
+    if (!place.found()) place.try_everywhere();
+  }
   damage_.loose.push_back(stop);
   if (place.found()) {
     plan_.insert(place.after(), stop);
@@ -67,37 +75,6 @@ void Rebuild::graft(int stop, const Prices& prices) {
   damage_.loose.swap(removed);
   sort_loose();
   place_loose(prices, in_.timed ? kInfinity : 1);
-}
-
-// Replaces part of a route by the quickest path through `stop`, for when legs are missing.
-void Rebuild::bridge(int stop, const Prices& prices) {
-  int from = random_stop(true);
-  if (from < 0 || random_.chance(0.2)) from = in_.head(random_.below(in_.vehicles));
-  int to = plan_[from].next;
-  for (int skip = random_.size_up_to(plan_.visited() + 1); skip > 1 && !in_.is_depot(to); --skip) {
-    damage_.loose.push_back(to);
-    to = plan_[to].next;
-  }
-  std::vector<int> free = damage_.loose;
-  for (int other : in_.stops)
-    if (!plan_.visits(other) && other != stop) free.push_back(other);
-
-  double time = plan_[from].leave;
-  auto path = quickest_path(in_, from, time, stop, free);
-  if (!path) return;
-  path->push_back(stop);
-  for (const Plan::Hop& hop : hops_from(in_, from, *path)) {
-    time = std::max(time + hop.leg, in_.open[hop.stop]) + in_.service[hop.stop];
-    free.erase(std::remove(free.begin(), free.end(), hop.stop), free.end());
-  }
-  const auto onward = quickest_path(in_, stop, time, to, free);
-  if (!onward) return;
-  path->insert(path->end(), onward->begin(), onward->end());
-  const auto hops = hops_from(in_, from, *path);
-  if (!plan_.on_time(from, hops, to)) return;
-  plan_.cut(from, to);
-  plan_.splice(from, hops);
-  place_loose(prices, 1);
 }
 
 // Adds up to `extra` unvisited stops to the loose ones, spreading out by `reach` neighbours a time.

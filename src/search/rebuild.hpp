@@ -3,6 +3,8 @@
 
 #include <vector>
 
+#include "borrow.hpp"
+#include "bridge.hpp"
 #include "prices.hpp"
 #include "ruin.hpp"
 
@@ -16,16 +18,17 @@ class Rebuild {
         plan_(plan),
         random_(random),
         ruin_(in, neighbours, plan, random, damage_),
+        bridge_(in, neighbours, plan, random),
+        borrow_(in, plan, random, damage_),
         listed_(in.nodes()),
         key_(in.nodes()) {}
 
-  void step(const Prices& prices);
+  void step(const Prices& prices, const std::vector<Solution>& rivals);
 
  private:
   int random_stop(bool visited);
   void rework(const Prices& prices);
   void graft(int stop, const Prices& prices);
-  void bridge(int stop, const Prices& prices);
   void gather(std::size_t extra, int reach);
   void sort_loose();
   void place_loose(const Prices& prices, double greed);
@@ -36,6 +39,8 @@ class Rebuild {
   Random& random_;
   Damage damage_;
   Ruin ruin_;
+  Bridge bridge_;
+  Borrow borrow_;
   std::vector<char> listed_;
   std::vector<double> key_;
 };
