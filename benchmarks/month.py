@@ -44,13 +44,17 @@ def measure(name, *arguments):
     _, status, usage = os.wait4(process.pid, 0)
     if status:
         sys.exit(f"{name} failed")
-    print(f"{name:<22}{time.perf_counter() - began_s:6.1f} s {usage.ru_maxrss / 1024:6.0f} MB")
+    times = (
+        f"{time.perf_counter() - began_s:6.1f} s ({usage.ru_utime + usage.ru_stime:.1f} s of CPU)"
+    )
+    print(f"{name:<24}{times} {usage.ru_maxrss / 1024:6.0f} MB", flush=True)
 
 
-with tempfile.TemporaryDirectory() as folder:
-    scenario = Path(folder) / "field.yaml"
-    scenario.write_text(json.dumps(field()))
-    measure("ehwsn simulate", "-m", "ehwsn_ros", "simulate", scenario, "--out", folder)
-    measure("the field alone (peer)", "-c", PEER, scenario)
-    summary = json.loads((Path(folder) / "summary.json").read_text())
-    print("{tours} tours ({late_tours} late), {charges} charges".format(**summary))
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as folder:
+        scenario = Path(folder) / "field.yaml"
+        scenario.write_text(json.dumps(field()))
+        measure("ehwsn simulate", "-m", "ehwsn_ros", "simulate", scenario, "--out", folder)
+        measure("the field alone (peer)", "-c", PEER, scenario)
+        summary = json.loads((Path(folder) / "summary.json").read_text())
+        print("{tours} tours ({late_tours} late), {charges} charges".format(**summary))

@@ -40,12 +40,14 @@ rover:
   battery_j: 972000
   reserve: 0.15             # the share that no plan may use
 
+# rovers: 2                 # a fleet; or a list, each with its own name, depot, role and limits
+
 charger:
   range_m: 2
   power_w: 40               # drawn from the rover
   efficiency: 0.4
 
 tours:
-  charging_policy: nearest  # or spt, or k_cluster
+  charging_policy: look_ahead  # or nearest, spt or k_cluster
   collect_every_s: 21600    # fetch a sensor's data once its oldest reading is this old
   # budget_s: 1800          # the longest tour; left out, 1800 or what the farthest sensor needs

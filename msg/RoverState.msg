@@ -16,4 +16,5 @@ uint32 tour_id                 # The tour under way, or the last one.
 Stop[<=1] stop
 builtin_interfaces/Time ready  # When it expects to be done with `stop`.
 float64 ready_battery_j        # Its battery then.
+float64[] way                  # Seconds, x and y of each corner of its leg, for other rovers.
 Event[] events                 # Since the message before.

@@ -24,7 +24,11 @@ STRAIGHT = {
 def nodes_of(process):
     children = Path(f"/proc/{process.pid}/task/{process.pid}/children").read_text().split()
     lines = {int(pid): Path(f"/proc/{pid}/cmdline").read_text().split("\0") for pid in children}
-    return {line[2].rpartition(".")[2]: pid for pid, line in lines.items()}
+    nodes = {}
+    for pid, line in lines.items():
+        spaces = [word.removeprefix("__ns:=/") for word in line if word.startswith("__ns:=")]
+        nodes["/".join([*spaces, line[2].rpartition(".")[2]])] = pid
+    return nodes
 
 
 class Drive:

@@ -16,19 +16,21 @@ _LINE_EVERY_S = 10.0
 
 
 @contextmanager
-def progress(total_s: float) -> Iterator[Callable[[float], None]]:
-    """Gives a function that takes the seconds done. It draws a bar, or lines in a log."""
+def progress(
+    total: float, worded: Callable[[float], str] = units.duration
+) -> Iterator[Callable[[float], None]]:
+    """Gives a function that takes the amount done. It draws a bar, or lines in a log."""
     console = Console(stderr=True)
     columns = (TextColumn("{task.description}"), BarColumn(), TimeRemainingColumn())
     with Progress(
         *columns, console=console, transient=True, disable=not console.is_terminal
     ) as bar:
-        task, printed_s = bar.add_task("starting", total=total_s), time.monotonic()
+        task, printed_s = bar.add_task("starting", total=total), time.monotonic()
 
-        def show(done_s: float) -> None:
+        def show(done: float) -> None:
             nonlocal printed_s
-            text = f"{units.duration(done_s)} of {units.duration(total_s)}"
-            bar.update(task, completed=done_s, description=text)
+            text = f"{worded(done)} of {worded(total)}"
+            bar.update(task, completed=done, description=text)
             if not console.is_terminal and time.monotonic() > printed_s + _LINE_EVERY_S:
                 printed_s = time.monotonic()
                 print(text, file=sys.stderr, flush=True)

@@ -25,15 +25,20 @@ def doctor(
     require_ros()
     from ehwsn_ros.nodes.doctor import FAULT, examine
 
-    findings = examine(
-        scenario,
-        nav2=rover == Rover.nav2,
-        sim_time=use_sim_time,
-        namespace=check_namespace(namespace),
-        listen_s=number("--listen", listen, positive=True),
-    )
-    for level, subject, found, mend in findings:
-        print(f"{level:<8} {subject:<9} {found}" + (f"\n{'':<18} mend: {mend}" if mend else ""))
+    findings, root = [], check_namespace(namespace)
+    for one in scenario.rovers:
+        found = examine(
+            scenario.for_rover(one),
+            nav2=rover == Rover.nav2,
+            sim_time=use_sim_time,
+            namespace=f"{root}/{scenario.namespace_of(one)}",
+            listen_s=number("--listen", listen, positive=True),
+        )
+        findings += found
+        if scenario.is_fleet:
+            print(f"{one.name}:")
+        for level, subject, text, mend in found:
+            print(f"{level:<8} {subject:<9} {text}" + (f"\n{'':<18} mend: {mend}" if mend else ""))
     faults = sum(finding.level == FAULT for finding in findings)
     print(f"Faults to mend before a mission: {faults}" if faults else "The rover is ready.")
     raise typer.Exit(1 if faults else 0)

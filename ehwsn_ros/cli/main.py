@@ -7,7 +7,7 @@ import sys
 import typer
 
 from ehwsn_ros import __version__
-from ehwsn_ros.cli import doctor, mission, runs, scenarios
+from ehwsn_ros.cli import doctor, mission, runs, scenarios, studies
 from ehwsn_ros.model.errors import InputError, PlanRejectedError
 
 app = typer.Typer(
@@ -24,6 +24,8 @@ for command in (
     doctor.doctor,
     mission.mission,
     runs.simulate,
+    studies.compare,
+    studies.reproduce,
     runs.report,
     runs.export,
 ):

@@ -25,7 +25,7 @@ from ehwsn_ros.cli.supervisor import Nodes, private_domain, require_ros
 from ehwsn_ros.io import load_scenario, store
 from ehwsn_ros.io.summary import elapsed_s
 from ehwsn_ros.model.errors import InputError
-from ehwsn_ros.nodes.roster import Mission, check_namespace
+from ehwsn_ros.nodes.roster import Mission, check_namespace, is_expendable
 from ehwsn_ros.nodes.signals import caught_signals
 from ehwsn_ros.report.page import write_report
 
@@ -76,10 +76,13 @@ def mission(
 
 
 def _supervise(nodes: Nodes, folder: Path, duration_s: float) -> int:
-    """Waits for the first node to end, or for a signal. Returns our exit code."""
+    """Waits for a node that the mission needs to end, or for a signal. Returns our exit code."""
     signals = caught_signals()
     with nodes, progress(duration_s) as show:
-        while not (signals or (ended := nodes.ended())):
+        while not signals:
+            ended = {n: c for n, c in nodes.ended().items() if c == 2 or not is_expendable(n)}
+            if ended:
+                break
             time.sleep(0.05)
             with suppress(InputError), store.reading(folder) as database:
                 show(elapsed_s(database))

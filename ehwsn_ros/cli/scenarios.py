@@ -14,7 +14,7 @@ from ehwsn_ros.io.plan_files import plan_geojson, plan_json
 from ehwsn_ros.io.schema import hardware_keys
 from ehwsn_ros.io.text import bundled
 from ehwsn_ros.mission.opening import opening_tour
-from ehwsn_ros.mission.survey import Survey, survey
+from ehwsn_ros.mission.survey import Survey, fleet_survey
 from ehwsn_ros.model.errors import InputError
 from ehwsn_ros.model.scenario import Scenario
 from ehwsn_ros.report import units
@@ -38,9 +38,10 @@ def init(folder: Annotated[Path, typer.Argument(metavar="DIR", show_default=Fals
 def check(path: ScenarioPath = None, as_json: AsJson = False) -> None:
     """Say what was read from a scenario, and which sensors the rover cannot serve."""
     scenario = load_scenario(path)
-    found, sensors = survey(scenario), scenario.sensors
+    (found, *_), unreachable = fleet_survey(scenario)
+    sensors = scenario.sensors
     if as_json:
-        print(json.dumps(_as_read(scenario, found), indent=2))
+        print(json.dumps(_as_read(scenario, found, unreachable), indent=2))
         return
     east_m, north_m = sensors.positions_m.max(axis=0) - sensors.positions_m.min(axis=0)
     low = int((sensors.initial_charge < sensors.request_below).sum())
@@ -53,26 +54,31 @@ def check(path: ScenarioPath = None, as_json: AsJson = False) -> None:
         f"  mission  {units.duration(scenario.duration_s)}, in tours of up to "
         f"{units.duration(found.budget_s)}; {low} sensors ask for charge at the start"
     )
+    for rover in scenario.rovers if scenario.is_fleet else ():
+        print(
+            "  rover    {} ({}), at ({:.1f}, {:.1f})".format(rover.name, rover.role, *rover.depot)
+        )
     for note in scenario.notes:
         print(f"  note     {note}")
-    for name, why in found.unreachable.items():
+    for name, why in unreachable.items():
         print(f"  warning  {name} {why}")
 
 
-def _as_read(scenario: Scenario, found: Survey) -> dict[str, Any]:
+def _as_read(scenario: Scenario, found: Survey, unreachable: dict[str, str]) -> dict[str, Any]:
     sensors, listed = scenario.sensors, []
     for row, (x, y) in enumerate(sensors.positions_m.tolist()):
         hardware = {key: getattr(sensors, key)[row].item() for key in hardware_keys()}
-        reachable = sensors.ids[row] not in found.unreachable
+        reachable = sensors.ids[row] not in unreachable
         listed.append({"id": sensors.ids[row], "x": x, "y": y, "reachable": reachable, **hardware})
     return {
         "name": scenario.name,
         "datum": scenario.datum._asdict() if scenario.datum else None,
         "depot": scenario.depot,
+        "rovers": [{"name": r.name, "role": r.role, "depot": r.depot} for r in scenario.rovers],
         "duration_s": scenario.duration_s,
         "budget_s": found.budget_s,
         "sensors": listed,
-        "unreachable": found.unreachable,
+        "unreachable": unreachable,
         "notes": scenario.notes,
     }
 
@@ -94,20 +100,20 @@ def world(
 
 
 def plan(path: ScenarioPath = None, *, out: Out, seed: Seed = None) -> None:
-    """Plan one tour, and write it as JSON, GeoJSON and a picture."""
+    """Plan one tour for the first rover, and write it as JSON, GeoJSON and a picture."""
     from ehwsn_ros.report.picture import draw_plan  # matplotlib is slow to load
 
     scenario = load_scenario(path, seed=seed)
-    found = survey(scenario)
+    (found, *_), unreachable = fleet_survey(scenario)
     tour = opening_tour(scenario, found, next(without_rover(scenario, 0.0)))
     store.make_folder(out)
     for name, content in (
-        ("plan.json", plan_json(scenario, tour, found.unreachable)),
+        ("plan.json", plan_json(scenario, tour, unreachable)),
         ("plan.geojson", plan_geojson(scenario, tour)),
     ):
         store.write_file(out / name, json.dumps(content, indent=2) + "\n")
     draw_plan(scenario, tour, out / "plan.png")
-    for name, why in found.unreachable.items():
+    for name, why in unreachable.items():
         print(f"warning: {name} {why}", file=sys.stderr)
     print(
         f"{len(tour.stops)} stops, {sum(stop.charging for stop in tour.stops)} of them charges; "

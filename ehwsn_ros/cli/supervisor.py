@@ -16,7 +16,7 @@ from typing import Any
 
 import ehwsn_ros
 from ehwsn_ros.model.errors import InputError
-from ehwsn_ros.nodes.roster import LOOPBACK, ONE_THREAD, Roster
+from ehwsn_ros.nodes.roster import LOOPBACK, ONE_THREAD, Roster, placed
 from ehwsn_ros.nodes.signals import ending_with_us
 
 _FREE_DOMAINS = range(40, 101)  # above 101, DDS's ports run into Linux's ephemeral ones
@@ -49,6 +49,7 @@ def private_domain(*, network: bool) -> Iterator[dict[str, str]]:
 
 
 def node_command(name: str, parameters: dict[str, Any], namespace: str = "") -> list[str]:
+    name, namespace = placed(name, namespace)
     command = [sys.executable, "-m", f"ehwsn_ros.nodes.{name}", "--ros-args"]
     command += ["-r", f"__ns:=/{namespace}"] if namespace else []
     for key, value in parameters.items():

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -103,9 +104,20 @@ def default_depot(site: Site, sensors_m: Array) -> Point:
     return as_point(np.round(nearest, 3))
 
 
-def check_depot(site: Site, depot: Point) -> None:
+def vacant_depot(site: Site, near: Point, taken: list[Point], apart_m: float) -> Point:
+    """The nearest spot of a grid around `near` that is free, joined to it and not taken."""
+    roadmap = roadmap_of(site)
+    steps = sorted(product(range(-12, 13), repeat=2), key=lambda step: math.hypot(*step))
+    for spot in (as_point(np.round(np.multiply(step, apart_m) + near, 4)) for step in steps):
+        clear = all(math.dist(spot, other) > 0.99 * apart_m for other in taken)
+        if clear and roadmap.is_free(np.array([spot]))[0] and roadmap.path(near, spot):
+            return spot if taken else near
+    raise InputError("there is no room around site.depot for every rover; give each a depot")
+
+
+def check_depot(site: Site, depot: Point, name: str = "site.depot") -> None:
     if not roadmap_of(site).is_free(np.array([depot]))[0]:
         raise InputError(
-            f"site.depot ({depot[0]:g}, {depot[1]:g}) is outside the boundary, or within "
+            f"{name} ({depot[0]:g}, {depot[1]:g}) is outside the boundary, or within "
             f"site.clearance_m ({site.clearance_m:g} m) of it, of an obstacle or of a sensor"
         )

@@ -29,13 +29,14 @@ _STILL_M, _STILL_RAD, _STILL_S = 0.02, 0.02, 300.0
 
 
 class History:
-    """Keeps about a thousand samples of the field, at least a minute apart, and the latest."""
+    """Keeps up to a thousand samples of the field, fewer of a large one, and the latest."""
 
     def __init__(
         self, database: sqlite3.Connection, scenario: Scenario, *, with_rover: bool
     ) -> None:
         self._database, self._with_rover = database, with_rover
-        self._period_s = 60.0 * math.ceil(scenario.duration_s / 60_000)
+        samples = min(1000, max(120, 200_000 // len(scenario.sensors)))
+        self._period_s = 60.0 * math.ceil(scenario.duration_s / samples / 60)
         self._next_s = self._kept_s = 0.0
         self._latest: tuple[float, SensorStates] | None = None
 
@@ -82,8 +83,8 @@ class Recorder:
         self._elapsed_s = 0.0
         self._collected_bytes = 0
         self._unmatched: SensorStates | None = None  # it counts uploads that have not arrived
-        self._written: RoverState | None = None
-        self._standing: RoverState | None = None  # the latest of a run of like states
+        self._written: dict[str, RoverState] = {}
+        self._standing: dict[str, RoverState] = {}  # the latest of a run of like states
         self._writers: dict[type, Callable[[Any], None]] = {
             SensorStates: self._states,
             Readings: self._readings,
@@ -107,8 +108,8 @@ class Recorder:
 
     def close(self, state: str) -> None:
         """`state` is "finished" or "interrupted"."""
-        if self._standing is not None:
-            self._track(self._standing)
+        for standing in list(self._standing.values()):
+            self._track(standing)
         store.set_meta(self._database, [("state", state)])
         self.commit()
         add_baseline(self._database, self._scenario, self._elapsed_s)
@@ -155,7 +156,7 @@ class Recorder:
     def _rover(self, state: RoverState) -> None:
         for event in state.events:
             self._event(event)
-        last = self._written
+        last = self._written.get(state.rover)
         if (
             last is not None
             and (last.phase, last.stop) == (state.phase, state.stop)
@@ -163,14 +164,15 @@ class Recorder:
             and abs(last.pose.yaw - state.pose.yaw) < _STILL_RAD
             and state.time_s - last.time_s < _STILL_S
         ):
-            self._standing = state
+            self._standing[state.rover] = state
             return
-        if self._standing is not None:
-            self._track(self._standing)
+        if state.rover in self._standing:
+            self._track(self._standing[state.rover])
         self._track(state)
 
     def _track(self, state: RoverState) -> None:
-        self._written, self._standing = state, None
+        self._written[state.rover] = state
+        self._standing.pop(state.rover, None)
         self._insert(
             "track",
             state.rover,

@@ -1,41 +1,95 @@
-"""A scenario's `rover`, and the profiles that it can start from."""
+"""A scenario's rovers, and the profiles that they can start from."""
 
+import math
+from itertools import combinations
 from pathlib import Path
 from typing import Any
 
+from ehwsn_ros.io import ground
 from ehwsn_ros.io.schema import checked
 from ehwsn_ros.io.text import beside, bundled, read_yaml
 from ehwsn_ros.model.errors import InputError
 from ehwsn_ros.model.interface import Interface
-from ehwsn_ros.model.site import Point, Pose
+from ehwsn_ros.model.site import Point, Pose, Site
 from ehwsn_ros.model.vehicle import Charger, Rover, Vehicle
 
 PROFILES = ("jackal", "turtlebot4")
 
 
-def with_profile(document: Any, folder: Path) -> Any:
-    """The document, with the keys of `rover.profile` under the rover's own."""
-    own = document.get("rover") if isinstance(document, dict) else None
-    if not isinstance(own, dict) or not isinstance(name := own.get("profile"), str):
+def with_profiles(document: Any, folder: Path) -> Any:
+    """The document, with the keys of each rover's profile under its own."""
+    if not isinstance(document, dict):
         return document
+    document = {**document, "rover": _with_profile(document.get("rover"), folder)}
+    if isinstance(document.get("rovers"), list):
+        document["rovers"] = [_with_profile(entry, folder) for entry in document["rovers"]]
+    return document
+
+
+def _with_profile(own: Any, folder: Path) -> Any:
+    if not isinstance(own, dict) or not isinstance(name := own.get("profile"), str):
+        return own
     path = bundled(f"{name}.yaml") if name in PROFILES else beside(folder, name)
     if not path.is_file():
-        raise InputError(f"rover.profile is {name!r}; give {', '.join(PROFILES)} or a file")
+        raise InputError(f"the rover's profile is {name!r}; give {', '.join(PROFILES)} or a file")
     profile = read_yaml(path)
     if not isinstance(profile, dict):
         raise InputError(f"{path} is not a profile; it should hold the keys of `rover`")
-    merged = profile | {key: value for key, value in own.items() if value is not None}
-    if all(isinstance(source.get("interface"), dict) for source in (profile, own)):
-        merged["interface"] = profile["interface"] | own["interface"]
-    del merged["profile"]
-    return {**document, "rover": merged}
+    return {key: value for key, value in _over(profile, own).items() if key != "profile"}
 
 
-def rover_from(entry: dict[str, Any], charger: Charger) -> Rover:
+def _over(under: dict[str, Any], own: dict[str, Any]) -> dict[str, Any]:
+    merged = under | {key: value for key, value in own.items() if value is not None}
+    if all(isinstance(source.get("interface"), dict) for source in (under, own)):
+        merged["interface"] = under["interface"] | own["interface"]
+    return merged
+
+
+def fleet_from(
+    document: dict[str, Any], frame: ground.Frame, site: Site, depot: Point
+) -> tuple[Rover, ...]:
+    """Each has the keys of `rover` under its own. Those with no depot line up around the site's."""
+    listed = document.get("rovers", 1)
+    listed = listed if isinstance(listed, list) else [{}] * int(listed)
+    entries = [_over(document["rover"], entry) for entry in listed]
+    names, charger = [entry["name"] for entry in entries], Charger(**document["charger"])
+    depots = {
+        i: frame.point(f"rovers[{i}].depot", entry["depot"])
+        for i, entry in enumerate(entries)
+        if "depot" in entry
+    }
+    apart_m = 4 * max(entry["radius_m"] + max(entry["position_error_m"], 0.5) for entry in entries)
+    rovers = []
+    for i, entry in enumerate(entries):
+        if names.count(entry["name"]) > 1:
+            entry["name"] = f"{entry['name']}_{i + 1}"
+        if i not in depots:
+            depots[i] = ground.vacant_depot(site, depot, list(depots.values()), apart_m)
+        ground.check_depot(site, depots[i], f"rovers[{i}].depot")
+        rovers.append(_rover_from(entry, charger, depots[i]))
+    for one, other in combinations(rovers, 2):
+        if one.slug == other.slug:
+            raise InputError(f"{one.name!r} and {other.name!r} would share a namespace; rename one")
+        if math.dist(one.depot, other.depot) < (gap_m := one.gap_to_m(other) + 0.3):
+            raise InputError(f"the depots of {one.name} and {other.name} must be {gap_m:g} m apart")
+    if frame.datum is None and any(rover.interface.pose_source == "navsat" for rover in rovers):
+        raise InputError("pose_source navsat needs site.datum, or sensors in degrees")
+    return tuple(rovers)
+
+
+def _rover_from(entry: dict[str, Any], charger: Charger, depot: Point) -> Rover:
     moves = ("speed_mps", "accel_mps2", "turn_rate_radps", "settle_s", "idle_w", "drive_j_per_m")
     vehicle = Vehicle(**{key: float(entry[key]) for key in moves}, charger_w=charger.power_w)
-    rest = ("battery_j", "reserve", "dock_w", "position_error_m", "radius_m")
-    return Rover(entry["name"], vehicle, charger, **{key: float(entry[key]) for key in rest})
+    sizes = ("battery_j", "reserve", "dock_w", "position_error_m", "radius_m")
+    return Rover(
+        entry["name"],
+        vehicle,
+        charger,
+        **{key: float(entry[key]) for key in sizes},
+        role=entry["role"],
+        depot=depot,
+        interface=interface_from(entry["interface"], depot),
+    )
 
 
 def interface_from(entry: dict[str, Any], depot: Point) -> Interface:

@@ -6,10 +6,11 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+import shapely
 
 from ehwsn_ros.io import geojson, ground
 from ehwsn_ros.io.layout import read_layout
-from ehwsn_ros.io.rover import interface_from, rover_from, with_profile
+from ehwsn_ros.io.rover import fleet_from, with_profiles
 from ehwsn_ros.io.schema import check_sensor, checked, hardware_keys
 from ehwsn_ros.io.table import Table, read_table
 from ehwsn_ros.io.text import beside, bundled, read_text, read_yaml
@@ -17,7 +18,7 @@ from ehwsn_ros.model.errors import Array, InputError, UnknownMethodError
 from ehwsn_ros.model.radio import Band, Radio
 from ehwsn_ros.model.scenario import Climate, Scenario, TourRules
 from ehwsn_ros.model.sensors import Sensors
-from ehwsn_ros.model.vehicle import Charger
+from ehwsn_ros.model.site import Point, Site
 from ehwsn_ros.planning.charging import tour as charging
 from ehwsn_ros.planning.collection import tour as collection
 
@@ -55,7 +56,7 @@ def load_scenario(
 
 def scenario_from(document: Any, folder: Path = Path()) -> Scenario:
     """`folder` is where the files that the document names are."""
-    document, notes = checked(with_profile(document, folder)), list[str]()
+    document, notes = checked(with_profiles(document, folder)), list[str]()
     site, rules = document["site"], document["tours"]
     listed = _listed_sensors(document["sensors"], folder, notes)
     frame = ground.frame_of(site, listed)
@@ -72,36 +73,38 @@ def scenario_from(document: Any, folder: Path = Path()) -> Scenario:
                 f"use {', '.join(family.POLICIES)}"
             )
 
+    shapes, radius_m = [shape for _, shape in layout.obstacles], site["sensor_radius_m"]
+    if radius_m:
+        shapes.extend(shapely.box(*(positions - radius_m).T, *(positions + radius_m).T))
+    terrain = Site(layout.boundary, tuple(shapes), site["clearance_m"])
+    if (depot := layout.depot) is None:
+        depot = ground.default_depot(terrain, positions)
+        notes.append(f"no depot is given, so it is amid the sensors, at ({depot[0]}, {depot[1]})")
+    ground.check_depot(terrain, depot)
+    rovers = fleet_from(document, frame, terrain, depot)
+    if not terrain.is_open and any(terrain.clearance_m < rover.radius_m for rover in rovers):
+        notes.append("site.clearance_m is less than rover.radius_m, so the rover may hit things")
+
     scenario = Scenario(
         name=document.get("name", "scenario"),
         seed=int(document["seed"]),
         duration_s=float(document["duration_s"]),
         datum=frame.datum,
-        depot=(0.0, 0.0),
         boundary=layout.boundary,
         obstacles=tuple(layout.obstacles),
-        clearance_m=site["clearance_m"],
-        sensor_radius_m=site["sensor_radius_m"],
+        site=terrain,
+        sensor_radius_m=radius_m,
         sojourn_sites_m=frame.points("site.sojourn_sites", site["sojourn_sites"]),
         sensors=_sensors(listed, positions, document["sensor_defaults"], int(document["seed"])),
         radio=Radio(tuple(Band(**band) for band in document["radio"])),
         climate=Climate(**document["weather"]),
-        rover=rover_from(document["rover"], Charger(**document["charger"])),
-        interface=interface_from({}, (0.0, 0.0)),
+        rovers=rovers,
+        rover=rovers[0],
         tours=TourRules(**{"budget_s": None, **rules, "clusters": int(rules["clusters"])}),
         document=document,
+        notes=tuple(notes),
     )
-    if (depot := layout.depot) is None:
-        depot = ground.default_depot(scenario.site, positions)
-        notes.append(f"no depot is given, so it is amid the sensors, at ({depot[0]}, {depot[1]})")
-    ground.check_depot(scenario.site, depot)
-    if scenario.clearance_m < scenario.rover.radius_m and not scenario.site.is_open:
-        notes.append("site.clearance_m is less than rover.radius_m, so the rover may hit things")
-    interface = interface_from(document["rover"]["interface"], depot)
-    if interface.pose_source == "navsat" and frame.datum is None:
-        raise InputError("pose_source navsat needs site.datum, or sensors in degrees")
-    scenario = replace(scenario, depot=depot, interface=interface, notes=tuple(notes))
-    return replace(scenario, document=_self_contained(scenario, listed))
+    return replace(scenario, document=_self_contained(scenario, listed, depot))
 
 
 def _listed_sensors(source: Any, folder: Path, notes: list[str]) -> list[dict[str, Any]]:
@@ -169,11 +172,13 @@ def _sensors(
     return Sensors(tuple(sensor["id"] for sensor in listed), positions_m, **columns)
 
 
-def _self_contained(scenario: Scenario, listed: list[dict[str, Any]]) -> dict[str, Any]:
+def _self_contained(
+    scenario: Scenario, listed: list[dict[str, Any]], depot: Point
+) -> dict[str, Any]:
     """The scenario in metres, with every default spelt out and no other file named."""
     site = {
         **scenario.document["site"],
-        "depot": list(scenario.depot),
+        "depot": list(depot),
         "obstacles": [
             {"name": name, "corners": ground.corners(shape)} for name, shape in scenario.obstacles
         ],

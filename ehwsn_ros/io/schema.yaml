@@ -123,8 +123,9 @@ properties:
     type: object
     additionalProperties: false
     default: {}
-    properties:
+    properties: &rover
       profile: {type: string}
+      role: {enum: [both, charger, sink], default: both}
       name: {type: string, minLength: 1, default: rover}
       radius_m: {type: number, minimum: 0.05, maximum: 5, default: 0.3}
       speed_mps: {type: number, minimum: 0.02, maximum: 30, default: 1.5}
@@ -172,6 +173,18 @@ properties:
           dispatcher_timeout_s: {type: number, minimum: 0.2, maximum: 1.0e+6, default: 0.4}
           scan_timeout_s: {type: number, minimum: 0.05, maximum: 1.0e+6, default: 1}
           dead_reckoning_m: {type: number, minimum: 0.1, maximum: 1.0e+6, default: 3}
+
+  rovers:
+    description: a number of rovers, or a list of them
+    type: [integer, array]
+    minimum: 1
+    maximum: 100
+    minItems: 1
+    maxItems: 100
+    items:
+      type: object
+      additionalProperties: false
+      properties: {<<: *rover, depot: *point}
 
   charger:
     type: object

@@ -10,6 +10,8 @@ from ehwsn_ros.io import store
 from ehwsn_ros.io.recorder import add_baseline
 from ehwsn_ros.model.actor import INSTANT_S
 
+_DRIVEN = "SELECT max(distance_m) - min(distance_m) AS driven FROM track GROUP BY rover"
+
 
 def elapsed_s(database: sqlite3.Connection) -> float:
     query = "SELECT max(time_s) FROM sensor_history WHERE with_rover = 1"
@@ -40,7 +42,7 @@ def summarise(database: sqlite3.Connection) -> dict[str, Any]:
 
     uploaded = "SELECT coalesce(sum(bytes), 0) FROM uploads WHERE time_s <= :now AND delivered_s"
     carried = one(f"{uploaded} IS NULL")
-    field = _field(database, with_rover=True)
+    field, fleet = _field(database, with_rover=True), scenario.get("rovers", 1)
     return {
         "format": store.FORMAT,
         "name": scenario["name"],
@@ -48,6 +50,7 @@ def summarise(database: sqlite3.Connection) -> dict[str, Any]:
         "state": store.meta(database, "state"),
         "seed": scenario["seed"],
         "sensors": len(scenario["sensors"]),
+        "rovers": len(fleet) if isinstance(fleet, list) else int(fleet),
         "duration_s": now_s,
         "tours": one("SELECT count(*) FROM tours"),
         "late_tours": one(
@@ -55,9 +58,7 @@ def summarise(database: sqlite3.Connection) -> dict[str, Any]:
         ),
         "charges": one("SELECT count(*) FROM charges"),
         "charged_j": round(one("SELECT total(energy_j) FROM charges"), 3),
-        "distance_m": round(
-            one("SELECT coalesce(max(distance_m) - min(distance_m), 0.0) FROM track"), 3
-        ),
+        "distance_m": round(one(f"SELECT total(driven) FROM ({_DRIVEN})"), 3),
         **field,
         "bytes_buffered": field["bytes_buffered"] + carried,
         "bytes_delivered": one(f"{uploaded} IS NOT NULL"),

@@ -1,4 +1,4 @@
-"""Decides when a rover sets out, what for, and when its tour should change."""
+"""Decides when each rover sets out, what for, and when its tour should change."""
 
 import math
 from collections.abc import Sequence
@@ -7,33 +7,23 @@ from typing import Any
 
 import numpy as np
 
+from ehwsn_ros.mission.crew import Crew
+from ehwsn_ros.mission.jobs import Demand, Jobs
 from ehwsn_ros.mission.needs import Needs
-from ehwsn_ros.mission.survey import survey
-from ehwsn_ros.mission.tours import Answer, Brief, PlanFailure, Planning, plan_tour, stops_of
+from ehwsn_ros.mission.survey import fleet_survey
+from ehwsn_ros.mission.tours import Answer, PlanFailure, Planning, plan_tour, stops_of
+from ehwsn_ros.mission.zones import NOBODY
+from ehwsn_ros.model import messages as m
 from ehwsn_ros.model.actor import is_due, next_multiple
-from ehwsn_ros.model.messages import (
-    ChargeReport,
-    ChargingRequest,
-    Delivery,
-    Event,
-    MissionState,
-    MissionStatus,
-    Order,
-    Phase,
-    Readings,
-    RoverState,
-    SensorStates,
-    Tour,
-    TourRecord,
-)
-from ehwsn_ros.model.roadmap import roadmap_of
+from ehwsn_ros.model.errors import Array
+from ehwsn_ros.model.messages import MissionState, Order, Phase
 from ehwsn_ros.model.scenario import Scenario
-from ehwsn_ros.model.site import as_point
 from ehwsn_ros.planning.plan import Plan
 
+LOST_AFTER_S = 10.0  # of silence, from a controller that reports every second
 _RETRY_S = 300.0  # after a plan with nothing in it
-_UNANSWERED_S = 15.0
-_HELD_TOO_LONG_S = 45.0
+_REVIEW_EVERY_S = 30.0
+_UNANSWERED_S, _HELD_TOO_LONG_S = 15.0, 45.0
 _ORDERED = {
     Order.PAUSE: MissionState.PAUSED,
     Order.RESUME: MissionState.RUNNING,
@@ -42,30 +32,35 @@ _ORDERED = {
 
 
 class Dispatcher:
-    """Sees only what the gateway and the controller report.
+    """Sees only what the gateway and the controllers report.
 
     If a step ends with a planning problem, its `Plan` or `PlanFailure` is owed in a later step.
     """
 
-    listens = (Order, SensorStates, ChargingRequest, ChargeReport, Readings, RoverState)
+    listens = (Order, m.SensorStates, m.ChargingRequest, m.ChargeReport, m.Readings, m.RoverState)
 
-    def __init__(self, scenario: Scenario, heartbeat_s: float = math.inf) -> None:
-        self._scenario, self._heartbeat_s = scenario, heartbeat_s
-        self._survey = survey(scenario)
-        self._needs = Needs(scenario, self._survey)
+    def __init__(
+        self, scenario: Scenario, heartbeat_s: float = math.inf, lost_after_s: float = math.inf
+    ) -> None:
+        self._scenario, self._heartbeat_s, self._lost_after_s = scenario, heartbeat_s, lost_after_s
+        surveys, self._unreachable = fleet_survey(scenario)
+        self._crews = {
+            rover.name: Crew(index, scenario.for_rover(rover), surveys[index])
+            for index, rover in enumerate(scenario.rovers)
+        }
+        self._tour_s = max(survey.budget_s for survey in surveys)
+        self._needs = Needs(scenario, self._tour_s)
+        positions_m = scenario.sensors.positions_m
+        self._charging = Jobs(positions_m, [survey.charge_trip_s for survey in surveys])
+        self._collecting = Jobs(positions_m, [survey.data_trip_s for survey in surveys])
+
         self.state, self.detail = MissionState.WAITING, ""
         self._first_state = MissionState.RUNNING
-        self.wake_s = 0.0
-        self._now_s = self._start_s = self._not_before_s = self._free_s = 0.0
-        self._states: SensorStates | None = None
-        self._rover: RoverState | None = None
-        self._field_news = self._new_request = self._carrying = False
+        self.wake_s = self._now_s = self._start_s = self._review_s = 0.0
+        self._states: m.SensorStates | None = None
+        self._field_news = False
         self._tours = self._charges = self._collected_bytes = 0
-
-        self._tour: TourRecord | None = None
-        self._planning: tuple[Planning, TourRecord] | None = None
-        self._visited = np.zeros(len(scenario.sensors), dtype=bool)  # on this tour, for a charge
-        self._awaited = self._visited.copy()  # their data is in the plan, and none has come
+        self._planning: tuple[Planning, Crew, m.TourRecord] | None = None
         self._announced: tuple[Any, ...] = ()
         self._out: list[Any] = []
 
@@ -77,213 +72,222 @@ class Dispatcher:
             else:
                 self._hear(message)
         if self.state not in (MissionState.WAITING, MissionState.FINISHED):
-            self._watch_tour()
+            for crew in self._crews.values():
+                self._watch(crew)
             problem = problem or self._decide()
         self._announce()
         out, self._out = self._out, []
         return out if problem is None else [*out, problem]
 
     def _hear(self, message: Any) -> None:
-        rows = self._scenario.sensors.rows
-        if isinstance(message, SensorStates):
-            self._states, self._field_news = message, True
-        elif isinstance(message, RoverState):
-            self._rover = message
-            self._free_s = self._free_s if message.hold else self._now_s
-            if message.stop is not None and message.stop.sensor_id in rows:
-                self._visited[rows[message.stop.sensor_id]] = True
-        elif isinstance(message, Readings):
-            self._carrying = True
-            self._collected_bytes += message.size_bytes
-            if message.sensor_id in rows:
-                self._awaited[rows[message.sensor_id]] = False
-                self._needs.data_backoff.succeed(rows[message.sensor_id])
-        elif isinstance(message, Order):
+        if isinstance(message, Order):
             self._obey(message)
+        elif isinstance(message, m.SensorStates):
+            self._states, self._field_news = message, True
+            self._needs.hear(message)
+            if is_due(self._review_s, message.time_s):
+                self._review_s = message.time_s + _REVIEW_EVERY_S
+                for crew in self._crews.values():
+                    crew.has_news |= crew.tour is None
+        elif isinstance(message, m.RoverState):
+            if message.rover in self._crews:
+                self._crews[message.rover].hear(message, self._now_s)
+        elif (row := self._scenario.sensors.rows.get(message.sensor_id)) is None:
+            return
+        elif isinstance(message, m.Readings):
+            self._collected_bytes += message.size_bytes
+            self._collecting.holder[row] = NOBODY
+            self._needs.data_backoff.succeed(row)
+            if message.rover in self._crews:
+                self._crews[message.rover].carrying = True
         else:
             self._needs.hear(message)
-            self._charges += isinstance(message, ChargeReport)
-            self._new_request |= isinstance(message, ChargingRequest)
+            self._charges += isinstance(message, m.ChargeReport)
+            concerned = (self._charging.owner_of(row), self._charging.holder[row])
+            for crew in self._crews.values():
+                crew.has_news |= isinstance(message, m.ChargingRequest) and crew.index in concerned
 
     def _obey(self, order: Order) -> None:
         if order == Order.START and self.state == MissionState.WAITING:
-            self.state, self.detail = self._first_state, ""
-            self._start_s = self._not_before_s = self._now_s
+            self.state, self.detail, self._start_s = self._first_state, "", self._now_s
             self._announce()
-            for sensor, why in self._survey.unreachable.items():
+            for sensor, why in self._unreachable.items():
                 self._note("unreachable", f"{sensor} {why}")
         elif order in _ORDERED and self.state == MissionState.WAITING:
             self._first_state = _ORDERED[order]
         elif order in _ORDERED and self.state in _ORDERED.values():
-            self.state, self._field_news, self._not_before_s = _ORDERED[order], True, self._now_s
+            self.state = _ORDERED[order]
             self._note(order.value, f"the operator called {order.value}")
+        for crew in self._crews.values():
+            crew.has_news, crew.not_before_s = crew.tour is None, self._now_s
+            crew.heard_s, crew.free_s = max(crew.heard_s, self._start_s), self._now_s
 
-    def _watch_tour(self) -> None:
-        rover, tour = self._rover, self._tour
-        if rover is None:
+    def _is_stuck(self, crew: Crew) -> bool:
+        held = (
+            crew.state is not None and bool(crew.state.hold) and self.state != MissionState.PAUSED
+        )
+        return self._now_s > crew.heard_s + self._lost_after_s or (
+            held and self._now_s > crew.free_s + _HELD_TOO_LONG_S
+        )
+
+    def _watch(self, crew: Crew) -> None:
+        lost = self._scenario.is_fleet and self._is_stuck(crew)
+        if lost != crew.lost:
+            self._share_again(crew, lost=lost)
+        state, tour = crew.state, crew.tour
+        if state is None or crew.lost:
             return
-        if tour is not None and rover.tour_id != tour.tour_id:
+        if tour is not None and state.tour_id != tour.tour_id:
             if self._now_s > tour.start_s + _UNANSWERED_S:
-                self._note("no_answer", f"the controller did not take up tour {tour.tour_id}")
-                self._close_tour(tour, self._now_s)
-        elif tour is not None and rover.phase == Phase.IDLE:
-            self._close_tour(tour, rover.time_s)
-        if self._carrying and rover.phase == Phase.IDLE and rover.at_depot:
-            self._out.append(Delivery(self._now_s, rover.rover))
-            self._carrying = False
+                self._note("no_answer", f"{crew.name} did not take up tour {tour.tour_id}")
+                self._close_tour(crew, self._now_s)
+        elif tour is not None and state.phase == Phase.IDLE:
+            self._close_tour(crew, state.time_s)
+        if crew.carrying and state.phase == Phase.IDLE and state.at_depot:
+            self._out.append(m.Delivery(self._now_s, crew.name))
+            crew.carrying = False
 
-    def _close_tour(self, tour: TourRecord, end_s: float) -> None:
-        self._out.append(replace(tour, end_s=end_s))
-        self._tour = None
-        self._not_before_s = end_s + self._scenario.tours.rest_s
-        if self.state == MissionState.RUNNING:
+    def _share_again(self, crew: Crew, *, lost: bool) -> None:
+        """A lost rover's tour is over. Should it hear us, or come back, it is to drive home."""
+        crew.lost = lost
+        news = "is out of action; its work passes to the others" if lost else "is back"
+        self._note("lost" if lost else "found", f"{crew.name} {news}")
+        if crew.tour is not None:
+            self._out.append(m.Tour(crew.tour.tour_id, (), math.inf, rover=crew.name))
+            self._close_tour(crew, self._now_s)
+        for jobs in (self._charging, self._collecting):
+            jobs.share_among(list(self._crews.values()))
+        for other in self._crews.values():
+            other.has_news = True
+
+    def _close_tour(self, crew: Crew, end_s: float) -> None:
+        assert crew.tour is not None
+        if self.state == MissionState.RUNNING and not crew.lost:
             needs = self._needs
-            uncharged = self._visited & needs.asking & (needs.charged_s < tour.start_s)
-            for row in np.flatnonzero(uncharged).tolist():
+            uncharged = crew.visited & (needs.charged_s < crew.tour.start_s)
+            for row in np.flatnonzero(uncharged & needs.asking).tolist():
                 self._note("no_charge", f"{self._scenario.sensors.ids[row]} reported no charge")
             needs.charge_backoff.fail(uncharged, end_s)
-            needs.data_backoff.fail(self._awaited, end_s)
+            needs.data_backoff.fail(self._collecting.held_by(crew), end_s)
+        self._out.append(replace(crew.tour, end_s=end_s))
+        crew.tour, crew.not_before_s = None, end_s + self._scenario.tours.rest_s
+        self._charging.assign(crew, False)
+        self._collecting.assign(crew, False)
 
     def _decide(self) -> Any:
-        """The first problem of a new plan, if one is called for."""
-        states, rover = self._states, self._rover
-        if states is None or rover is None or self._planning is not None:
+        """The first problem of a new plan, if one is called for. Tours under way go first."""
+        states, running = self._states, self.state == MissionState.RUNNING
+        if states is None or self._planning is not None:
             return None
         end_s = self._start_s + self._scenario.duration_s
         if is_due(end_s, states.time_s):
-            self._wind_up(states)
-        elif self._tour is not None:
-            if self._should_revise(rover, self._tour):
-                return self._plan(states, rover, self._tour)
-        elif self._field_news and not rover.hold:
-            self._field_news = False
-            if self._should_set_out(states, rover):
-                deadline_s = min(self._now_s + self._survey.budget_s, end_s)
-                tour_id = max(self._tours, rover.tour_id) + 1
-                self._visited[:] = False
-                return self._plan(
-                    states, rover, TourRecord(tour_id, rover.rover, self._now_s, deadline_s)
-                )
+            return self._wind_up(states)
+        self._field_news = False
+        crews = [crew for crew in self._crews.values() if crew.has_news and crew.state]
+        crews = [c for c in crews if c.can_revise and running] + [c for c in crews if not c.tour]
+        demands: tuple[Demand, Demand] | None = None
+        for crew in crews:
+            assert crew.state is not None
+            crew.has_news = bool(crew.state.hold)
+            if crew.tour is None and (
+                not crew.is_idle(self._now_s) or self.state == MissionState.PAUSED
+            ):
+                continue
+            first = self._now_s < self._start_s + self._tour_s and not crew.last_tour_id
+            if demands is None or first:
+                demands = (self._needs.charge(states), self._needs.data(states, any_at_all=first))
+            work = self._work_for(crew, *demands)
+            if not crew.state.at_depot or crew.tour or (work and crew.is_charged):
+                work = work or (np.zeros_like(crew.visited),) * 2
+                if (problem := self._plan(crew, states, end_s, *work)) is not None:
+                    return problem
+            demands = None if first else demands
         return None
 
-    def _wind_up(self, states: SensorStates) -> None:
+    def _work_for(self, crew: Crew, charge: Demand, data: Demand) -> tuple[Array, Array] | None:
+        """The sensors to plan for. A rover with nothing due in its own patch helps in another."""
+        pairs = ((self._charging, charge), (self._collecting, data))
+        if self.state != MissionState.RUNNING:
+            return None
+        if crew.tour or any(jobs.own(crew, demand.due).any() for jobs, demand in pairs):
+            assert self._states is not None
+            promised = self._collecting.held_by(crew) & (self._states.stored_bytes > 0)
+            return (
+                self._charging.own(crew, charge.worthwhile),
+                self._collecting.own(crew, data.worthwhile) | promised,
+            )
+        if self._scenario.is_fleet and (charge.overdue.any() or data.overdue.any()):
+            work = [jobs.borrowed(crew, demand.overdue) for jobs, demand in pairs]
+            return (work[0], work[1]) if np.any(work) else None
+        return None
+
+    def _wind_up(self, states: m.SensorStates) -> None:
         """The mission ends on a report of the field, once all that it counts has arrived.
 
-        A rover that is still out is called home, and given one more tour's time to get there
-        unless it cannot move.
+        Rovers that are still out are called home, and given one more tour's time to get there
+        unless they cannot move.
         """
         overtime_s = states.time_s - self._start_s - self._scenario.duration_s
-        stuck = self.state == MissionState.PAUSED or self._now_s > self._free_s + _HELD_TOO_LONG_S
-        if self._tour and not stuck and overtime_s < self._survey.budget_s:
+        coming = any(crew.tour and not self._is_stuck(crew) for crew in self._crews.values())
+        if coming and self.state != MissionState.PAUSED and overtime_s < self._tour_s:
             self.state, self._field_news = MissionState.RECALLED, False
         elif self._field_news and (
             self._collected_bytes >= states.uploaded_bytes.sum() or overtime_s > 0
         ):
             self.state = MissionState.FINISHED
 
-    def _should_revise(self, rover: RoverState, tour: TourRecord) -> bool:
-        return (
-            self._new_request
-            and self.state == MissionState.RUNNING
-            and rover.tour_id == tour.tour_id
-            and rover.stop is not None
-            and not (rover.stop.committed or rover.hold)
-        )
-
-    def _should_set_out(self, states: SensorStates, rover: RoverState) -> bool:
-        if rover.phase != Phase.IDLE or rover.hold or not is_due(self._not_before_s, self._now_s):
-            return False
-        if self.state != MissionState.RUNNING or not rover.at_depot:
-            return self.state != MissionState.PAUSED and not rover.at_depot
-        if not (
-            self._needs.charge(self._now_s).any() or self._needs.data(states, self._eager).any()
-        ):
-            return False
-        spec, budget_s = self._scenario.rover, self._survey.budget_s
-        full_tour_j = spec.vehicle.energy_j(budget_s, budget_s * spec.vehicle.speed_mps)
-        wanted_j = min(full_tour_j, 0.75 * (spec.battery_j - spec.reserve_j)) * (spec.dock_w > 0)
-        return rover.battery_j - spec.reserve_j >= wanted_j
-
-    @property
-    def _eager(self) -> float:
-        """The first tour sets out for any data at all."""
-        return 1.0 if self._tours else 0.0
-
-    def _plan(self, states: SensorStates, rover: RoverState, tour: TourRecord) -> Any:
-        scenario, running = self._scenario, self.state == MissionState.RUNNING
-        start = rover.stop.position if rover.stop else scenario.depot
-        if rover.stop is None and not rover.at_depot:
-            here = np.array([rover.pose.point])
-            start = as_point(roadmap_of(scenario.site).nearest_free(here, scenario.depot)[0])
-        current = rover.stop
-        if current is not None:
-            current = replace(current, dwell_s=min(current.dwell_s, rover.ready_s - rover.time_s))
-        to_collect = self._needs.data(states, self._eager / 2)
-        if self._tour is not None:
-            to_collect |= self._awaited & (states.stored_bytes > 0)
-        brief = Brief(
-            states,
-            to_charge=self._needs.charge(self._now_s) & ~self._visited & running,
-            to_collect=to_collect & running,
-            start=start,
-            budget_s=(tour.deadline_s - tour.start_s) * (1 - scenario.tours.margin),
-            used_s=max(rover.ready_s - tour.start_s, 0.0),
-            battery_j=rover.ready_battery_j - scenario.rover.reserve_j,
-            current=current,
-        )
-        self._planning, self._new_request = (plan_tour(scenario, self._survey, brief), tour), False
+    def _plan(self, crew: Crew, states: m.SensorStates, end_s: float, *work: Array) -> Any:
+        tour = crew.tour or crew.new_tour(self._now_s, end_s)
+        brief = crew.brief(states, tour, *work)
+        rows, charge_w = np.flatnonzero(brief.to_charge), crew.scenario.rover.charger.delivered_w
+        brief = replace(brief, stakes=self._needs.stakes(states, rows, charge_w))
+        self._planning = (plan_tour(crew.scenario, crew.survey, brief), crew, tour)
         return self._go_on_planning(None)
 
     def _go_on_planning(self, answer: Any) -> Any:
         assert self._planning is not None
-        planning, tour = self._planning
+        planning, crew, tour = self._planning
         try:
             return planning.send(answer)
         except StopIteration as finished:
             self._planning = None
-            self._adopt(finished.value, tour)
+            self._adopt(finished.value, crew, tour)
             return None
 
-    def _adopt(self, answer: Answer, tour: TourRecord) -> None:
-        assert self._rover is not None
+    def _adopt(self, answer: Answer, crew: Crew, tour: m.TourRecord) -> None:
+        assert crew.state is not None
         if isinstance(answer, PlanFailure) and not answer.infeasible:
             self._note("plan_failed", f"planning failed: {answer.message}")
         plan = answer if isinstance(answer, Plan) else Plan((), (), 0.0, 0.0, 0.0)
-        if tour.tour_id <= self._tours:
-            if self._tour is None or isinstance(answer, PlanFailure):
+        if tour.tour_id <= crew.last_tour_id:
+            if crew.tour is None or isinstance(answer, PlanFailure):
                 return  # the tour has ended meanwhile, or keeps the plan that it has
             tour = replace(tour, revisions=tour.revisions + 1)
-        elif plan.stops or not self._rover.at_depot:
-            self._tours, tour = tour.tour_id, replace(tour, start_s=self._now_s)
+        elif (plan.stops or not crew.state.at_depot) and not crew.lost:
+            self._tours += 1
+            crew.last_tour_id, tour = tour.tour_id, replace(tour, start_s=self._now_s)
         else:
-            self._not_before_s = self._now_s + _RETRY_S
+            crew.not_before_s = self._now_s + _RETRY_S
             return
-        self._tour = tour
-        self._awaited = np.zeros_like(self._awaited)
-        if plan.collected_bytes:
-            self._awaited = np.array(plan.collected_bytes) > 0
-        self._out += [tour, Tour(tour.tour_id, stops_of(self._scenario, plan), tour.deadline_s)]
+        crew.tour, charges = tour, crew.visited.copy()
+        charges[[stop.site for stop in plan.stops if stop.charging]] = True
+        self._charging.assign(crew, charges)
+        self._collecting.assign(crew, np.array(plan.collected_bytes or 0.0) > 0)
+        stops = stops_of(self._scenario, plan)
+        self._out += [tour, m.Tour(tour.tour_id, stops, tour.deadline_s, rover=crew.name)]
 
     def _note(self, kind: str, text: str) -> None:
-        self._out.append(Event(self._now_s, kind, text))
+        self._out.append(m.Event(self._now_s, kind, text))
 
     def _announce(self) -> None:
         news = (self.state, self.detail)
         if news != self._announced or is_due(self.wake_s, self._now_s):
-            self._announced = news
-            self.wake_s = math.inf
-            if self._heartbeat_s != math.inf:
-                self.wake_s = next_multiple(self._now_s, self._heartbeat_s)
+            self._announced, beats = news, self._heartbeat_s != math.inf
+            self.wake_s = next_multiple(self._now_s, self._heartbeat_s) if beats else math.inf
+            asking = int(self._needs.asking.sum())
+            counts = (self._tours, self._charges, asking, self._collected_bytes)
             self._out.append(
-                MissionStatus(
-                    self._now_s,
-                    self._start_s,
-                    self.state,
-                    self.detail,
-                    self._scenario.duration_s,
-                    self._tours,
-                    self._charges,
-                    int(self._needs.asking.sum()),
-                    self._collected_bytes,
+                m.MissionStatus(
+                    self._now_s, self._start_s, *news, self._scenario.duration_s, *counts
                 )
             )

@@ -2,13 +2,20 @@
 
 import numpy as np
 
-from ehwsn_ros.mission.survey import Survey
+from ehwsn_ros.mission.jobs import Demand
+from ehwsn_ros.mission.outlook import Outlook
 from ehwsn_ros.model.errors import Array
 from ehwsn_ros.model.messages import ChargeReport, ChargingRequest, SensorStates
 from ehwsn_ros.model.scenario import Scenario
+from ehwsn_ros.planning.charging.stakes import Stakes
+from ehwsn_ros.planning.charging.tour import FORECASTING
 
 _FIRST_WAIT_S, _LONGEST_WAIT_S = 600.0, 6 * 3600.0
 _WORTH_A_TRIP = 0.03  # below this share of its capacity, a sensor has too little left to send with
+_WORTH_A_CHARGE = 0.6  # above this share, a charge gives too little for the stop
+_TOP_UP_AHEAD_S = 12 * 3600.0
+_REVISIT_TOURS = 4  # a sensor that is left out waits for a refill, and may miss the next tour too
+_PATIENCE_TOURS = 48  # a sensor that has been dark for this many tours' time comes first
 
 
 class Backoff:
@@ -27,18 +34,23 @@ class Backoff:
 
 
 class Needs:
-    def __init__(self, scenario: Scenario, survey: Survey) -> None:
-        self._sensors, self._survey = scenario.sensors, survey
+    def __init__(self, scenario: Scenario, tour_s: float) -> None:
+        self._sensors, self._tour_s = scenario.sensors, tour_s
         self._every_s = scenario.tours.collect_every_s
-        self._least_j = _WORTH_A_TRIP * self._sensors.capacity_j
         count = len(self._sensors)
+        forecasting = scenario.tours.charging_policy in FORECASTING
+        self._outlook = Outlook(self._sensors) if forecasting else None
         self.asking = np.zeros(count, dtype=bool)
         self.charged_s = np.full(count, -np.inf)
         self._asked_s = np.full(count, -np.inf)
         self.charge_backoff, self.data_backoff = Backoff(count), Backoff(count)
 
-    def hear(self, message: ChargingRequest | ChargeReport) -> None:
-        """The two may arrive in either order, so their own times decide."""
+    def hear(self, message: ChargingRequest | ChargeReport | SensorStates) -> None:
+        """A request and a report may arrive in either order, so their own times decide."""
+        if isinstance(message, SensorStates):
+            if self._outlook is not None:
+                self._outlook.hear(message)
+            return
         row = self._sensors.rows.get(message.sensor_id)
         if row is None:
             return
@@ -49,15 +61,44 @@ class Needs:
             self._asked_s[row] = -np.inf if message.withdrawn else message.time_s
         self.asking[row] = self._asked_s[row] >= max(self.charged_s[row], -1e300)
 
-    def charge(self, now_s: float) -> Array:
-        return self.asking & self._survey.chargeable & (self.charge_backoff.until_s <= now_s)
+    def charge(self, states: SensorStates) -> Demand:
+        """With forecasts, also those that will go dark within two tours, or will ask soon."""
+        allowed = self.charge_backoff.until_s <= states.time_s
+        due = worthwhile = self.asking & allowed
+        overdue = due & (self._asked_s < states.time_s - self._tour_s / 2)
+        if self._outlook is not None:
+            sensors, level_j = self._sensors, states.level_j
+            allowed &= (level_j < _WORTH_A_CHARGE * sensors.capacity_j) & (
+                self.charged_s <= states.time_s
+            )
+            due = due | allowed & (level_j < self._outlook.needed_j(2 * self._tour_s))
+            spare_j = level_j - sensors.request_below * sensors.capacity_j
+            worthwhile = due | allowed & (spare_j < self._outlook.needed_j(_TOP_UP_AHEAD_S))
+        return Demand(overdue, due, worthwhile)
 
-    def data(self, states: SensorStates, share: float = 1.0) -> Array:
-        """Sensors whose oldest reading is due or whose buffer is half full, or `share` of that."""
-        due = (states.oldest_age_s >= share * self._every_s) | (
-            states.stored_bytes >= share / 2 * self._sensors.buffer_bytes
+    def data(self, states: SensorStates, *, any_at_all: bool = False) -> Demand:
+        """Data is due when its oldest reading is, or when its buffer is half full."""
+        ripeness = np.maximum(
+            states.oldest_age_s / self._every_s,
+            2 * states.stored_bytes / self._sensors.buffer_bytes,
         )
-        if not due.any():
-            return due
-        able = ~states.dark & (states.level_j > self._least_j) & (states.stored_bytes > 0)
-        return due & able & self._survey.audible & (self.data_backoff.until_s <= states.time_s)
+        able = (states.level_j > _WORTH_A_TRIP * self._sensors.capacity_j) & ~states.dark
+        able &= (states.stored_bytes > 0) & (self.data_backoff.until_s <= states.time_s)
+        if any_at_all:
+            return Demand(able & (ripeness >= 1.5), able, able)
+        return Demand(able & (ripeness >= 1.5), able & (ripeness >= 1), able & (ripeness >= 0.5))
+
+    def stakes(self, states: SensorStates, rows: Array, charge_w: float) -> Stakes | None:
+        """What charging each of these sensors is worth, if the policy forecasts."""
+        if self._outlook is None or not len(rows):
+            return None
+        sensors, drain_w = self._sensors, self._outlook.drain_w[rows]
+        life_s = self._outlook.lifetime_s(states, rows)
+        waited_s = np.where(
+            self.asking[rows] & states.dark[rows], states.time_s - self._asked_s[rows], 0
+        )
+        starved = (waited_s > _PATIENCE_TOURS * self._tour_s) & (waited_s == waited_s.max())
+        life_per_s = charge_w * sensors.store_efficiency[rows] / drain_w
+        return Stakes(
+            life_s, life_per_s, _REVISIT_TOURS * self._tour_s, np.flatnonzero(starved)[:1].tolist()
+        )

@@ -1,5 +1,7 @@
 """One tour on its own, outside any mission."""
 
+import numpy as np
+
 from ehwsn_ros.mission.survey import Survey
 from ehwsn_ros.mission.tours import Brief, PlanFailure, plan_tour, solve
 from ehwsn_ros.model.errors import InfeasibleError, PlanRejectedError
@@ -11,12 +13,13 @@ from ehwsn_ros.planning.plan import Plan
 def opening_tour(scenario: Scenario, survey: Survey, states: SensorStates) -> Plan:
     """From the depot with a full battery, to the sensors that are low or hold data."""
     sensors, rover = scenario.sensors, scenario.rover
+    low = states.level_j < sensors.request_below * sensors.capacity_j
     brief = Brief(
         states,
-        to_charge=(states.level_j < sensors.request_below * sensors.capacity_j) & survey.chargeable,
-        to_collect=(states.stored_bytes > 0) & survey.audible,
+        to_charge=low & np.isfinite(survey.charge_trip_s),
+        to_collect=(states.stored_bytes > 0) & np.isfinite(survey.data_trip_s),
         start=scenario.depot,
-        budget_s=survey.budget_s * (1 - scenario.tours.margin),
+        budget_s=scenario.plannable_s(survey.budget_s),
         used_s=0.0,
         battery_j=rover.battery_j - rover.reserve_j,
     )

@@ -3,12 +3,14 @@
 import math
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from ehwsn_ros.mission.drive import Drive
 from ehwsn_ros.mission.guard import Guard
 from ehwsn_ros.mission.itinerary import Itinerary, check_tour
 from ehwsn_ros.mission.reckoning import Estimate, Reckoning
+from ehwsn_ros.mission.traffic import Traffic
 from ehwsn_ros.model.actor import INSTANT_S, is_due, next_multiple
 from ehwsn_ros.model.errors import InputError
 from ehwsn_ros.model.messages import (
@@ -28,6 +30,7 @@ from ehwsn_ros.model.motion import BatteryLevel, DriveResult, Fault, Odometry, S
 from ehwsn_ros.model.scenario import Scenario
 
 _ATTEMPTS, _RETRY_AFTER_S = 3, 2.0
+_MOST_WAIT_S, _SILENT_REPORTS = 60.0, 3
 
 
 class Pilot:
@@ -38,6 +41,7 @@ class Pilot:
     """
 
     listens = (Tour, CancelTour, MissionStatus, Odometry, BatteryLevel, DriveResult, Scan, Fault)
+    overhears = (RoverState,)  # these need no answer, so they can wait for its next step
 
     def __init__(
         self,
@@ -51,6 +55,8 @@ class Pilot:
         self._scenario, self._rover = scenario, scenario.rover
         self._drive, self._guard = drive, guard or Guard()
         self._own = Reckoning(scenario)
+        self._traffic = Traffic(scenario, _SILENT_REPORTS * report_s if chatty else math.inf)
+        self._waiting_s: float | None = None  # since when it has been giving way
         self._report_s, self._chatty = report_s, chatty
 
         self._trip = Itinerary(Tour(0, (), 0.0, supervised=False))  # the last one, while idle
@@ -91,6 +97,8 @@ class Pilot:
             self._drive.hear(message)
             if isinstance(message, BatteryLevel):
                 self._own.read_battery(message.share)
+            elif isinstance(message, RoverState):
+                self._traffic.hear(message)
             elif isinstance(message, Tour):
                 self._accept(message)
             elif isinstance(message, CancelTour) and message.tour is self._trip.tour:
@@ -151,11 +159,15 @@ class Pilot:
             else:
                 self._interrupt()
                 self._fail("it was moved")
+        elif self._chatty and self._traffic.must_yield(self._now_s, self._own.pose.point):
+            self._interrupt()
+            self._retry_s = self._now_s + _RETRY_AFTER_S
         else:
             ended = self._drive.update(self._now_s, self._own.pose, self._out)
             if ended is None:
                 return False
             self._under_way = False
+            self._traffic.release()
             if ended.failure or not self._is_in_place():
                 self._fail(ended.failure or "it parked too far away")
             elif self._trip.stop is None:
@@ -166,10 +178,11 @@ class Pilot:
 
     def _set_off(self) -> None:
         while self.phase != Phase.RETURNING and (stop := self._trip.next_stop()):
+            stop = self._trip.stop = self._traffic.parking(self._now_s, stop)
             if (there := self._check(stop)) is not None:
                 self._begin(Phase.DRIVING, there, _whole(stop.dwell_s))
                 return
-        home = self._own.to(self._scenario.depot)
+        home = self._own.to(self._scenario.depot, partial(self._traffic.detour, self._now_s))
         if home is None:
             self._note("stranded", "no path leads to the depot")
             self._end(Outcome.FAILED, "no path leads to the depot")
@@ -179,7 +192,7 @@ class Pilot:
 
     def _check(self, stop: Stop) -> Estimate | None:
         """The leg to a stop that still fits. Otherwise it deals with the stop, and returns None."""
-        there = self._own.to(stop.position)
+        there = self._own.to(stop.position, partial(self._traffic.detour, self._now_s))
         home = there and self._own.between(stop.position, there.leg.end_yaw, self._scenario.depot)
         if there is None or home is None:
             self._skip("no path leads there")
@@ -188,10 +201,11 @@ class Pilot:
         work_j = self._rover.vehicle.energy_j(dwell_s, 0.0, dwell_s * bool(stop.sensor_id))
         self._ready_j = self._own.battery_j - there.energy_j - work_j
         self._needed_j = there.energy_j + work_j + home.energy_j + self._rover.reserve_j
+        latest_s = self._trip.tour.deadline_s - self._scenario.give_way_s
         if self._own.battery_j < self._needed_j:
             self._note("low_battery", "the battery would not last another stop; going home")
             self._turn_home()
-        elif self._now_s + there.time_s + dwell_s + home.time_s > self._trip.tour.deadline_s:
+        elif self._now_s + there.time_s + dwell_s + home.time_s > latest_s:
             self._skip("it would make the tour late")
         else:
             return there
@@ -208,16 +222,25 @@ class Pilot:
         return True
 
     def _begin(self, phase: Phase, way: Estimate, dwell_s: float) -> None:
-        self.phase, self._under_way = phase, True
-        self._ready_s = self._now_s + way.time_s + dwell_s
-        self._own.expect(way.leg)
-        self._drive.start(self._now_s, way.leg, self._now_s + way.time_s, self._out)
+        self.phase, self._ready_s = phase, self._now_s + way.time_s + dwell_s
+        self._under_way = self._traffic.claim(self._now_s, way.leg, self._own.pose)
+        if self._under_way:
+            self._waiting_s = None
+            self._own.expect(way.leg)
+            self._drive.start(self._now_s, way.leg, self._now_s + way.time_s, self._out)
+        elif self._waiting_s is None or self._now_s < self._waiting_s + _MOST_WAIT_S:
+            self._waiting_s = self._now_s if self._waiting_s is None else self._waiting_s
+            self._retry_s = self._now_s + _RETRY_AFTER_S
+        else:
+            self._waiting_s = None
+            self._fail("another rover is in its way")
 
     def _work(self, stop: Stop) -> None:
         self.phase, self._under_way = Phase.WORKING, True
         self._parked_at = self._own.pose.point
         self._ready_s = self._now_s + _whole(stop.dwell_s)
-        self._out.append(CollectionCommand(self._now_s, self._rover.name, self._ready_s))
+        if self._rover.collects:
+            self._out.append(CollectionCommand(self._now_s, self._rover.name, self._ready_s))
         if stop.sensor_id:
             self._out.append(ChargerCommand(self._now_s, self._rover.name, stop.sensor_id))
 
@@ -242,6 +265,7 @@ class Pilot:
         elif self._under_way:
             self._drive.halt(self._now_s, self._out)
         self._under_way = False
+        self._traffic.release()
 
     def _fail(self, why: str) -> None:
         self._trip.failures += 1
@@ -271,7 +295,8 @@ class Pilot:
             self.phase = Phase.IDLE
 
     def _note(self, kind: str, text: str) -> None:
-        self._events.append(Event(self._now_s, kind, text))
+        who = f"{self._rover.name}: " if self._scenario.is_fleet else ""
+        self._events.append(Event(self._now_s, kind, who + text))
 
     def _flush(self) -> list[Any]:
         own, now_s, idle = self._own, self._now_s, self.phase == Phase.IDLE
@@ -281,6 +306,7 @@ class Pilot:
             self.hold,
             self._trip.tour.tour_id,
             self._chatty or own.pose,
+            self._under_way,
         )
         out, self._out = self._out, []
         if own.located and (
@@ -300,6 +326,7 @@ class Pilot:
                 ready_s=now_s if idle else max(now_s, self._ready_s),
                 ready_battery_j=own.battery_j if idle else min(own.battery_j, self._ready_j),
                 events=tuple(self._events),
+                way=self._traffic.way,
             )
             out.insert(0, state)  # the gateway learns where the rover is before it is told to act
             self._reported, self._events = news, []

@@ -1,6 +1,7 @@
 """A controller's own idea of its rover: where it is, what it has left and what a leg takes."""
 
 import math
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -15,6 +16,8 @@ from ehwsn_ros.model.vehicle import RoverBattery
 _ON_THE_SPOT_M, _ON_THE_SPOT_RAD = 0.2, 0.4
 _JUMP_M = 1.0
 _STRIDE_M = 0.2  # distance is added up in strides, so that a jittery pose adds none
+
+Detour = Callable[[Path], Path]
 
 
 class Estimate(NamedTuple):
@@ -70,14 +73,16 @@ class Reckoning:
     def expect(self, leg: Leg) -> None:
         self._spot = Pose(*leg.end, self._spot.yaw if leg.end_yaw is None else leg.end_yaw)
 
-    def to(self, goal: Point) -> Estimate | None:
+    def to(self, goal: Point, detour: Detour = lambda path: path) -> Estimate | None:
         """From where the rover is. Parked as planned, it counts as exactly there."""
         near = math.dist(self.pose.point, self._spot.point) <= _ON_THE_SPOT_M
         aligned = abs(wrap(self.pose.yaw - self._spot.yaw)) <= _ON_THE_SPOT_RAD
         start = self._spot.point if near else self.pose.point
-        return self.between(start, self._spot.yaw if aligned else self.pose.yaw, goal)
+        return self.between(start, self._spot.yaw if aligned else self.pose.yaw, goal, detour)
 
-    def between(self, start: Point, yaw: float | None, goal: Point) -> Estimate | None:
+    def between(
+        self, start: Point, yaw: float | None, goal: Point, detour: Detour = lambda path: path
+    ) -> Estimate | None:
         """None if no path leads there. A start too close to an obstacle first moves clear of it."""
         start_free, goal_free = self._roadmap.is_free(np.array([start, goal]))
         clear = start
@@ -86,6 +91,7 @@ class Reckoning:
         path = self._roadmap.path(clear, goal) if goal_free else None
         if path is None:
             return None
+        path = detour(path)
         if not start_free:
             path = Path((start, *path.points), (0.0, *path.slack_m))
         leg = leg_along(path, self._rover.vehicle)

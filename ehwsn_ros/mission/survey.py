@@ -12,7 +12,7 @@ from ehwsn_ros.model.scenario import Scenario
 from ehwsn_ros.model.travel import travel_times
 from ehwsn_ros.model.vehicle import Vehicle
 from ehwsn_ros.planning.collection.sites import coverage_sites
-from ehwsn_ros.planning.trip import MAX_PLACES, Allowance
+from ehwsn_ros.planning.trip import Allowance
 
 SHORTEST_CHARGE_S = 10.0
 _USUAL_BUDGET_S = 1800.0
@@ -21,57 +21,74 @@ _ROUNDING_S = 2.0  # the controller rounds each leg and each dwell up to a whole
 
 @dataclass(frozen=True, eq=False)
 class Survey:
+    """Of one rover. A round trip is infinite where it cannot do that for the sensor."""
+
     vehicle: Vehicle  # the rover, as planners should reckon with it
     budget_s: float
     spots_m: Array  # where to park for each sensor's charge
-    round_trip_s: Array
     sites_m: Array
-    chargeable: Array
-    audible: Array
-    unreachable: dict[str, str]  # what cannot be done for a sensor, and why
+    walled_off: Array
+    charge_trip_s: Array
+    data_trip_s: Array
 
 
-def survey(scenario: Scenario) -> Survey:
+def fleet_survey(scenario: Scenario) -> tuple[list[Survey], dict[str, str]]:
+    """Each rover's survey, and what none of them can do for a sensor, and why."""
+    surveys, sites = list[Survey](), scenario.sojourn_sites_m
+    for rover in scenario.rovers:
+        if not len(scenario.sojourn_sites_m) and not (surveys and scenario.site.is_open):
+            ground = (roadmap_of(scenario.site), rover.depot, rover.position_error_m)
+            sites = coverage_sites(scenario.sensors.positions_m, scenario.radio, *ground)
+        surveys.append(_survey(scenario.for_rover(rover), sites))
+
+    chargers = [
+        found for found, rover in zip(surveys, scenario.rovers, strict=True) if rover.charges
+    ]
+    walled_off = np.all([found.walled_off for found in chargers or surveys], axis=0)
+    uncharged = np.all([np.isinf(found.charge_trip_s) for found in surveys], axis=0) & bool(
+        chargers
+    )
+    unheard = np.all([np.isinf(found.data_trip_s) for found in surveys], axis=0)
+    unheard &= any(rover.collects for rover in scenario.rovers)
+    faults = (
+        (uncharged & walled_off, "cannot be charged: no path leads to within the charger's range"),
+        (
+            uncharged & ~walled_off,
+            "cannot be charged: it is too far for tours.budget_s or battery_j",
+        ),
+        (unheard, "cannot be heard: no sojourn site in reach is within radio range"),
+    )
+    return surveys, {
+        scenario.sensors.ids[row]: ", and ".join(text for mask, text in faults if mask[row])
+        for row in np.flatnonzero(uncharged | unheard).tolist()
+    }
+
+
+def _survey(scenario: Scenario, sites: Array) -> Survey:
     sensors, rover, roadmap = scenario.sensors, scenario.rover, roadmap_of(scenario.site)
     vehicle = replace(rover.vehicle, settle_s=rover.vehicle.settle_s + _ROUNDING_S)
-    reach_m = max(rover.charger.range_m - rover.position_error_m, rover.charger.range_m / 2)
-    spots = roadmap.parking(sensors.positions_m, scenario.depot, reach_m)
-    round_trip_s = _round_trips_s(scenario, vehicle, spots)
-    sites = scenario.sojourn_sites_m
-    if not len(sites):
-        sites = coverage_sites(
-            sensors.positions_m, scenario.radio, roadmap, scenario.depot, rover.position_error_m
-        )[:MAX_PLACES]
+    spots = roadmap.parking(sensors.positions_m, scenario.depot, rover.reach_m)
+    spot_trips_s = _round_trips_s(scenario, vehicle, spots)
     site_trips_s = _round_trips_s(scenario, vehicle, sites)
 
     budget_s = scenario.tours.budget_s
     if budget_s is None:
-        trips_s = np.concatenate([round_trip_s, site_trips_s])
+        trips_s = np.concatenate([spot_trips_s, site_trips_s])
         farthest_s = trips_s[np.isfinite(trips_s)].max(initial=0)
         budget_s = max(_USUAL_BUDGET_S, math.ceil((farthest_s + 600) / (1 - scenario.tours.margin)))
-    most = Allowance(
-        vehicle, budget_s * (1 - scenario.tours.margin), rover.battery_j - rover.reserve_j
+    most = Allowance(vehicle, scenario.plannable_s(budget_s), rover.battery_j - rover.reserve_j)
+    chargeable = most.covers(spot_trips_s, SHORTEST_CHARGE_S, charging=True) & rover.charges
+    usable = most.covers(site_trips_s, 1.0) & rover.collects
+    data_trip_s = np.full(len(sensors), np.inf)
+    if usable.any():
+        apart_m, nearest = KDTree(sites[usable]).query(sensors.positions_m)
+        data_trip_s = np.where(
+            apart_m <= scenario.radio.range_m, site_trips_s[usable][nearest], np.inf
+        )
+    charge_trip_s = np.where(chargeable, spot_trips_s, np.inf)
+    return Survey(
+        vehicle, budget_s, spots, sites[usable], np.isinf(spot_trips_s), charge_trip_s, data_trip_s
     )
-    chargeable = most.covers(round_trip_s, SHORTEST_CHARGE_S, charging=True)
-    sites = sites[most.covers(site_trips_s, 1.0)]
-    audible = np.zeros(len(sensors), dtype=bool)
-    if len(sites):
-        audible = KDTree(sites).query(sensors.positions_m)[0] <= scenario.radio.range_m
-
-    unreachable = {}
-    for row in np.flatnonzero(~chargeable | ~audible).tolist():
-        faults = []
-        if math.isinf(round_trip_s[row]):
-            faults.append(f"cannot be charged: no path leads to within {reach_m:g} m of it")
-        elif not chargeable[row]:
-            faults.append(
-                f"cannot be charged: its round trip of {round_trip_s[row]:,.0f} s is too much for "
-                "tours.budget_s or rover.battery_j"
-            )
-        if not audible[row]:
-            faults.append("cannot be heard: no sojourn site in reach is within radio range")
-        unreachable[sensors.ids[row]] = ", and ".join(faults)
-    return Survey(vehicle, budget_s, spots, round_trip_s, sites, chargeable, audible, unreachable)
 
 
 def _round_trips_s(scenario: Scenario, vehicle: Vehicle, places: Array) -> Array:

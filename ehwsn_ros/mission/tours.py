@@ -4,6 +4,7 @@ from collections.abc import Generator
 from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy.spatial import KDTree
 
 from ehwsn_ros.mission.survey import SHORTEST_CHARGE_S, Survey
 from ehwsn_ros.model.errors import Array, InfeasibleError, InputError, PlanRejectedError
@@ -11,12 +12,14 @@ from ehwsn_ros.model.messages import SensorStates, Stop
 from ehwsn_ros.model.radio import UPLOAD_RESERVE
 from ehwsn_ros.model.scenario import Scenario
 from ehwsn_ros.model.site import Point
+from ehwsn_ros.planning.charging.stakes import Stakes
 from ehwsn_ros.planning.charging.tour import ChargingProblem, plan_charging_tour
 from ehwsn_ros.planning.collection.tour import CollectionProblem, plan_collection_tour
 from ehwsn_ros.planning.collection.uploads import Uploads
 from ehwsn_ros.planning.plan import Plan, PlannedStop, checked_plan
 from ehwsn_ros.planning.trip import MAX_PLACES, Allowance, Trip
 
+_COLLECTION_EFFORT = 0.01  # a mission plans thousands of tours, and most have time to spare
 PROBLEMS = (ChargingProblem, CollectionProblem)
 Problem = ChargingProblem | CollectionProblem
 
@@ -53,6 +56,7 @@ class Brief:
     used_s: float
     battery_j: float  # above the reserve
     current: Stop | None = None
+    stakes: Stakes | None = None  # of the sensors to charge, in order
 
 
 def plan_tour(scenario: Scenario, survey: Survey, brief: Brief) -> Planning:
@@ -124,12 +128,13 @@ def _charging(
     rows = np.flatnonzero(brief.to_charge)
     if not len(rows) or trip.budget_s <= kept_s:
         return _NO_PLAN
-    rows = np.sort(rows[np.argsort((level_j / sensors.capacity_j)[rows])[:MAX_PLACES]])
+    lowest = np.sort(np.argsort((level_j / sensors.capacity_j)[rows])[:MAX_PLACES])
+    rows = rows[lowest]
     net_w = scenario.rover.charger.delivered_w * sensors.store_efficiency - sensors.load_w
     full_s = np.ceil((sensors.capacity_j - level_j) / np.maximum(net_w, 1e-9))[rows]
     # A sensor that one tour cannot fill gets as much as a tour of its own could give.
     alone = Allowance(trip.vehicle, brief.budget_s - kept_s, trip.battery_j)
-    most_s = np.floor(alone.longest_dwell_s(survey.round_trip_s[rows], charging=True))
+    most_s = np.floor(alone.longest_dwell_s(survey.charge_trip_s[rows], charging=True))
     answer = yield from _ask(
         ChargingProblem(
             replace(trip, budget_s=trip.budget_s - kept_s),
@@ -138,6 +143,7 @@ def _charging(
             policy=rules.charging_policy,
             clusters=rules.clusters,
             seed=scenario.seed,
+            stakes=brief.stakes and brief.stakes.among(lowest),
         )
     )
     if isinstance(answer, PlanFailure):
@@ -169,15 +175,18 @@ def _collection(
 
     answer: Answer = _NO_PLAN
     if left.any() and len(survey.sites_m):
+        apart_m = KDTree(positions[left > 0]).query(survey.sites_m)[0]
         answer = yield from _ask(
             CollectionProblem(
                 _after(trip, charging),
                 positions,
                 left,
                 scenario.radio,
-                survey.sites_m,
+                survey.sites_m[apart_m <= scenario.radio.range_m][:MAX_PLACES],
                 uploads.energy_j,
                 scenario.tours.collection_policy,
+                scenario.seed,
+                _COLLECTION_EFFORT,
             )
         )
     if isinstance(answer, PlanFailure):

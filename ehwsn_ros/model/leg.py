@@ -64,6 +64,18 @@ class Leg:
     def duration_s(self, yaw: float | None = None) -> float:
         return sum(self.turns_s(yaw)) + sum(self.run_s)
 
+    def timetable(self, pose: Pose) -> list[tuple[float, Pose]]:
+        """Seconds from the start, and the pose then, at both ends of each piece."""
+        points, time_s = [(0.0, pose)], 0.0
+        for run, turn_s, run_s in zip(self.runs, self.turns_s(pose.yaw), self.run_s, strict=True):
+            time_s += turn_s
+            points.append((time_s, run[0].start))
+            length_m = sum(piece.length_m for piece in run)
+            for piece in run:
+                time_s += run_s * piece.length_m / length_m
+                points.append((time_s, piece.pose_at(piece.length_m)))
+        return points
+
     @property
     def end_yaw(self) -> float | None:
         return self.runs[-1][-1].pose_at(self.runs[-1][-1].length_m).yaw if self.runs else None

@@ -3,8 +3,10 @@
 Times are seconds on the mission's clock, which need not start at zero.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import Enum, IntEnum
+
+import numpy as np
 
 from ehwsn_ros.model.errors import Array
 from ehwsn_ros.model.site import Point, Pose
@@ -96,6 +98,7 @@ class Tour:
     stops: tuple[Stop, ...]
     deadline_s: float
     supervised: bool = True
+    rover: str = ""
 
 
 @dataclass(frozen=True)
@@ -129,7 +132,7 @@ class Phase(IntEnum):
     RETURNING = 3
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class RoverState:
     time_s: float
     rover: str
@@ -144,6 +147,7 @@ class RoverState:
     ready_s: float
     ready_battery_j: float
     events: tuple[Event, ...] = ()
+    way: Array = field(default_factory=lambda: np.empty((0, 3)))  # rows of time, x and y
 
 
 class MissionState(IntEnum):

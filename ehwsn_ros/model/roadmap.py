@@ -156,7 +156,7 @@ class Roadmap:
         return Path((start, *(as_point(self.corners[c]) for c in chain), end), tuple(slack))
 
 
-@lru_cache(maxsize=4)
+@lru_cache(maxsize=16)
 def roadmap_of(site: Site) -> Roadmap:
     return Roadmap(site)
 

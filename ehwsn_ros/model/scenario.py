@@ -1,7 +1,6 @@
 """Everything a user says about a mission, checked and in metres."""
 
-from dataclasses import dataclass
-from functools import cached_property
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import shapely
@@ -13,6 +12,8 @@ from ehwsn_ros.model.radio import Radio
 from ehwsn_ros.model.sensors import Sensors
 from ehwsn_ros.model.site import Point, Site
 from ehwsn_ros.model.vehicle import Rover
+
+_GIVE_WAY_S = 20.0
 
 
 class Obstacle(NamedTuple):
@@ -46,27 +47,43 @@ class Scenario:
     seed: int
     duration_s: float
     datum: Datum | None
-    depot: Point
     boundary: shapely.Polygon | None
     obstacles: tuple[Obstacle, ...]
-    clearance_m: float
+    site: Site  # as planners see it, with a post at each sensor if sensors have a size
     sensor_radius_m: float
     sojourn_sites_m: Array  # empty: generate them from radio coverage
     sensors: Sensors
     radio: Radio
     climate: Climate
-    rover: Rover
-    interface: Interface
+    rovers: tuple[Rover, ...]
+    rover: Rover  # the one that this view of the scenario is about; at first, the first
     tours: TourRules
     document: dict[str, Any]  # the same, as a scenario file that refers to no other file
     notes: tuple[str, ...] = ()  # what the reader assumed
 
-    @cached_property
-    def site(self) -> Site:
-        """The ground as planners see it, with a post at each sensor if sensors have a size."""
-        shapes = [obstacle.shape for obstacle in self.obstacles]
-        if self.sensor_radius_m:
-            low = self.sensors.positions_m - self.sensor_radius_m
-            high = self.sensors.positions_m + self.sensor_radius_m
-            shapes.extend(shapely.box(*low.T, *high.T))
-        return Site(self.boundary, tuple(shapes), self.clearance_m)
+    @property
+    def depot(self) -> Point:
+        return self.rover.depot
+
+    @property
+    def interface(self) -> Interface:
+        return self.rover.interface
+
+    @property
+    def is_fleet(self) -> bool:
+        return len(self.rovers) > 1
+
+    @property
+    def give_way_s(self) -> float:
+        """Kept in hand for waiting on other rovers on the way home."""
+        return _GIVE_WAY_S * self.is_fleet
+
+    def plannable_s(self, budget_s: float) -> float:
+        return budget_s * (1 - self.tours.margin) - self.give_way_s
+
+    def for_rover(self, rover: Rover) -> "Scenario":
+        return replace(self, rover=rover)
+
+    def namespace_of(self, rover: Rover) -> str:
+        """Below the mission's own. A lone rover has none."""
+        return rover.slug if self.is_fleet else ""

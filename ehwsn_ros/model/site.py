@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import shapely
@@ -62,6 +63,14 @@ class Site:
 
     def __post_init__(self) -> None:
         number("clearance_m", self.clearance_m)
+
+    def __hash__(self) -> int:
+        return self._hash
+
+    @cached_property
+    def _hash(self) -> int:
+        """Sites are keys of caches, and hashing a polygon is slow."""
+        return hash((self.boundary, self.obstacles, self.clearance_m))
 
     @property
     def is_open(self) -> bool:

@@ -100,6 +100,6 @@ class TravelTimes:
         )
 
 
-@lru_cache(maxsize=4)
+@lru_cache(maxsize=16)
 def travel_times(site: Site, vehicle: Vehicle) -> TravelTimes:
     return TravelTimes(site, vehicle)

@@ -1,10 +1,13 @@
 """A rover's limits, its appetite and its charger."""
 
 import math
+import re
 from dataclasses import dataclass
 from typing import Any
 
 from ehwsn_ros.model.errors import number
+from ehwsn_ros.model.interface import Interface
+from ehwsn_ros.model.site import Point
 
 
 @dataclass(frozen=True)
@@ -53,6 +56,36 @@ class Rover:
     dock_w: float
     position_error_m: float  # how far from a chosen spot it may really end up
     radius_m: float
+    role: str  # "charger", "sink" or "both"
+    depot: Point
+    interface: Interface
+
+    @property
+    def slug(self) -> str:
+        """The name, as far as a namespace or a frame can hold it."""
+        name = re.sub(r"[^A-Za-z0-9]+", "_", self.name).strip("_")
+        return name if name[:1].isalpha() else f"rover_{name}".rstrip("_")
+
+    @property
+    def charges(self) -> bool:
+        return self.role != "sink"
+
+    @property
+    def collects(self) -> bool:
+        return self.role != "charger"
+
+    @property
+    def reach_m(self) -> float:
+        """How far from a sensor it may aim to park, and still be sure to charge it."""
+        return max(self.charger.range_m - self.position_error_m, self.charger.range_m / 2)
+
+    def gap_to_m(self, other: "Rover") -> float:
+        """Between their centres."""
+        return (
+            self.radius_m
+            + other.radius_m
+            + max(0.5, self.position_error_m + other.position_error_m)
+        )
 
     @property
     def reserve_j(self) -> float:

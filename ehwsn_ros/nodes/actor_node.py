@@ -1,7 +1,7 @@
 """Runs one part of a mission as a node: in turns under the built-in rover's clock, or freely."""
 
 from collections import Counter, defaultdict, deque
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from functools import partial
 from typing import Any
@@ -9,11 +9,13 @@ from typing import Any
 from rclpy.duration import Duration
 
 from ehwsn_ros.model.actor import Actor, is_due
+from ehwsn_ros.model.vehicle import Rover
 from ehwsn_ros.msg import Turn, TurnDone
 from ehwsn_ros.nodes.geometry import seconds
 from ehwsn_ros.nodes.process import PackageNode
-from ehwsn_ros.nodes.settings import scenario_of
-from ehwsn_ros.nodes.topics import builtin_rover_topics, latched, mission_topics
+from ehwsn_ros.nodes.settings import own_view, scenario_of
+from ehwsn_ros.nodes.topics import OF_A_ROVER, builtin_rover_topics, latched, mission_topics
+from ehwsn_ros.simulation.turns import actor_name
 
 TURN_TOPIC, DONE_TOPIC = "_lockstep/{}", "_lockstep/done"
 
@@ -26,43 +28,67 @@ class ActorNode(PackageNode):
 
     tick_s = 0.025
 
-    def __init__(self, role: str, *, lockstep: bool = False) -> None:
+    def __init__(self, role: str, *, of_a_rover: bool = False, lockstep: bool = False) -> None:
         super().__init__(role)
-        self.scenario = scenario_of(self)
+        self.scenario, self._of_a_rover = scenario_of(self), of_a_rover
+        own_space = ""
+        if of_a_rover:
+            self.scenario = own_view(self, self.scenario)
+            own_space = self.scenario.namespace_of(self.scenario.rover)
+        self.role = actor_name(role, own_space)
+        self._root = self.get_namespace().removesuffix(own_space).rstrip("/")
         self.lockstep = lockstep or self.setting(
             "lockstep", False, "Take turns under the built-in rover's clock."
         )
         self.topics = mission_topics(self.scenario)
         if self.lockstep:
             self.topics |= builtin_rover_topics(self.scenario)
-        self.role = role
         self.now_s = 0.0
         self.owed = False  # the actor waits for an answer, and simulated time with it
         self._stepping = False
         self.sent: list[str] = []
-        self._outlets: dict[type, Any] = {}
+        self._outlets: dict[type, tuple[str, Any]] = {}
         self._queues: dict[str, deque[Any]] = defaultdict(deque)
         self._turn: tuple[float, list[str]] | None = None
 
+    def full_name(self, name: str, rover: Rover | None = None) -> str:
+        """Of something that the mission has, or that one of its rovers has."""
+        space = self.scenario.namespace_of(rover) if rover else ""
+        return f"{self._root}/{actor_name(name, space)}"
+
     def attach(self, actor: Actor, sends: Iterable[type]) -> None:
-        self.actor = actor
-        self.listening = []
-        for topic in (self.topics[kind] for kind in actor.listens if kind in self.topics):
-            self.listening.append(topic.name)
-            on_message = partial(self._receive, topic)
-            self.create_subscription(topic.ros_type, topic.name, on_message, latched(topic.depth))
+        self.actor, own = actor, self.scenario.rover
+        rovers = [own] if self._of_a_rover else self.scenario.rovers
+        others = [rover for rover in self.scenario.rovers if rover.name != own.name]
+        self.listening = self._subscribe(actor.listens, rovers)
+        self._overheard = self._subscribe(getattr(actor, "overhears", ()), others)
         for kind in self.topics.keys() & sends:
             topic = self.topics[kind]
-            qos = latched(topic.depth)
-            self._outlets[kind] = self.create_publisher(topic.ros_type, topic.name, qos)
+            name = self.full_name(topic.name, own if kind in OF_A_ROVER else None)
+            outlet = self.create_publisher(topic.ros_type, name, latched(topic.depth))
+            self._outlets[kind] = (name, outlet)
         if not self.lockstep:
             self.every(self.tick_s, self.tick)
 
+    def _subscribe(self, kinds: Iterable[type], rovers: Sequence[Rover]) -> list[str]:
+        names = []
+        for kind in (kind for kind in kinds if kind in self.topics):
+            topic, owners = self.topics[kind], rovers if kind in OF_A_ROVER else [None]
+            for name in (self.full_name(topic.name, rover) for rover in owners):
+                on_message = partial(self._receive, topic, name)
+                self.create_subscription(topic.ros_type, name, on_message, latched(topic.depth))
+                names.append(name)
+        return names
+
     def join(self, *also: str) -> None:
         """Tells the lockstep clock that this node is ready, and what it listens to."""
-        self.create_subscription(Turn, TURN_TOPIC.format(self.role), self._on_turn, latched())
-        self._done = self.create_publisher(TurnDone, DONE_TOPIC, latched(10))
-        self._done.publish(TurnDone(node=self.role, joining=True, topics=[*self.listening, *also]))
+        turns = self.full_name(TURN_TOPIC.format(self.role))
+        self.create_subscription(Turn, turns, self._on_turn, latched())
+        self._done = self.create_publisher(TurnDone, self.full_name(DONE_TOPIC), latched(10))
+        topics = [*self.listening, *also]
+        self._done.publish(
+            TurnDone(node=self.role, joining=True, topics=topics, overheard=self._overheard)
+        )
 
     def deliver(self, message: Any, topic: str = "") -> None:
         """Hands the actor a message. One from outside the mission has no `topic`."""
@@ -102,10 +128,10 @@ class ActorNode(PackageNode):
             self.end_turn()
 
     def send(self, message: Any) -> None:
-        topic = self.topics[type(message)]
-        self._outlets[type(message)].publish(topic.to_ros(message))
+        name, outlet = self._outlets[type(message)]
+        outlet.publish(self.topics[type(message)].to_ros(message))
         if self.lockstep:
-            self.sent.append(topic.name)
+            self.sent.append(name)
 
     def end_turn(self) -> None:
         sent, self.sent = self.sent, []
@@ -116,12 +142,12 @@ class ActorNode(PackageNode):
         return ["use_sim_time is set, and no /clock has come"] if waiting else []
 
     def close(self) -> None:
-        for outlet in self._outlets.values():
+        for _, outlet in self._outlets.values():
             with suppress(RuntimeError):
                 outlet.wait_for_all_acked(Duration(seconds=0.1))
 
-    def _receive(self, topic: Any, message: Any) -> None:
-        self.deliver(topic.from_ros(message), topic.name)
+    def _receive(self, topic: Any, name: str, message: Any) -> None:
+        self.deliver(topic.from_ros(message), name)
 
     def _on_turn(self, turn: Turn) -> None:
         self.take_turn(seconds(turn.stamp), turn.mail)

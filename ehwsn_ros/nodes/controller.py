@@ -28,7 +28,7 @@ _LAST_WORDS_S = 0.3
 
 class Controller(ActorNode):
     def __init__(self) -> None:
-        super().__init__("controller")
+        super().__init__("controller", of_a_rover=True)
         self.scenario, nav2 = with_rover(self, self.scenario)
         link = self.scenario.interface
         drive = GoalDrive(link.nav2_grace_s) if nav2 else Steering(self.scenario.rover)
@@ -36,10 +36,11 @@ class Controller(ActorNode):
         self._link: RoverLink | None = None
         self._closing = False
         self.attach(self._pilot, (RoverState, ChargerCommand, CollectionCommand, Velocity))
-        self._tours = TourServer(self, self.deliver)
+        action = self.full_name(ACTION, self.scenario.rover)
+        self._tours = TourServer(self, action, self.deliver)
         self._emergency = EmergencyStop(self, self.deliver)
         if self.lockstep:
-            self.join(ACTION)
+            self.join(action)
         else:
             watched = self.setting("needs_watchdog", False, "Stand still unless a watchdog runs.")
             self._link = RoverLink(self, nav2=nav2, needs_watchdog=watched)

@@ -10,7 +10,7 @@ from std_srvs.srv import Trigger
 
 from ehwsn_ros.action import ExecuteTour
 from ehwsn_ros.io.recorder import Recorder
-from ehwsn_ros.mission.dispatcher import Dispatcher
+from ehwsn_ros.mission.dispatcher import LOST_AFTER_S, Dispatcher
 from ehwsn_ros.mission.tours import PROBLEMS
 from ehwsn_ros.model.messages import Event, MissionState, MissionStatus, Order, RoverState, Tour
 from ehwsn_ros.nodes.actor_node import ActorNode
@@ -31,15 +31,20 @@ class DispatcherNode(ActorNode):
         self._folder = Path(self.setting("out", "runs/mission", "The run folder.")).expanduser()
         overwrite = self.setting("overwrite", False, "Replace a run that the folder holds.")
         heartbeat_s = _LOCKSTEP_HEARTBEAT_S if self.lockstep else _HEARTBEAT_S
-        self._dispatcher = Dispatcher(self.scenario, heartbeat_s)
+        self._dispatcher = Dispatcher(self.scenario, heartbeat_s, LOST_AFTER_S)
         self._recorder = Recorder(self._folder, self.scenario, "ros", overwrite=overwrite)
         self.attach(self._dispatcher, (MissionStatus, Event))
         self._planner = PlannerClient(self, self.answer)
-        self._controller = ActionClient(self, ExecuteTour, ACTION)
+        self._actions = {
+            rover.name: self.full_name(ACTION, rover) for rover in self.scenario.rovers
+        }
+        self._controllers = {
+            rover: ActionClient(self, ExecuteTour, name) for rover, name in self._actions.items()
+        }
         for order in (Order.PAUSE, Order.RESUME, Order.RETURN_HOME):
             self.create_service(Trigger, order.value, partial(self._on_order, order))
         self._view = FieldView(self, self.scenario)
-        self._rover: RoverState | None = None
+        self._rovers: dict[str, RoverState] = {}
         self._reminded_s = time.monotonic()
         self._starter = self.every(0.1, self._start_when_ready)
         self.every(1.0, self._recorder.commit)
@@ -49,7 +54,7 @@ class DispatcherNode(ActorNode):
             self._recorder.record(message)
             self._view.hear(message)
             if isinstance(message, RoverState):
-                self._rover = message
+                self._rovers[message.rover] = message
                 for event in message.events:
                     self._tell(event)
         super().step(inbox)
@@ -61,9 +66,9 @@ class DispatcherNode(ActorNode):
             self.owed = True
             self._planner.ask(message)
         elif isinstance(message, Tour):
-            self._controller.send_goal_async(tour_goal(message))
+            self._controllers[message.rover].send_goal_async(tour_goal(message))
             self._view.hear(message)
-            self.sent += [ACTION] if self.lockstep else []
+            self.sent += [self._actions[message.rover]] if self.lockstep else []
         elif isinstance(message, Event):
             self._tell(message)
         elif isinstance(message, MissionStatus):
@@ -84,13 +89,15 @@ class DispatcherNode(ActorNode):
     def _absent(self) -> list[str]:
         present = {
             "the planner": self._planner.ready,
-            "the controller": self._controller.server_is_ready(),
             "the gateway": self.count_publishers(self.resolve_topic_name("sensor_states")),
             "the first /clock": self.lockstep or self.now_s,
-            "the rover's pose; try `ehwsn doctor`": self.lockstep or self._rover,
         }
-        if self._rover and self._rover.hold and self._dispatcher.state == MissionState.WAITING:
-            present[f"the rover: {self._rover.hold}"] = False
+        for name, controller in self._controllers.items():
+            state = self._rovers.get(name)
+            present[f"the controller of {name}"] = controller.server_is_ready()
+            present[f"the pose of {name}; try `ehwsn doctor`"] = self.lockstep or state
+            if state and state.hold and self._dispatcher.state == MissionState.WAITING:
+                present[f"{name}: {state.hold}"] = False
         return [what for what, there in present.items() if not there]
 
     def _start_when_ready(self) -> None:

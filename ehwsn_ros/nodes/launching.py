@@ -10,7 +10,14 @@ from launch_ros.parameter_descriptions import ParameterValue
 from ehwsn_ros.io import load_scenario
 from ehwsn_ros.io.text import bundled
 from ehwsn_ros.model.errors import InputError
-from ehwsn_ros.nodes.roster import ONE_THREAD, Mission, Roster, check_namespace
+from ehwsn_ros.nodes.roster import (
+    ONE_THREAD,
+    Mission,
+    Roster,
+    check_namespace,
+    is_expendable,
+    placed,
+)
 
 _REPORT_PATIENCE_S = "600"
 
@@ -60,16 +67,16 @@ class Arguments:
             raise InputError(f"{name} is {self.text(name)!r}; give a number") from None
 
     def nodes(self, roster: Roster, environment: dict[str, str]) -> list[Node]:
-        """When any of them ends, so does the launch."""
+        """When one that the mission needs ends, so does the launch."""
         return [
             Node(
                 package="ehwsn_ros",
-                executable=name,
-                namespace=self.namespace or None,
+                executable=placed(name, self.namespace)[0],
+                namespace=placed(name, self.namespace)[1] or None,
                 parameters=[{key: _literal(value) for key, value in values.items()}],
                 additional_env=ONE_THREAD | environment,
                 output="screen",
-                on_exit=Shutdown(reason=f"the {name} has ended"),
+                on_exit=None if is_expendable(name) else Shutdown(reason=f"the {name} has ended"),
                 sigterm_timeout=_REPORT_PATIENCE_S if name == "dispatcher" else "5",
             )
             for name, values in roster.items()

@@ -115,6 +115,7 @@ def rover_message(state: own.RoverState) -> msg.RoverState:
         stop=[stop_message(state.stop)] if state.stop else [],
         ready=stamp(state.ready_s),
         ready_battery_j=float(state.ready_battery_j),
+        way=state.way.ravel().tolist(),
         events=[flat_message(msg.Event)(event) for event in state.events],
     )
 
@@ -134,6 +135,7 @@ def rover_from(state: msg.RoverState) -> own.RoverState:
         seconds(state.ready),
         state.ready_battery_j,
         tuple(flat_from(own.Event)(event) for event in state.events),
+        np.array(state.way[: len(state.way) // 3 * 3]).reshape(-1, 3),
     )
 
 

@@ -13,6 +13,7 @@ from ehwsn_ros.model.radio import Band, Radio
 from ehwsn_ros.model.site import Site, as_point, outline
 from ehwsn_ros.model.vehicle import Vehicle
 from ehwsn_ros.nodes.geometry import point_message, point_messages, points_from
+from ehwsn_ros.planning.charging.stakes import Stakes
 from ehwsn_ros.planning.charging.tour import ChargingProblem
 from ehwsn_ros.planning.collection.tour import CollectionProblem
 from ehwsn_ros.planning.plan import Plan, PlannedStop
@@ -23,6 +24,7 @@ _INSTANT_IF_ZERO = ("accel_mps2", "turn_rate_radps")
 
 
 def charging_request(problem: ChargingProblem) -> PlanChargingTour.Request:
+    stakes = problem.stakes._asdict() if problem.stakes else {}
     return PlanChargingTour.Request(
         trip=_trip_message(problem.trip),
         positions=point_messages(problem.positions_m),
@@ -31,10 +33,12 @@ def charging_request(problem: ChargingProblem) -> PlanChargingTour.Request:
         policy=problem.policy,
         clusters=problem.clusters,
         seed=problem.seed,
+        **{name: np.asarray(values).tolist() for name, values in stakes.items()},
     )
 
 
 def charging_from(request: PlanChargingTour.Request) -> ChargingProblem:
+    stakes = (request.life_s, request.life_per_s, request.urgent)
     return ChargingProblem(
         _trip_from(request.trip),
         points_from(request.positions),
@@ -43,6 +47,9 @@ def charging_from(request: PlanChargingTour.Request) -> ChargingProblem:
         request.policy,
         request.clusters,
         request.seed,
+        Stakes(np.array(stakes[0]), np.array(stakes[1]), request.revisit_s, list(stakes[2]))
+        if any(stakes)
+        else None,
     )
 
 
@@ -55,6 +62,8 @@ def collection_request(problem: CollectionProblem) -> PlanCollectionTour.Request
         radio=[msg.RadioBand(**_floats(band._asdict())) for band in problem.radio.bands],
         sites=[] if problem.sites_m is None else point_messages(problem.sites_m),
         policy=problem.policy,
+        seed=problem.seed,
+        effort=problem.effort,
     )
 
 
@@ -67,6 +76,8 @@ def collection_from(request: PlanCollectionTour.Request) -> CollectionProblem:
         points_from(request.sites) if request.sites else None,
         np.array(request.energy_j) if request.energy_j else None,
         request.policy,
+        request.seed,
+        request.effort,
     )
 
 

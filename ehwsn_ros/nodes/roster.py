@@ -8,13 +8,25 @@ from typing import Any
 
 from ehwsn_ros.model.errors import InputError, number
 from ehwsn_ros.model.scenario import Scenario
+from ehwsn_ros.simulation.turns import actor_name
 
 # A simulated rover's `cmd_vel` must not reach a real one.
 LOOPBACK = {"ROS_AUTOMATIC_DISCOVERY_RANGE": "LOCALHOST", "ROS_STATIC_PEERS": ""}
 # The nodes' arrays are small, and idle threads would spin on cores that other nodes need.
 ONE_THREAD = {"OPENBLAS_NUM_THREADS": "1"}
 
-Roster = dict[str, dict[str, Any]]
+Roster = dict[str, dict[str, Any]]  # by node; in a fleet, a rover's have its namespace in front
+
+
+def is_expendable(name: str) -> bool:
+    """A fleet carries on without one of its controllers."""
+    return name.endswith("/controller")
+
+
+def placed(name: str, namespace: str) -> tuple[str, str]:
+    """A roster entry's executable, and its whole namespace."""
+    own, _, executable = name.rpartition("/")
+    return executable, f"{namespace}/{own}".strip("/")
 
 
 def check_namespace(name: str) -> str:
@@ -40,19 +52,27 @@ class Mission:
     def with_builtin_rover(self, speed: float) -> Roster:
         shared = {**self._settings(), "lockstep": True}
         rover = {**self._settings(), "speed": number("speed", speed, positive=True)}
-        return {"controller": shared, "builtin_rover": rover, **self._field_and_office(shared)}
+        return self._for_each_rover(
+            controller=shared, builtin_rover=rover
+        ) | self._field_and_office(shared)
 
     def with_rover(self, kind: str, *, sim_time: bool, speed: float = 1.0) -> Roster:
         """`kind` is "external", "nav2" or "gazebo"."""
         if kind == "nav2":
             _require("nav2_msgs", "ros-jazzy-nav2-msgs")
-        if kind != "gazebo" and self.scenario.interface.pose_source == "tf":
+        if kind != "gazebo" and any(r.interface.pose_source == "tf" for r in self.scenario.rovers):
             _require("tf2_ros", "ros-jazzy-tf2-ros-py")
         shared = {**self._settings(), "use_sim_time": sim_time}
+        return self._for_each_rover(
+            controller={**shared, "rover": kind, "speed": speed, "needs_watchdog": True},
+            watchdog={**self._settings(), "rover": kind},
+        ) | self._field_and_office(shared)
+
+    def _for_each_rover(self, **nodes: dict[str, Any]) -> Roster:
         return {
-            "controller": {**shared, "rover": kind, "speed": speed, "needs_watchdog": True},
-            "watchdog": {**self._settings(), "rover": kind},
-            **self._field_and_office(shared),
+            actor_name(role, self.scenario.namespace_of(rover)): parameters
+            for role, parameters in nodes.items()
+            for rover in self.scenario.rovers
         }
 
     def _settings(self) -> dict[str, Any]:

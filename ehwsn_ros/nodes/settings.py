@@ -18,11 +18,22 @@ def scenario_of(node: PackageNode) -> Scenario:
     return load_scenario(path, seed=None if seed == -1 else seed, duration_s=duration_s or None)
 
 
+def own_view(node: PackageNode, scenario: Scenario) -> Scenario:
+    """The scenario for the rover in whose namespace the node is."""
+    for rover in scenario.rovers:
+        if not scenario.is_fleet or node.get_namespace().endswith(f"/{rover.slug}"):
+            return scenario.for_rover(rover)
+    names = ", ".join(rover.slug for rover in scenario.rovers)
+    raise InputError(
+        f"this scenario has a fleet; start the node in the namespace of one of {names}"
+    )
+
+
 def with_rover(node: PackageNode, scenario: Scenario) -> tuple[Scenario, bool]:
     """The scenario as it applies to the node's kind of rover, and whether Nav2 drives it."""
     kind = node.setting("rover", "external", f"One of {', '.join(_ROVERS)}.")
     if kind not in _ROVERS:
         raise InputError(f"the parameter rover is {kind!r}; give {', '.join(_ROVERS)}")
     if kind == "gazebo":
-        scenario = replace(scenario, interface=gazebo_interface(scenario))
+        scenario = scenario.for_rover(replace(scenario.rover, interface=gazebo_interface(scenario)))
     return scenario, kind == "nav2"

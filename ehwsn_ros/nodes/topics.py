@@ -30,6 +30,16 @@ class Topic(NamedTuple):
     depth: int = 10
 
 
+# In a fleet, each rover has these topics in its own namespace.
+OF_A_ROVER = (
+    own.RoverState,
+    own.ChargerCommand,
+    motion.Velocity,
+    motion.Odometry,
+    motion.BatteryLevel,
+)
+
+
 def mission_topics(scenario: Scenario) -> dict[type, Topic]:
     sensors, burst = scenario.sensors, max(100, 2 * len(scenario.sensors))
 

@@ -24,8 +24,8 @@ _CODES = {
 
 
 class TourServer:
-    def __init__(self, node: Node, deliver: Callable[[Any, str], None]) -> None:
-        self._node, self._deliver = node, deliver
+    def __init__(self, node: Node, name: str, deliver: Callable[[Any, str], None]) -> None:
+        self._node, self._name, self._deliver = node, name, deliver
         self._goals: dict[Tour, Any] = {}
         self._results: dict[bytes, Future] = {}
         self._cancelling: list[Tour] = []
@@ -33,7 +33,7 @@ class TourServer:
         ActionServer(
             node,
             ExecuteTour,
-            ACTION,
+            name,
             self._conclude,
             callback_group=ReentrantCallbackGroup(),
             handle_accepted_callback=self._accept,
@@ -54,7 +54,7 @@ class TourServer:
         self._goals[tour] = goal
         self._results[bytes(goal.goal_id.uuid)] = Future(executor=self._node.executor)
         goal.execute()
-        self._deliver(tour, ACTION if tour.supervised else "")
+        self._deliver(tour, self._name if tour.supervised else "")
 
     def _cancel(self, goal: Any) -> CancelResponse:
         """The pilot hears of it once the goal is marked, which happens after this returns."""

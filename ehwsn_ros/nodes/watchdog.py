@@ -14,7 +14,7 @@ from ehwsn_ros.msg import Heartbeat
 from ehwsn_ros.nodes.geometry import seconds, stamp
 from ehwsn_ros.nodes.process import PackageNode, run
 from ehwsn_ros.nodes.rover_link import HEARTBEAT_TOPIC
-from ehwsn_ros.nodes.settings import scenario_of, with_rover
+from ehwsn_ros.nodes.settings import own_view, scenario_of, with_rover
 from ehwsn_ros.nodes.topics import latched, mission_topics
 from ehwsn_ros.nodes.wheels import Wheels
 
@@ -25,7 +25,7 @@ _INSIST_S = 3.0  # after that, someone else may drive
 class Watchdog(PackageNode):
     def __init__(self) -> None:
         super().__init__("watchdog")
-        scenario, nav2 = with_rover(self, scenario_of(self))
+        scenario, nav2 = with_rover(self, own_view(self, scenario_of(self)))
         link, self._name = scenario.interface, scenario.rover.name
         self._topic = mission_topics(scenario)[ChargerCommand]
         self._charger = self.create_publisher(self._topic.ros_type, self._topic.name, latched())

@@ -89,6 +89,14 @@ class Allowance:
         by_energy = spare_j / power_w if power_w else np.where(spare_j >= 0, np.inf, -1.0)
         return np.minimum(self.time_s - travel_s, by_energy)
 
+    def shares_per_s(self) -> tuple[float, float]:
+        """What a second of driving, and one of charging, takes of the time or the energy."""
+        costs_j = (self._cost_j(1.0, 0.0, False), self._cost_j(0.0, 1.0, True))
+        shares = np.maximum(
+            np.divide(costs_j, max(self.energy_j, 1e-9)), 1 / max(self.time_s, 1e-9)
+        )
+        return float(shares[0]), float(shares[1])
+
     def after(self, travel_s: float, dwell_s: float, *, charging: bool = False) -> "Allowance":
         return replace(
             self,

@@ -1,6 +1,7 @@
 // The field from above, north up.
 
 const DARK = -1;
+const roverColour = (number) => ["#1c5fc4", "#8e3bb5", "#0d8c96", "#b5366d", "#6b5a1e"][number % 5];
 
 class FieldMap {
   constructor(svg, data) {
@@ -22,7 +23,9 @@ class FieldMap {
     draw(svg, "line", { class: "scale", x1: left, x2: left + metres * scale, y1: bottom, y2: bottom });
     draw(svg, "text", { class: "label", x: left + metres * scale + 24, y: bottom }, `${metres} m`);
 
-    this.trail = draw(svg, "polyline", { class: "trail" });
+    this.svg = svg;
+    this.trails = data.rovers.map((_, i) => draw(svg, "polyline", { class: "trail", stroke: roverColour(i) }));
+    this.rovers = [];
     const radius = Math.max(1.5, Math.min(5.5, 60 / Math.sqrt(data.ids.length)));
     this.sensors = data.positions.map((position) => {
       const [cx, cy] = this.place(...position);
@@ -43,8 +46,10 @@ class FieldMap {
         draw(svg, "text", { class: "label", x: (xs[0] + xs.at(-1)) / 2, y: (ys[0] + ys.at(-1)) / 2 }, name);
       }
     }
-    const [x, y] = this.place(...this.data.depot);
-    draw(svg, "rect", { class: "depot", x: x - 7, y: y - 7, width: 14, height: 14 });
+    this.data.rovers.forEach(({ depot }, i) => {
+      const [x, y] = this.place(...depot);
+      draw(svg, "rect", { class: "depot", x: x - 7, y: y - 7, width: 14, height: 14, stroke: roverColour(i) });
+    });
   }
 
   // Returns a count of the sensors in trouble.
@@ -61,19 +66,20 @@ class FieldMap {
   }
 
   // Returns what the rover is doing.
-  showRover(time) {
-    const { track, tourStarts, depot } = this.data;
-    this.rover ??= draw(this.trail.parentNode, "polygon", { id: "rover", points: "11,0 -7,7 -3,0 -7,-7" });
+  showRover(number, time) {
+    const { track, tourStarts, depot } = this.data.rovers[number];
+    const arrow = { class: "rover", points: "11,0 -7,7 -3,0 -7,-7", fill: roverColour(number) };
+    this.rovers[number] ??= draw(this.svg, "polygon", arrow);
     const row = rowAt(track, time);
     const [since, x0, y0, yaw, , phase, sensor] = track[row] ?? [0, ...depot, 0, 100, "idle", ""];
     const [until, x1, y1] = track[row + 1] ?? [Infinity, x0, y0];
     const share = Math.max(0, (time - since) / (until - since)) || 0;
     const here = this.place(x0 + share * (x1 - x0), y0 + share * (y1 - y0));
-    this.rover.setAttribute("transform", `translate(${here}) rotate(${(-yaw * 180) / Math.PI})`);
+    this.rovers[number].setAttribute("transform", `translate(${here}) rotate(${(-yaw * 180) / Math.PI})`);
 
     const start = tourStarts.findLast((begun) => begun <= time) ?? time;
     const behind = track.slice(rowAt(track, start), row + 1).map(([, x, y]) => this.place(x, y));
-    this.trail.setAttribute("points", [...behind, here]);
+    this.trails[number].setAttribute("points", [...behind, here]);
     return {
       idle: "parked",
       driving: `driving to ${sensor || "collect data"}`,

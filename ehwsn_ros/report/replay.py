@@ -9,6 +9,7 @@ import shapely
 from ehwsn_ros.io.ground import corners
 from ehwsn_ros.model.errors import Array
 from ehwsn_ros.model.scenario import Scenario
+from ehwsn_ros.model.vehicle import Rover
 
 DARK = -1
 _MOST_FRAMES = 1100
@@ -17,17 +18,13 @@ _MOST_CELLS = 400_000  # frames times sensors, which bounds the page's size
 
 def replay(database: sqlite3.Connection, scenario: Scenario, duration_s: float) -> dict[str, Any]:
     sensors = scenario.sensors
-    track = database.execute(
-        """SELECT round(time_s, 1), round(x, 2), round(y, 2), round(yaw, 2),
-                  round(100 * battery_j / ?, 1), phase, sensor_id FROM track ORDER BY time_s""",
-        [scenario.rover.battery_j],
-    ).fetchall()
-    shapes = [shapely.MultiPoint([*sensors.positions_m, scenario.depot]), scenario.boundary]
-    shapes += [shapely.Point(row[1:3]) for row in track[:: len(track) // 2000 + 1]]
+    rovers = [_rover(database, rover) for rover in scenario.rovers]
+    places = [row[1:3] for rover in rovers for row in rover["track"]]
+    places += [rover.depot for rover in scenario.rovers]
+    shapes = [shapely.multipoints(np.vstack([sensors.positions_m, places])), scenario.boundary]
     return {
         "duration": duration_s,
         "extent": shapely.total_bounds(shapes).tolist(),
-        "depot": scenario.depot,
         "boundary": corners(scenario.boundary) if scenario.boundary else None,
         "obstacles": [[name, corners(shape)] for name, shape in scenario.obstacles],
         "ids": sensors.ids,
@@ -35,14 +32,31 @@ def replay(database: sqlite3.Connection, scenario: Scenario, duration_s: float) 
         "asksBelow": (100 * sensors.request_below).tolist(),
         "withRover": _frames(database, sensors.capacity_j, with_rover=True),
         "withoutRover": _frames(database, sensors.capacity_j, with_rover=False),
-        "track": track,
-        "tourStarts": [start for (start,) in database.execute("SELECT start_s FROM tours")],
+        "rovers": rovers,
         "charges": database.execute(
             "SELECT time_s, sensor, level_j, duration_s FROM charges ORDER BY time_s"
         ).fetchall(),
         "capacities": sensors.capacity_j.tolist(),
         "collected": _running_total(database, "time_s"),
         "delivered": _running_total(database, "delivered_s"),
+    }
+
+
+def _rover(database: sqlite3.Connection, rover: Rover) -> dict[str, Any]:
+    track = database.execute(
+        """SELECT round(time_s, 1), round(x, 2), round(y, 2), round(yaw, 2),
+                  round(100 * battery_j / ?, 1), phase, sensor_id
+           FROM track WHERE rover = ? ORDER BY time_s""",
+        [rover.battery_j, rover.name],
+    ).fetchall()
+    starts = database.execute(
+        "SELECT start_s FROM tours WHERE rover = ? ORDER BY tour", [rover.name]
+    )
+    return {
+        "name": rover.name,
+        "depot": rover.depot,
+        "track": track,
+        "tourStarts": [start_s for (start_s,) in starts],
     }
 
 

@@ -30,7 +30,7 @@ const cursors = [
     { name: "mean without a rover", colour: GREY, dashed: true, points: overTime(data.withoutRover, mean) },
   ], percent),
   drawChart(byId("dark-chart"), data.duration, [
-    { name: "with the rover", colour: BLUE, points: overTime(data.withRover, darkCount) },
+    { name: data.rovers.length > 1 ? "with the rovers" : "with the rover", colour: BLUE, points: overTime(data.withRover, darkCount) },
     { name: "without a rover", colour: GREY, dashed: true, points: overTime(data.withoutRover, darkCount) },
   ]),
   drawChart(byId("data-chart"), data.duration, [
@@ -39,9 +39,9 @@ const cursors = [
     { name: "delivered", colour: GREEN, points: stairs(data.delivered) },
     { name: "lost", colour: RED, points: column(data.withRover.totals, 2) },
   ], { label: bytes }),
-  drawChart(byId("battery-chart"), data.duration, [
-    { name: "charge left", colour: BLUE, points: column(data.track, 4) },
-  ], percent),
+  drawChart(byId("battery-chart"), data.duration, data.rovers.map(({ name, track }, i) => (
+    { name, colour: roverColour(i), points: column(track, 4) }
+  )), percent),
 ];
 
 // Frames are a minute or more apart, so the charges since the last one are added to it.
@@ -58,7 +58,7 @@ function levelsAt(frames, time, charges) {
 
 function show() {
   const time = +slider.value;
-  const doing = maps[0].showRover(time);
+  const doing = data.rovers.map((_, i) => maps[0].showRover(i, time)).join(", ");
   byId("with-note").textContent = `${maps[0].showLevels(levelsAt(data.withRover, time, data.charges))}; ${doing}`;
   byId("without-note").textContent = maps[1].showLevels(levelsAt(data.withoutRover, time, []));
   const day = data.duration >= 86400 ? `day ${Math.floor(time / 86400) + 1}, ` : "";

@@ -22,16 +22,17 @@ from ehwsn_ros.model.messages import (
 )
 from ehwsn_ros.model.radio import UPLOAD_RESERVE
 from ehwsn_ros.model.scenario import Scenario
-from ehwsn_ros.model.site import Point
 from ehwsn_ros.model.storage import Storage
 from ehwsn_ros.simulation.buffers import Buffers
+from ehwsn_ros.simulation.visits import Visitor
 
 _WITHDRAW_MARGIN = 0.1  # of capacity, above the level at which a sensor asks
 _STILL_M = 0.1
+_OVERSTAY_S = 5.0  # the charger of a controller that has died times out
 
 
 class Field:
-    """Starts with the mission. Reports every `period_s`, and whenever a rover has changed something."""
+    """Starts with the mission. Reports every `period_s`, and when a rover has changed anything."""
 
     listens = (MissionStatus, RoverState, ChargerCommand, CollectionCommand)
 
@@ -49,10 +50,8 @@ class Field:
         self._warmth = np.random.default_rng([scenario.seed, 3]).normal(0, 1, len(sensors))
         self._asking = np.zeros(len(sensors), dtype=bool)
 
-        self._rover_at: Point | None = None
-        self._charging: int | None = None
-        self._charge_from = (0.0, 0.0)  # the time, and the sensor's total charge, at switch-on
-        self._collect_until_s = 0.0
+        self._visitors = {rover.name: Visitor(scenario, rover) for rover in scenario.rovers}
+        self._collectors: list[Visitor] = []
         self._airtime_s = np.zeros(len(sensors))  # left over from part of a reading
 
         self._start_s = math.inf
@@ -80,92 +79,101 @@ class Field:
         return out
 
     def _next_change_s(self) -> float:
-        return min(self._report_s, self._collect_until_s) if self._collecting else self._report_s
-
-    @property
-    def _collecting(self) -> bool:
-        return self._collect_until_s > self._elapsed_s + INSTANT_S
+        return min([self._report_s, *(visitor.collect_until_s for visitor in self._collectors)])
 
     def _hear(self, message: Any, elapsed_s: float) -> None:
+        visitor = self._visitors.get(getattr(message, "rover", ""))
+        if visitor is None:
+            return
         if isinstance(message, RoverState):
-            here = message.pose.point
-            if self._charging is None and not self._collecting:
-                self._rover_at = here
-            elif self._rover_at is None or math.dist(here, self._rover_at) > _STILL_M:
+            here, visitor.ready_s = message.pose.point, message.ready_s - self._start_s
+            if visitor.charging is None and visitor not in self._collectors:
+                visitor.place = here
+            elif visitor.place is None or math.dist(here, visitor.place) > _STILL_M:
                 self._advance(elapsed_s)
-                self._rover_at = here
+                visitor.place = here
         elif elapsed_s == -math.inf:
             return
         elif isinstance(message, CollectionCommand):
             self._advance(elapsed_s)
-            self._collect_until_s = message.until_s - self._start_s
-            self._airtime_s[:] = 0
-        elif isinstance(message, ChargerCommand):
-            row = self._sensors.rows.get(message.sensor_id)
-            if row != self._charging:
-                self._advance(elapsed_s)
-                self._switch_charger(row)
+            visitor.collect_until_s = message.until_s - self._start_s
+            self._airtime_s[visitor.in_range()[0]] = 0
+            self._list_collectors()
+        elif (row := self._sensors.rows.get(message.sensor_id)) != visitor.charging:
+            self._advance(elapsed_s)
+            self._switch_charger(visitor, row)
 
-    def _switch_charger(self, row: int | None) -> None:
-        charged_j, was = self.storage.ledger.charged_j, self._charging
-        if was is not None and charged_j[was] > self._charge_from[1]:
+    def _list_collectors(self) -> None:
+        now_s = self._elapsed_s + INSTANT_S
+        self._collectors = [v for v in self._visitors.values() if v.collect_until_s > now_s]
+
+    def _switch_charger(self, visitor: Visitor, row: int | None) -> None:
+        if (was := visitor.charging) is not None and visitor.charged_j:
             self._asking[was] = False
             self._out.append(
                 ChargeReport(
                     self._start_s + self._elapsed_s,
                     self._sensors.ids[was],
-                    self._scenario.rover.name,
-                    duration_s=self._elapsed_s - self._charge_from[0],
-                    energy_j=float(charged_j[was] - self._charge_from[1]),
+                    visitor.rover.name,
+                    duration_s=self._elapsed_s - visitor.charging_since_s,
+                    energy_j=visitor.charged_j,
                     level_j=float(self.storage.level_j[was]),
                 )
             )
-        self._charging = row
-        if row is not None:
-            self._charge_from = (self._elapsed_s, float(charged_j[row]))
+        visitor.charging, visitor.charging_since_s, visitor.charged_j = row, self._elapsed_s, 0.0
 
     def _advance(self, to_s: float) -> None:
         step_s = to_s - self._elapsed_s
         if step_s <= 0:
             return
-        sensors, charger = self._sensors, self._scenario.rover.charger
-        charge_w = np.zeros(len(sensors))
-        if self._charging is not None and self._rover_at is not None:
-            in_range = math.dist(self._rover_at, sensors.positions_m[self._charging])
-            charge_w[self._charging] = charger.delivered_w * (in_range <= charger.range_m)
+        charge_w = np.zeros(len(self._sensors))
+        for visitor in self._visitors.values():
+            if visitor.charging is not None:
+                charge_w[visitor.charging] += visitor.charge_w
+                visitor.charged_j += visitor.charge_w * step_s
         sun_wm2 = self._weather.irradiance_wm2(self._elapsed_s + step_s / 2)
         spells = self.storage.advance(step_s, self._harvest_per_wm2 * sun_wm2, charge_w)
         self._buffers.sample(self._elapsed_s, to_s, self.storage.dark, spells)
-        collecting, self._elapsed_s = self._collecting, to_s
-        if collecting and self._rover_at is not None:
+        self._elapsed_s = to_s
+        if self._collectors:
             awake_s = step_s * ~self.storage.dark
             for row, awake in spells.items():
                 awake_s[row] = sum(end - start for start, end in awake)
-            self._upload(self._rover_at, awake_s)
+            self._upload(awake_s)
+            self._list_collectors()
 
-    def _upload(self, rover_at: Point, awake_s: Array) -> None:
-        """Every sensor in range sends whole readings, oldest first, while it can afford to."""
+    def _upload(self, awake_s: Array) -> None:
+        """Each sensor sends whole readings to the nearest rover, oldest first, while it can."""
         sensors, buffers = self._sensors, self._buffers
-        rates, costs = self._scenario.radio.link(np.hypot(*(sensors.positions_m - rover_at).T))
-        each_j = costs * sensors.reading_bytes
-        spare_j = np.maximum(self.storage.level_j - UPLOAD_RESERVE * sensors.capacity_j, 0)
-        affordable = np.divide(spare_j, each_j, out=np.full(len(sensors), np.inf), where=each_j > 0)
-        per_s, airtime_s = rates / sensors.reading_bytes, self._airtime_s + awake_s
-        ready = np.minimum(buffers.held, np.floor(affordable)) * ~self.storage.dark
+        heard = [visitor.in_range() for visitor in self._collectors]
+        rows, apart_m = (np.concatenate(parts) for parts in zip(*heard, strict=True))
+        takers = np.repeat(np.arange(len(heard)), [len(part) for part, _ in heard])
+        if len(heard) > 1:
+            order = np.argsort(apart_m, kind="stable")
+            nearest = order[np.unique(rows[order], return_index=True)[1]]
+            rows, apart_m, takers = rows[nearest], apart_m[nearest], takers[nearest]
+
+        (rates, costs), size = self._scenario.radio.link(apart_m), sensors.reading_bytes[rows]
+        each_j, per_s, airtime_s = costs * size, rates / size, self._airtime_s[rows] + awake_s[rows]
+        spare_j = np.maximum(
+            self.storage.level_j[rows] - UPLOAD_RESERVE * sensors.capacity_j[rows], 0
+        )
+        affordable = np.divide(spare_j, each_j, out=np.full(len(rows), np.inf), where=each_j > 0)
+        ready = np.minimum(buffers.held[rows], np.floor(affordable)) * ~self.storage.dark[rows]
         counts = np.minimum(np.floor(airtime_s * per_s + 1e-9), ready)
-        used_s = np.divide(counts, per_s, out=airtime_s.copy(), where=per_s > 0)
-        self._airtime_s = (airtime_s - used_s) * (counts < ready)
-        for row in np.flatnonzero(counts).tolist():
+        self._airtime_s[rows] = (airtime_s - counts / per_s) * (counts < ready)
+        for i in np.flatnonzero(counts).tolist():
+            row = int(rows[i])
             first = int(buffers.oldest[row])
-            taken_s = buffers.take(row, int(counts[row]))
-            self.storage.spend_on_radio(row, counts[row] * each_j[row])
+            taken_s = buffers.take(row, int(counts[i]))
+            self.storage.spend_on_radio(row, counts[i] * each_j[i])
             self._out.append(
                 Readings(
                     self._start_s + self._elapsed_s,
                     sensors.ids[row],
-                    self._scenario.rover.name,
+                    self._collectors[takers[i]].rover.name,
                     first,
-                    int(sensors.reading_bytes[row]),
+                    int(size[i]),
                     ages_s=self._elapsed_s - taken_s,
                     values=self._temperature_c(row, taken_s),
                 )
@@ -179,11 +187,15 @@ class Field:
 
     def _report(self) -> None:
         storage, now_s = self.storage, self._start_s + self._elapsed_s
+        for visitor in self._visitors.values():
+            if visitor.charging is not None and self._elapsed_s > visitor.ready_s + _OVERSTAY_S:
+                self._switch_charger(visitor, None)
+        charging = {visitor.charging for visitor in self._visitors.values()}
         changed = np.where(
             self._asking, storage.level_j >= self._content_j, storage.level_j < self._ask_j
         )
         for row in np.flatnonzero(changed).tolist():
-            if row != self._charging:
+            if row not in charging:
                 level_j, withdrawn = float(storage.level_j[row]), bool(self._asking[row])
                 self._out.append(ChargingRequest(now_s, self._sensors.ids[row], level_j, withdrawn))
                 self._asking[row] = not withdrawn

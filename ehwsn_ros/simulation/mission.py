@@ -5,17 +5,17 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
-from ehwsn_ros.mission.dispatcher import Dispatcher
+from ehwsn_ros.mission.dispatcher import LOST_AFTER_S, Dispatcher
 from ehwsn_ros.mission.drive import GoalDrive
 from ehwsn_ros.mission.pilot import Pilot
 from ehwsn_ros.mission.steering import Steering
 from ehwsn_ros.mission.tours import PROBLEMS, solve
 from ehwsn_ros.model.actor import Actor
-from ehwsn_ros.model.messages import MissionState, MissionStatus, Order, SensorStates
+from ehwsn_ros.model.messages import MissionState, MissionStatus, Order, SensorStates, Tour
 from ehwsn_ros.model.scenario import Scenario
 from ehwsn_ros.simulation.field import Field
 from ehwsn_ros.simulation.rover import IdealRover, WheeledRover
-from ehwsn_ros.simulation.turns import ORDER, Turns
+from ehwsn_ros.simulation.turns import Turns, actor_name
 
 
 class Simulation:
@@ -25,20 +25,33 @@ class Simulation:
     """
 
     def __init__(self, scenario: Scenario, *, wheels: bool = False) -> None:
-        self.rover = WheeledRover(scenario) if wheels else IdealRover(scenario)
-        self.field = Field(scenario)
-        drive = Steering(scenario.rover) if wheels else GoalDrive()
-        self.pilot = Pilot(scenario, drive, report_s=1.0 if wheels else 60.0, chatty=wheels)
-        self.dispatcher = Dispatcher(scenario)
-        actors: tuple[Any, ...] = (self.rover, self.field, self.pilot, self.dispatcher)
-        self._actors: dict[str, Actor] = dict(zip(ORDER, actors, strict=True))
-        self.turns = Turns()
-        for name, actor in self._actors.items():
-            self.turns.listen(name, actor.listens)
+        self.field, self.turns = Field(scenario), Turns(scenario)
+        self.dispatcher = Dispatcher(scenario, lost_after_s=LOST_AFTER_S if wheels else math.inf)
+        self.rovers: list[WheeledRover | IdealRover] = []
+        self._actors: dict[str, tuple[Actor, str]] = {}
+        self._add("gateway", self.field, "")
+        self._add("dispatcher", self.dispatcher, "")
+        for rover in scenario.rovers:
+            view, space = scenario.for_rover(rover), scenario.namespace_of(rover)
+            self.rovers.append(WheeledRover(view) if wheels else IdealRover(view))
+            drive = Steering(rover) if wheels else GoalDrive()
+            pilot = Pilot(view, drive, report_s=1.0 if wheels else 60.0, chatty=wheels)
+            self._add(actor_name("builtin_rover", space), self.rovers[-1], rover.name)
+            self._add(actor_name("controller", space), pilot, rover.name)
+            if scenario.is_fleet:
+                self.turns.listen(actor_name("controller", space), pilot.overhears, wakes=False)
         self.post(Order.START)
 
-    def post(self, message: Any) -> None:
+    def _add(self, name: str, actor: Actor, rover: str) -> None:
+        """A rover's actors hear only of their own rover, and of the mission."""
+        self._actors[name] = (actor, rover)
+        own = [kind for kind in actor.listens if rover and kind is not MissionStatus]
+        self.turns.listen(name, [(rover, kind) if kind in own else kind for kind in actor.listens])
+
+    def post(self, message: Any, rover: str = "") -> None:
         self.turns.post(type(message), message)
+        if rover := message.rover if isinstance(message, Tour) else rover:
+            self.turns.post((rover, type(message)), message)
 
     def __iter__(self) -> Iterator[Any]:
         turns = self.turns
@@ -47,11 +60,11 @@ class Simulation:
             if turn is None:
                 turns.now_s = turns.next_s
                 continue
-            name, inbox = turn
-            for message in self._step(self._actors[name], inbox):
-                turns.post(type(message), message)
+            actor, rover = self._actors[turn[0]]
+            for message in self._step(actor, turn[1]):
+                self.post(message, rover)
                 yield message
-            turns.wake_s[name] = self._actors[name].wake_s
+            turns.done(turn[0], actor.wake_s)
 
     def _step(self, actor: Actor, inbox: Sequence[Any]) -> list[Any]:
         """Planning takes no simulated time."""

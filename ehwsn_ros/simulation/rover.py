@@ -14,6 +14,7 @@ from ehwsn_ros.model.site import Pose
 from ehwsn_ros.model.vehicle import RoverBattery
 
 ODOMETRY_S = 0.1
+_COMMAND_LASTS_S = 0.5
 
 
 class _Body:
@@ -41,14 +42,14 @@ class _Body:
 
 
 class WheeledRover(_Body):
-    """A differential drive, within its speed, acceleration and turn limits."""
+    """A differential drive, within its speed, acceleration and turn limits. Commands time out."""
 
     listens = (Velocity, ChargerCommand)
 
     def __init__(self, scenario: Scenario) -> None:
         super().__init__(scenario)
         self._wanted_mps = self._speed_mps = self._turn_radps = 0.0
-        self._battery_s = 0.0
+        self._battery_s = self._commanded_s = 0.0
 
     def step(self, now_s: float, inbox: Sequence[Any]) -> list[Any]:
         vehicle, out = self._rover.vehicle, list[Any]()
@@ -62,9 +63,10 @@ class WheeledRover(_Body):
             if isinstance(message, ChargerCommand):
                 self._charging = bool(message.sensor_id)
             elif math.isfinite(message.speed_mps + message.turn_radps):
+                self._commanded_s = now_s
                 self._wanted_mps = _within(message.speed_mps, vehicle.speed_mps)
                 self._turn_radps = _within(message.turn_radps, vehicle.turn_rate_radps)
-        if self.battery.level_j <= 0:
+        if self.battery.level_j <= 0 or now_s > self._commanded_s + _COMMAND_LASTS_S:
             self._wanted_mps = self._turn_radps = 0.0
         self.wake_s = next_multiple(now_s, ODOMETRY_S if self._moving else 1.0)
         return out
@@ -102,6 +104,11 @@ class IdealRover(_Body):
             self._move(*self._ahead.popleft(), moving=True)
         if not self._ahead:
             self._move(now_s, self.pose, moving=False)
+        elif any(isinstance(message, DriveGoal) for message in inbox):
+            (until_s, ahead), woken = self._ahead[0], True
+            share = (now_s - self._time_s) / (until_s - self._time_s)
+            x, y = (a + share * (b - a) for a, b in zip(self.pose.point, ahead.point, strict=True))
+            self._move(now_s, Pose(x, y, ahead.yaw), moving=True)
         if woken:
             out += [Odometry(now_s, self.pose), self._battery_level()]
         if self._goal_id is not None and not self._ahead:
@@ -119,19 +126,9 @@ class IdealRover(_Body):
         return out
 
     def _timetable(self, leg: Leg, now_s: float, arrive_s: float) -> deque[tuple[float, Pose]]:
-        points, pose = deque[tuple[float, Pose]](), self.pose
-        for run, turn_s, run_s in zip(leg.runs, leg.turns_s(pose.yaw), leg.run_s, strict=True):
-            now_s += turn_s
-            points.append((min(now_s, arrive_s), run[0].start))
-            length_m = sum(piece.length_m for piece in run)
-            for piece in run:
-                now_s += run_s * piece.length_m / length_m
-                pose = piece.pose_at(piece.length_m)
-                points.append((min(now_s, arrive_s), pose))
-        if points:
-            points.pop()
-        points.append((arrive_s, pose))
-        return points
+        *on_the_way, (_, last) = leg.timetable(self.pose)
+        points = [(min(now_s + after_s, arrive_s), pose) for after_s, pose in on_the_way[1:]]
+        return deque([*points, (arrive_s, last)])
 
 
 def _within(value: float, limit: float) -> float:

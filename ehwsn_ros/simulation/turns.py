@@ -6,33 +6,56 @@ from collections.abc import Iterable
 from typing import Any
 
 from ehwsn_ros.model.actor import INSTANT_S
+from ehwsn_ros.model.scenario import Scenario
 
-# Within one instant the world moves first, and the decisions that follow from it come last.
-ORDER = ("builtin_rover", "gateway", "controller", "dispatcher")
+
+def actor_name(role: str, namespace: str) -> str:
+    return f"{namespace}/{role}".lstrip("/")
 
 
 class Turns:
-    def __init__(self) -> None:
+    def __init__(self, scenario: Scenario) -> None:
+        spaces = [scenario.namespace_of(rover) for rover in scenario.rovers]
+        # Within one instant the world moves first, and the decisions that follow from it come last.
+        self.order = [
+            *(actor_name("builtin_rover", space) for space in spaces),
+            "gateway",
+            *(actor_name("controller", space) for space in spaces),
+            "dispatcher",
+        ]
         self.now_s = 0.0
-        self.wake_s = dict.fromkeys(ORDER, 0.0)
-        self._mail: dict[str, list[Any]] = {name: [] for name in ORDER}
-        self._listeners: dict[type | str, list[str]] = defaultdict(list)
+        self.wake_s = dict.fromkeys(self.order, 0.0)
+        self._mail: dict[str, list[Any]] = {name: [] for name in self.order}
+        self._listeners: dict[Any, list[tuple[str, bool]]] = defaultdict(list)
 
-    def listen(self, name: str, subjects: Iterable[type | str]) -> None:
+    def listen(self, name: str, subjects: Iterable[Any], *, wakes: bool = True) -> None:
+        """Mail that does not wake its listener waits for the next turn."""
         for subject in subjects:
-            self._listeners[subject].append(name)
+            self._listeners[subject].append((name, wakes))
 
-    def post(self, subject: type | str, item: Any) -> None:
-        for name in self._listeners[subject]:
+    def leave(self, name: str) -> None:
+        del self.wake_s[name], self._mail[name]
+        for listeners in self._listeners.values():
+            listeners[:] = [entry for entry in listeners if entry[0] != name]
+
+    def post(self, subject: Any, item: Any) -> None:
+        for name, wakes in self._listeners[subject]:
             self._mail[name].append(item)
+            if wakes:
+                self.wake_s[name] = self.now_s
 
     def next_now(self) -> tuple[str, list[Any]] | None:
-        """Who acts next at this instant, and their mail. They owe a new `wake_s` afterwards."""
-        for name, mail in self._mail.items():
-            if mail or self.wake_s[name] <= self.now_s + INSTANT_S:
-                self._mail[name], self.wake_s[name] = [], math.inf
+        """Who acts next at this instant, and their mail. They owe a `done` afterwards."""
+        due_s = self.now_s + INSTANT_S
+        for name, wake_s in self.wake_s.items():
+            if wake_s <= due_s:
+                mail, self._mail[name], self.wake_s[name] = self._mail[name], [], math.inf
                 return name, mail
         return None
+
+    def done(self, name: str, wake_s: float) -> None:
+        if name in self.wake_s:
+            self.wake_s[name] = min(self.wake_s[name], wake_s)
 
     @property
     def next_s(self) -> float:

@@ -86,3 +86,19 @@ def test_the_nodes_do_not_outlive_a_killed_command(ros, tmp_path):
     process.kill()
     until(lambda: not any(map(alive, nodes.values())), "the nodes to end")
     assert summary_in(tmp_path)["state"] == "interrupted"
+
+
+def test_three_rovers_finish_their_work_after_one_controller_is_killed(ros, tmp_path):
+    places = [(3, 8), (-5, 11), (22, 0), (25, 9), (25, -10), (2, -11)]
+    sensors = [{"x": x, "y": y, "initial_charge": 0.1} for x, y in places]
+    scenario = saved(yard(sensors=sensors, rovers=3, duration_s=400), tmp_path)
+    states = ros.listen(RoverState, "farm/rover_2/rover_state")
+    options = ["--out", tmp_path, "--speed", 20, "--namespace", "farm"]
+    process = ros.run([*EHWSN, "mission", scenario, *options], stderr=subprocess.PIPE, text=True)
+    until(lambda: states and states[-1].distance_m > 1, "the second rover to drive", 120)
+    os.kill(nodes_of(process)["farm/rover_2/controller"], signal.SIGKILL)
+    assert process.wait(250) == 0
+    assert "rover_2 is out of action" in process.stderr.read()
+    summary = summary_in(tmp_path)
+    assert (summary["state"], summary["charges"], summary["late_tours"]) == ("finished", 6, 0)
+    assert summary["bytes_delivered"] > 0

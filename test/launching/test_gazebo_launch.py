@@ -11,7 +11,7 @@ from contextlib import contextmanager
 
 import pytest
 import shapely
-from sites import ehwsn, saved
+from sites import ehwsn, saved, yard
 
 launch_pytest = pytest.importorskip("launch_pytest", reason="ROS 2's launch is not installed")
 pytest.importorskip("ros_gz_interfaces", reason="ros_gz is not installed")
@@ -28,7 +28,7 @@ LINGER = [sys.executable, "-m", "ehwsn_ros.nodes.linger"]
 
 
 @contextmanager
-def true_track():
+def true_track(model="rover"):
     """The rover's positions, straight from the scene and not through the bridge."""
     command = [
         *LINGER,
@@ -45,7 +45,7 @@ def true_track():
         for line in process.stdout:
             if line.endswith("}\n"):
                 places = {pose["name"]: pose["position"] for pose in json.loads(line)["pose"]}
-                track.append((places["rover"].get("x", 0), places["rover"].get("y", 0)))
+                track.append((places[model].get("x", 0), places[model].get("y", 0)))
 
     with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as process:
         reader = threading.Thread(target=follow)
@@ -107,3 +107,16 @@ def test_a_gazebo_that_was_already_running_is_left_with_its_rover_at_rest(ros, t
         until(lambda: len(track) > seen + 60, "another second of poses")
     assert math.dist(track[seen], track[-1]) < 0.01
     assert gazebo.poll() is None and not any(node.is_running() for node in nodes)
+
+
+def test_two_rovers_share_a_mission_and_keep_apart(ros, tmp_path):
+    sensors = [{"x": x, "y": y, "initial_charge": 0.1} for x, y in ((22, 2), (23, -2), (-5, 9))]
+    scenario = saved(yard(sensors=sensors, rovers=2, duration_s=170), tmp_path)
+    arguments = [f"scenario:={scenario}", f"out:={tmp_path}", "headless:=true", "speed:=3"]
+    with true_track("rover_1") as one, true_track("rover_2") as two:
+        launch = ros.run(["ros2", "launch", "-n", "ehwsn_ros", "gazebo.launch.py", *arguments])
+        assert launch.wait(250) == 0
+    summary = json.loads((tmp_path / "summary.json").read_text())
+    assert (summary["charges"], summary["tours"], summary["late_tours"]) == (3, 2, 0)
+    assert min(map(math.dist, reversed(one), reversed(two))) > 2 * 0.3
+    assert all(shapely.LineString(track).length > 15 for track in (one, two))

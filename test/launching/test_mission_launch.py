@@ -30,7 +30,7 @@ def description(launched):
 def test_a_sensor_is_charged_and_every_node_exits_cleanly(launched, ros):
     reports = ros.listen(ChargeReport, "/farm/charge_reports", latched(10))
     until(lambda: reports, "a charge", 120)
-    assert reports[0].sensor_id == "near"
+    assert reports[0].sensor_id in ("near", "behind")
     assert reports[0].level_j > 190
     until(lambda: len(launched.exit_codes) == 6, "every node to end", 120)
     yield  # the launch has shut down

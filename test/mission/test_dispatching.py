@@ -23,7 +23,7 @@ def ended(messages):
 def test_a_steered_rover_keeps_its_limits_and_its_clearance_and_comes_home():
     _, messages = simulated(yard(), wheels=True)
     track = only(Odometry, messages)
-    assert charged(messages) == ["near", "behind"]
+    assert sorted(charged(messages)) == ["behind", "near"]
     assert shapely.LineString([o.pose.point for o in track]).distance(shapely.Polygon(BARN)) > 0.4
     assert math.dist(track[-1].pose.point, (0, 0)) < 0.15
     for before, after in pairwise(track):
@@ -43,6 +43,7 @@ def test_steering_keeps_the_timetable_that_the_fast_simulator_assumes():
 def test_a_request_during_a_tour_changes_it():
     late = {"id": "late", "x": 30, "y": 10, "initial_charge": 0.32, "idle_w": 0.2}
     document = yard(duration_s=600, sensor_defaults={"capacity_j": 1100})
+    document["tours"] = {"charging_policy": "nearest"}  # look_ahead would see the request coming
     document["sensors"].append({**late, "capacity_j": 200})
     _, messages = simulated(document)
     tour = ended(messages)[0]
@@ -56,7 +57,7 @@ def test_an_unreachable_sensor_is_named_and_the_rest_are_served():
     document["sensors"].append({"id": "indoors", "x": 11, "y": 0, "initial_charge": 0.1})
     _, messages = simulated(document)
     assert [e.text.split()[0] for e in only(m.Event, messages)] == ["indoors"]
-    assert charged(messages) == ["near", "behind"]
+    assert sorted(charged(messages)) == ["behind", "near"]
 
 
 def test_a_short_budget_makes_several_tours_and_none_is_late():
@@ -109,5 +110,5 @@ def test_a_pause_at_any_moment_holds_the_rover_until_it_is_resumed(at_s):
 @pytest.mark.parametrize("at_s", [0, 5, 15, 30])
 def test_return_home_at_any_moment_brings_the_rover_back_for_good(at_s):
     messages = with_orders([(at_s, m.Order.RETURN_HOME)])
-    assert "behind" not in charged(messages)
+    assert len(charged(messages)) < 2
     assert all(s.at_depot for s in only(m.RoverState, messages) if s.time_s > at_s + 40)

@@ -44,7 +44,7 @@ def test_a_late_slipping_noisy_rover_makes_a_whole_tour(ros, tmp_path, kind, qos
         {marker.ns: marker for marker in view.markers} for view in (views[0], views[-1])
     )
     assert before["sensors"].colors[0].r > 0.8 > after["sensors"].colors[0].r
-    assert len(after["trail"].points) > 20
+    assert max(point.x for point in after["trail"].points) > 104
 
 
 def doctor(tmp_path, *flags, **interface):

@@ -46,7 +46,7 @@ def collect(ros, **changes):
 
 def test_a_charging_tour_goes_round_a_wall_and_is_shown(ros):
     response = charge(ros, trip=Trip(budget_s=500.0, obstacles=[WALL]))
-    assert [stop.index for stop in response.plan.stops] == [0, 1]
+    assert sorted(stop.index for stop in response.plan.stops) == [0, 1]
     there_m = 10 + math.hypot(10, 10) + 2 + math.hypot(18, 10)
     back_m = math.hypot(18, 10) + 2 + math.hypot(20, 10)
     assert response.plan.distance_m == pytest.approx(there_m + back_m)

@@ -116,3 +116,43 @@ def test_bad_arguments_are_named(options, cause):
 
 def test_no_requests_make_no_visits():
     assert replay_requests([], []) == []
+
+
+def most_that_fit(positions, release_s, budget_s, here=HOME, now_s=0.0, left=None):
+    """By trying every order."""
+    left, best = frozenset(range(len(positions))) if left is None else left, 0
+    for row in left:
+        done_s = max(now_s + math.dist(here, positions[row]) / 8, release_s[row]) + 2
+        if done_s + math.dist(positions[row], HOME) / 8 <= budget_s:
+            rest = most_that_fit(
+                positions, release_s, budget_s, positions[row], done_s, left - {row}
+            )
+            best = max(best, 1 + rest)
+    return best
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_offline_is_optimal_on_small_cases_and_recursive_greedy_keeps_its_guarantee(seed):
+    random = np.random.default_rng(seed)
+    positions, release_s = random.uniform(0, 50, (8, 2)).tolist(), random.uniform(0, 22, 8)
+    best = most_that_fit(positions, release_s, 30)
+    offline, greedy, online = (
+        len(replay_requests(positions, release_s, budget_s=30, policy=policy))
+        for policy in ("offline", "recursive_greedy", "look_ahead")
+    )
+    assert online <= offline == best
+    assert best / math.ceil(1 + math.log2(best)) <= greedy <= best
+
+
+def test_recursive_greedy_refuses_what_would_take_too_long():
+    with pytest.raises(ValueError, match="at most 30 requests"):
+        replay_requests(*requests(1, 31), policy="recursive_greedy")
+
+
+def test_looking_ahead_beats_going_to_the_nearest():
+    fields = [requests(seed, 120) for seed in range(4)]
+    ahead, nearest = (
+        sum(len(replay_requests(*field, budget_s=400, policy=policy)) for field in fields)
+        for policy in (None, "nearest")
+    )
+    assert ahead > nearest

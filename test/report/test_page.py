@@ -35,7 +35,7 @@ def page(tmp_path_factory):
 
 
 def test_moving_the_slider_moves_the_rover_and_brings_it_home(page):
-    slider, rover = page.find_element("id", "time"), page.find_element("id", "rover")
+    slider, rover = page.find_element("id", "time"), page.find_element("class name", "rover")
     home, low = rover.rect, len(page.find_elements("css selector", ".sensor.low"))
     slider.send_keys(Keys.ARROW_RIGHT * 15)
     assert rover.rect["x"] > home["x"] + 100

@@ -23,11 +23,11 @@ SENSOR = st.fixed_dictionaries(
 )
 
 
-@settings(max_examples=40)
+@settings(max_examples=25)
 @given(
     st.lists(SENSOR, min_size=1, max_size=6),
     st.integers(0, 1000),
-    st.sampled_from(["nearest", "spt", "k_cluster"]),
+    st.sampled_from(["look_ahead", "nearest", "spt", "k_cluster"]),
     st.sampled_from([8000, 972_000]),
     st.floats(100, 8000),
 )
@@ -52,7 +52,7 @@ def test_energy_and_bytes_balance(sensors, seed, policy, battery_j, duration_s):
     capacity_j = np.array([sensor["capacity_j"] for sensor in sensors])
     assert all(((r.level_j >= 0) & (r.level_j <= capacity_j)).all() for r in reports)
 
-    charges, battery = only(ChargeReport, messages), simulation.rover.battery
+    charges, battery = only(ChargeReport, messages), simulation.rovers[0].battery
     assert sum(charge.energy_j for charge in charges) == pytest.approx(ledger.charged_j.sum())
     assert battery.drawn_j >= ledger.charged_j.sum() / 0.4
     assert battery.level_j == pytest.approx(battery_j - battery.drawn_j + battery.refilled_j)

@@ -19,10 +19,10 @@ def visit(scenario, distance_m, *commands):
     """What the gateway says while a rover stands this far off for ten seconds."""
     field = Field(scenario)
     rover = m.RoverState(
-        0, "r", Pose(distance_m, 0), 0, 0, m.Phase.WORKING, "", False, 1, None, 0, 0
+        0, "rover", Pose(distance_m, 0), 0, 0, m.Phase.WORKING, "", False, 1, None, 10, 0
     )
     field.step(0, [m.MissionStatus(0, 0, m.MissionState.RUNNING), rover, *commands])
-    return field.step(10, [m.ChargerCommand(10, "r", "")])
+    return field.step(10, [m.ChargerCommand(10, "rover", "")])
 
 
 def test_a_sensor_goes_dark_when_its_store_runs_out_and_samples_no_more():
@@ -45,11 +45,11 @@ def test_a_full_buffer_keeps_the_newest_readings():
 
 def test_a_charge_has_an_efficiency_and_a_range():
     (report,) = only(
-        m.ChargeReport, visit(lone(capacity_j=1000), 1.9, m.ChargerCommand(0, "r", "a"))
+        m.ChargeReport, visit(lone(capacity_j=1000), 1.9, m.ChargerCommand(0, "rover", "a"))
     )
     assert report.energy_j == pytest.approx(10 * 40 * 0.4)
     assert report.level_j == pytest.approx(500 + 160 * 0.95)
-    assert not only(m.ChargeReport, visit(lone(), 2.1, m.ChargerCommand(0, "r", "a")))
+    assert not only(m.ChargeReport, visit(lone(), 2.1, m.ChargerCommand(0, "rover", "a")))
 
 
 @pytest.mark.parametrize(
@@ -57,7 +57,7 @@ def test_a_charge_has_an_efficiency_and_a_range():
 )
 def test_the_radio_is_slower_and_dearer_further_off(distance_m, sent, cost_j):
     scenario = lone(reading_bytes=100, sample_period_s=1, buffer_bytes=10**6)
-    said = visit(scenario, distance_m, m.CollectionCommand(0, "r", 10))
+    said = visit(scenario, distance_m, m.CollectionCommand(0, "rover", 10))
     (batch,) = only(m.Readings, said)
     assert batch.size_bytes == sent
     assert np.diff(batch.ages_s) == pytest.approx(-1)
@@ -65,4 +65,4 @@ def test_the_radio_is_slower_and_dearer_further_off(distance_m, sent, cost_j):
 
 
 def test_nothing_is_heard_out_of_range():
-    assert not only(m.Readings, visit(lone(), 121, m.CollectionCommand(0, "r", 10)))
+    assert not only(m.Readings, visit(lone(), 121, m.CollectionCommand(0, "rover", 10)))

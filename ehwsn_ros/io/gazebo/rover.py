@@ -1,7 +1,6 @@
 """Our differential-drive rover, sized to the scenario's `rover.radius_m`."""
 
 import math
-import re
 import xml.etree.ElementTree as ET
 
 from ehwsn_ros.io.gazebo.elements import (
@@ -22,12 +21,6 @@ from ehwsn_ros.model.vehicle import Rover
 _WHEEL, _HALF_TRACK, _CASTER, _CASTER_REACH = 0.33, 0.65, 0.15, 0.65
 _BODY_KG, _WHEEL_KG = 15.0, 1.5
 _YELLOW, _BLACK, _BLUE = (0.95, 0.72, 0.1), (0.08, 0.08, 0.08), (0.11, 0.37, 0.77)
-
-
-def model_name(rover: Rover) -> str:
-    """The rover's name, as far as a topic or a frame can hold it."""
-    name = re.sub(r"[^A-Za-z0-9]+", "_", rover.name).strip("_")
-    return name if name[:1].isalpha() else f"rover_{name}".rstrip("_")
 
 
 def _scaled(r: float, shape: str, size: tuple[float, ...], place: tuple[float, ...]) -> Solid:
@@ -54,7 +47,7 @@ def _link(model: ET.Element, name: str, mass_kg: float, radius_m: float, z: floa
 
 
 def add_rover(world: ET.Element, rover: Rover, place: Point) -> None:
-    r, name, vehicle = rover.radius_m, model_name(rover), rover.vehicle
+    r, name, vehicle = rover.radius_m, rover.slug, rover.vehicle
     model = add(world, "model", name, pose=(*place, 0, 0, 0, 0))
     base = _link(model, "base_link", _BODY_KG, 0.7 * r, _WHEEL * r)
     for solid, colour in _body(r):
@@ -107,7 +100,7 @@ def add_rover(world: ET.Element, rover: Rover, place: Point) -> None:
 
 def rover_urdf(rover: Rover, frame: str) -> str:
     """One link, so that RViz needs only the rover's pose to draw it."""
-    r, robot = rover.radius_m, ET.Element("robot", name=model_name(rover))
+    r, robot = rover.radius_m, ET.Element("robot", name=rover.slug)
     link = add(robot, "link", frame)
     tyres = [(_tyre(r, y, _WHEEL), _BLACK) for y in (_HALF_TRACK, -_HALF_TRACK)]
     for number, (solid, colour) in enumerate(_body(r) + tyres):

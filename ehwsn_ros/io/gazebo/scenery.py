@@ -93,8 +93,8 @@ def add_sensor(world: ET.Element, model: str, x: float, y: float, radius_m: floa
         collision(link, Solid("cylinder", (radius_m, 1.0), (0, 0, 0.5)))
 
 
-def add_depot(world: ET.Element, x: float, y: float) -> None:
-    link = fixture(world, "depot", x, y)
+def add_depot(world: ET.Element, model: str, x: float, y: float) -> None:
+    link = fixture(world, model, x, y)
     visual(link, Solid("box", (2, 2, 0.01), (0, 0, 0.005)), _METAL)
     visual(link, Solid("cylinder", (0.6, 0.01), (0, 0, 0.012)), (0.11, 0.37, 0.77))
 

@@ -11,7 +11,7 @@ from shapely.affinity import translate
 
 from ehwsn_ros.io.gazebo import scenery
 from ehwsn_ros.io.gazebo.elements import add, as_text, plugin
-from ehwsn_ros.io.gazebo.rover import add_rover, model_name
+from ehwsn_ros.io.gazebo.rover import add_rover
 from ehwsn_ros.io.rover import interface_from
 from ehwsn_ros.model.errors import number
 from ehwsn_ros.model.interface import Interface
@@ -25,7 +25,8 @@ _FARTHEST_M = 10_000.0  # a renderer's floats jitter beyond it
 
 def world_origin(scenario: Scenario) -> Point:
     """On the site. It is the site's own origin, unless that is far off, as a UTM zone's is."""
-    return scenario.depot if math.hypot(*scenario.depot) > _FARTHEST_M else (0.0, 0.0)
+    depot = scenario.rovers[0].depot
+    return depot if math.hypot(*depot) > _FARTHEST_M else (0.0, 0.0)
 
 
 def world_sdf(scenario: Scenario, speed: float = 1.0) -> str:
@@ -41,16 +42,18 @@ def world_sdf(scenario: Scenario, speed: float = 1.0) -> str:
     add(world, "light", "sun", **sun).set("type", "directional")
 
     east, north = world_origin(scenario)
-    depot = (scenario.depot[0] - east, scenario.depot[1] - north)
+    depots = [(rover.depot[0] - east, rover.depot[1] - north) for rover in scenario.rovers]
     positions = scenario.sensors.positions_m - (east, north)
     if scenario.boundary is None:
-        scenery.add_ground(world, shapely.MultiPoint([depot, *positions]).buffer(10).envelope)
+        scenery.add_ground(world, shapely.MultiPoint([*depots, *positions]).buffer(10).envelope)
     else:
         scenery.add_ground(world, translate(scenario.boundary, -east, -north))
         scenery.add_fence(world, translate(scenario.boundary, -east, -north))
-    scenery.add_depot(world, *depot)
-    add_rover(world, scenario.rover, depot)
+    for rover, depot in zip(scenario.rovers, depots, strict=True):
+        add_rover(world, rover, depot)
     taken = {model.get("name", "") for model in world}
+    for depot in depots:
+        scenery.add_depot(world, _unique("depot", taken), *depot)
     for count, (name, shape) in enumerate(scenario.obstacles, 1):
         model = _unique(f"obstacle_{count} {name}".strip(), taken)
         scenery.add_obstacle(world, model, name, translate(shape, -east, -north))
@@ -76,17 +79,26 @@ def gazebo_interface(scenario: Scenario) -> Interface:
 
 def bridge_entries(scenario: Scenario) -> list[dict[str, Any]]:
     """For ros_gz_bridge. Each states its direction, as the default of both can silence /clock."""
-    model = f"/model/{model_name(scenario.rover)}"
     keys = ("ros_topic_name", "gz_topic_name", "ros_type_name", "gz_type_name", "direction")
-    rows = (
-        (
-            "/clock",
-            f"/world/{WORLD}/clock",
-            "rosgraph_msgs/msg/Clock",
-            "gz.msgs.Clock",
-            "GZ_TO_ROS",
-        ),
-        ("odom", f"{model}/odometry", "nav_msgs/msg/Odometry", "gz.msgs.Odometry", "GZ_TO_ROS"),
-        ("cmd_vel", f"{model}/cmd_vel", "geometry_msgs/msg/Twist", "gz.msgs.Twist", "ROS_TO_GZ"),
-    )
+    rows = [
+        ("/clock", f"/world/{WORLD}/clock", "rosgraph_msgs/msg/Clock", "gz.msgs.Clock", "GZ_TO_ROS")
+    ]
+    for rover in scenario.rovers:
+        ros, gz = f"{scenario.namespace_of(rover)}/".lstrip("/"), f"/model/{rover.slug}/"
+        rows += [
+            (
+                f"{ros}odom",
+                f"{gz}odometry",
+                "nav_msgs/msg/Odometry",
+                "gz.msgs.Odometry",
+                "GZ_TO_ROS",
+            ),
+            (
+                f"{ros}cmd_vel",
+                f"{gz}cmd_vel",
+                "geometry_msgs/msg/Twist",
+                "gz.msgs.Twist",
+                "ROS_TO_GZ",
+            ),
+        ]
     return [dict(zip(keys, row, strict=True)) for row in rows]

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ehwsn_ros.model.errors import Array
+from ehwsn_ros.planning.charging.stakes import Stakes
 from ehwsn_ros.planning.trip import Allowance
 
 HERE, HOME = -2, -1
@@ -12,13 +13,16 @@ HERE, HOME = -2, -1
 
 @dataclass(frozen=True, eq=False)
 class Choice:
-    """The requests that wait now, and no others. A policy returns the rows it commits to."""
+    """The requests that wait now, and no others. A policy returns the rows that it would serve."""
 
     positions_m: Array
     charge_s: Array
     allowance: Allowance
     clusters: int
     random: np.random.Generator
+    more_may_come: bool
+    stakes: Stakes | None
+    intended: list[int]  # what the policy returned last time, less what has been served
     _table_s: Array
     _rows: Array  # of the table, for each request, then HERE, then HOME
 

@@ -1,15 +1,19 @@
-"""Charging requests played back against an online policy, as in the thesis's experiments."""
+"""Charging requests played back against a policy, as in the thesis's experiments."""
 
 from typing import NamedTuple
 
 from numpy.typing import ArrayLike
 
-from ehwsn_ros.model.errors import PlanRejectedError, amounts, points
+from ehwsn_ros.model.errors import Array, PlanRejectedError, UnknownMethodError, amounts, points
 from ehwsn_ros.model.site import Site, as_point
 from ehwsn_ros.model.vehicle import Vehicle
-from ehwsn_ros.planning.charging.tour import ChargingProblem, serve
+from ehwsn_ros.planning.charging.choice import HERE
+from ehwsn_ros.planning.charging.offline import offline, recursive_greedy
+from ehwsn_ros.planning.charging.tour import POLICIES, ChargingProblem, serve
 from ehwsn_ros.planning.plan import PlannedStop, checked_plan
-from ehwsn_ros.planning.trip import Trip
+from ehwsn_ros.planning.trip import MAX_PLACES, Trip
+
+OFFLINE = {"offline": offline, "recursive_greedy": recursive_greedy}
 
 
 class Visit(NamedTuple):
@@ -31,7 +35,8 @@ def replay_requests(
 ) -> list[Visit]:
     """The charges that one rover makes on open ground before it must be back at the depot.
 
-    Sensor i asks at `release_s[i]`, and the policy learns of it no sooner.
+    Sensor i asks at `release_s[i]`, and an online policy learns of it no sooner. The policies
+    "offline" and "recursive_greedy" know every request from the start.
     """
     positions = points("positions_m", positions_m)
     releases = amounts("release_s", release_s, len(positions))
@@ -39,9 +44,28 @@ def replay_requests(
     depot = as_point(points("depot_m", [depot_m])[0])
     trip = Trip(Site(), Vehicle(speed_mps), depot, depot, budget_s)
     problem = ChargingProblem(trip, positions, charges, 0.0, policy or "", clusters, seed)
-    stops, _ = serve(problem, releases)
+    if policy in OFFLINE:
+        stops = _foreseen(problem, releases)
+    elif policy and policy not in POLICIES:
+        raise UnknownMethodError(
+            f"no charging policy is called {policy!r}; use {', '.join([*POLICIES, *OFFLINE])}"
+        )
+    else:
+        stops, _ = serve(problem, releases)
     _check(trip, stops, releases.tolist())
     return [Visit(stop.site, stop.arrive_s) for stop in stops]
+
+
+def _foreseen(problem: ChargingProblem, release_s: Array) -> list[PlannedStop]:
+    positions = points("positions_m", problem.positions_m, MAX_PLACES)
+    travel_s, charge_s = problem.trip.travel_s(positions), problem.charge_s
+    stops, here, now_s = [], HERE, 0.0
+    planner = OFFLINE[problem.policy]
+    for row in planner(travel_s, charge_s, release_s, problem.trip.budget_s, problem.seed):
+        start_s = float(max(now_s + travel_s[here, row], release_s[row]))
+        stops.append(PlannedStop(row, as_point(positions[row]), charge_s[row], True, True, start_s))
+        here, now_s = row, start_s + charge_s[row]
+    return stops
 
 
 def _check(trip: Trip, stops: list[PlannedStop], release_s: list[float]) -> None:

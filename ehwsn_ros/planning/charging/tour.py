@@ -10,15 +10,20 @@ from ehwsn_ros.model.site import as_point
 from ehwsn_ros.planning.charging.choice import HERE, HOME, Choice
 from ehwsn_ros.planning.charging.greedy import nearest, spt
 from ehwsn_ros.planning.charging.k_cluster import k_cluster
+from ehwsn_ros.planning.charging.look_ahead import look_ahead
+from ehwsn_ros.planning.charging.stakes import Stakes
 from ehwsn_ros.planning.plan import Plan, PlannedStop, checked_plan
 from ehwsn_ros.planning.trip import MAX_PLACES, Trip
 
 POLICIES: dict[str, Callable[[Choice], list[int]]] = {
+    "look_ahead": look_ahead,
     "nearest": nearest,
     "spt": spt,
     "k_cluster": k_cluster,
 }
-DEFAULT_POLICY = "nearest"
+DEFAULT_POLICY = "look_ahead"
+FORECASTING = {"look_ahead"}  # these make use of stakes
+_COMMITTING = {"k_cluster"}  # these finish what they have chosen before they look again
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,16 +35,17 @@ class ChargingProblem:
     policy: str = ""
     clusters: int = 5
     seed: int = 1
+    stakes: Stakes | None = None
 
 
 def plan_charging_tour(problem: ChargingProblem) -> Plan:
     """The tour that the policy makes if no further request arrives."""
-    stops, unreachable = serve(problem, release_s=0.0)
+    stops, unreachable = serve(problem, release_s=None)
     return checked_plan(problem.trip, stops, unreachable=unreachable)
 
 
 def serve(
-    problem: ChargingProblem, release_s: Array | float
+    problem: ChargingProblem, release_s: Array | None
 ) -> tuple[list[PlannedStop], tuple[int, ...]]:
     """The stops made, and the rows that no path leads to. A request shows only once released.
 
@@ -55,7 +61,8 @@ def serve(
     trip = problem.trip
     spots = points("positions", problem.positions_m, MAX_PLACES)
     charge_s = amounts("charge_s", problem.charge_s, len(spots))
-    release_s = amounts("release_s", release_s, len(spots))
+    online, stakes = release_s is not None, problem.stakes and problem.stakes.checked(len(spots))
+    release_s = amounts("release_s", 0 if release_s is None else release_s, len(spots))
     if number("charge_range_m", problem.charge_range_m):
         spots = trip.roadmap.parking(spots, trip.depot, problem.charge_range_m)
     table_s = trip.travel_s(spots)
@@ -63,18 +70,31 @@ def serve(
     unreachable = tuple(np.flatnonzero(~pending).tolist())
 
     stops: list[PlannedStop] = []
+    intended: list[int] = []
     random = np.random.default_rng(problem.seed)
     allowance, here, now_s = trip.allowance(), HERE, 0.0
     while pending.any():
         waiting = np.flatnonzero(pending & (release_s <= now_s))
         rows = np.append(waiting, [here, HOME])
         choice = Choice(
-            spots[waiting], charge_s[waiting], allowance, problem.clusters, random, table_s, rows
+            spots[waiting],
+            charge_s[waiting],
+            allowance,
+            problem.clusters,
+            random,
+            online,
+            stakes and stakes.among(waiting),
+            np.searchsorted(waiting, intended).tolist(),
+            table_s,
+            rows,
         )
         chosen = waiting[POLICIES[name](choice)].tolist() if len(waiting) else []
+        charge_s[waiting] = choice.charge_s
+        if online and name not in _COMMITTING:
+            chosen, intended = chosen[:1], chosen[1:]
         for row in chosen:
             travel_s, dwell_s = float(table_s[here, row]), float(charge_s[row])
-            spot, more = as_point(spots[row]), row != chosen[-1]
+            spot, more = as_point(spots[row]), name in _COMMITTING and row != chosen[-1]
             stops.append(PlannedStop(row, spot, dwell_s, True, more, now_s + travel_s))
             allowance = allowance.after(travel_s, dwell_s, charging=True)
             pending[row], here, now_s = False, row, now_s + travel_s + dwell_s

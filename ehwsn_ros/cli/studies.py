@@ -1,0 +1,161 @@
+"""Subcommands that run many simulations."""
+
+import csv
+import io
+import json
+from collections.abc import Iterator
+from contextlib import contextmanager
+from importlib import import_module
+from pathlib import Path
+from typing import Annotated, Any, Optional
+
+import typer
+from rich.console import Console
+from rich.table import Table
+
+from ehwsn_ros.cli.console import progress
+from ehwsn_ros.cli.options import AsJson, Out, Overwrite, ScenarioPath
+from ehwsn_ros.io import load_scenario, store
+from ehwsn_ros.io.scenario import scenario_from
+from ehwsn_ros.model.errors import InputError, number
+from ehwsn_ros.planning.charging.tour import POLICIES
+from ehwsn_ros.report import units
+
+EXPERIMENTS = ("charging", "sojourn")
+_WEEK_S = 7 * 86_400.0
+
+
+def compare(
+    path: ScenarioPath = None,
+    *,
+    out: Out,
+    policies: Annotated[str, typer.Option(help="Charging policies.")] = ",".join(POLICIES),
+    rovers: Annotated[str, typer.Option(help="Fleet sizes.")] = "1,2,3",
+    seeds: Annotated[int, typer.Option(min=1, help="How many, from the scenario's on.")] = 3,
+    duration: Annotated[
+        Optional[float],
+        typer.Option(
+            metavar="S", help="Left out, it is the scenario's, or a week if that is longer."
+        ),
+    ] = None,
+    alive: Annotated[
+        float, typer.Option(help="The share of sensor time that may be dark in a living field.")
+    ] = 0.001,
+    jobs: Annotated[int, typer.Option(min=0, help="Processes; 0 is one for each core.")] = 0,
+    dask: Annotated[str, typer.Option(metavar="ADDRESS", help="A Dask scheduler to run on.")] = "",
+    overwrite: Overwrite = False,
+) -> None:
+    """Compare policies and fleet sizes over seeds: how many rovers keep this field alive?"""
+    from ehwsn_ros.report.comparison import draw_comparison  # these are slow to load
+    from ehwsn_ros.simulation import study
+
+    scenario = load_scenario(path, duration_s=duration)
+    document = {**scenario.document, "duration_s": duration or max(scenario.duration_s, _WEEK_S)}
+    names = list(dict.fromkeys(name.strip() for name in policies.split(",")))
+    if not all(size.strip().isdecimal() and int(size) <= 100 for size in rovers.split(",")):
+        raise InputError(f"--rovers is {rovers!r}; give sizes from 0 to 100, such as 1,2,4")
+    fleets, dark_share = [int(size) for size in rovers.split(",")], number("--alive", alive)
+    planned = study.trials(names, fleets, range(scenario.seed, scenario.seed + seeds))
+    for name in names:  # so that a bad one fails now, and not an hour in
+        scenario_from(study.variant(document, study.Trial(name, max(*fleets, 1), planned[-1].seed)))
+    if (out / "compare.json").exists() and not overwrite:
+        raise InputError(f"{out} already holds a study; choose another folder, or add --overwrite")
+    store.make_folder(out)
+
+    results: list[dict[str, float]] = []
+    with _backend(dask), progress(len(planned), lambda done: f"{done:.0f} runs") as show:
+        for result in study.run_trials(scenario_from, document, planned, jobs or -1):
+            results.append(result)
+            show(len(results))
+    found = study.outcomes(planned, results)
+    needed = {name: study.rovers_needed(found, name, dark_share) for name in names}
+    summary = {
+        "name": scenario.name,
+        "duration_s": document["duration_s"],
+        "seeds": seeds,
+        "alive": dark_share,
+        "rovers_needed": needed,
+        "outcomes": [
+            {"policy": policy, "rovers": size, **{key: e._asdict() for key, e in figures.items()}}
+            for policy, size, figures in found
+        ],
+    }
+    _write_runs(
+        out / "compare.csv", [t._asdict() | r for t, r in zip(planned, results, strict=True)]
+    )
+    store.write_file(out / "compare.json", json.dumps(summary, indent=2) + "\n")
+    draw_comparison(found, dark_share, out / "compare.png")
+    _print_study(summary, max(fleets))
+    print(f"Wrote compare.json, compare.csv and compare.png in {out}")
+
+
+@contextmanager
+def _backend(address: str) -> Iterator[None]:
+    if not address:
+        yield
+        return
+    try:
+        import joblib
+        from distributed import Client
+    except ImportError:
+        raise InputError(
+            "--dask needs Dask; install it with pip install 'ehwsn_ros[dask]'"
+        ) from None
+    try:
+        client = Client(address, timeout=10)
+    except (OSError, ValueError) as error:
+        raise InputError(f"no Dask scheduler answers at {address}: {error}") from None
+    with client, joblib.parallel_config("dask"):
+        yield
+
+
+def _write_runs(path: Path, runs: list[dict[str, Any]]) -> None:
+    writer = csv.DictWriter(text := io.StringIO(), runs[0], lineterminator="\n")
+    writer.writeheader()
+    writer.writerows(runs)
+    store.write_file(path, text.getvalue())
+
+
+def _print_study(summary: dict[str, Any], largest: int) -> None:
+    table = Table(
+        "policy", "rovers", "dark (95% interval)", "data lost", "driven", "late", box=None
+    )
+    for arm in summary["outcomes"]:
+        table.add_row(
+            arm["policy"],
+            str(arm["rovers"]),
+            "{mean:.3%} ({low:.3%} to {high:.3%})".format(**arm["dark_share"]),
+            f"{arm['lost_share']['mean']:.1%}",
+            units.length(arm["distance_m"]["mean"]),
+            f"{arm['late_tours']['mean']:.1f}",
+        )
+    Console().print(table)
+    print(f"Rovers needed to keep {1 - summary['alive']:.1%} of sensor time awake:")
+    for policy, count in summary["rovers_needed"].items():
+        print(f"  {policy}: {f'more than {largest}' if count is None else count}")
+
+
+def reproduce(
+    name: Annotated[
+        Optional[str],
+        typer.Argument(help=f"One of {', '.join(EXPERIMENTS)}. Left out, all of them."),
+    ] = None,
+    as_json: AsJson = False,
+) -> None:
+    """Repeat a paper's experiment, and print our figures beside the published ones."""
+    if name is not None and name not in EXPERIMENTS:
+        raise InputError(f"no experiment is called {name!r}; use {', '.join(EXPERIMENTS)}")
+    found, console = {}, Console(markup=False, highlight=False)
+    for key in [name] if name else EXPERIMENTS:
+        with Console(stderr=True).status(f"running {key}, which takes a minute or so"):
+            result = import_module(f"ehwsn_ros.simulation.experiments.{key}").run()
+        found[key] = result._asdict() | {"claims": [claim._asdict() for claim in result.claims]}
+        if not as_json:
+            rows, claims = Table(*result.rows[0], box=None), Table("", "published", "ours", "holds")
+            for row in result.rows:
+                rows.add_row(*(v if isinstance(v, str) else f"{v:,.4g}" for v in row.values()))
+            for *texts, holds in result.claims:
+                claims.add_row(*texts, {True: "yes", False: "no", None: ""}[holds])
+            console.print(result.title, result.setting, rows, claims, sep="\n")
+    if as_json:
+        print(json.dumps(found[name] if name else found, indent=2))

@@ -1,0 +1,128 @@
+"""Charging by orienteering: the best route through the requests that are known now."""
+
+import numpy as np
+
+from ehwsn_ros.model.errors import Array
+from ehwsn_ros.planning.charging.choice import HERE, HOME, Choice
+from ehwsn_ros.planning.charging.stakes import Worth
+from ehwsn_ros.routing import Problem, solve
+
+_STOPS_AHEAD, _CANDIDATES = 50, 150
+_STEP_ITERATIONS, _TOUR_ITERATIONS = 300, 600
+
+
+def look_ahead(choice: Choice) -> list[int]:
+    """While requests may still come, the best route over a short horizon.
+
+    Once they cannot, the whole tour. With stakes, it may shorten the entries of `charge_s`.
+    """
+    rows = np.flatnonzero(choice.feasible_alone())
+    if not len(rows):
+        return []
+    if choice.more_may_come:
+        return _next_stretch(choice, rows)
+    if choice.stakes is None:
+        return _best_route(choice, rows, choice.charge_s, np.ones(len(choice.charge_s)))
+    return _timeliest(choice, _most_worthwhile(choice, rows))
+
+
+def _best_route(choice: Choice, rows: Array, dwell_s: Array, prize: Array) -> list[int]:
+    """The solver has one budget, so each second costs its share of whichever runs out first."""
+    driving, charging = choice.allowance.shares_per_s()
+    places = np.array([*rows, HERE, HOME])
+    problem = Problem(
+        travel=choice.travel_s(places[:, None], places) * driving,
+        prize=np.append(prize[rows], [0, 0]),
+        service=np.append(dwell_s[rows] * charging, [0, 0]),
+        budget=1.0,
+        start=len(rows),
+        end=len(rows) + 1,
+    )
+    iterations = min(_TOUR_ITERATIONS, 20 * len(rows))
+    (route,) = solve(problem, seed=int(choice.random.integers(2**31)), iterations=iterations).routes
+    return rows[route].tolist()
+
+
+def _most_worthwhile(choice: Choice, rows: Array) -> list[int]:
+    """Full charges, unless some must wait and shorter ones would keep more of them awake."""
+    assert choice.stakes is not None
+    worth, full_s = Worth(choice.stakes, choice.charge_s), choice.charge_s.copy()
+    route = _best_route(choice, rows, full_s, worth.of(full_s))
+    if not route or len(route) == len(rows):
+        return route
+    full = worth.of(full_s)
+    short_s = worth.dwells_s(float(np.median(full[route])) * len(route) / choice.allowance.time_s)
+    if np.array_equal(short_s[rows], full_s[rows]):
+        return route
+    short = np.where(short_s < full_s, worth.of(short_s), full)
+    other = _best_route(choice, rows, short_s, short)
+    if short[other].sum() <= full[route].sum():
+        return route
+    choice.charge_s[:] = short_s
+    return other
+
+
+def _timeliest(choice: Choice, route: list[int]) -> list[int]:
+    """Moves forward those that would be dark by their turn, while that saves more than it adds."""
+    assert choice.stakes is not None
+    life_s = choice.stakes.life_s
+
+    def costs_s(routes: Array) -> Array:
+        ends = np.pad(routes, ((0, 0), (1, 1)), constant_values=((0, 0), (HERE, HOME)))
+        legs_s, dwells_s = choice.travel_s(ends[:, :-1], ends[:, 1:]), choice.charge_s[routes]
+        arrive_s = np.cumsum(legs_s[:, :-1] + dwells_s, axis=1) - dwells_s
+        travel_s, dark_s = legs_s.sum(axis=1), np.maximum(arrive_s - life_s[routes], 0).sum(axis=1)
+        fits = choice.allowance.covers(travel_s, dwells_s.sum(axis=1), charging=True)
+        return np.where(fits, dark_s + travel_s, np.inf)
+
+    for _ in route:
+        late = [i for i, row in enumerate(route) if life_s[row] < choice.allowance.time_s][-20:]
+        if not late:
+            break
+        options = [route, route[::-1]]
+        options += [
+            [*route[:j], route[i], *route[j:i], *route[i + 1 :]] for i in late for j in range(i)
+        ]
+        if not (best := int(costs_s(np.array(options)).argmin())):
+            break
+        route = options[best]
+    return route
+
+
+def _next_stretch(choice: Choice, rows: Array) -> list[int]:
+    """The horizon is what a nearest-first walk needs for a few stops; only its end is free."""
+    nearest = rows[np.argsort(choice.travel_s(HERE, rows), kind="stable")[:_CANDIDATES]]
+    rows = np.union1d(nearest, choice.intended).astype(int)
+    before = np.searchsorted(rows, choice.intended).tolist()
+    places = np.array([*rows, HERE, HOME])
+    travel_s, service_s = (
+        choice.travel_s(places[:, None], places),
+        np.append(choice.charge_s[rows], [0, 0]),
+    )
+    walk, horizon_s = _nearest_walk(travel_s, service_s)
+    # A route may end anywhere, as long as the depot is still in reach when the horizon is over.
+    horizon_s = min(horizon_s, choice.allowance.time_s)
+    travel_s[:, HOME] = np.maximum(travel_s[:, HOME] - (choice.allowance.time_s - horizon_s), 0)
+    problem = Problem(
+        travel=travel_s,
+        prize=np.append(np.ones(len(rows)), [0, 0]),
+        service=service_s,
+        budget=horizon_s,
+        start=len(rows),
+        end=len(rows) + 1,
+    )
+    seed = int(choice.random.integers(2**31))
+    (route,) = solve(
+        problem, seed=seed, iterations=_STEP_ITERATIONS, initial=[before or walk]
+    ).routes
+    return rows[route or walk].tolist()
+
+
+def _nearest_walk(travel_s: Array, service_s: Array) -> tuple[list[int], float]:
+    walk, here, time_s = list[int](), HERE, 0.0
+    barred = np.zeros(len(travel_s) - 2)
+    while len(walk) < min(_STOPS_AHEAD, len(barred)):
+        walk.append(int((travel_s[here, :HERE] + barred).argmin()))
+        time_s += travel_s[here, walk[-1]] + service_s[walk[-1]]
+        here, barred[walk[-1]] = walk[-1], np.inf
+    return walk, float(time_s) + 1e-6

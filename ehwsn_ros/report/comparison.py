@@ -1,0 +1,43 @@
+"""A study, drawn against fleet size."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from ehwsn_ros.simulation.study import NO_POLICY, Outcome
+
+_PANELS = (
+    ("dark_share", 100, "sensor time spent dark (%)"),
+    ("lost_share", 100, "data lost (%)"),
+    ("distance_m", 1e-3, "distance driven (km)"),
+)
+
+
+def draw_comparison(found: Sequence[Outcome], dark_share: float, path: Path) -> None:
+    figure = Figure(figsize=(12, 4), layout="constrained")
+    policies = list(dict.fromkeys(arm.policy for arm in found))
+    for axes, (name, scale, label) in zip(figure.subplots(1, 3), _PANELS, strict=True):
+        for place, policy in enumerate(policies):
+            arms = [arm for arm in found if arm.policy == policy]
+            mean, low, high = scale * np.array([arm.figures[name] for arm in arms]).T
+            alone = policy == NO_POLICY
+            axes.errorbar(
+                [arm.rovers + (0 if alone else 0.05 * (place - len(policies) / 2)) for arm in arms],
+                mean,
+                (mean - low, high - mean),
+                marker="o",
+                capsize=3,
+                color="grey" if alone else f"C{place - 1}",
+                label="no rover" if alone else policy,
+            )
+        if name != "distance_m":
+            axes.set_yscale("symlog", linthresh=0.01)
+            axes.yaxis.set_major_formatter("{x:g}")
+            axes.set_ylim(-0.001, 100)
+        axes.set(xlabel="rovers", title=label, xticks=sorted({arm.rovers for arm in found}))
+        axes.grid(alpha=0.3)
+    figure.axes[0].axhline(100 * dark_share, color="black", linestyle=":", label="counts as alive")
+    figure.axes[0].legend(title="mean and 95% interval")
+    figure.savefig(path, dpi=110)

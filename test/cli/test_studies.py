@@ -1,0 +1,68 @@
+import csv
+import json
+
+import pytest
+from sites import ehwsn, saved, yard
+
+from ehwsn_ros.simulation.study import estimate
+
+HUNGRY = yard(sensor_defaults={"idle_w": 0.02, "panel_w": 0})
+FLAGS = ["--duration", 20_000, "--policies", "nearest,look_ahead", "--rovers", "1,2", "--seeds", 2]
+
+
+@pytest.fixture(scope="module")
+def study(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("study")
+    result = ehwsn("compare", saved(HUNGRY, folder), "--out", folder, *FLAGS)
+    assert result.returncode == 0, result.stderr
+    return folder
+
+
+def test_a_study_says_how_many_rovers_keep_the_field_alive(study):
+    summary = json.loads((study / "compare.json").read_text())
+    assert summary["rovers_needed"] == {"nearest": 1, "look_ahead": 1}
+    assert summary["outcomes"][0]["dark_share"]["low"] > 0.5
+    assert (study / "compare.png").read_bytes().startswith(b"\x89PNG")
+    assert ehwsn("compare", "--out", study).returncode == 2
+
+
+def test_a_run_of_a_study_is_the_run_that_simulate_makes(study, tmp_path):
+    ehwsn("simulate", study / "scenario.yaml", "--out", tmp_path, "--duration", 20_000, "--seed", 2)
+    summary = json.loads((tmp_path / "summary.json").read_text())
+    runs = csv.DictReader((study / "compare.csv").read_text().splitlines())
+    (run,) = (r for r in runs if (r["policy"], r["rovers"], r["seed"]) == ("look_ahead", "1", "2"))
+    for key in ("charges", "tours", "bytes_delivered", "distance_m", "downtime_s"):
+        assert float(run[key]) == pytest.approx(summary[key], abs=1e-3)
+
+
+def test_a_dask_cluster_gives_the_same_figures(study, tmp_path):
+    distributed = pytest.importorskip("distributed", reason="Dask is not installed")
+    options = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "threads_per_worker": 1}
+    with (
+        distributed.LocalCluster(n_workers=2, **options) as cluster,
+        distributed.Client(cluster) as client,
+    ):
+        address = cluster.scheduler_address
+        ehwsn("compare", study / "scenario.yaml", "--out", tmp_path, *FLAGS, "--dask", address)
+        done = client.run(lambda dask_worker: dask_worker.state.executed_count)
+    assert sum(done.values()) >= 10
+    for name in ("compare.csv", "compare.json"):
+        assert (tmp_path / name).read_text() == (study / name).read_text()
+
+
+def test_the_interval_is_students():
+    assert estimate([9, 10, 11]) == pytest.approx((10, 10 - 2.484, 10 + 2.484), abs=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "cause"),
+    [
+        (["compare", "--out", "run", "--policies", "psychic"], "k_cluster"),
+        (["compare", "--out", "run", "--rovers", "1,many"], "--rovers is"),
+        (["reproduce", "alchemy"], "charging, sojourn"),
+    ],
+)
+def test_a_bad_study_fails_before_it_starts(tmp_path, arguments, cause):
+    result = ehwsn(*arguments, cwd=tmp_path)
+    assert (result.returncode, cause in result.stderr) == (2, True)
+    assert not (tmp_path / "run").exists()
