@@ -13,7 +13,7 @@ import numpy as np
 from ehwsn_ros.planning import plan_collection
 
 SENSORS, BUDGETS_S = (100, 400, 700, 1000), (200, 400, 800)
-LONG_CASES = ((100, 200), (100, 800), (400, 400), (1000, 200), (1000, 800))
+LONG_CASES = ((100, 800), (1000, 200), (400, 400))
 SIDE_M, SITES, RANGE_M, SPEED_MPS = 100, 50, 20, 2
 MADE_BYTES_PER_S, SENT_BYTES_PER_S = 125, 625
 
