@@ -119,7 +119,7 @@ class Dispatcher:
             self.state = _ORDERED[order]
             self._note(order.value, f"the operator called {order.value}")
         for crew in self._crews.values():
-            crew.has_news, crew.not_before_s = crew.tour is None, self._now_s
+            crew.has_news, crew.not_before_s = True, self._now_s
             crew.heard_s, crew.free_s = max(crew.heard_s, self._start_s), self._now_s
 
     def _is_stuck(self, crew: Crew) -> bool:
@@ -153,7 +153,7 @@ class Dispatcher:
         news = "is out of action; its work passes to the others" if lost else "is back"
         self._note("lost" if lost else "found", f"{crew.name} {news}")
         if crew.tour is not None:
-            self._out.append(m.Tour(crew.tour.tour_id, (), math.inf, rover=crew.name))
+            self._out.append(m.Tour(crew.tour.tour_id, (), self._now_s, rover=crew.name))
             self._close_tour(crew, self._now_s)
         for jobs in (self._charging, self._collecting):
             jobs.share_among(list(self._crews.values()))

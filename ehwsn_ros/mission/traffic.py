@@ -107,7 +107,7 @@ class Traffic:
         )
 
     def detour(self, now_s: float, path: Path) -> Path:
-        """The path, or one around the standing rovers that it passes. One more corner often does."""
+        """The path, or one around the standing rovers in its way. One more corner often does."""
         if not self._parked:
             return path
         posts, gaps_m = self._posts(now_s)

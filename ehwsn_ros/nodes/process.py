@@ -76,6 +76,7 @@ def run(make_node: Callable[[], PackageNode]) -> None:
                 executor.spin_once(_SIGNAL_WITHIN_S)
         finally:
             node.close()
+            executor.shutdown()
             node.destroy_node()
     except InputError as error:
         print(f"ehwsn: {error}", file=sys.stderr)

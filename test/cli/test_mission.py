@@ -97,8 +97,8 @@ def test_three_rovers_finish_their_work_after_one_controller_is_killed(ros, tmp_
     process = ros.run([*EHWSN, "mission", scenario, *options], stderr=subprocess.PIPE, text=True)
     until(lambda: states and states[-1].distance_m > 1, "the second rover to drive", 120)
     os.kill(nodes_of(process)["farm/rover_2/controller"], signal.SIGKILL)
-    assert process.wait(250) == 0
-    assert "rover_2 is out of action" in process.stderr.read()
+    said = process.communicate(timeout=250)[1]
+    assert process.returncode == 0 and "rover_2 is out of action" in said, said
     summary = summary_in(tmp_path)
     assert (summary["state"], summary["charges"], summary["late_tours"]) == ("finished", 6, 0)
     assert summary["bytes_delivered"] > 0
