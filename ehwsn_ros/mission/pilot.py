@@ -10,14 +10,14 @@ from ehwsn_ros.mission.drive import Drive
 from ehwsn_ros.mission.guard import Guard
 from ehwsn_ros.mission.itinerary import Itinerary, check_tour
 from ehwsn_ros.mission.reckoning import Estimate, Reckoning
+from ehwsn_ros.mission.reporter import Reporter
 from ehwsn_ros.mission.traffic import Traffic
-from ehwsn_ros.model.actor import INSTANT_S, is_due, next_multiple
+from ehwsn_ros.model.actor import INSTANT_S, is_due
 from ehwsn_ros.model.errors import InputError
 from ehwsn_ros.model.messages import (
     CancelTour,
     ChargerCommand,
     CollectionCommand,
-    Event,
     MissionStatus,
     Outcome,
     Phase,
@@ -57,7 +57,8 @@ class Pilot:
         self._own = Reckoning(scenario)
         self._traffic = Traffic(scenario, _SILENT_REPORTS * report_s if chatty else math.inf)
         self._waiting_s: float | None = None  # since when it has been giving way
-        self._report_s, self._chatty = report_s, chatty
+        self._reporter = Reporter(report_s, self._rover.name if scenario.is_fleet else "")
+        self._chatty = chatty
 
         self._trip = Itinerary(Tour(0, (), 0.0, supervised=False))  # the last one, while idle
         self.phase = Phase.IDLE
@@ -66,16 +67,14 @@ class Pilot:
         self.hold = ""
         self._retry_s = self._ready_s = self._ready_j = self._needed_j = 0.0
 
-        self._now_s = self._next_report_s = 0.0
-        self._reported: tuple[Any, ...] = ()
-        self._events: list[Event] = []
+        self._now_s = 0.0
         self._out: list[Any] = []
 
     @property
     def wake_s(self) -> float:
         retry_s = math.inf if is_due(self._retry_s, self._now_s) else self._retry_s
         done_s = self._ready_s if self._working else math.inf
-        return min(self._next_report_s, self._drive.wake_s, retry_s, done_s)
+        return min(self._reporter.wake_s, self._drive.wake_s, retry_s, done_s)
 
     @property
     def _working(self) -> bool:
@@ -295,23 +294,16 @@ class Pilot:
             self.phase = Phase.IDLE
 
     def _note(self, kind: str, text: str) -> None:
-        who = f"{self._rover.name}: " if self._scenario.is_fleet else ""
-        self._events.append(Event(self._now_s, kind, who + text))
+        self._reporter.note(self._now_s, kind, text)
 
     def _flush(self) -> list[Any]:
         own, now_s, idle = self._own, self._now_s, self.phase == Phase.IDLE
-        news = (
-            self.phase,
-            self._trip.stop,
-            self.hold,
-            self._trip.tour.tour_id,
-            self._chatty or own.pose,
-            self._under_way,
-        )
+        stop, tour_id = self._trip.stop, self._trip.tour.tour_id
+        news = (self.phase, stop, self.hold, tour_id, self._under_way, own.located)
+        resting = idle and not self._chatty and own.battery_j >= self._rover.battery_j
+        events = self._reporter.take(now_s, (*news, self._chatty or own.pose), resting=resting)
         out, self._out = self._out, []
-        if own.located and (
-            news != self._reported or self._events or is_due(self._next_report_s, now_s)
-        ):
+        if own.located and events is not None:
             state = RoverState(
                 now_s,
                 self._rover.name,
@@ -321,17 +313,14 @@ class Pilot:
                 self.phase,
                 self.hold,
                 own.at_depot,
-                self._trip.tour.tour_id,
-                self._trip.stop,
+                tour_id,
+                stop,
                 ready_s=now_s if idle else max(now_s, self._ready_s),
                 ready_battery_j=own.battery_j if idle else min(own.battery_j, self._ready_j),
-                events=tuple(self._events),
+                events=events,
                 way=self._traffic.way,
             )
             out.insert(0, state)  # the gateway learns where the rover is before it is told to act
-            self._reported, self._events = news, []
-        resting = idle and not self._chatty and own.battery_j >= self._rover.battery_j
-        self._next_report_s = math.inf if resting else next_multiple(now_s, self._report_s)
         return out
 
 

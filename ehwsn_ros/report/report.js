@@ -16,6 +16,7 @@ const stairs = (rows) => [
   ...rows.flatMap((row, i) => [[row[0], rows[i - 1]?.[1] ?? 0], row]),
   [data.duration, rows.at(-1)?.[1] ?? 0],
 ];
+const toTheEnd = (points) => [...points, ...points.slice(-1).map(([, value]) => [data.duration, value])];
 const percent = { least: 100, label: (value) => `${value}%` };
 
 function bytes(count) {
@@ -40,7 +41,7 @@ const cursors = [
     { name: "lost", colour: RED, points: column(data.withRover.totals, 2) },
   ], { label: bytes }),
   drawChart(byId("battery-chart"), data.duration, data.rovers.map(({ name, track }, i) => (
-    { name, colour: roverColour(i), points: column(track, 4) }
+    { name, colour: roverColour(i), points: toTheEnd(column(track, 4)) }
   )), percent),
 ];
 
