@@ -1,4 +1,4 @@
-"""Sensor downtime over thirty dark days, with one rover that has more work than it can easily do."""
+"""Sensor downtime over thirty dark days, with one rover that is rarely idle."""
 
 import argparse
 
@@ -36,7 +36,7 @@ for seed in given.seeds:
     for policy in given.policies:
         run = tally(scenario_from(field(seed, policy, given.days)))
         print(
-            f"{seed:4} {policy:<11}{run.downtime_s / 86_400:10.1f}{run.charges:9}"
+            f"{seed:4} {policy:<11}{run.downtime_s / 86_400:10.2f}{run.charges:9}"
             f"{run.bytes_dropped / run.bytes_generated:10.1%}{run.distance_m / 1000:6.0f}"
             f"{run.late_tours:6}",
             flush=True,

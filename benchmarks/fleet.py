@@ -1,4 +1,4 @@
-"""Thirty days of a large field with a fleet, beside a field a tenth the size of the largest.
+"""Thirty days of three fields. The smallest, at a tenth of the largest, is its peer.
 
 Every field has one sensor to 900 square metres and a rover to 250 sensors.
 """

@@ -26,7 +26,7 @@ class RoverLink:
         )
         self._heart = node.create_publisher(Heartbeat, HEARTBEAT_TOPIC, 1)
         self._beat = (0.0, 0.0)  # the last one's wall time and ROS time
-        self._stop_until_s = 0.0
+        self._stop_until_s, self._busy = 0.0, False
         self._fault: str | None = None
         node.every(0.2, self.check)
 
@@ -38,6 +38,8 @@ class RoverLink:
             self._node.deliver(Fault("link", fault))
 
     def send(self, command: Velocity | DriveGoal) -> None:
+        if not self._busy:  # the watchdog must know first, or a kill just now would go unnoticed
+            self._say(busy=True)
         if isinstance(command, DriveGoal):
             self._drive.drive(command)
             return
@@ -46,7 +48,11 @@ class RoverLink:
         self._drive.command(command, stamp(self._node.now_s))
 
     def sign_off(self) -> None:
-        self._heart.publish(Heartbeat(stamp=stamp(self._node.now_s), busy=False))
+        self._say(busy=False)
+
+    def _say(self, *, busy: bool) -> None:
+        self._busy = busy
+        self._heart.publish(Heartbeat(stamp=stamp(self._node.now_s), busy=busy))
 
     def keep_up(self, *, busy: bool, must_stand: bool) -> None:
         """Beats only while ROS time runs, so that the watchdog also covers a stalled /clock."""
@@ -56,4 +62,4 @@ class RoverLink:
         self._beat, stopping = (wall_s, now_s), wall_s < self._stop_until_s
         if (stopping or must_stand) and isinstance(self._drive, Wheels):
             self._drive.command(Velocity(now_s), stamp(now_s))
-        self._heart.publish(Heartbeat(stamp=stamp(now_s), busy=busy or stopping))
+        self._say(busy=busy or stopping)

@@ -4,6 +4,7 @@ Some drives, Gazebo's among them, keep their last command for ever.
 """
 
 import math
+import os
 import time
 
 from action_msgs.srv import CancelGoal
@@ -77,4 +78,6 @@ class Watchdog(PackageNode):
 
 
 if __name__ == "__main__":
+    # A process that is killed while it writes can jam the rover's shared-memory port for a second.
+    os.environ.setdefault("FASTDDS_BUILTIN_TRANSPORTS", "UDPv4")
     run(Watchdog)

@@ -1,9 +1,10 @@
 """The Nav2 driver, against a stand-in server built from Nav2's real `NavigateToPose`."""
 
+import json
 import signal
 
 import pytest
-from sites import BARN, saved, yard
+from sites import BARN, ehwsn, saved, yard
 
 actions = pytest.importorskip("nav2_msgs.action", reason="nav2_msgs is not installed")
 
@@ -18,6 +19,14 @@ from std_srvs.srv import SetBool
 from ehwsn_ros.action import ExecuteTour
 from ehwsn_ros.msg import ErrorCode, RoverState, Stop
 from ehwsn_ros.nodes.geometry import point_message
+
+QUICK = {
+    "settle_s": 0,
+    "speed_mps": 20,
+    "accel_mps2": 50,
+    "turn_rate_radps": 50,
+    "interface": {"nav2_grace_s": 3, "pose_timeout_s": 2},
+}
 
 
 class Navigator:
@@ -77,11 +86,7 @@ class Navigator:
 class Rig:
     def __init__(self, ros, folder):
         self.ros, self.nav2 = ros, Navigator(ros.node)
-        document = yard(
-            rover={"settle_s": 0, "speed_mps": 20, "accel_mps2": 50, "turn_rate_radps": 50}
-        )
-        document["rover"]["interface"] = {"nav2_grace_s": 3, "pose_timeout_s": 2}
-        settings = {"scenario": str(saved(document, folder)), "rover": "nav2"}
+        settings = {"scenario": str(saved(yard(rover=QUICK), folder)), "rover": "nav2"}
         ros.start("watchdog", **settings)
         self.controller = ros.start("controller", needs_watchdog=True, **settings)
         self.states = ros.listen(RoverState, "rover_state", 100)
@@ -98,6 +103,15 @@ class Rig:
         result = result_of(goal.get_result_async()).result
         until(lambda: self.states and self.states[-1].phase == RoverState.IDLE)
         return result, " ".join(event.text for state in self.states for event in state.events)
+
+
+def test_a_whole_mission_by_nav2(ros, tmp_path):
+    nav2 = Navigator(ros.node)
+    sensors = [{"x": 3, "y": 8, "initial_charge": 0.1, "capacity_j": 20}]
+    document = yard(duration_s=25, sensors=sensors, rover=QUICK)
+    result = ehwsn("mission", saved(document, tmp_path), "--out", tmp_path, "--rover", "nav2")
+    summary = json.loads((tmp_path / "summary.json").read_text())
+    assert (result.returncode, summary["charges"], len(nav2.visited)) == (0, 1, 2), result.stderr
 
 
 @pytest.fixture(scope="module")
