@@ -17,7 +17,7 @@ from peers import PEERS
 from ehwsn_ros.routing import Problem, solve
 
 LIMIT_S, LARGE_LIMIT_S, QUICK_S = 2.0, 10.0, 0.1
-# Each peer's best scaling lay within these in trials from 1 to 200.
+# Around what suited each peer in trials from 1 to 200.
 SCALINGS = {"pyvrp": (1.5, 2, 3, 6, 30), "ortools": (3, 6, 30)}
 
 
