@@ -44,6 +44,9 @@ benchmark: install
 	$(BIN)/python benchmarks/month.py
 	$(BIN)/python benchmarks/policies.py
 	$(BIN)/python benchmarks/stopping.py
+	$(BIN)/python benchmarks/sojourn.py
+	$(BIN)/python benchmarks/dark_month.py
+	$(BIN)/python benchmarks/fleet.py
 
 clean:
 	rm -rf $(VENV) build *.egg-info

@@ -160,7 +160,7 @@ setup(
     entry_points={"console_scripts": [f"ehwsn = {NAME}.cli.main:main"]},
     setup_requires=build_requirements(),
     install_requires=LIBRARIES + (ROS_RUNTIME if ROS_FROM_WHEELS else []),
-    extras_require={"dask": ["dask[distributed]"]},
+    extras_require={"dask": ["dask[distributed]", "joblib>=1.4"]},
     ext_modules=[] if WITH_ROS else [SEARCH],
     distclass=RosDistribution,
     cmdclass={"build_ext": BuildWithCMake, "install_data": InstallStagedPrefix} if WITH_ROS else {},
