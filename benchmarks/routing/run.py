@@ -17,8 +17,8 @@ from peers import PEERS
 from ehwsn_ros.routing import Problem, solve
 
 LIMIT_S, LARGE_LIMIT_S, QUICK_S = 2.0, 10.0, 0.1
-# Around what suited each peer in trials from 1 to 200.
-SCALINGS = {"pyvrp": (1.5, 2, 3, 6, 30), "ortools": (3, 6, 30)}
+# Around what suited each peer in trials from 1 to 1,000.
+SCALINGS = {"pyvrp": (1.5, 2, 3, 6, 30, 100, 1000), "ortools": (3, 6, 30, 300)}
 
 
 @dataclass(frozen=True)
