@@ -26,7 +26,6 @@ class Jobs:
     def __init__(self, positions_m: Array, round_trips_s: Sequence[Array]) -> None:
         """Each rover's round trips are infinite for the sensors that it cannot serve."""
         self._positions_m, self._round_trip_s = positions_m, np.array(round_trips_s)
-        self.possible = np.isfinite(self._round_trip_s).any(axis=0)
         self.holder = np.full(len(positions_m), NOBODY)
         self._owner = owners(positions_m, self._round_trip_s)
 

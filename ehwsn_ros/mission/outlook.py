@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ehwsn_ros.energy.forecast import ewma
 from ehwsn_ros.model.errors import Array
 from ehwsn_ros.model.messages import SensorStates
 from ehwsn_ros.model.sensors import Sensors
@@ -32,7 +33,7 @@ class Outlook:
             ) * self._sensors.store_efficiency
             now_w = np.maximum(gained_j, 0) / (states.time_s - self._mark.time_s)
             was_w = self._harvest_w[self._slot % _SLOTS]
-            was_w[:] = np.where(np.isnan(was_w), now_w, _WEIGHT * was_w + (1 - _WEIGHT) * now_w)
+            was_w[:] = ewma(np.stack([was_w, now_w]), _WEIGHT)
             self._mark, self._slot = states, slot
             self._refresh()
 

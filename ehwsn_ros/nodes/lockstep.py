@@ -7,6 +7,7 @@ from rosgraph_msgs.msg import Clock
 from ehwsn_ros.msg import Turn, TurnDone
 from ehwsn_ros.nodes.actor_node import DONE_TOPIC, TURN_TOPIC, ActorNode
 from ehwsn_ros.nodes.geometry import stamp
+from ehwsn_ros.nodes.roster import is_expendable
 from ehwsn_ros.nodes.topics import latched
 from ehwsn_ros.simulation.turns import Turns
 
@@ -55,7 +56,7 @@ class LockstepClock:
 
     def _check_on_actor(self) -> None:
         name = self._acting
-        expendable = name.endswith("/controller") and name in self._has_acted
+        expendable = is_expendable(name) and name in self._has_acted
         if expendable and not self._callers[name].get_subscription_count():
             self._node.get_logger().warning(f"{name} has gone; the mission goes on without it")
             self._turns.leave(name)

@@ -47,10 +47,10 @@ def _most_worthwhile(choice: Choice, rows: Array) -> list[int]:
     """Full charges, unless some must wait and shorter ones would keep more of them awake."""
     assert choice.stakes is not None
     worth, full_s = Worth(choice.stakes, choice.charge_s), choice.charge_s.copy()
-    route = _best_route(choice, rows, full_s, worth.of(full_s))
+    full = worth.of(full_s)
+    route = _best_route(choice, rows, full_s, full)
     if not route or len(route) == len(rows):
         return route
-    full = worth.of(full_s)
     short_s = worth.dwells_s(float(np.median(full[route])) * len(route) / choice.allowance.time_s)
     if np.array_equal(short_s[rows], full_s[rows]):
         return route
