@@ -4,8 +4,8 @@ import argparse
 
 import numpy as np
 
+from ehwsn_ros.experiments.totals import tally
 from ehwsn_ros.io.scenario import scenario_from
-from ehwsn_ros.simulation.tally import tally
 
 SENSORS, SIDE_M = 200, 800
 POLICIES = ("k_cluster", "spt", "nearest", "look_ahead")

@@ -21,9 +21,9 @@ from diagnostic_msgs.msg import DiagnosticArray
 from gateway_rig import chirpstack_up
 from ros_probe import Probe, until
 
-from ehwsn_ros.io.gateways.spool import counts
+from ehwsn_ros.gateways.spool import counts
 from ehwsn_ros.msg import Readings, Receipt
-from ehwsn_ros.nodes.topics import latched
+from ehwsn_ros.ros.runtime.topics import latched
 
 SENSORS, PER_S, SECONDS = 10_000, 1000, 60
 RADIO = {"rxInfo": [{"gatewayId": "0" * 16, "rssi": -90, "snr": 7.5, "context": "A" * 200}] * 3}

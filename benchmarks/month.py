@@ -18,7 +18,7 @@ DAYS, SENSORS, SIDE_M = 30, 100, 300
 PEER = """
 import sys
 from ehwsn_ros.io import load_scenario
-from ehwsn_ros.simulation.mission import without_rover
+from ehwsn_ros.simulation.simulator import without_rover
 scenario = load_scenario(sys.argv[1])
 for _ in without_rover(scenario, scenario.duration_s):
     pass

@@ -12,10 +12,10 @@ from launch import LaunchDescription
 from launch.actions import ExecuteProcess, OpaqueFunction, RegisterEventHandler, Shutdown
 from launch.event_handlers import OnShutdown
 
-from ehwsn_ros.io.gazebo.world import bridge_entries, world_sdf
+from ehwsn_ros.bringup.launch_actions import Arguments, argument, mission_arguments
+from ehwsn_ros.bringup.mission_setup import LOOPBACK
+from ehwsn_ros.gazebo.world import bridge_entries, world_sdf
 from ehwsn_ros.model.errors import InputError
-from ehwsn_ros.nodes.launching import Arguments, argument, mission_arguments
-from ehwsn_ros.nodes.roster import LOOPBACK
 
 INSTALL = "on Ubuntu 24.04 with ROS 2 Jazzy, run `sudo apt install ros-jazzy-ros-gz` and source ROS"
 
@@ -29,7 +29,7 @@ def find_bridge():
 
 def lingering(name, command, environment):
     return ExecuteProcess(
-        cmd=[sys.executable, "-m", "ehwsn_ros.nodes.linger", *map(str, command)],
+        cmd=[sys.executable, "-m", "ehwsn_ros.bringup.delayed_stop", *map(str, command)],
         name=name,
         additional_env=environment,
         output="screen",

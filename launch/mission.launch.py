@@ -3,8 +3,8 @@
 from launch import LaunchDescription
 from launch.actions import OpaqueFunction
 
-from ehwsn_ros.nodes.launching import Arguments, argument, mission_arguments, resume_argument
-from ehwsn_ros.nodes.roster import LOOPBACK
+from ehwsn_ros.bringup.launch_actions import Arguments, argument, mission_arguments, resume_argument
+from ehwsn_ros.bringup.mission_setup import LOOPBACK
 
 
 def start(context):

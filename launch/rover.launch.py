@@ -3,7 +3,7 @@
 from launch import LaunchDescription
 from launch.actions import DeclareLaunchArgument, OpaqueFunction
 
-from ehwsn_ros.nodes.launching import Arguments, argument, mission_arguments, resume_argument
+from ehwsn_ros.bringup.launch_actions import Arguments, argument, mission_arguments, resume_argument
 
 
 def start(context):

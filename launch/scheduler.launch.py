@@ -4,8 +4,8 @@ from launch import LaunchDescription
 from launch.actions import OpaqueFunction
 from launch_ros.actions import Node
 
-from ehwsn_ros.nodes.launching import argument
-from ehwsn_ros.nodes.roster import ONE_THREAD, check_namespace
+from ehwsn_ros.bringup.launch_actions import argument
+from ehwsn_ros.bringup.mission_setup import ONE_THREAD, check_namespace
 
 
 def start(context):

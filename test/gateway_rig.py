@@ -7,10 +7,10 @@ from datetime import datetime, timezone
 
 from sites import only, yard
 
-from ehwsn_ros.io.gateways import gateway as gateway_module
-from ehwsn_ros.io.gateways.links import FORMATS
-from ehwsn_ros.io.gateways.spool import counts
-from ehwsn_ros.io.gateways.uplinks import Skipped
+from ehwsn_ros.gateways import gateway as gateway_module
+from ehwsn_ros.gateways.links import FORMATS
+from ehwsn_ros.gateways.spool import counts
+from ehwsn_ros.gateways.uplinks import Skipped
 from ehwsn_ros.io.scenario import scenario_from
 from ehwsn_ros.model.messages import MissionState, MissionStatus, Readings, Receipt, SensorStates
 

@@ -15,10 +15,10 @@ from driving import nodes_of
 from ros_probe import until
 from sites import EHWSN, saved, yard
 
-from ehwsn_ros.io import store
-from ehwsn_ros.io.export import write_readings
+from ehwsn_ros.io.run import run_db
+from ehwsn_ros.io.run.export import write_readings
 from ehwsn_ros.msg import Readings, RoverState
-from ehwsn_ros.nodes.topics import latched
+from ehwsn_ros.ros.runtime.topics import latched
 
 EVERYTHING = "everything"
 VICTIMS = ("builtin_rover", "controller", "dispatcher", "gateway", "planner", "scheduler")
@@ -70,7 +70,7 @@ def _living(process, dead):
 def audit(run, batches):
     """Each reading that left a sensor is in the export exactly once. Returns how many."""
     summary = json.loads((run / "summary.json").read_text())
-    with store.reading(run) as database:
+    with run_db.reading(run) as database:
         write_readings(database, stream := io.StringIO())
     rows = list(csv.DictReader(io.StringIO(stream.getvalue())))
     stored = {(row["sensor_id"], int(row["sequence"])): float(row["value"]) for row in rows}
@@ -87,11 +87,11 @@ def audit(run, batches):
 
 def audit_rover(run):
     """It never jumped, it charged both low sensors, and it came home."""
-    with store.reading(run) as database:
+    with run_db.reading(run) as database:
         track = database.execute("SELECT time_s, x, y FROM track ORDER BY time_s").fetchall()
         lowest_j = database.execute(
             """SELECT min(level_j) FROM sensor_history WHERE with_rover AND time_s = ?""",
-            [store.elapsed_s(database)],
+            [run_db.elapsed_s(database)],
         ).fetchone()[0]
     for (then_s, *there), (now_s, *here) in pairwise(track):
         assert math.dist(there, here) <= 1.6 * (now_s - then_s) + 0.2

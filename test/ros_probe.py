@@ -11,8 +11,8 @@ import rclpy
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.qos import qos_profile_sensor_data
 
-from ehwsn_ros.cli.supervisor import node_command
-from ehwsn_ros.nodes.transport import udp_settings
+from ehwsn_ros.bringup.supervisor import node_command
+from ehwsn_ros.ros.runtime.dds import udp_settings
 
 
 def until(condition, what="a condition", timeout_s=60):

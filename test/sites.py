@@ -6,7 +6,7 @@ import sys
 import yaml
 
 from ehwsn_ros.io.scenario import scenario_from
-from ehwsn_ros.simulation.mission import Simulation
+from ehwsn_ros.simulation.simulator import Simulation
 
 EHWSN = [sys.executable, "-m", "ehwsn_ros"]
 BARN = [[8, -4], [14, -4], [14, 4], [8, 4]]

@@ -1,4 +1,5 @@
 import ast
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -8,6 +9,7 @@ import pytest
 PACKAGE = Path(__file__).parents[1] / "ehwsn_ros"
 LAYERS = [
     "model",
+    "navigation",
     "energy",
     "routing",
     "planning",
@@ -15,43 +17,68 @@ LAYERS = [
     "mission",
     "simulation",
     "io",
+    "experiments",
+    "gateways",
+    "gazebo",
     "report",
+    "ros",
+    "bringup",
     "nodes",
     "cli",
 ]
+WITH_ROS = ("ros", "bringup", "nodes")
 GENERATED = {"msg", "srv", "action"}
 
 
+def files(layer):
+    return [*(PACKAGE / layer).rglob("*.py"), *PACKAGE.glob(f"{layer}.py")]
+
+
 def imports(layer):
-    for path in (PACKAGE / layer).rglob("*.py"):
+    """Each file's name with what it imports, also within a function or by a string."""
+    for path in files(layer):
         for node in ast.walk(ast.parse(path.read_text())):
             if isinstance(node, ast.Import):
                 yield from ((path.name, [*alias.name.split("."), ""]) for alias in node.names)
             elif isinstance(node, ast.ImportFrom):
                 yield from ((path.name, [*node.module.split("."), a.name]) for a in node.names)
+            elif isinstance(node, ast.Call) and ast.unparse(node.func).endswith("import_module"):
+                for module in re.findall(r"ehwsn_ros\.[\w.]+", ast.unparse(node)):
+                    yield path.name, module.split(".")
 
 
 def test_every_folder_has_a_place():
-    assert {path.parent.name for path in PACKAGE.glob("*/__init__.py")} == set(LAYERS)
+    folders = {path.parent.name for path in PACKAGE.glob("*/__init__.py")}
+    assert folders | {path.stem for path in PACKAGE.glob("[!_]*.py")} == set(LAYERS)
 
 
 @pytest.mark.parametrize("layer", LAYERS)
-def test_imports_point_down(layer):
-    above = LAYERS[LAYERS.index(layer) + 1 :]
-    assert not [(f, n) for f, n in imports(layer) if n[0] == "ehwsn_ros" and n[1] in above]
+def test_imports_point_to_earlier_layers(layer):
+    later = LAYERS[LAYERS.index(layer) + 1 :]
+    assert not [(f, n) for f, n in imports(layer) if n[0] == "ehwsn_ros" and n[1] in later]
 
 
-@pytest.mark.parametrize("layer", [layer for layer in LAYERS if layer != "nodes"])
-def test_only_nodes_know_ros(layer):
+@pytest.mark.parametrize("layer", [layer for layer in LAYERS if layer not in WITH_ROS])
+def test_only_three_layers_know_ros(layer):
     for file, name in imports(layer):
-        assert not (name[0] == "rclpy" or name[0].endswith(("_msgs", "_srvs"))), file
+        assert name[0] not in ("rclpy", "launch", "launch_ros"), file
+        assert not name[0].endswith(("_msgs", "_srvs")), file
         assert not (name[0] == "ehwsn_ros" and name[1] in GENERATED), file
 
 
 @pytest.mark.parametrize("layer", LAYERS[: LAYERS.index("io")])
 def test_decisions_read_no_clock(layer):
     readers = {file for file, name in imports(layer) if name[0] in ("time", "datetime")}
-    assert readers == ({"limit.py"} if layer == "scheduling" else set())
+    assert readers == ({"deadline.py"} if layer == "scheduling" else set())
+
+
+def test_io_runs_nothing():
+    assert not [file for file, name in imports("io") if name[:2] == ["ehwsn_ros", "simulation"]]
+
+
+def test_nodes_holds_only_executables():
+    for path in files("nodes"):
+        assert path.stem == "__init__" or '__name__ == "__main__"' in path.read_text(), path.name
 
 
 def test_the_command_starts_without_its_slowest_libraries():

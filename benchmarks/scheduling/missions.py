@@ -1,8 +1,8 @@
 """Mission assignment over the paper's longest lifetime, at the density of its experiment."""
 
+from ehwsn_ros.experiments.papers.missions import field
 from ehwsn_ros.scheduling import missions
 from ehwsn_ros.scheduling.missions import Assignment, AssignmentProblem, assign_missions
-from ehwsn_ros.simulation.experiments.missions import field
 
 METHODS = tuple(method for method in missions.METHODS if method != "mip")  # it refuses this size
 SOLVE = assign_missions

@@ -18,8 +18,8 @@ sys.path.insert(1, str(Path(__file__).parents[2] / "test"))
 import numpy as np
 from ros_probe import Probe, result_of
 
-from ehwsn_ros.nodes.conversion import to_message
-from ehwsn_ros.nodes.schedule_messages import service_of
+from ehwsn_ros.ros.conversion.records import to_message
+from ehwsn_ros.ros.conversion.schedule_messages import service_of
 from ehwsn_ros.scheduling.families import FAMILIES
 
 

@@ -4,11 +4,12 @@ from typing import Annotated
 
 import typer
 
+from ehwsn_ros.bringup.mission_setup import check_namespace
+from ehwsn_ros.bringup.supervisor import require_ros
 from ehwsn_ros.cli.options import Namespace, Rover, ScenarioPath, SimTime
-from ehwsn_ros.cli.supervisor import require_ros
 from ehwsn_ros.io import load_scenario
-from ehwsn_ros.model.errors import InputError, number
-from ehwsn_ros.nodes.roster import check_namespace
+from ehwsn_ros.model.errors import InputError
+from ehwsn_ros.model.validation import number
 
 
 def doctor(
@@ -23,7 +24,7 @@ def doctor(
         raise InputError("the built-in rover needs no doctor; give --rover external or nav2")
     scenario = load_scenario(path)
     require_ros()
-    from ehwsn_ros.nodes.doctor import FAULT, examine
+    from ehwsn_ros.ros.rover.doctor import FAULT, examine
 
     findings, root = [], check_namespace(namespace)
     for one in scenario.rovers:

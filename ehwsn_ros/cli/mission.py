@@ -10,7 +10,9 @@ from typing import Annotated, Any
 
 import typer
 
-from ehwsn_ros.cli.console import print_notes, print_summary, progress
+from ehwsn_ros.bringup.mission_setup import BASE, LOOPBACK, Mission, check_namespace
+from ehwsn_ros.bringup.restart_policy import BAD_INPUT, Lifetimes, Verdict, prepare
+from ehwsn_ros.bringup.supervisor import Nodes, private_domain, require_ros
 from ehwsn_ros.cli.options import (
     Duration,
     Namespace,
@@ -21,15 +23,14 @@ from ehwsn_ros.cli.options import (
     Seed,
     SimTime,
 )
-from ehwsn_ros.cli.supervisor import Nodes, private_domain, require_ros
-from ehwsn_ros.io import load_scenario, store
-from ehwsn_ros.io.folder import SUMMARY
-from ehwsn_ros.io.resuming import is_finished, scenario_to_resume
+from ehwsn_ros.cli.terminal import print_notes, print_summary, progress
+from ehwsn_ros.io import load_scenario
+from ehwsn_ros.io.run import run_db
+from ehwsn_ros.io.run.folder import SUMMARY
+from ehwsn_ros.io.run.resume import is_finished, scenario_to_resume
 from ehwsn_ros.model.errors import InputError
-from ehwsn_ros.nodes.lifetime import BAD_INPUT, Lifetimes, Verdict, prepare
-from ehwsn_ros.nodes.roster import BASE, LOOPBACK, Mission, check_namespace
-from ehwsn_ros.nodes.signals import caught_signals
 from ehwsn_ros.report.page import write_report
+from ehwsn_ros.ros.runtime.signals import caught_signals
 
 _WATCH_EVERY_S, _SHOW_EVERY_S = 0.05, 1.0
 
@@ -112,6 +113,6 @@ def _supervise(nodes: Nodes, job: Mission) -> int:
             time.sleep(_WATCH_EVERY_S)
             if job.part in ("", BASE) and time.monotonic() > shown_s + _SHOW_EVERY_S:
                 shown_s = time.monotonic()
-                with suppress(InputError), store.reading(job.out) as database:
-                    show(store.elapsed_s(database))
+                with suppress(InputError), run_db.reading(job.out) as database:
+                    show(run_db.elapsed_s(database))
     return 128 + signals[0]

@@ -9,10 +9,10 @@ import typer
 from rich.console import Console
 from rich.table import Table
 
-from ehwsn_ros.cli.console import quiet_solvers
 from ehwsn_ros.cli.options import AsJson
+from ehwsn_ros.cli.terminal import quiet_solvers
+from ehwsn_ros.experiments.papers.results import Reproduction
 from ehwsn_ros.model.errors import InputError
-from ehwsn_ros.simulation.experiments.results import Reproduction
 
 EXPERIMENTS = (
     "charging",
@@ -51,7 +51,7 @@ def reproduce(
     for key in [name] if name else EXPERIMENTS:
         waiting = Console(stderr=True).status(f"running {key}, which takes up to a minute or so")
         with waiting, quiet_solvers():
-            experiment = import_module(f"ehwsn_ros.simulation.experiments.{key.replace('-', '_')}")
+            experiment = import_module(f"ehwsn_ros.experiments.papers.{key.replace('-', '_')}")
             result = experiment.run(*given.get(key, ()))
         found[key] = result._asdict() | {"claims": [claim._asdict() for claim in result.claims]}
         found[key] |= found[key].pop("figures")

@@ -7,16 +7,18 @@ from typing import Annotated, Optional
 
 import typer
 
-from ehwsn_ros.cli.console import print_notes, print_summary, progress
 from ehwsn_ros.cli.options import Duration, Out, Overwrite, RunFolder, ScenarioPath, Seed
-from ehwsn_ros.io import load_scenario, store
-from ehwsn_ros.io.export import write_readings
-from ehwsn_ros.io.folder import DATABASE, READINGS, claim
-from ehwsn_ros.io.recorder import Recorder
+from ehwsn_ros.cli.terminal import print_notes, print_summary, progress
+from ehwsn_ros.io import load_scenario
+from ehwsn_ros.io.run import run_db
+from ehwsn_ros.io.run.export import write_readings
+from ehwsn_ros.io.run.folder import DATABASE, READINGS, claim
+from ehwsn_ros.io.run.recorder import Recorder
 from ehwsn_ros.model.errors import InputError
 from ehwsn_ros.model.messages import SensorStates
-from ehwsn_ros.nodes.signals import caught_signals
 from ehwsn_ros.report.page import write_report
+from ehwsn_ros.ros.runtime.signals import caught_signals
+from ehwsn_ros.simulation.baseline import without_rover
 
 _COMMIT_EVERY_S = 1.0
 
@@ -31,11 +33,11 @@ def simulate(
 ) -> None:
     """Run a mission without ROS, as fast as it will go."""
     scenario = load_scenario(path, seed=seed, duration_s=duration)
-    from ehwsn_ros.simulation.mission import Simulation  # SciPy is slow to load
+    from ehwsn_ros.simulation.simulator import Simulation  # SciPy is slow to load
 
     simulation, signals = Simulation(scenario), caught_signals()
     claim(out, overwrite=overwrite)  # until this process ends
-    store.create(out, scenario, engine="simulate")
+    run_db.create(out, scenario, engine="simulate")
     print_notes(scenario)
     recorder, saved_s = Recorder(out, scenario, durable=False), time.monotonic()
     with progress(scenario.duration_s) as show:
@@ -48,7 +50,7 @@ def simulate(
                     recorder.commit()
                     show(message.time_s)
                     saved_s = time.monotonic()
-        recorder.close("interrupted" if signals else "finished")
+        recorder.close("interrupted" if signals else "finished", without_rover)
         summary = write_report(out)
     print_summary(summary, out)
     if signals:
@@ -68,7 +70,7 @@ def export(
     ] = None,
 ) -> None:
     """Write the collected readings as CSV."""
-    with store.reading(folder) as database:
+    with run_db.reading(folder) as database:
         if str(out) == "-":
             write_readings(database, sys.stdout)
             return

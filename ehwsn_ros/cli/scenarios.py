@@ -7,13 +7,13 @@ from typing import Annotated, Any
 
 import typer
 
-from ehwsn_ros.cli.console import print_notes
 from ehwsn_ros.cli.options import AsJson, Out, ScenarioPath, Seed
+from ehwsn_ros.cli.terminal import print_notes
+from ehwsn_ros.gazebo.world import world_sdf
 from ehwsn_ros.io import load_scenario
-from ehwsn_ros.io.folder import make_folder, write_file
-from ehwsn_ros.io.gazebo.world import world_sdf
-from ehwsn_ros.io.schema import hardware_keys
-from ehwsn_ros.io.text import bundled
+from ehwsn_ros.io.files import bundled
+from ehwsn_ros.io.run.folder import make_folder, write_file
+from ehwsn_ros.io.scenario.schema import hardware_keys
 from ehwsn_ros.model.errors import InputError
 from ehwsn_ros.model.scenario import Scenario
 from ehwsn_ros.report import units
@@ -37,7 +37,7 @@ def init(folder: Annotated[Path, typer.Argument(metavar="DIR", show_default=Fals
 def check(path: ScenarioPath = None, as_json: AsJson = False) -> None:
     """Say what was read from a scenario, and which sensors the rover cannot serve."""
     scenario = load_scenario(path)
-    from ehwsn_ros.mission.survey import fleet_survey  # SciPy is slow to load
+    from ehwsn_ros.mission.dispatch.reachability import fleet_survey  # SciPy is slow to load
 
     (found, *_), unreachable = fleet_survey(scenario)
     sensors = scenario.sensors
@@ -110,11 +110,11 @@ def world(
 def plan(path: ScenarioPath = None, *, out: Out, seed: Seed = None) -> None:
     """Plan one tour for the first rover, and write it as JSON, GeoJSON and a picture."""
     scenario = load_scenario(path, seed=seed)
-    from ehwsn_ros.io.plan_files import plan_geojson, plan_json  # these are slow to load
-    from ehwsn_ros.mission.opening import opening_tour
-    from ehwsn_ros.mission.survey import fleet_survey
+    from ehwsn_ros.io.maps.plan_export import plan_geojson, plan_json  # these are slow to load
+    from ehwsn_ros.mission.dispatch.reachability import fleet_survey
+    from ehwsn_ros.mission.dispatch.single_tour import opening_tour
     from ehwsn_ros.report.picture import draw_plan
-    from ehwsn_ros.simulation.mission import without_rover
+    from ehwsn_ros.simulation.baseline import without_rover
 
     (found, *_), unreachable = fleet_survey(scenario)
     tour = opening_tour(scenario, found, next(without_rover(scenario, 0.0)))

@@ -8,8 +8,8 @@ from typing import Annotated, Any, Optional
 import numpy as np
 import typer
 
-from ehwsn_ros.cli.console import quiet_solvers
 from ehwsn_ros.cli.options import AsJson, ScenarioPath, Seed
+from ehwsn_ros.cli.terminal import quiet_solvers
 from ehwsn_ros.io import load_scenario
 from ehwsn_ros.io.scenario import scenario_from
 from ehwsn_ros.model.errors import UnknownMethodError
@@ -47,7 +47,7 @@ def schedule(
         if method == "none":
             raise UnknownMethodError("--method none leaves nothing to schedule")
         scenario = scenario_from({**scenario.document, "schedulers": {kind: section}})
-    from ehwsn_ros.simulation.first_problem import first_problem  # SciPy is slow to load
+    from ehwsn_ros.experiments.first_problem import first_problem  # SciPy is slow to load
 
     problem = first_problem(scenario, kind)
     if kind == "forecasts":

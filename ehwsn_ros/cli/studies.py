@@ -12,12 +12,13 @@ import typer
 from rich.console import Console
 from rich.table import Table
 
-from ehwsn_ros.cli.console import progress
 from ehwsn_ros.cli.options import Out, Overwrite, ScenarioPath
+from ehwsn_ros.cli.terminal import progress
 from ehwsn_ros.io import load_scenario
-from ehwsn_ros.io.folder import make_folder, write_file
+from ehwsn_ros.io.run.folder import make_folder, write_file
 from ehwsn_ros.io.scenario import scenario_from
-from ehwsn_ros.model.errors import InputError, number
+from ehwsn_ros.model.errors import InputError
+from ehwsn_ros.model.validation import number
 from ehwsn_ros.report import units
 
 _WEEK_S = 7 * 86_400.0
@@ -48,9 +49,9 @@ def compare(
 ) -> None:
     """Compare policies and fleet sizes over seeds: how many rovers keep this field alive?"""
     scenario = load_scenario(path, duration_s=duration)
+    from ehwsn_ros.experiments import study
     from ehwsn_ros.planning.charging.tour import POLICIES  # these are slow to load
     from ehwsn_ros.report.comparison import draw_comparison
-    from ehwsn_ros.simulation import study
 
     chosen = POLICIES if policies is None else policies.split(",")
     document = {**scenario.document, "duration_s": duration or max(scenario.duration_s, _WEEK_S)}

@@ -7,7 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ehwsn_ros.energy.forecast import forecast_harvest
-from ehwsn_ros.model.errors import Array, InputError
+from ehwsn_ros.model.arrays import Array
+from ehwsn_ros.model.errors import InputError
 
 _DAYLIGHT = 0.1  # of the record's peak: relative errors are taken above this alone
 

@@ -12,7 +12,7 @@ from scipy.linalg.lapack import dtbtrs
 from scipy.ndimage import grey_closing, uniform_filter1d
 
 from ehwsn_ros.energy.history import RECENT_DAYS, History
-from ehwsn_ros.model.errors import Array
+from ehwsn_ros.model.arrays import Array
 
 _CLEAR_DAYS, _BRIGHTEST = 18, 3  # a clear slot is the mean of the brightest few of these days
 _FIT_DAYS, _FIT_SLOTS = RECENT_DAYS - _CLEAR_DAYS, 50_000  # the regression stops at either

@@ -11,15 +11,9 @@ from ehwsn_ros.energy import long_term, short_term
 from ehwsn_ros.energy.clearness import clearness
 from ehwsn_ros.energy.history import History, Season, in_days
 from ehwsn_ros.energy.short_term import ewma
-from ehwsn_ros.model.errors import (
-    Array,
-    InputError,
-    TooLargeError,
-    UnknownMethodError,
-    amounts,
-    floats,
-    number,
-)
+from ehwsn_ros.model.arrays import Array
+from ehwsn_ros.model.errors import InputError, TooLargeError, UnknownMethodError
+from ehwsn_ros.model.validation import amounts, floats, number
 
 __all__ = [
     "DEFAULT_METHOD",

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ehwsn_ros.model.errors import Array
+from ehwsn_ros.model.arrays import Array
 
 RECENT_DAYS = 58
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ehwsn_ros.energy.history import History, Season
-from ehwsn_ros.model.errors import Array
+from ehwsn_ros.model.arrays import Array
 
 _MONTH_DAYS = 30
 _MONTH_OF_DAY = np.repeat(np.arange(12), [31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])

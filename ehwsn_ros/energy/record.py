@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ehwsn_ros.model.errors import Array
+from ehwsn_ros.model.arrays import Array
 
 
 @dataclass(frozen=True, eq=False)

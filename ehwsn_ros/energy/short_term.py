@@ -7,7 +7,7 @@ An alpha is given for an hour, and scaled to the slot.
 import numpy as np
 
 from ehwsn_ros.energy.history import History, bridged
-from ehwsn_ros.model.errors import Array
+from ehwsn_ros.model.arrays import Array
 
 _DIM = 0.05  # of the day's peak: a ratio to less than this is noise, and counts as 1
 _VEWMA_MOST = 1.5

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.special import expit, logit
 
-from ehwsn_ros.model.errors import Array
+from ehwsn_ros.model.arrays import Array
 from ehwsn_ros.model.scenario import Climate
 
 STEP_S = 60

@@ -9,7 +9,7 @@ from enum import Enum, IntEnum
 
 import numpy as np
 
-from ehwsn_ros.model.errors import Array
+from ehwsn_ros.model.arrays import Array
 from ehwsn_ros.model.site import Point, Pose
 
 

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from ehwsn_ros.model.errors import Array
+from ehwsn_ros.model.arrays import Array
 from ehwsn_ros.model.leg import Leg
 from ehwsn_ros.model.site import Pose
 

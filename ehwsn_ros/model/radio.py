@@ -6,7 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ehwsn_ros.model.errors import Array, InputError, number
+from ehwsn_ros.model.arrays import Array
+from ehwsn_ros.model.errors import InputError
+from ehwsn_ros.model.validation import number
 
 # A sensor stops sending at this share of its capacity, so an upload never puts it out.
 UPLOAD_RESERVE = 0.01

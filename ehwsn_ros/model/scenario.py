@@ -5,10 +5,10 @@ from typing import Any, NamedTuple
 
 import shapely
 
+from ehwsn_ros.model.arrays import Array
 from ehwsn_ros.model.datum import Datum
-from ehwsn_ros.model.errors import Array
-from ehwsn_ros.model.interface import Interface
 from ehwsn_ros.model.radio import Radio
+from ehwsn_ros.model.rover_interface import Interface
 from ehwsn_ros.model.sensors import Sensors
 from ehwsn_ros.model.site import Point, Site
 from ehwsn_ros.model.vehicle import Rover

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 
 from ehwsn_ros.model.actor import INSTANT_S
-from ehwsn_ros.model.errors import Array
+from ehwsn_ros.model.arrays import Array
 
 DRIVE_BY = "slots"  # the one scheduler whose plan a rover announces
 

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from functools import cached_property
 
-from ehwsn_ros.model.errors import Array
+from ehwsn_ros.model.arrays import Array
 
 MAX_SENSORS = 10_000
 

@@ -9,7 +9,8 @@ import shapely
 from shapely import Polygon
 from shapely.geometry.base import BaseGeometry
 
-from ehwsn_ros.model.errors import InputError, number, points
+from ehwsn_ros.model.errors import InputError
+from ehwsn_ros.model.validation import number, points
 
 Point = tuple[float, float]
 

@@ -5,9 +5,9 @@ import re
 from dataclasses import dataclass
 from typing import Any
 
-from ehwsn_ros.model.errors import number
-from ehwsn_ros.model.interface import Interface
+from ehwsn_ros.model.rover_interface import Interface
 from ehwsn_ros.model.site import Point
+from ehwsn_ros.model.validation import number
 
 
 @dataclass(frozen=True)

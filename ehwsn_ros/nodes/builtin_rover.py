@@ -3,13 +3,13 @@
 from typing import Any
 
 from ehwsn_ros.model.actor import next_multiple
-from ehwsn_ros.model.errors import number
 from ehwsn_ros.model.motion import BatteryLevel, Odometry
+from ehwsn_ros.model.validation import number
 from ehwsn_ros.msg import TurnDone
-from ehwsn_ros.nodes.actor_node import ActorNode
-from ehwsn_ros.nodes.lockstep import LockstepClock
-from ehwsn_ros.nodes.process import run
-from ehwsn_ros.nodes.topics import builtin_rover_topics
+from ehwsn_ros.ros.runtime.actor_node import ActorNode
+from ehwsn_ros.ros.runtime.lockstep_clock import LockstepClock
+from ehwsn_ros.ros.runtime.node import run
+from ehwsn_ros.ros.runtime.topics import builtin_rover_topics
 from ehwsn_ros.simulation.rover import WheeledRover
 
 

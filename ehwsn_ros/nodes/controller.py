@@ -3,10 +3,10 @@
 import time
 from typing import Any
 
-from ehwsn_ros.mission.drive import GoalDrive
-from ehwsn_ros.mission.guard import Guard
-from ehwsn_ros.mission.pilot import Pilot
-from ehwsn_ros.mission.steering import Steering
+from ehwsn_ros.mission.control.drive import GoalDrive
+from ehwsn_ros.mission.control.path_follower import Steering
+from ehwsn_ros.mission.control.safety_monitor import Guard
+from ehwsn_ros.mission.control.tour_executor import Pilot
 from ehwsn_ros.model.messages import (
     ChargerCommand,
     CollectionCommand,
@@ -18,13 +18,13 @@ from ehwsn_ros.model.messages import (
 )
 from ehwsn_ros.model.motion import DriveGoal, Fault, Velocity
 from ehwsn_ros.model.schedules import SensorSchedules
-from ehwsn_ros.nodes.actor_node import ActorNode
-from ehwsn_ros.nodes.emergency import EmergencyStop
-from ehwsn_ros.nodes.process import run
-from ehwsn_ros.nodes.rover_link import RoverLink
-from ehwsn_ros.nodes.settings import with_rover
-from ehwsn_ros.nodes.topics import builtin_rover_topics
-from ehwsn_ros.nodes.tour_server import ACTION, TourServer
+from ehwsn_ros.ros.rover.emergency_stop import EmergencyStop
+from ehwsn_ros.ros.rover.rover_link import RoverLink
+from ehwsn_ros.ros.runtime.actor_node import ActorNode
+from ehwsn_ros.ros.runtime.node import run
+from ehwsn_ros.ros.runtime.parameters import with_rover
+from ehwsn_ros.ros.runtime.topics import builtin_rover_topics
+from ehwsn_ros.ros.services.tour_server import ACTION, TourServer
 
 _CHARGER_EVERY_S = 0.25
 _LAST_WORDS_S = 0.3

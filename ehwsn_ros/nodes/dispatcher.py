@@ -10,21 +10,22 @@ from rclpy.action import ActionClient
 from std_srvs.srv import Trigger
 
 from ehwsn_ros.action import ExecuteTour
-from ehwsn_ros.io import store
-from ehwsn_ros.io.folder import claim, share
-from ehwsn_ros.io.recorder import Recorder
-from ehwsn_ros.mission.asking import Question
-from ehwsn_ros.mission.dispatcher import LOST_AFTER_S, Dispatcher
+from ehwsn_ros.io.run import run_db
+from ehwsn_ros.io.run.folder import claim, share
+from ehwsn_ros.io.run.recorder import Recorder
+from ehwsn_ros.mission.dispatch.dispatcher import LOST_AFTER_S, Dispatcher
+from ehwsn_ros.mission.solver_request import Question
 from ehwsn_ros.model import messages as m
 from ehwsn_ros.model.messages import MissionState, Order
 from ehwsn_ros.model.schedules import DRIVE_BY, Score
-from ehwsn_ros.nodes.actor_node import ActorNode
-from ehwsn_ros.nodes.asker import Asker
-from ehwsn_ros.nodes.field_view import FieldView
-from ehwsn_ros.nodes.mission_messages import tour_goal
-from ehwsn_ros.nodes.process import run
-from ehwsn_ros.nodes.tour_server import ACTION
 from ehwsn_ros.report.page import write_report
+from ehwsn_ros.ros.conversion.mission_messages import tour_goal
+from ehwsn_ros.ros.runtime.actor_node import ActorNode
+from ehwsn_ros.ros.runtime.node import run
+from ehwsn_ros.ros.rviz.mission_view import FieldView
+from ehwsn_ros.ros.services.solver_client import Asker
+from ehwsn_ros.ros.services.tour_server import ACTION
+from ehwsn_ros.simulation.baseline import without_rover
 
 _HEARTBEAT_S, _LOCKSTEP_HEARTBEAT_S = 0.1, 5.0
 _REMIND_EVERY_S, _SAVE_EVERY_S, _RECEIPTS_EVERY_S = 10.0, 1.0, 0.2
@@ -66,11 +67,11 @@ class DispatcherNode(ActorNode):
         resume = self.setting("resume", False, "Carry on the run that the folder holds.")
         self._run = self.folder or Path()
         if resume:
-            with store.reading(self._run) as database:
-                self.scenario = store.stored_scenario(database)
+            with run_db.reading(self._run) as database:
+                self.scenario = run_db.stored_scenario(database)
         else:
             lock = claim(self._run, overwrite=overwrite)
-            store.create(self._run, self.scenario, engine="ros")
+            run_db.create(self._run, self.scenario, engine="ros")
             os.close(lock)
         share(self._run)
 
@@ -119,7 +120,7 @@ class DispatcherNode(ActorNode):
         if self.finished:
             self._save()
         super().close()
-        self._recorder.close("finished" if self.finished else "interrupted")
+        self._recorder.close("finished" if self.finished else "interrupted", without_rover)
         if not self._recorder.broken:  # its failure would hide the first, which says what to do
             write_report(self._run)
 

@@ -2,12 +2,12 @@
 
 from typing import Any
 
-from ehwsn_ros.io.folder import FIELD
-from ehwsn_ros.io.kept_field import KeptField
+from ehwsn_ros.gateways.persistent_field import KeptField
+from ehwsn_ros.io.run.folder import FIELD
 from ehwsn_ros.model.messages import ChargeReport, ChargingRequest, Readings, SensorStates
-from ehwsn_ros.nodes.actor_node import ActorNode
-from ehwsn_ros.nodes.process import PackageNode, run
-from ehwsn_ros.nodes.settings import scenario_of
+from ehwsn_ros.ros.runtime.actor_node import ActorNode
+from ehwsn_ros.ros.runtime.node import PackageNode, run
+from ehwsn_ros.ros.runtime.parameters import scenario_of
 from ehwsn_ros.simulation.field import Field
 
 _REAL_TIME_PERIOD_S = 5.0

@@ -6,12 +6,13 @@ from typing import Any
 from nav_msgs.msg import Path
 from visualization_msgs.msg import Marker, MarkerArray
 
-from ehwsn_ros.nodes import markers, plan_messages
-from ehwsn_ros.nodes.geometry import points_from
-from ehwsn_ros.nodes.process import PackageNode, run
-from ehwsn_ros.nodes.services import Services
-from ehwsn_ros.nodes.topics import latched
-from ehwsn_ros.nodes.workers import Workers
+from ehwsn_ros.ros.conversion import plan_messages
+from ehwsn_ros.ros.conversion.geometry import points_from
+from ehwsn_ros.ros.runtime.node import PackageNode, run
+from ehwsn_ros.ros.runtime.topics import latched
+from ehwsn_ros.ros.rviz import markers
+from ehwsn_ros.ros.services.solver_server import Services
+from ehwsn_ros.ros.services.workers import Workers
 from ehwsn_ros.srv import PlanChargingTour, PlanCollectionTour
 
 

@@ -3,10 +3,10 @@
 import time
 from typing import Any
 
-from ehwsn_ros.io.gateways.gateway import Gateway
+from ehwsn_ros.gateways.gateway import Gateway
 from ehwsn_ros.model.errors import InputError
-from ehwsn_ros.nodes.actor_node import ActorNode
-from ehwsn_ros.nodes.process import run
+from ehwsn_ros.ros.runtime.actor_node import ActorNode
+from ehwsn_ros.ros.runtime.node import run
 
 
 class RealGateway(ActorNode):

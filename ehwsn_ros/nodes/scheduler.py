@@ -3,16 +3,16 @@
 from functools import partial
 from typing import Any
 
-from ehwsn_ros.mission.asking import Answer, Failure, Question, answer_to
-from ehwsn_ros.mission.duties.kinds import has_duties
-from ehwsn_ros.mission.duties.rota import Rota
+from ehwsn_ros.mission.sensor_scheduling.adapters import has_duties
+from ehwsn_ros.mission.sensor_scheduling.scheduler import Rota
+from ehwsn_ros.mission.solver_request import Answer, Failure, Question, answer_to
 from ehwsn_ros.model.messages import SchedulerEvent
 from ehwsn_ros.model.schedules import Score, SensorSchedules
-from ehwsn_ros.nodes import schedule_messages
-from ehwsn_ros.nodes.actor_node import ActorNode
-from ehwsn_ros.nodes.process import run
-from ehwsn_ros.nodes.services import Services
-from ehwsn_ros.nodes.workers import Workers
+from ehwsn_ros.ros.conversion import schedule_messages
+from ehwsn_ros.ros.runtime.actor_node import ActorNode
+from ehwsn_ros.ros.runtime.node import run
+from ehwsn_ros.ros.services.solver_server import Services
+from ehwsn_ros.ros.services.workers import Workers
 from ehwsn_ros.scheduling.families import FAMILIES
 
 

@@ -11,12 +11,12 @@ from action_msgs.srv import CancelGoal
 from ehwsn_ros.model.messages import ChargerCommand
 from ehwsn_ros.model.motion import Velocity
 from ehwsn_ros.msg import Heartbeat
-from ehwsn_ros.nodes.geometry import seconds, stamp
-from ehwsn_ros.nodes.process import PackageNode, run
-from ehwsn_ros.nodes.rover_link import HEARTBEAT_TOPIC
-from ehwsn_ros.nodes.settings import own_view, scenario_of, with_rover
-from ehwsn_ros.nodes.topics import latched, mission_topics
-from ehwsn_ros.nodes.wheels import Wheels
+from ehwsn_ros.ros.conversion.geometry import seconds, stamp
+from ehwsn_ros.ros.rover.cmd_vel import Wheels
+from ehwsn_ros.ros.rover.rover_link import HEARTBEAT_TOPIC
+from ehwsn_ros.ros.runtime.node import PackageNode, run
+from ehwsn_ros.ros.runtime.parameters import own_view, scenario_of, with_rover
+from ehwsn_ros.ros.runtime.topics import latched, mission_topics
 
 _SILENCE_S, _TICK_S = 0.3, 0.025
 _INSIST_S = 3.0  # after that, someone else may drive

@@ -8,9 +8,9 @@ from typing import Any
 import shapely
 
 from ehwsn_ros.model.errors import InfeasibleError, PlanRejectedError
-from ehwsn_ros.model.leg import leg_along
-from ehwsn_ros.model.roadmap import GRAZE_M
 from ehwsn_ros.model.site import Point, Site
+from ehwsn_ros.navigation.roadmap import GRAZE_M
+from ehwsn_ros.navigation.trajectory import leg_along
 from ehwsn_ros.planning.trip import Trip
 
 _ROUNDING = 1e-6

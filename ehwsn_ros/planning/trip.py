@@ -6,11 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from ehwsn_ros.model.errors import Array, InfeasibleError, number, points
-from ehwsn_ros.model.roadmap import Roadmap, roadmap_of
+from ehwsn_ros.model.arrays import Array
+from ehwsn_ros.model.errors import InfeasibleError
 from ehwsn_ros.model.site import Point, Site
-from ehwsn_ros.model.travel import travel_times
+from ehwsn_ros.model.validation import number, points
 from ehwsn_ros.model.vehicle import Vehicle
+from ehwsn_ros.navigation.roadmap import Roadmap, roadmap_of
+from ehwsn_ros.navigation.travel_times import travel_times
 
 MAX_PLACES = 2000
 _NEVER_S = 1e30  # stands for an infinite time where it could be multiplied by zero

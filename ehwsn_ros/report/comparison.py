@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 from matplotlib.figure import Figure
 
-from ehwsn_ros.simulation.study import NO_POLICY, Outcome
+from ehwsn_ros.experiments.study import NO_POLICY, Outcome
 
 _PANELS = (
     ("dark_share", 100, "sensor time spent dark (%)"),

@@ -7,12 +7,13 @@ from typing import Any
 
 import jinja2
 
-from ehwsn_ros.io import store
-from ehwsn_ros.io.folder import REPORT, SUMMARY, write_file
-from ehwsn_ros.io.gateways.spool import skipped
-from ehwsn_ros.io.summary import summarise, with_baseline
+from ehwsn_ros.gateways.spool import skipped
+from ehwsn_ros.io.run import run_db
+from ehwsn_ros.io.run.folder import REPORT, SUMMARY, write_file
+from ehwsn_ros.io.run.summary import summarise, with_baseline
 from ehwsn_ros.report import units
 from ehwsn_ros.report.replay import replay
+from ehwsn_ros.simulation.baseline import without_rover
 
 _WORST_SHOWN, _EVENTS_SHOWN = 10, 200
 _MEASURES = {
@@ -25,8 +26,8 @@ _MEASURES = {
 
 def write_report(folder: Path) -> dict[str, Any]:
     """Works on a run at any stage. Returns its summary."""
-    with with_baseline(folder) as database:
-        summary, scenario = summarise(database), store.stored_scenario(database)
+    with with_baseline(folder, without_rover) as database:
+        summary, scenario = summarise(database), run_db.stored_scenario(database)
         summary["skipped"] = skipped(folder)
         facts = {
             "summary": summary,

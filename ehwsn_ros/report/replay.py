@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 import shapely
 
-from ehwsn_ros.io.ground import corners
-from ehwsn_ros.model.errors import Array
+from ehwsn_ros.io.scenario.site_geometry import corners
+from ehwsn_ros.model.arrays import Array
 from ehwsn_ros.model.scenario import Scenario
 from ehwsn_ros.model.schedules import DRIVE_BY
 from ehwsn_ros.model.vehicle import Rover

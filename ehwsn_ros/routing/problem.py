@@ -7,7 +7,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ehwsn_ros.model.errors import Array, InputError, TooLargeError, floats
+from ehwsn_ros.model.arrays import Array
+from ehwsn_ros.model.errors import InputError, TooLargeError
+from ehwsn_ros.model.validation import floats
 
 MAX_POINTS = 20_000
 MAX_VEHICLES = 1_000

@@ -4,7 +4,8 @@ import math
 from collections.abc import Iterable
 from importlib import import_module
 
-from ehwsn_ros.model.errors import InfeasibleError, InputError, number
+from ehwsn_ros.model.errors import InfeasibleError, InputError
+from ehwsn_ros.model.validation import number
 from ehwsn_ros.routing.problem import Problem, whole_number
 from ehwsn_ros.routing.solution import Solution, check
 

@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.optimize import Bounds, LinearConstraint, milp
 
-from ehwsn_ros.model.errors import Array
-from ehwsn_ros.scheduling.limit import Deadline
+from ehwsn_ros.model.arrays import Array
+from ehwsn_ros.scheduling.deadline import Deadline
 
 _OPTIMAL, _INFEASIBLE = 0, 2
 

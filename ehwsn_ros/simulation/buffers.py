@@ -4,7 +4,7 @@ from collections import deque
 
 import numpy as np
 
-from ehwsn_ros.model.errors import Array
+from ehwsn_ros.model.arrays import Array
 from ehwsn_ros.model.sensors import Sensors
 from ehwsn_ros.model.storage import Spells
 

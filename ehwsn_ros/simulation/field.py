@@ -9,7 +9,7 @@ import numpy as np
 
 from ehwsn_ros.energy.weather import STEP_S, Weather
 from ehwsn_ros.model.actor import is_due, next_multiple
-from ehwsn_ros.model.errors import Array
+from ehwsn_ros.model.arrays import Array
 from ehwsn_ros.model.messages import (
     ChargerCommand,
     ChargeReport,
@@ -25,9 +25,9 @@ from ehwsn_ros.model.scenario import Scenario
 from ehwsn_ros.model.schedules import SensorSchedules
 from ehwsn_ros.model.storage import Storage
 from ehwsn_ros.simulation.buffers import Buffers
-from ehwsn_ros.simulation.regimen import Regimen
+from ehwsn_ros.simulation.rover_presence import Visitor
+from ehwsn_ros.simulation.sensor_modes import Regimen
 from ehwsn_ros.simulation.uploads import Upload, Uploads
-from ehwsn_ros.simulation.visits import Visitor
 
 _WITHDRAW_MARGIN = 0.1  # of capacity, above the level at which a sensor asks
 _STILL_M = 0.1

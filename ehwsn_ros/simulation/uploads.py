@@ -5,12 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ehwsn_ros.model.errors import Array
+from ehwsn_ros.model.arrays import Array
 from ehwsn_ros.model.radio import UPLOAD_RESERVE
 from ehwsn_ros.model.scenario import Scenario
 from ehwsn_ros.model.storage import Storage
 from ehwsn_ros.simulation.buffers import Buffers
-from ehwsn_ros.simulation.visits import Visitor
+from ehwsn_ros.simulation.rover_presence import Visitor
 
 
 class Upload(NamedTuple):

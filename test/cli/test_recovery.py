@@ -15,10 +15,10 @@ from driving import nodes_of
 from killing import BUSY_YARD, EVERYTHING, audit, audit_rover, run_with_kills
 from ros_probe import until
 
-from ehwsn_ros.io import store
+from ehwsn_ros.io.run import run_db
 from ehwsn_ros.io.scenario import scenario_from
 from ehwsn_ros.msg import Readings
-from ehwsn_ros.nodes.topics import latched
+from ehwsn_ros.ros.runtime.topics import latched
 
 
 @pytest.mark.parametrize(
@@ -66,7 +66,7 @@ def test_a_full_disk_stops_the_mission_and_it_resumes_with_room(ros, tmp_path):
     ],
 )
 def test_a_run_that_cannot_be_resumed_so_is_left_untouched(tmp_path, change, flags, cause):
-    store.create(tmp_path, scenario_from(yard()), engine="ros", setup={"rover": "builtin"})
+    run_db.create(tmp_path, scenario_from(yard()), engine="ros", setup={"rover": "builtin"})
     with closing(sqlite3.connect(tmp_path / "mission.db")) as database:
         database.executescript(change)
     before = {path: path.read_bytes() for path in tmp_path.iterdir()}

@@ -4,7 +4,7 @@ import json
 import pytest
 from sites import ehwsn, saved, yard
 
-from ehwsn_ros.simulation.study import estimate
+from ehwsn_ros.experiments.study import estimate
 
 HUNGRY = yard(sensor_defaults={"idle_w": 0.02, "panel_w": 0})
 FLAGS = ["--duration", 20_000, "--policies", "nearest,look_ahead", "--rovers", "1,2", "--seeds", 2]

@@ -17,7 +17,7 @@ pytest.importorskip("ehwsn_ros.msg", reason="ehwsn_ros was installed without ROS
 from killing import audit
 from ros_probe import until
 
-from ehwsn_ros.io.slate import read_slate
+from ehwsn_ros.io.run.checkpoint import read_slate
 
 IP = shutil.which("ip", path=f"{os.environ['PATH']}:/usr/sbin:/sbin")
 PATCH = {

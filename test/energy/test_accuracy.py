@@ -7,9 +7,9 @@ from ehwsn_ros.energy import DEFAULT_METHOD, METHODS, accuracy
 from ehwsn_ros.energy.accuracy import backtest
 from ehwsn_ros.energy.record import WeatherRecord
 from ehwsn_ros.energy.weather import Weather
+from ehwsn_ros.experiments.papers import forecasts
 from ehwsn_ros.model.errors import InputError
 from ehwsn_ros.model.scenario import Climate
-from ehwsn_ros.simulation.experiments import forecasts
 
 
 def hours_wm2(days, latitude=45):

@@ -13,8 +13,8 @@ import yaml
 from PIL import Image
 from sites import yard
 
-from ehwsn_ros.io.document import read_document
 from ehwsn_ros.io.scenario import scenario_from
+from ehwsn_ros.io.scenario.document import read_document
 from ehwsn_ros.model.errors import InputError
 
 pytestmark = pytest.mark.filterwarnings("error")

@@ -9,9 +9,9 @@ from html.parser import HTMLParser
 import pytest
 from sites import ehwsn, saved, yard
 
-from ehwsn_ros.io import store
-from ehwsn_ros.io.export import write_readings
-from ehwsn_ros.io.gazebo.world import world_sdf
+from ehwsn_ros.gazebo.world import world_sdf
+from ehwsn_ros.io.run import run_db
+from ehwsn_ros.io.run.export import write_readings
 from ehwsn_ros.io.scenario import scenario_from
 
 MARKUP = "</script><marquee a='1'>{{ 7 * 7 }}&amp;]]>"
@@ -44,7 +44,7 @@ def test_in_the_report(run):
 
 
 def test_in_the_export(run):
-    with store.reading(run) as database:
+    with run_db.reading(run) as database:
         write_readings(database, stream := io.StringIO())
     rows = list(csv.DictReader(io.StringIO(stream.getvalue())))
     assert {row["sensor_id"] for row in rows} == {MARKUP, "'@SUM(1)", "007"}

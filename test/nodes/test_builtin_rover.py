@@ -7,8 +7,8 @@ pytest.importorskip("ehwsn_ros.msg", reason="ehwsn_ros was installed without ROS
 from nav_msgs.msg import Odometry
 from ros_probe import until
 
-from ehwsn_ros.nodes.geometry import seconds
-from ehwsn_ros.nodes.topics import latched
+from ehwsn_ros.ros.conversion.geometry import seconds
+from ehwsn_ros.ros.runtime.topics import latched
 
 
 def test_a_listener_that_comes_late_is_told_no_old_pose(ros):

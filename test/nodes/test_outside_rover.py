@@ -14,7 +14,7 @@ from geometry_msgs.msg import PoseStamped
 from ros_probe import until
 from visualization_msgs.msg import MarkerArray
 
-from ehwsn_ros.nodes.topics import latched
+from ehwsn_ros.ros.runtime.topics import latched
 
 ROVER = Path(__file__).parents[1] / "outside_rover.py"
 CRATE = [[102, 49], [103, 49], [103, 50.6], [102, 50.6]]

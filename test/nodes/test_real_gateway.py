@@ -19,7 +19,7 @@ from gateway_rig import chirpstack, chirpstack_up, site
 from ros_probe import until
 from sites import EHWSN, saved
 
-from ehwsn_ros.io.gateways.spool import counts
+from ehwsn_ros.gateways.spool import counts
 
 SECRET = "correct-horse-battery"
 EVENTS = [

@@ -18,8 +18,8 @@ from std_srvs.srv import SetBool
 
 from ehwsn_ros.action import ExecuteTour
 from ehwsn_ros.msg import ChargerCommand, ErrorCode, RoverState, Stop
-from ehwsn_ros.nodes.geometry import point_message
-from ehwsn_ros.nodes.topics import latched
+from ehwsn_ros.ros.conversion.geometry import point_message
+from ehwsn_ros.ros.runtime.topics import latched
 
 
 def stays_still(rover):

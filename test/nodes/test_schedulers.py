@@ -18,10 +18,10 @@ from ros_probe import Probe, result_of, until
 
 from ehwsn_ros import msg, srv
 from ehwsn_ros.msg import ErrorCode, SensorSchedules, SensorStates
-from ehwsn_ros.nodes.conversion import from_message, to_message
-from ehwsn_ros.nodes.geometry import point_messages
-from ehwsn_ros.nodes.schedule_messages import service_of
-from ehwsn_ros.nodes.topics import latched
+from ehwsn_ros.ros.conversion.geometry import point_messages
+from ehwsn_ros.ros.conversion.records import from_message, to_message
+from ehwsn_ros.ros.conversion.schedule_messages import service_of
+from ehwsn_ros.ros.runtime.topics import latched
 from ehwsn_ros.scheduling.families import FAMILIES
 
 CALL = re.compile(r'ros2 service call /(\w+) ehwsn_ros/srv/(\w+)[\s\\]+"(.*?)"\n', re.DOTALL)

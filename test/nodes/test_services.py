@@ -15,8 +15,8 @@ from nav_msgs.msg import Path as PathMessage
 from ros_probe import Probe, until
 
 from ehwsn_ros.msg import ErrorCode, Outline, RadioBand, Trip, Vehicle
-from ehwsn_ros.nodes.geometry import point_message, point_messages
-from ehwsn_ros.nodes.topics import latched
+from ehwsn_ros.ros.conversion.geometry import point_message, point_messages
+from ehwsn_ros.ros.runtime.topics import latched
 from ehwsn_ros.srv import ForecastHarvest, PlanChargingTour, PlanCollectionTour
 
 SENSORS = point_messages([(10, 0), (40, 0)])

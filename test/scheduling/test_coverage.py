@@ -23,7 +23,7 @@ from coverage_cases import (
 from scipy.optimize import linprog
 
 from ehwsn_ros.scheduling.coverage import METHODS, CoverageProblem
-from ehwsn_ros.scheduling.coverage.rounding import lp_rounding, relaxed
+from ehwsn_ros.scheduling.coverage.lp_rounding import lp_rounding, relaxed
 
 
 @pytest.mark.parametrize("seed", range(9))
@@ -52,8 +52,10 @@ def test_the_default_finds_the_optimum_of_a_small_field(seed):
 @pytest.mark.parametrize("seed", range(8))
 def test_highs_alone_finds_the_optimum(seed, monkeypatch):
     """The search seldom leaves it anything to find."""
-    monkeypatch.setattr("ehwsn_ros.scheduling.coverage.search.Search.descend", lambda _: None)
-    monkeypatch.setattr("ehwsn_ros.scheduling.coverage.search.Search.explore", lambda *_: None)
+    monkeypatch.setattr("ehwsn_ros.scheduling.coverage.local_search.Search.descend", lambda _: None)
+    monkeypatch.setattr(
+        "ehwsn_ros.scheduling.coverage.local_search.Search.explore", lambda *_: None
+    )
     problem = field(seed + 30, sensors=6, slots=3, radio_range_m=17, sensing_range_m=10)
     schedules = every_schedule(problem)
     best = quality(problem, schedules[(schedules.sum(axis=1) <= problem.level_j).all(axis=1)]).max()

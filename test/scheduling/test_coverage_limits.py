@@ -15,7 +15,7 @@ from coverage_cases import (
 
 from ehwsn_ros.model.errors import InfeasibleError, InputError, TooLargeError, UnknownMethodError
 from ehwsn_ros.scheduling.coverage import METHODS
-from ehwsn_ros.scheduling.limit import Deadline
+from ehwsn_ros.scheduling.deadline import Deadline
 
 
 @pytest.mark.parametrize(

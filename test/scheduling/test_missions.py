@@ -13,6 +13,7 @@ from mission_cases import (
     field,
 )
 
+from ehwsn_ros.experiments.papers.missions import field as papers_field
 from ehwsn_ros.scheduling.missions import (
     METHODS,
     AssignmentProblem,
@@ -20,7 +21,6 @@ from ehwsn_ros.scheduling.missions import (
     TypicalMission,
     assign_missions,
 )
-from ehwsn_ros.simulation.experiments.missions import field as papers_field
 
 
 @pytest.mark.parametrize("seed", range(8))

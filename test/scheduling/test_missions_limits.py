@@ -12,15 +12,15 @@ from mission_cases import (
 )
 
 from ehwsn_ros.model.errors import InputError, TooLargeError, UnknownMethodError
+from ehwsn_ros.scheduling.deadline import Deadline
 from ehwsn_ros.scheduling.highs import Found
-from ehwsn_ros.scheduling.limit import Deadline
 from ehwsn_ros.scheduling.missions import (
     METHODS,
     AssignmentProblem,
     SensingMission,
     TypicalMission,
     assign_missions,
-    program,
+    integer_program,
 )
 
 
@@ -150,9 +150,11 @@ def test_a_problem_past_a_limit_is_refused(sensors, missions, changes, cause):
 def test_a_bound_that_the_solver_gets_wrong_is_not_passed_on(monkeypatch):
     problem = field(0, method="mip")
     right, wrong = assign_missions(problem), iter([True, False, True, True])
-    solve = program.maximise
+    solve = integer_program.maximise
     monkeypatch.setattr(
-        program, "maximise", lambda *a, **k: Found(None, 0, True) if next(wrong) else solve(*a, **k)
+        integer_program,
+        "maximise",
+        lambda *a, **k: Found(None, 0, True) if next(wrong) else solve(*a, **k),
     )
     once, twice = assign_missions(problem), assign_missions(problem)
     assert once.bound == pytest.approx(right.bound, rel=1e-5)

@@ -9,7 +9,7 @@ import pytest
 from scipy.spatial.distance import cdist
 
 from ehwsn_ros.model.errors import InfeasibleError, InputError, TooLargeError, UnknownMethodError
-from ehwsn_ros.scheduling.limit import Deadline
+from ehwsn_ros.scheduling.deadline import Deadline
 from ehwsn_ros.scheduling.speeds import DEFAULT_METHOD, METHODS, SpeedProblem, select_speeds
 
 EXACT = ("leximin", "chass", "chass_star")

@@ -6,6 +6,7 @@ from itertools import product
 import numpy as np
 import pytest
 
+from ehwsn_ros.experiments.papers import task_plans
 from ehwsn_ros.model.errors import (
     InfeasibleError,
     InputError,
@@ -14,9 +15,8 @@ from ehwsn_ros.model.errors import (
     UnknownMethodError,
 )
 from ehwsn_ros.scheduling.tasks import METHODS, TaskPlan, TaskProblem, schedule_tasks
-from ehwsn_ros.scheduling.tasks.frame import Answer
-from ehwsn_ros.scheduling.tasks.mix import best_mix
-from ehwsn_ros.simulation.experiments import task_plans
+from ehwsn_ros.scheduling.tasks.instance import Answer
+from ehwsn_ros.scheduling.tasks.slot_knapsack import best_mix
 
 LOW, HIGH = TaskPlan(1, 1), TaskPlan(3, 2)
 

@@ -5,8 +5,8 @@ from sites import only, yard
 from ehwsn_ros.io.scenario import scenario_from
 from ehwsn_ros.model import messages as m
 from ehwsn_ros.model.site import Pose
+from ehwsn_ros.simulation.baseline import without_rover
 from ehwsn_ros.simulation.field import Field
-from ehwsn_ros.simulation.mission import without_rover
 
 QUIET = {"panel_w": 0, "idle_w": 0, "sample_j": 0, "leak_per_day": 0, "initial_charge": 0.5}
 

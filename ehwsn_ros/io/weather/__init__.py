@@ -4,12 +4,12 @@ from itertools import islice
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from ehwsn_ros.io.cells import SPACED, read_grids
-from ehwsn_ros.io.text import read_bytes
+from ehwsn_ros.io.files import read_bytes
+from ehwsn_ros.io.tables.cells import SPACED, read_grids
 from ehwsn_ros.io.weather import uscrn
 from ehwsn_ros.io.weather.columns import HEADER_WITHIN, find_columns
 from ehwsn_ros.io.weather.downloads import as_downloaded
-from ehwsn_ros.io.weather.readings import Readings
+from ehwsn_ros.io.weather.samples import Readings
 from ehwsn_ros.io.weather.table import from_table
 from ehwsn_ros.io.weather.zones import parse_zone
 from ehwsn_ros.model.errors import InputError

@@ -5,10 +5,10 @@ import unicodedata
 from pathlib import Path
 from typing import NamedTuple
 
-from ehwsn_ros.io.cells import parse_number
 from ehwsn_ros.io.quoting import quoted
+from ehwsn_ros.io.tables.cells import parse_number
+from ehwsn_ros.io.tables.workbook import Row
 from ehwsn_ros.io.weather.times import has_clock, has_date, is_clock
-from ehwsn_ros.io.workbook import Row
 from ehwsn_ros.model.errors import InputError
 
 HEADER_WITHIN = 100

@@ -10,9 +10,9 @@ from typing import Any
 
 import numpy as np
 
-from ehwsn_ros.io.text import ZIP_MARK, decoded
+from ehwsn_ros.io.files import ZIP_MARK, decoded
 from ehwsn_ros.io.weather import uscrn
-from ehwsn_ros.io.weather.readings import END, MIDDLE, START, Readings
+from ehwsn_ros.io.weather.samples import END, MIDDLE, START, Readings
 from ehwsn_ros.model.errors import InputError
 
 TILTED = "its irradiance is on a tilted plane, and is used as it is"

@@ -7,9 +7,10 @@ import numpy as np
 
 from ehwsn_ros.energy.history import from_nearest_day
 from ehwsn_ros.energy.record import WeatherRecord
-from ehwsn_ros.io.weather.readings import DAY_S, MIDDLE, Readings, usual_step_s
+from ehwsn_ros.io.weather.samples import DAY_S, MIDDLE, Readings, usual_step_s
 from ehwsn_ros.io.weather.zones import EPOCH, offsets_s
-from ehwsn_ros.model.errors import Array, InputError, TooLargeError
+from ehwsn_ros.model.arrays import Array
+from ehwsn_ros.model.errors import InputError, TooLargeError
 
 MAX_STEPS = 2_000_000
 _STEPS_S = np.array([60 * minutes for minutes in range(1, 361) if 1440 % minutes == 0])

@@ -7,15 +7,16 @@ from pathlib import Path
 
 import numpy as np
 
-from ehwsn_ros.io.cells import parse_number
 from ehwsn_ros.io.quoting import quoted
+from ehwsn_ros.io.tables.cells import parse_number
+from ehwsn_ros.io.tables.workbook import Row
 from ehwsn_ros.io.weather.columns import Columns, count_unit_s, rejoined, unit_of, words
 from ehwsn_ros.io.weather.downloads import TILTED
-from ehwsn_ros.io.weather.readings import MIDDLE, START, Readings, usual_step_s
+from ehwsn_ros.io.weather.samples import MIDDLE, START, Readings, usual_step_s
 from ehwsn_ros.io.weather.times import has_date, read_times
 from ehwsn_ros.io.weather.zones import offset_s
-from ehwsn_ros.io.workbook import Row
-from ehwsn_ros.model.errors import Array, InputError
+from ehwsn_ros.model.arrays import Array
+from ehwsn_ros.model.errors import InputError
 
 _OWN_UNIT = re.compile(r"\s*W ?/ ?m\^?[2²]$", re.IGNORECASE)
 _HEADER_ZONE = re.compile(r"(?<![a-z])(utc|gmt)( ?[-+][\d:.]+)?(?![a-z])", re.IGNORECASE)

@@ -9,11 +9,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ehwsn_ros.io.cells import parse_number
 from ehwsn_ros.io.quoting import quoted
-from ehwsn_ros.io.weather.readings import DAY_S
+from ehwsn_ros.io.tables.cells import parse_number
+from ehwsn_ros.io.weather.samples import DAY_S
 from ehwsn_ros.io.weather.zones import EPOCH, offset_s
-from ehwsn_ros.model.errors import Array, InputError
+from ehwsn_ros.model.arrays import Array
+from ehwsn_ros.model.errors import InputError
 
 _MONTHS = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"]
 _PART = r"(?:\d{1,4}(?:st|nd|rd|th)?|[a-z]{3,9})"

@@ -5,11 +5,11 @@ from pathlib import Path
 
 import numpy as np
 
-from ehwsn_ros.io.cells import parse_number
 from ehwsn_ros.io.quoting import quoted
-from ehwsn_ros.io.weather.readings import END, Readings
+from ehwsn_ros.io.tables.cells import parse_number
+from ehwsn_ros.io.tables.workbook import Row
+from ehwsn_ros.io.weather.samples import END, Readings
 from ehwsn_ros.io.weather.times import read_times
-from ehwsn_ros.io.workbook import Row
 from ehwsn_ros.model.errors import InputError
 
 SUB_HOURLY_LENGTH = 134

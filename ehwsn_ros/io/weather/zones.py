@@ -8,8 +8,9 @@ from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 import numpy as np
 
 from ehwsn_ros.io.quoting import quoted
-from ehwsn_ros.io.weather.readings import Readings
-from ehwsn_ros.model.errors import Array, InputError
+from ehwsn_ros.io.weather.samples import Readings
+from ehwsn_ros.model.arrays import Array
+from ehwsn_ros.model.errors import InputError
 
 EPOCH = datetime(1970, 1, 1)
 _OFFSET = re.compile(r"(?:utc|gmt|z)? ?(?:([-+]?)(\d\d?)(?::?([0-5]\d)|(\.\d+))?)?", re.IGNORECASE)

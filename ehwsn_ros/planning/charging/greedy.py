@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ehwsn_ros.model.errors import Array
-from ehwsn_ros.planning.charging.choice import HERE, HOME, Choice
+from ehwsn_ros.model.arrays import Array
+from ehwsn_ros.planning.charging.decision import HERE, HOME, Choice
 
 
 def nearest(choice: Choice) -> list[int]:

@@ -4,8 +4,8 @@ import numpy as np
 from scipy.cluster.vq import kmeans, vq
 from scipy.sparse.csgraph import depth_first_order, minimum_spanning_tree
 
-from ehwsn_ros.model.errors import Array
-from ehwsn_ros.planning.charging.choice import HERE, HOME, Choice
+from ehwsn_ros.model.arrays import Array
+from ehwsn_ros.planning.charging.decision import HERE, HOME, Choice
 
 
 def k_cluster(choice: Choice) -> list[int]:

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from ehwsn_ros.model.errors import Array
-from ehwsn_ros.planning.charging.choice import HERE, HOME, Choice
-from ehwsn_ros.planning.charging.stakes import Worth
+from ehwsn_ros.model.arrays import Array
+from ehwsn_ros.planning.charging.charge_value import Worth
+from ehwsn_ros.planning.charging.decision import HERE, HOME, Choice
 from ehwsn_ros.routing import Problem, solve
 
 _STOPS_AHEAD, _CANDIDATES = 50, 150

@@ -4,8 +4,9 @@ import math
 
 import numpy as np
 
-from ehwsn_ros.model.errors import Array, TooLargeError
-from ehwsn_ros.planning.charging.choice import HERE, HOME
+from ehwsn_ros.model.arrays import Array
+from ehwsn_ros.model.errors import TooLargeError
+from ehwsn_ros.planning.charging.decision import HERE, HOME
 from ehwsn_ros.routing import Problem, solve
 
 _ITERATIONS = 5000

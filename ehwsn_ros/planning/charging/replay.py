@@ -4,10 +4,12 @@ from typing import NamedTuple
 
 from numpy.typing import ArrayLike
 
-from ehwsn_ros.model.errors import Array, PlanRejectedError, UnknownMethodError, amounts, points
+from ehwsn_ros.model.arrays import Array
+from ehwsn_ros.model.errors import PlanRejectedError, UnknownMethodError
 from ehwsn_ros.model.site import Site, as_point
+from ehwsn_ros.model.validation import amounts, points
 from ehwsn_ros.model.vehicle import Vehicle
-from ehwsn_ros.planning.charging.choice import HERE
+from ehwsn_ros.planning.charging.decision import HERE
 from ehwsn_ros.planning.charging.offline import offline, recursive_greedy
 from ehwsn_ros.planning.charging.tour import POLICIES, ChargingProblem, serve
 from ehwsn_ros.planning.plan import PlannedStop, checked_plan

@@ -5,13 +5,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ehwsn_ros.model.errors import Array, InputError, UnknownMethodError, amounts, number, points
+from ehwsn_ros.model.arrays import Array
+from ehwsn_ros.model.errors import InputError, UnknownMethodError
 from ehwsn_ros.model.site import as_point
-from ehwsn_ros.planning.charging.choice import HERE, HOME, Choice
+from ehwsn_ros.model.validation import amounts, number, points
+from ehwsn_ros.planning.charging.charge_value import Stakes
+from ehwsn_ros.planning.charging.decision import HERE, HOME, Choice
 from ehwsn_ros.planning.charging.greedy import nearest, spt
 from ehwsn_ros.planning.charging.k_cluster import k_cluster
 from ehwsn_ros.planning.charging.look_ahead import look_ahead
-from ehwsn_ros.planning.charging.stakes import Stakes
 from ehwsn_ros.planning.plan import Plan, PlannedStop, checked_plan
 from ehwsn_ros.planning.trip import MAX_PLACES, Trip
 

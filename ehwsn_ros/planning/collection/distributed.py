@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ehwsn_ros.model.errors import Array
+from ehwsn_ros.model.arrays import Array
 from ehwsn_ros.planning.collection.max_utility import HOME, START, best_that_fits
 from ehwsn_ros.planning.collection.uploads import Uploads, Visits
 from ehwsn_ros.planning.trip import Allowance

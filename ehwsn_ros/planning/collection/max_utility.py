@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ehwsn_ros.model.errors import Array
+from ehwsn_ros.model.arrays import Array
 from ehwsn_ros.planning.collection.uploads import Uploads, Visits
 from ehwsn_ros.planning.trip import Allowance
 

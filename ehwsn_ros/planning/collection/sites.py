@@ -5,10 +5,10 @@ import heapq
 import numpy as np
 from scipy.spatial import KDTree
 
-from ehwsn_ros.model.errors import Array
+from ehwsn_ros.model.arrays import Array
 from ehwsn_ros.model.radio import Radio
-from ehwsn_ros.model.roadmap import Roadmap
 from ehwsn_ros.model.site import Point
+from ehwsn_ros.navigation.roadmap import Roadmap
 
 _STAND_OFF_M = 1.0
 

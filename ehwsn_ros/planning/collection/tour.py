@@ -7,10 +7,12 @@ from numbers import Integral
 
 import numpy as np
 
-from ehwsn_ros.model.errors import Array, InputError, UnknownMethodError, amounts, number, points
+from ehwsn_ros.model.arrays import Array
+from ehwsn_ros.model.errors import InputError, UnknownMethodError
 from ehwsn_ros.model.radio import Radio
 from ehwsn_ros.model.sensors import MAX_SENSORS
 from ehwsn_ros.model.site import as_point
+from ehwsn_ros.model.validation import amounts, number, points
 from ehwsn_ros.planning.collection.distributed import distributed
 from ehwsn_ros.planning.collection.joint.policy import joint
 from ehwsn_ros.planning.collection.max_utility import max_utility, random_utility

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.spatial.distance import cdist
 
-from ehwsn_ros.model.errors import Array
+from ehwsn_ros.model.arrays import Array
 from ehwsn_ros.model.radio import Radio
 
 NOTHING_BYTES = 1e-6

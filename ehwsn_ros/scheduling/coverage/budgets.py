@@ -5,7 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ehwsn_ros.model.errors import Array, InputError, amounts, number
+from ehwsn_ros.model.arrays import Array
+from ehwsn_ros.model.errors import InputError
+from ehwsn_ros.model.validation import amounts, number
 from ehwsn_ros.scheduling.coverage.problem import CoverageProblem
 
 _LEVEL_J, _ACTIVE_W = 1000.0, 0.0564

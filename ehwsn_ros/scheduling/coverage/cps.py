@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from ehwsn_ros.scheduling.coverage.links import SINK, as_set, path_to
-from ehwsn_ros.scheduling.coverage.roster import Chosen, Watch
-from ehwsn_ros.scheduling.limit import Deadline
+from ehwsn_ros.scheduling.coverage.connectivity import SINK, as_set, path_to
+from ehwsn_ros.scheduling.coverage.partial_schedule import Chosen, Watch
+from ehwsn_ros.scheduling.deadline import Deadline
 
 
 def cps(watch: Watch, deadline: Deadline) -> Chosen:

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ehwsn_ros.scheduling.coverage.roster import Chosen, Roster, Watch
-from ehwsn_ros.scheduling.limit import Deadline
+from ehwsn_ros.scheduling.coverage.partial_schedule import Chosen, Roster, Watch
+from ehwsn_ros.scheduling.deadline import Deadline
 
 
 def distributed(watch: Watch, deadline: Deadline, *, staggered: bool = True) -> Chosen:

@@ -6,9 +6,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from ehwsn_ros.model.errors import Array
-from ehwsn_ros.scheduling.coverage.roster import Chosen, Roster, Watch
-from ehwsn_ros.scheduling.limit import Deadline
+from ehwsn_ros.model.arrays import Array
+from ehwsn_ros.scheduling.coverage.partial_schedule import Chosen, Roster, Watch
+from ehwsn_ros.scheduling.deadline import Deadline
 
 
 def greedy(watch: Watch, deadline: Deadline) -> Chosen:

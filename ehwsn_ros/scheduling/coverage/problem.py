@@ -5,8 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ehwsn_ros.model.errors import Array, InputError, TooLargeError, amounts, number
-from ehwsn_ros.scheduling.limit import DEFAULT_TIME_LIMIT_S
+from ehwsn_ros.model.arrays import Array
+from ehwsn_ros.model.errors import InputError, TooLargeError
+from ehwsn_ros.model.validation import amounts, number
+from ehwsn_ros.scheduling.deadline import DEFAULT_TIME_LIMIT_S
 
 
 @dataclass(frozen=True, eq=False)

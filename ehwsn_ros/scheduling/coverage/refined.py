@@ -5,11 +5,11 @@ from collections.abc import Iterator
 from ehwsn_ros.scheduling.coverage.cps import cps
 from ehwsn_ros.scheduling.coverage.distributed import distributed
 from ehwsn_ros.scheduling.coverage.greedy import greedy, hill_climbing
-from ehwsn_ros.scheduling.coverage.program import solve_program
-from ehwsn_ros.scheduling.coverage.roster import CLOSE, Chosen, Method, Watch
-from ehwsn_ros.scheduling.coverage.rounding import lp_rounding
-from ehwsn_ros.scheduling.coverage.search import Search
-from ehwsn_ros.scheduling.limit import Deadline
+from ehwsn_ros.scheduling.coverage.integer_program import solve_program
+from ehwsn_ros.scheduling.coverage.local_search import Search
+from ehwsn_ros.scheduling.coverage.lp_rounding import lp_rounding
+from ehwsn_ros.scheduling.coverage.partial_schedule import CLOSE, Chosen, Method, Watch
+from ehwsn_ros.scheduling.deadline import Deadline
 
 # A choice is a sensor in a slot, and a pair is a sensor and a target that it sees.
 _EFFORT_PER_CHOICE, _MOST_EFFORT = 4, 6000

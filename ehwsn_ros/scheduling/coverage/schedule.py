@@ -2,26 +2,21 @@
 
 import numpy as np
 
-from ehwsn_ros.model.errors import (
-    Array,
-    InputError,
-    PlanRejectedError,
-    TooLargeError,
-    UnknownMethodError,
-    points,
-)
+from ehwsn_ros.model.arrays import Array
+from ehwsn_ros.model.errors import InputError, PlanRejectedError, TooLargeError, UnknownMethodError
+from ehwsn_ros.model.validation import points
 from ehwsn_ros.scheduling.coverage.budgets import budgets_of
+from ehwsn_ros.scheduling.coverage.connectivity import Links
 from ehwsn_ros.scheduling.coverage.cps import cps
 from ehwsn_ros.scheduling.coverage.distributed import distributed
 from ehwsn_ros.scheduling.coverage.greedy import greedy, hill_climbing
-from ehwsn_ros.scheduling.coverage.links import Links
+from ehwsn_ros.scheduling.coverage.lp_rounding import lp_rounding
+from ehwsn_ros.scheduling.coverage.partial_schedule import CLOSE, Method, Watch
 from ehwsn_ros.scheduling.coverage.problem import Coverage, CoverageProblem, require_at_most
 from ehwsn_ros.scheduling.coverage.refined import refined
-from ehwsn_ros.scheduling.coverage.roster import CLOSE, Method, Watch
-from ehwsn_ros.scheduling.coverage.rounding import lp_rounding
-from ehwsn_ros.scheduling.coverage.sight import sight_of
 from ehwsn_ros.scheduling.coverage.utility import utility_of
-from ehwsn_ros.scheduling.limit import Deadline
+from ehwsn_ros.scheduling.coverage.visibility import sight_of
+from ehwsn_ros.scheduling.deadline import Deadline
 
 METHODS: dict[str, Method] = {
     "refined": refined,

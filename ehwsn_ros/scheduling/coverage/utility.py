@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ehwsn_ros.model.errors import Array, InputError
+from ehwsn_ros.model.arrays import Array
+from ehwsn_ros.model.errors import InputError
 from ehwsn_ros.scheduling.coverage.problem import CoverageProblem
 
 _CURVES = {"sqrt": np.sqrt, "log": np.log1p}

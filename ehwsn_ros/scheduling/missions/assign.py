@@ -4,11 +4,11 @@ from collections.abc import Callable
 from functools import partial
 
 from ehwsn_ros.model.errors import UnknownMethodError
-from ehwsn_ros.scheduling.limit import Deadline
-from ehwsn_ros.scheduling.missions.case import Case
+from ehwsn_ros.scheduling.deadline import Deadline
+from ehwsn_ros.scheduling.missions.auctions import auctioned
+from ehwsn_ros.scheduling.missions.instance import Case
 from ehwsn_ros.scheduling.missions.planned import Outcome, mip, planned
 from ehwsn_ros.scheduling.missions.problem import Assignment, AssignmentProblem
-from ehwsn_ros.scheduling.missions.roster import auctioned
 
 
 def _online(method: str, case: Case, deadline: Deadline) -> Outcome:

@@ -4,7 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from ehwsn_ros.model.errors import Array, InputError, amounts, number
+from ehwsn_ros.model.arrays import Array
+from ehwsn_ros.model.errors import InputError
+from ehwsn_ros.model.validation import amounts, number
 
 _MOST = 1e15  # so that no sum or product overflows
 

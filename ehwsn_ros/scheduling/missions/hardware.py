@@ -5,7 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from ehwsn_ros.model.errors import Array, InputError, TooLargeError
+from ehwsn_ros.model.arrays import Array
+from ehwsn_ros.model.errors import InputError, TooLargeError
 from ehwsn_ros.scheduling.missions.checks import at_most, between, each, is_given, table
 from ehwsn_ros.scheduling.missions.problem import AssignmentProblem
 

@@ -4,10 +4,10 @@ from contextlib import suppress
 from typing import NamedTuple
 
 from ehwsn_ros.model.errors import TooLargeError
-from ehwsn_ros.scheduling.limit import Deadline
-from ehwsn_ros.scheduling.missions.case import Case
-from ehwsn_ros.scheduling.missions.program import GAP, Program
-from ehwsn_ros.scheduling.missions.roster import Roster, auctioned
+from ehwsn_ros.scheduling.deadline import Deadline
+from ehwsn_ros.scheduling.missions.auctions import Roster, auctioned
+from ehwsn_ros.scheduling.missions.instance import Case
+from ehwsn_ros.scheduling.missions.integer_program import GAP, Program
 
 _SCHEMES = (  # each a method and its thrift
     *((method, 1.0) for method in ("paced", "en_masse", "basic", "energy_aware", "lifetime_aware")),

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ehwsn_ros.model.errors import Array
-from ehwsn_ros.scheduling.limit import DEFAULT_TIME_LIMIT_S
+from ehwsn_ros.model.arrays import Array
+from ehwsn_ros.scheduling.deadline import DEFAULT_TIME_LIMIT_S
 
 
 class SensingMission(NamedTuple):

@@ -7,7 +7,9 @@ from typing import Any
 import numpy as np
 from scipy.spatial import cKDTree
 
-from ehwsn_ros.model.errors import Array, InputError, TooLargeError, floats, points
+from ehwsn_ros.model.arrays import Array
+from ehwsn_ros.model.errors import InputError, TooLargeError
+from ehwsn_ros.model.validation import floats, points
 from ehwsn_ros.scheduling.missions.checks import between, each, is_given, table
 from ehwsn_ros.scheduling.missions.problem import AssignmentProblem, SensingMission
 

@@ -5,8 +5,9 @@ from functools import partial
 
 import numpy as np
 
-from ehwsn_ros.model.errors import Array, PlanRejectedError, UnknownMethodError
-from ehwsn_ros.scheduling.limit import Deadline
+from ehwsn_ros.model.arrays import Array
+from ehwsn_ros.model.errors import PlanRejectedError, UnknownMethodError
+from ehwsn_ros.scheduling.deadline import Deadline
 from ehwsn_ros.scheduling.slots.approximation import approximate
 from ehwsn_ros.scheduling.slots.baseline import c_schedule
 from ehwsn_ros.scheduling.slots.links import Choice, Links, reaches

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ehwsn_ros.scheduling.limit import Deadline
+from ehwsn_ros.scheduling.deadline import Deadline
 from ehwsn_ros.scheduling.slots.knapsack import best_links
 from ehwsn_ros.scheduling.slots.links import Choice, Links
 

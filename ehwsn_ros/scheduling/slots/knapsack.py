@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ehwsn_ros.model.errors import Array
+from ehwsn_ros.model.arrays import Array
 from ehwsn_ros.scheduling.slots.links import ROUNDING, Links, slots_powered
 
 _MOST_PACKINGS = 256  # kept from one power level to the next

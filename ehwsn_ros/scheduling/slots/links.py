@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ehwsn_ros.model.errors import Array
+from ehwsn_ros.model.arrays import Array
 
 ROUNDING = 1e-9  # as a share of a slot: 0.9 J must pay for three slots of 0.3 J
 GAP = 1e-4  # an answer within this share of a bound counts as optimal

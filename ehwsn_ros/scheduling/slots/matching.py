@@ -4,8 +4,8 @@ import numpy as np
 from scipy.optimize import LinearConstraint
 from scipy.sparse import csr_matrix
 
+from ehwsn_ros.scheduling.deadline import Deadline
 from ehwsn_ros.scheduling.highs import maximise
-from ehwsn_ros.scheduling.limit import Deadline
 from ehwsn_ros.scheduling.slots.links import ROUNDING, Choice, Links, slots_powered
 
 

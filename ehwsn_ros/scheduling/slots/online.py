@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ehwsn_ros.scheduling.limit import Deadline
+from ehwsn_ros.scheduling.deadline import Deadline
 from ehwsn_ros.scheduling.slots.links import Choice, Links
 
 

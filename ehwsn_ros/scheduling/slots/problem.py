@@ -5,9 +5,9 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from ehwsn_ros.model.errors import Array
+from ehwsn_ros.model.arrays import Array
 from ehwsn_ros.model.radio import Band
-from ehwsn_ros.scheduling.limit import DEFAULT_TIME_LIMIT_S
+from ehwsn_ros.scheduling.deadline import DEFAULT_TIME_LIMIT_S
 
 # Table 3.1 of Ren, "Quality-Aware Scheduling Algorithms in Renewable Sensor Networks".
 DEFAULT_RADIO = (

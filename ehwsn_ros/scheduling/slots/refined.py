@@ -5,14 +5,14 @@ from functools import partial
 
 import numpy as np
 
-from ehwsn_ros.scheduling.limit import Deadline
+from ehwsn_ros.scheduling.deadline import Deadline
 from ehwsn_ros.scheduling.slots.approximation import approximate
 from ehwsn_ros.scheduling.slots.baseline import c_schedule
-from ehwsn_ros.scheduling.slots.exchange import improve
+from ehwsn_ros.scheduling.slots.integer_program import solve_program
 from ehwsn_ros.scheduling.slots.links import Choice, Links, reaches
+from ehwsn_ros.scheduling.slots.local_search import improve
 from ehwsn_ros.scheduling.slots.matching import has_one_power, match
 from ehwsn_ros.scheduling.slots.online import online
-from ehwsn_ros.scheduling.slots.program import solve_program
 
 _QUICK_LINKS, _QUICK_NODES = 500, 20  # an integer program that HiGHS soon finishes
 _MATCHED_LINKS = 50_000

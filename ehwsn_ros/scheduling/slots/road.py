@@ -3,8 +3,10 @@
 import numpy as np
 from scipy.spatial import KDTree
 
-from ehwsn_ros.model.errors import Array, InputError, TooLargeError, amounts, floats, number, points
+from ehwsn_ros.model.arrays import Array
+from ehwsn_ros.model.errors import InputError, TooLargeError
 from ehwsn_ros.model.radio import Band, Radio
+from ehwsn_ros.model.validation import amounts, floats, number, points
 from ehwsn_ros.scheduling.slots.links import ROUNDING, Links
 from ehwsn_ros.scheduling.slots.problem import DEFAULT_RADIO, SlotProblem
 

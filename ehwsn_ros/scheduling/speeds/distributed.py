@@ -6,9 +6,9 @@ children sent. The base's reply is then broadcast down, once by each node that h
 
 import numpy as np
 
-from ehwsn_ros.model.errors import Array
-from ehwsn_ros.scheduling.limit import Deadline
-from ehwsn_ros.scheduling.speeds.choice import Choice, Selected
+from ehwsn_ros.model.arrays import Array
+from ehwsn_ros.scheduling.deadline import Deadline
+from ehwsn_ros.scheduling.speeds.instance import Choice, Selected
 from ehwsn_ros.scheduling.speeds.tree import BASE, Tree
 
 

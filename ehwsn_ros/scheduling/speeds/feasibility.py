@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from ehwsn_ros.model.errors import Array, InfeasibleError, PlanRejectedError
-from ehwsn_ros.scheduling.speeds.choice import ROUNDING, Choice, in_modes
+from ehwsn_ros.model.arrays import Array
+from ehwsn_ros.model.errors import InfeasibleError, PlanRejectedError
+from ehwsn_ros.scheduling.speeds.instance import ROUNDING, Choice, in_modes
 from ehwsn_ros.scheduling.speeds.tree import BASE
 
 _ENDS_SHOWN = 6  # sensors at each end of a long path

@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from ehwsn_ros.model.errors import Array
-from ehwsn_ros.scheduling.limit import Deadline
-from ehwsn_ros.scheduling.speeds.central import chass_star
-from ehwsn_ros.scheduling.speeds.choice import Choice, Selected, in_modes
+from ehwsn_ros.model.arrays import Array
+from ehwsn_ros.scheduling.deadline import Deadline
+from ehwsn_ros.scheduling.speeds.centralized import chass_star
+from ehwsn_ros.scheduling.speeds.instance import Choice, Selected, in_modes
 
 
 def leximin(choice: Choice, limit: Deadline) -> Selected:

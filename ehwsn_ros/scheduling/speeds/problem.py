@@ -4,8 +4,9 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from ehwsn_ros.model.errors import Array, amounts
-from ehwsn_ros.scheduling.limit import DEFAULT_TIME_LIMIT_S
+from ehwsn_ros.model.arrays import Array
+from ehwsn_ros.model.validation import amounts
+from ehwsn_ros.scheduling.deadline import DEFAULT_TIME_LIMIT_S
 
 
 def _empty() -> Array:

@@ -5,17 +5,19 @@ from numbers import Integral
 
 import numpy as np
 
-from ehwsn_ros.model.errors import Array, InputError, UnknownMethodError, amounts, number
-from ehwsn_ros.scheduling.limit import Deadline
-from ehwsn_ros.scheduling.speeds.central import chass, chass_star, unmanaged
-from ehwsn_ros.scheduling.speeds.choice import ROUNDING, Choice, Selected, in_modes
+from ehwsn_ros.model.arrays import Array
+from ehwsn_ros.model.errors import InputError, UnknownMethodError
+from ehwsn_ros.model.validation import amounts, number
+from ehwsn_ros.scheduling.deadline import Deadline
+from ehwsn_ros.scheduling.speeds.centralized import chass, chass_star, unmanaged
 from ehwsn_ros.scheduling.speeds.distributed import dhass
 from ehwsn_ros.scheduling.speeds.feasibility import checked_latency_s, require_energy, require_time
-from ehwsn_ros.scheduling.speeds.layout import fewest_hops
+from ehwsn_ros.scheduling.speeds.instance import ROUNDING, Choice, Selected, in_modes
 from ehwsn_ros.scheduling.speeds.leximin import leximin
+from ehwsn_ros.scheduling.speeds.mode_costs import Work, work_of
 from ehwsn_ros.scheduling.speeds.problem import SpeedProblem, Speeds, is_given
+from ehwsn_ros.scheduling.speeds.topology import fewest_hops
 from ehwsn_ros.scheduling.speeds.tree import Tree
-from ehwsn_ros.scheduling.speeds.work import Work, work_of
 
 METHODS: dict[str, Callable[[Choice, Deadline], Selected]] = {
     "leximin": leximin,

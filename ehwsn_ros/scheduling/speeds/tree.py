@@ -7,7 +7,9 @@ import numpy as np
 from scipy.sparse import csr_matrix
 from scipy.sparse.csgraph import depth_first_order
 
-from ehwsn_ros.model.errors import Array, InputError, TooLargeError, floats
+from ehwsn_ros.model.arrays import Array
+from ehwsn_ros.model.errors import InputError, TooLargeError
+from ehwsn_ros.model.validation import floats
 
 BASE = -1  # as a parent; it also picks the base's entry from a list that has it last
 MAX_SENSORS, MAX_HOPS = 10_000, 1_000

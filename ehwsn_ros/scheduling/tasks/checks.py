@@ -6,16 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from ehwsn_ros.model.errors import (
-    Array,
-    InfeasibleError,
-    InputError,
-    TooLargeError,
-    amounts,
-    floats,
-    number,
-)
-from ehwsn_ros.scheduling.tasks.frame import ROUNDING, Frame, Menu
+from ehwsn_ros.model.arrays import Array
+from ehwsn_ros.model.errors import InfeasibleError, InputError, TooLargeError
+from ehwsn_ros.model.validation import amounts, floats, number
+from ehwsn_ros.scheduling.tasks.instance import ROUNDING, Frame, Menu
 from ehwsn_ros.scheduling.tasks.problem import EVERY_SENSOR, TaskPlan, TaskProblem
 
 MAX_ROWS, MAX_SLOTS, MAX_PLANS, MAX_CHOICES = 1_000, 10_000, 32, 2_000_000

@@ -4,11 +4,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ehwsn_ros.scheduling.limit import Deadline
-from ehwsn_ros.scheduling.tasks.frame import OPTIMAL_GAP, Answer, Frame
+from ehwsn_ros.scheduling.deadline import Deadline
 from ehwsn_ros.scheduling.tasks.greedy import greedy
-from ehwsn_ros.scheduling.tasks.mix import best_mix
-from ehwsn_ros.scheduling.tasks.program import relax, solve_program
+from ehwsn_ros.scheduling.tasks.instance import OPTIMAL_GAP, Answer, Frame
+from ehwsn_ros.scheduling.tasks.integer_program import relax, solve_program
+from ehwsn_ros.scheduling.tasks.slot_knapsack import best_mix
 from ehwsn_ros.scheduling.tasks.sweep import follow, use_up
 
 # Blocks, the steerings tried, and the share of `gap` to reach: more is asked of the cheap ones.

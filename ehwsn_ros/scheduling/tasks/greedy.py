@@ -11,9 +11,9 @@ from functools import partial
 
 import numpy as np
 
-from ehwsn_ros.model.errors import Array
-from ehwsn_ros.scheduling.limit import Deadline
-from ehwsn_ros.scheduling.tasks.frame import Answer, Frame, Menu, picked
+from ehwsn_ros.model.arrays import Array
+from ehwsn_ros.scheduling.deadline import Deadline
+from ehwsn_ros.scheduling.tasks.instance import Answer, Frame, Menu, picked
 
 _NONE = -1
 

@@ -9,13 +9,13 @@ from ehwsn_ros.model.errors import (
     InputError,
     PlanRejectedError,
     UnknownMethodError,
-    number,
 )
-from ehwsn_ros.scheduling.limit import Deadline
+from ehwsn_ros.model.validation import number
+from ehwsn_ros.scheduling.deadline import Deadline
 from ehwsn_ros.scheduling.tasks.checks import frame_of, within_reach
 from ehwsn_ros.scheduling.tasks.exact import solve_exactly
-from ehwsn_ros.scheduling.tasks.frame import OPTIMAL_GAP, Answer, Frame, picked
 from ehwsn_ros.scheduling.tasks.greedy import greedy
+from ehwsn_ros.scheduling.tasks.instance import OPTIMAL_GAP, Answer, Frame, picked
 from ehwsn_ros.scheduling.tasks.problem import TaskProblem, TaskSchedule
 
 METHODS: dict[str, Callable[[Frame, Deadline, float], Answer]] = {

@@ -5,11 +5,11 @@ from functools import lru_cache
 
 import numpy as np
 
-from ehwsn_ros.model.errors import Array
-from ehwsn_ros.scheduling.limit import Deadline
-from ehwsn_ros.scheduling.tasks.frame import Frame, picked
-from ehwsn_ros.scheduling.tasks.mix import best_mix
-from ehwsn_ros.scheduling.tasks.program import Relaxation
+from ehwsn_ros.model.arrays import Array
+from ehwsn_ros.scheduling.deadline import Deadline
+from ehwsn_ros.scheduling.tasks.instance import Frame, picked
+from ehwsn_ros.scheduling.tasks.integer_program import Relaxation
+from ehwsn_ros.scheduling.tasks.slot_knapsack import best_mix
 
 _SINK_PRICES = (0.0, 0.25, 1.0, 4.0)  # tried in turn; 1 is the best quality for the dearest plan
 

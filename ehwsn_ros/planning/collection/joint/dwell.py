@@ -4,7 +4,7 @@ import numpy as np
 from scipy.linalg.lapack import dposv
 from scipy.sparse import csr_array, issparse
 
-from ehwsn_ros.model.errors import Array
+from ehwsn_ros.model.arrays import Array
 
 _MOST_STEPS = 40
 _TO_THE_EDGE = 0.97  # how much of the way to the nearest bound a step may go

@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from ehwsn_ros.model.errors import Array
-from ehwsn_ros.planning.collection.joint.field import ROUNDING, Field, Tour
+from ehwsn_ros.model.arrays import Array
+from ehwsn_ros.planning.collection.joint.instance import ROUNDING, Field, Tour
 from ehwsn_ros.planning.collection.joint.order import detours_s, with_stop
 
 DWELL_STEPS = np.array([1, 0.5, 0.25, 0.1, 0.03])[:, None]  # of the longest that is any use

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ehwsn_ros.model.errors import Array
-from ehwsn_ros.planning.collection.joint.field import Field, Tour, only, with_ends
+from ehwsn_ros.model.arrays import Array
+from ehwsn_ros.planning.collection.joint.instance import Field, Tour, only, with_ends
 from ehwsn_ros.routing import Problem, solve
 
 _WORTHWHILE_S = 1e-3

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from ehwsn_ros.model.errors import Array
-from ehwsn_ros.planning.collection.joint.field import ROUNDING, Field, Tour, only
+from ehwsn_ros.model.arrays import Array
+from ehwsn_ros.planning.collection.joint.annealing import Search
+from ehwsn_ros.planning.collection.joint.covering_tour import Sweep
+from ehwsn_ros.planning.collection.joint.initial_tour import sketch
+from ehwsn_ros.planning.collection.joint.instance import ROUNDING, Field, Tour, only
 from ehwsn_ros.planning.collection.joint.order import untangled
-from ehwsn_ros.planning.collection.joint.search import Search
-from ehwsn_ros.planning.collection.joint.sketch import sketch
-from ehwsn_ros.planning.collection.joint.sweep import Sweep
 from ehwsn_ros.planning.collection.max_utility import max_utility
 from ehwsn_ros.planning.collection.uploads import Uploads, Visits
 from ehwsn_ros.planning.trip import Allowance

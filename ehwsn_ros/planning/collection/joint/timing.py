@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse import csr_array
 
-from ehwsn_ros.model.errors import Array
+from ehwsn_ros.model.arrays import Array
 from ehwsn_ros.planning.collection.joint.dwell import share_out
-from ehwsn_ros.planning.collection.joint.field import ROUNDING, Field, Tour, only
+from ehwsn_ros.planning.collection.joint.instance import ROUNDING, Field, Tour, only
 from ehwsn_ros.planning.collection.joint.order import savings_s
 
 ROUGH, FINE = 1e-3, 1e-7  # tolerances, as shares of the utility

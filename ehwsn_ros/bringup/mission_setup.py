@@ -1,0 +1,100 @@
+"""Which nodes make a mission, with their parameters. Launch files and `ehwsn mission` both ask."""
+
+import importlib.util
+import re
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from ehwsn_ros.io.run.folder import SCENARIO
+from ehwsn_ros.model.errors import InputError
+from ehwsn_ros.model.scenario import Scenario
+from ehwsn_ros.model.validation import number
+from ehwsn_ros.simulation.lockstep import actor_name
+
+# A simulated rover's `cmd_vel` must not reach a real one.
+LOOPBACK = {"ROS_AUTOMATIC_DISCOVERY_RANGE": "LOCALHOST", "ROS_STATIC_PEERS": ""}
+# The nodes' arrays are small, and idle threads would spin on cores that other nodes need.
+ONE_THREAD = {"OPENBLAS_NUM_THREADS": "1"}
+BASE = "base"
+
+Roster = dict[str, dict[str, Any]]  # by node; in a fleet, a rover's have its namespace in front
+
+
+def placed(name: str, namespace: str) -> tuple[str, str]:
+    """A roster entry's executable, and its whole namespace."""
+    own, _, executable = name.rpartition("/")
+    return executable, f"{namespace}/{own}".strip("/")
+
+
+def check_namespace(name: str) -> str:
+    """Without its outer slashes."""
+    name = name.strip("/")
+    if name and not re.fullmatch(r"[A-Za-z_]\w*(/[A-Za-z_]\w*)*", name, re.ASCII):
+        raise InputError(f"the namespace is {name!r}; use letters, digits, _ and /")
+    return name
+
+
+def _require(module: str, package: str) -> None:
+    if not importlib.util.find_spec(module):
+        raise InputError(f"this rover needs {module}; install {package} and source ROS")
+
+
+@dataclass(frozen=True)
+class Mission:
+    """Every node reads the run folder's copy of the scenario, so a restart finds the same one."""
+
+    scenario: Scenario
+    out: Path
+    rover: str = "builtin"  # or "external", "nav2" or "gazebo"
+    part: str = ""  # "base" or a rover's name, if the mission is on several machines
+
+    def __post_init__(self) -> None:
+        parts = [BASE, *(rover.name for rover in self.scenario.rovers)]
+        if self.part and parts.count(self.part) != 1:
+            raise InputError(f"the part is {self.part!r}; give one of {', '.join(parts)}")
+
+    @property
+    def lockstep(self) -> bool:
+        """Real sensors and other machines keep to the wall clock."""
+        return self.rover == "builtin" and not (self.part or "gateway" in self.scenario.document)
+
+    def roster(self, *, speed: float = 1.0, sim_time: bool = False) -> Roster:
+        out, scenario = self.out.expanduser().absolute(), self.scenario
+        plain = {"scenario": str(out / SCENARIO)}
+        sim_time &= self.rover != "builtin"
+        shared = {**plain, "out": str(out), "lockstep": self.lockstep, "use_sim_time": sim_time}
+        speed = number("speed", speed, positive=True)
+        controller = {**shared, "rover": self.rover, "until_finished": bool(self.part)}
+        if self.rover == "builtin":
+            aboard = {"controller": controller, "builtin_rover": {**shared, "speed": speed}}
+        else:
+            controller |= {
+                "speed": speed if self.rover == "gazebo" else 1.0,
+                "needs_watchdog": True,
+            }
+            aboard = {"controller": controller, "watchdog": {**plain, "rover": self.rover}}
+        rovers = [rover for rover in scenario.rovers if self.part in ("", rover.name)]
+        if rovers and self.rover == "nav2":
+            _require("nav2_msgs", "ros-jazzy-nav2-msgs")
+        if self.rover in ("external", "nav2") and any(
+            r.interface.pose_source == "tf" for r in rovers
+        ):
+            _require("tf2_ros", "ros-jazzy-tf2-ros-py")
+        roster = {
+            actor_name(role, scenario.namespace_of(rover)): parameters
+            for role, parameters in aboard.items()
+            for rover in rovers
+        }
+        if self.part in ("", self._gateway_part()):
+            roster["gateway"] = shared
+        if self.part in ("", BASE):
+            roster |= {"planner": {}, "scheduler": shared, "dispatcher": {**shared, "resume": True}}
+        return roster
+
+    def _gateway_part(self) -> str:
+        """A base mote rides on a rover, and so does the simulated field that stands in for one."""
+        gateway = self.scenario.document.get("gateway", {"kind": "serial"})
+        if gateway["kind"] != "serial":
+            return BASE
+        return gateway.get("rover", self.scenario.rovers[0].name)

@@ -1,0 +1,69 @@
+"""A mission's folder before its nodes start, and what happens when one of them ends."""
+
+import fcntl
+import signal
+import time
+from collections import defaultdict
+from enum import Enum
+
+from ehwsn_ros.bringup.mission_setup import Mission
+from ehwsn_ros.io.run import run_db
+from ehwsn_ros.io.run.folder import claim, take
+from ehwsn_ros.io.run.resume import is_finished
+from ehwsn_ros.model.errors import InputError
+from ehwsn_ros.simulation.lockstep import is_expendable
+
+BAD_INPUT = 2  # a node's exit code, also for a full disk
+MOST_RESTARTS = 5  # in a row, unless it runs for a while
+_A_WHILE_S = 60.0
+_LAST_NODES_S = 30.0  # for those of a killed mission to end
+
+
+def prepare(mission: Mission, *, overwrite: bool, resume: bool) -> int:
+    """Makes the run, or checks the one that is there. Close the descriptor when the nodes end."""
+    folder, setup = mission.out, {"rover": mission.rover, "part": mission.part}
+    if overwrite and resume:
+        raise InputError("a run can be resumed or overwritten, but not both")
+    if resume:
+        with run_db.reading(folder) as database:
+            for key, began in (run_db.meta(database, "setup") or setup).items():
+                if began != setup[key]:
+                    raise InputError(
+                        f"the run in {folder} began with --{key} {began or 'left out'}; "
+                        "resume it the same way"
+                    )
+        lock = take(folder, _LAST_NODES_S)
+    else:
+        lock = claim(folder, overwrite=overwrite)
+        run_db.create(folder, mission.scenario, engine="ros", setup=setup)
+    fcntl.flock(lock, fcntl.LOCK_SH)
+    return lock
+
+
+class Verdict(Enum):
+    RESTART = "it starts again"
+    GO_ON = "the mission goes on without it"
+    STOP = "the mission stops"
+    FINISHED = "the mission is over"
+
+
+class Lifetimes:
+    """A node is started again unless it keeps dying. A controller that was told to end stays so."""
+
+    def __init__(self, mission: Mission) -> None:
+        self._mission = mission
+        self._ended_s: dict[str, list[float]] = defaultdict(list)
+
+    def on_end(self, name: str, code: int) -> Verdict:
+        now_s, ended_s = time.monotonic(), self._ended_s[name]
+        ended_s[:] = [*ended_s, now_s] if ended_s and now_s < ended_s[-1] + _A_WHILE_S else [now_s]
+        told = name.endswith("controller") and code in (0, -signal.SIGALRM)  # DDS hung at the end
+        if code == BAD_INPUT:
+            return Verdict.STOP
+        if (told and self._mission.part) or (
+            name == "dispatcher" and is_finished(self._mission.out)
+        ):
+            return Verdict.FINISHED
+        if told or len(ended_s) > MOST_RESTARTS:
+            return Verdict.GO_ON if is_expendable(name) else Verdict.STOP
+        return Verdict.RESTART

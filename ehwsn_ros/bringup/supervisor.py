@@ -1,0 +1,98 @@
+"""Starts a mission's nodes as processes, and leaves none behind."""
+
+import importlib.util
+import json
+import os
+import random
+import signal
+import socket
+import subprocess
+import sys
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import Any
+
+import ehwsn_ros
+from ehwsn_ros.bringup.mission_setup import LOOPBACK, ONE_THREAD, Roster, placed
+from ehwsn_ros.model.errors import InputError
+from ehwsn_ros.ros.runtime.signals import ending_with_us
+
+_FREE_DOMAINS = range(40, 101)  # above 101, DDS's ports run into Linux's ephemeral ones
+_PATIENCE_S, _REPORT_PATIENCE_S = 5.0, 600.0
+
+
+def require_ros() -> None:
+    if not (importlib.util.find_spec("rclpy") and importlib.util.find_spec("ehwsn_ros.msg")):
+        raise InputError(
+            "this needs ROS 2, and ehwsn_ros was installed without it. Source ROS 2 Jazzy and "
+            "install it again, or use `ehwsn simulate`"
+        )
+
+
+@contextmanager
+def private_domain(*, network: bool) -> Iterator[dict[str, str]]:
+    """The environment for a mission with the built-in rover.
+
+    It keeps a ROS_DOMAIN_ID that is set, and otherwise takes one that no other mission has.
+    """
+    given = os.environ.get("ROS_DOMAIN_ID") or ("0" if network else "")
+    with socket.socket(socket.AF_UNIX) as lock:
+        for domain in [given] if given else random.sample(_FREE_DOMAINS, len(_FREE_DOMAINS)):
+            with suppress(OSError):
+                lock.bind(f"\0ehwsn_ros domain {domain}")
+                break
+        else:
+            raise InputError(f"another mission has ROS domain {domain}; set another ROS_DOMAIN_ID")
+        yield {"ROS_DOMAIN_ID": str(domain), **({} if network else LOOPBACK)}
+
+
+def node_command(name: str, parameters: dict[str, Any], namespace: str = "") -> list[str]:
+    name, namespace = placed(name, namespace)
+    command = [sys.executable, "-m", f"ehwsn_ros.nodes.{name}", "--ros-args"]
+    command += ["-r", f"__ns:=/{namespace}"] if namespace else []
+    for key, value in parameters.items():
+        command += ["-p", f"{key}:={json.dumps(value, ensure_ascii=False)}"]
+    return command
+
+
+class Nodes:
+    """A context manager. If this process is killed outright, the kernel ends the nodes."""
+
+    def __init__(self, roster: Roster, namespace: str, environment: dict[str, str]) -> None:
+        self._roster, self._namespace = roster, namespace
+        self._environment = {**os.environ, **ONE_THREAD, **environment}
+        self._processes: dict[str, subprocess.Popen[bytes]] = {}
+
+    def __enter__(self) -> "Nodes":
+        for name in self._roster:
+            self.start(name)
+        return self
+
+    def start(self, name: str) -> None:
+        self._processes[name] = subprocess.Popen(
+            node_command(name, self._roster[name], self._namespace),
+            cwd=Path(ehwsn_ros.__file__).parents[1],  # so that they run this same copy
+            env=self._environment,
+            stdin=subprocess.DEVNULL,
+            start_new_session=True,  # Ctrl-C comes to us alone, and we pass it on once
+            preexec_fn=ending_with_us(signal.SIGTERM),
+        )
+
+    def reap(self) -> dict[str, int]:
+        """The exit code of each node that has ended since the last call."""
+        ended = [name for name, process in self._processes.items() if process.poll() is not None]
+        return {name: self._processes.pop(name).returncode for name in ended}
+
+    def __exit__(self, *_: object) -> None:
+        for process in self._processes.values():
+            process.terminate()
+        began_s = time.monotonic()
+        for name, process in self._processes.items():
+            patience_s = _REPORT_PATIENCE_S if name == "dispatcher" else _PATIENCE_S
+            try:
+                process.wait(max(0.0, began_s + patience_s - time.monotonic()))
+            except subprocess.TimeoutExpired:
+                process.kill()
+                process.wait()

@@ -1,0 +1,1 @@
+"""Studies over many simulated missions, and the papers' experiments."""

@@ -1,0 +1,97 @@
+"""Policies and fleet sizes, each over the same seeds."""
+
+import copy
+from collections.abc import Callable, Iterator, Sequence
+from itertools import product
+from typing import Any, NamedTuple
+
+import numpy as np
+from joblib import Parallel, delayed
+from scipy import stats
+
+from ehwsn_ros.experiments.totals import tally, tally_without_rover
+from ehwsn_ros.model.scenario import Scenario
+
+NO_POLICY = "none"
+Builder = Callable[[dict[str, Any]], Scenario]
+
+
+class Trial(NamedTuple):
+    policy: str
+    rovers: int
+    seed: int
+
+
+class Estimate(NamedTuple):
+    """A mean, and its 95% confidence interval by Student's t. One seed gives no interval."""
+
+    mean: float
+    low: float
+    high: float
+
+
+class Outcome(NamedTuple):
+    policy: str
+    rovers: int
+    figures: dict[str, Estimate]
+
+
+def trials(policies: Sequence[str], fleets: Sequence[int], seeds: Sequence[int]) -> list[Trial]:
+    """The field with no rover is always among them."""
+    arms = [(NO_POLICY, 0), *product(policies, sorted(set(fleets) - {0}))]
+    return [Trial(policy, rovers, seed) for policy, rovers in arms for seed in seeds]
+
+
+def variant(document: dict[str, Any], trial: Trial) -> dict[str, Any]:
+    """A listed fleet is cut short, or filled up with the scenario's plain `rover`."""
+    document, count = copy.deepcopy(document), max(trial.rovers, 1)
+    listed = document["rovers"] if isinstance(document.get("rovers"), list) else []
+    if trial.rovers:
+        document["tours"]["charging_policy"] = trial.policy
+    return document | {"seed": trial.seed, "rovers": (listed + [{}] * count)[:count]}
+
+
+def _run(build: Builder, document: dict[str, Any], trial: Trial) -> dict[str, float]:
+    scenario = build(variant(document, trial))
+    totals = tally(scenario) if trial.rovers else tally_without_rover(scenario)
+    generated = max(totals.bytes_generated, 1)
+    return {
+        "dark_share": totals.downtime_s / (len(scenario.sensors) * scenario.duration_s),
+        "lost_share": totals.bytes_dropped / generated,
+        "delivered_share": totals.bytes_delivered / generated,
+        **totals._asdict(),
+    }
+
+
+def run_trials(
+    build: Builder, document: dict[str, Any], planned: Sequence[Trial], jobs: int = -1
+) -> Iterator[dict[str, float]]:
+    """Each trial's figures, in order, from whichever joblib backend is active.
+
+    Workers get the document and no file, so they may be on other machines.
+    """
+    parallel = Parallel(n_jobs=jobs, batch_size=1, return_as="generator")
+    return parallel(delayed(_run)(build, document, trial) for trial in planned)
+
+
+def outcomes(planned: Sequence[Trial], results: Sequence[dict[str, float]]) -> list[Outcome]:
+    arms: dict[tuple[str, int], list[dict[str, float]]] = {}
+    for trial, result in zip(planned, results, strict=True):
+        arms.setdefault((trial.policy, trial.rovers), []).append(result)
+    return [
+        Outcome(*arm, {name: estimate([run[name] for run in runs]) for name in runs[0]})
+        for arm, runs in arms.items()
+    ]
+
+
+def estimate(values: Sequence[float]) -> Estimate:
+    mean = float(np.mean(values))
+    half = stats.t.ppf(0.975, len(values) - 1) * stats.sem(values) if len(values) > 1 else 0.0
+    return Estimate(mean, max(mean - float(half), 0.0), mean + float(half))
+
+
+def rovers_needed(found: Sequence[Outcome], policy: str, dark_share: float) -> int | None:
+    """The smallest fleet tried whose whole interval is within `dark_share`; None if none is."""
+    fleets = [arm for arm in found if arm.policy in (policy, NO_POLICY)]
+    enough = [arm.rovers for arm in fleets if arm.figures["dark_share"].high <= dark_share]
+    return min(enough, default=None)

@@ -1,0 +1,58 @@
+"""A simulated mission's totals, with no database."""
+
+from typing import NamedTuple
+
+from ehwsn_ros.model import messages as m
+from ehwsn_ros.model.scenario import Scenario
+from ehwsn_ros.simulation.baseline import without_rover
+from ehwsn_ros.simulation.simulator import Simulation
+
+
+class Tally(NamedTuple):
+    """The names are those of a run's summary."""
+
+    downtime_s: float
+    bytes_generated: int
+    bytes_dropped: int
+    bytes_delivered: int = 0
+    charges: int = 0
+    tours: int = 0
+    late_tours: int = 0
+    distance_m: float = 0.0
+
+
+def _of_field(states: m.SensorStates) -> Tally:
+    totals = (int(states.generated_bytes.sum()), int(states.dropped_bytes.sum()))
+    return Tally(float(states.downtime_s.sum()), *totals)
+
+
+def tally_without_rover(scenario: Scenario) -> Tally:
+    for states in without_rover(scenario, scenario.duration_s):  # noqa: B007
+        pass
+    return _of_field(states)
+
+
+def tally(scenario: Scenario) -> Tally:
+    names = [rover.name for rover in scenario.rovers]
+    carried, driven_m = dict.fromkeys(names, 0), dict.fromkeys(names, 0.0)
+    delivered = charges = tours = late = 0
+    for message in Simulation(scenario):
+        if isinstance(message, m.SensorStates):
+            states = message
+        elif isinstance(message, m.RoverState):
+            driven_m[message.rover] = message.distance_m
+        elif isinstance(message, m.Readings):
+            carried[message.rover] += message.size_bytes
+        elif isinstance(message, m.Delivery):
+            delivered, carried[message.rover] = delivered + carried[message.rover], 0
+        elif isinstance(message, m.ChargeReport):
+            charges += 1
+        elif isinstance(message, m.TourRecord) and message.end_s is not None:
+            tours, late = tours + 1, late + (message.end_s > message.deadline_s)
+    return _of_field(states)._replace(
+        bytes_delivered=delivered,
+        charges=charges,
+        tours=tours,
+        late_tours=late,
+        distance_m=sum(driven_m.values()),
+    )

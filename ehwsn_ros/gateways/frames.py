@@ -1,0 +1,80 @@
+"""The frames between a gateway and its base mote. `docs/gateways.md` gives the bytes."""
+
+import struct
+import zlib
+
+from ehwsn_ros.gateways.downlinks import Downlink, decode_schedule, encode
+from ehwsn_ros.gateways.json_fields import dump
+from ehwsn_ros.gateways.uplinks import Fate, Heard, Holdings, Reading, Skipped, Uplink, finite
+from ehwsn_ros.model.battery_gauge import Battery
+
+MAX_FRAME_BYTES = 1024  # before escaping
+MAX_NAME_BYTES = 255
+_END, _ESC = b"\xc0", b"\xdb"  # SLIP, RFC 1055
+_ESCAPED_END, _ESCAPED_ESC = b"\xdb\xdc", b"\xdb\xdd"
+_STATUS, _READING, _ECHO, _ACK, _DOWNLINK = 0x01, 0x02, 0x03, 0x81, 0x82
+_STATUS_BODY = struct.Struct(">IBHIIII")
+_READING_HEAD = struct.Struct(">IIIf")
+_BATTERY_UNITS = {1: ("percent", 100), 2: ("volts", 1000)}
+
+
+class Deframer:
+    """Takes a stream in any pieces. Damage costs only the frames that it touches."""
+
+    def __init__(self) -> None:
+        self._rest = b""
+
+    def feed(self, data: bytes, now_s: float) -> list[Heard]:
+        *frames, rest = (self._rest + data).split(_END)
+        self._rest = rest[: 2 * MAX_FRAME_BYTES + 2]  # enough to be refused once it ends
+        return [_heard(frame, now_s) for frame in frames if frame]
+
+
+def ack_frame(address: str, join: str, sequence: int) -> bytes:
+    return _frame(_ACK, address, struct.pack(">II", int(join, 16), sequence))
+
+
+def downlink_frame(address: str, downlink: Downlink) -> bytes:
+    return _frame(_DOWNLINK, address, encode(downlink))
+
+
+def _frame(kind: int, address: str, body: bytes) -> bytes:
+    name = address.encode()
+    content = bytes([kind, len(name)]) + name + body
+    content += zlib.crc32(content).to_bytes(4, "big")
+    return _END + content.replace(_ESC, _ESCAPED_ESC).replace(_END, _ESCAPED_END) + _END
+
+
+def _heard(escaped: bytes, now_s: float) -> Heard:
+    frame = escaped.replace(_ESCAPED_END, _END).replace(_ESCAPED_ESC, _ESC)
+    if len(frame) > MAX_FRAME_BYTES:
+        return Skipped(Fate.TOO_LARGE, f"a frame has over {MAX_FRAME_BYTES} bytes")
+    content, checksum = frame[:-4], int.from_bytes(frame[-4:], "big")
+    if len(content) < 2 or zlib.crc32(content) != checksum:
+        return Skipped(
+            Fate.MALFORMED, "a frame's checksum is wrong; if all are, check gateway.baud"
+        )
+    kind, length = content[:2]
+    try:
+        return _uplink(kind, content[2 : 2 + length].decode(), content[2 + length :], now_s)
+    except (struct.error, UnicodeDecodeError):
+        return Skipped(Fate.MALFORMED, f"a frame of kind {kind} is not laid out as one")
+
+
+def _uplink(kind: int, name: str, body: bytes, now_s: float) -> Heard:
+    if kind == _READING:
+        boot, sequence, age_s, value = _READING_HEAD.unpack_from(body)
+        data = body[_READING_HEAD.size :]
+        # Seven digits are all that a 32-bit float has, so 21.3 stays 21.3.
+        fields = {"value": finite(float(f"{value:.7g}")), "data": data.hex()}
+        content = struct.pack(">f", value) + data
+        reading = Reading(sequence, dump(fields), content, len(content))
+        return Uplink((name,), name, f"{boot:08x}", True, now_s - age_s, reading, fields)
+    if kind == _STATUS:
+        boot, code, level, *holdings = _STATUS_BODY.unpack(body)
+        unit, scale = _BATTERY_UNITS.get(code, ("", 1))
+        battery = Battery(level / scale, unit) if unit else None
+        return Uplink((name,), name, f"{boot:08x}", battery=battery, holdings=Holdings(*holdings))
+    if kind == _ECHO:
+        return Uplink((name,), name, echo=decode_schedule(body))
+    return Skipped(Fate.NOT_AN_UPLINK)

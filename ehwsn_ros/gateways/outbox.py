@@ -1,0 +1,119 @@
+"""Readings on their way to the base. Each is sent until a receipt names it."""
+
+import json
+import math
+from dataclasses import dataclass, field
+from itertools import islice
+
+import numpy as np
+
+from ehwsn_ros.gateways.spool import Spool, compact
+from ehwsn_ros.model.messages import Readings, Receipt
+
+_BATCH_READINGS, _BATCH_CHARS = 500, 30_000
+_STEP_MESSAGES = 1000
+_LEAST_WINDOW, _MOST_WINDOW = 100, 5000
+_FIRST_WAIT_S, _LONGEST_WAIT_S = 3.0, 30.0
+
+
+@dataclass
+class _Batch:
+    time_s: float
+    sensor_id: str
+    rover: str
+    session: str
+    first_sequence: int
+    reading_bytes: int
+    ages_s: list[float] = field(default_factory=list)
+    values: list[float] = field(default_factory=list)
+    payloads: list[str] = field(default_factory=list)
+
+    def goes_on_with(self, session: str, sequence: int, size_bytes: int) -> bool:
+        count = len(self.values)
+        expected = (self.session, self.first_sequence + count, self.reading_bytes)
+        has_room = count < _BATCH_READINGS and sum(map(len, self.payloads)) < _BATCH_CHARS
+        return has_room and expected == (session, sequence, size_bytes)
+
+
+class Outbox:
+    """No more are under way at once than the topic keeps, however many wait on disk."""
+
+    def __init__(self, spool: Spool, rover: str, sensors: int) -> None:
+        self._database, self._source, self._rover = spool.database, spool.source, rover
+        self._window = min(max(2 * sensors, _LEAST_WINDOW), _MOST_WINDOW)
+        self._unsaved: list[_Batch] = []
+        self._last_of: dict[str, _Batch] = {}
+        self.waiting: int = self._database.execute("SELECT count(*) FROM outbox").fetchone()[0]
+        self.start_over()
+
+    def start_over(self) -> None:
+        """For a base that has just come within reach."""
+        self._sent_s: dict[int, float] = {}  # by serial, the longest unanswered first
+        self._last_serial, self._wait_s = 0, _FIRST_WAIT_S
+        self._answered_s = self._overtaken_s = -math.inf
+
+    def add(
+        self,
+        now_s: float,
+        sensor: str,
+        session: str,
+        sequence: int,
+        size_bytes: int,
+        *,
+        age_s: float,
+        value: float,
+        payload: str,
+    ) -> None:
+        batch = self._last_of.get(sensor)
+        if batch is None or not batch.goes_on_with(session, sequence, size_bytes):
+            batch = _Batch(now_s, sensor, self._rover, session, sequence, size_bytes)
+            self._last_of[sensor] = batch
+            self._unsaved.append(batch)
+        batch.ages_s.append(age_s)
+        batch.values.append(value)
+        batch.payloads.append(payload)
+
+    def save(self) -> None:
+        batches, self._unsaved, self._last_of = self._unsaved, [], {}
+        if batches:
+            rows = ([compact(vars(batch))] for batch in batches)
+            self._database.executemany("INSERT INTO outbox (readings) VALUES (?)", rows)
+            self.waiting += len(batches)
+
+    def settle(self, receipt: Receipt, now_s: float) -> None:
+        serials = [(int(serial),) for serial in receipt.serials if serial < 2**63]
+        if receipt.source != self._source or not serials:
+            return
+        done = self._database.executemany("DELETE FROM outbox WHERE serial = ?", serials)
+        self.waiting -= done.rowcount
+        sent_s = (self._sent_s.pop(serial, -math.inf) for (serial,) in serials)
+        self._overtaken_s = max(self._overtaken_s, *sent_s)
+        self._answered_s, self._wait_s = now_s, _FIRST_WAIT_S
+
+    def due(self, now_s: float) -> list[Readings]:
+        """A base that is only slow is not sent anything twice, and a silent one ever less often."""
+        before_s = now_s - self._wait_s
+        silent = self._answered_s <= before_s
+        late = [
+            serial
+            for serial, sent_s in islice(self._sent_s.items(), _STEP_MESSAGES)
+            if sent_s <= before_s and (silent or sent_s < self._overtaken_s)
+        ]
+        if late and silent:
+            self._answered_s, self._wait_s = now_s, min(2 * self._wait_s, _LONGEST_WAIT_S)
+        query = "SELECT serial, readings FROM outbox WHERE serial"
+        rows = [self._database.execute(f"{query} = ?", [serial]).fetchone() for serial in late]
+        room = min(min(self._window, self.waiting) - len(self._sent_s), _STEP_MESSAGES - len(late))
+        if room > 0:
+            fresh = f"{query} > ? ORDER BY serial LIMIT ?"
+            rows += self._database.execute(fresh, (self._last_serial, room)).fetchall()
+        for serial, _ in rows:
+            self._sent_s.pop(serial, None)
+            self._sent_s[serial], self._last_serial = now_s, max(self._last_serial, serial)
+        return [self._readings(*row) for row in rows]
+
+    def _readings(self, serial: int, kept: str) -> Readings:
+        batch = json.loads(kept)
+        batch |= {key: np.array(batch[key], dtype=float) for key in ("ages_s", "values")}
+        batch["payloads"] = tuple(batch["payloads"])
+        return Readings(**batch, source=self._source, serial=serial)

@@ -1,0 +1,71 @@
+"""A gateway's own disk: what it has acknowledged, and has yet to hand to the base."""
+
+import json
+import os
+import secrets
+import sqlite3
+from collections import Counter
+from collections.abc import Iterator
+from contextlib import ExitStack, closing, contextmanager, suppress
+from pathlib import Path
+
+from ehwsn_ros.io.run import run_db
+from ehwsn_ros.io.run.folder import make_folder, take
+
+SPOOL = "gateway.db"
+_SKIPPED = "skipped_"
+_COUNTS = "SELECT fate, events FROM counts ORDER BY fate"
+
+
+class Spool:
+    """Opens the folder's spool, or starts one. A commit outlasts a power cut."""
+
+    def __init__(self, folder: Path) -> None:
+        self._path = path = folder / SPOOL
+        if not path.exists():
+            make_folder(folder)
+            tables = Path(__file__).with_name("spool.sql").read_text(encoding="utf-8")
+            with run_db.drafting(path, tables) as draft:
+                run_db.set_meta(draft, [("source", secrets.token_hex(8))])
+        with ExitStack() as opened:
+            opened.callback(os.close, take(path))
+            self.database = opened.enter_context(closing(run_db.opened(path)))
+            self.source: str = run_db.meta(self.database, "source")
+            self.counts = Counter(dict(self.database.execute(_COUNTS)))
+            self._opened = opened.pop_all()
+
+    @contextmanager
+    def transaction(self) -> Iterator[None]:
+        """All of it is on disk afterwards, or a `WriteError` says why none is."""
+        with run_db.writing(self._path), self.database:
+            before = self.counts.copy()
+            yield
+            if changed := [(fate, self.counts[fate]) for fate in self.counts - before]:
+                self.database.executemany("REPLACE INTO counts VALUES (?, ?)", changed)
+
+    def close(self) -> None:
+        with suppress(sqlite3.Error):  # with a reader or a full disk, it stays valid as it is
+            self.database.executescript("PRAGMA busy_timeout = 0; PRAGMA journal_mode = DELETE")
+        self._opened.close()
+
+
+def counts(folder: Path) -> dict[str, int]:
+    """How many events have met each fate. Empty if the run has no real gateway."""
+    if not (folder / SPOOL).is_file():
+        return {}
+    with run_db.viewed(folder / SPOOL) as database:
+        return dict(database.execute(_COUNTS))
+
+
+def skipped(folder: Path) -> dict[str, int]:
+    """How many events were skipped for each reason."""
+    return {
+        fate.removeprefix(_SKIPPED): events
+        for fate, events in counts(folder).items()
+        if fate.startswith(_SKIPPED)
+    }
+
+
+def compact(value: object) -> str:
+    """JSON for a column, with NaN and infinity as Python writes them."""
+    return json.dumps(value, separators=(",", ":"))

@@ -1,0 +1,1 @@
+"""A run folder: its database, its checkpoints and its exports."""

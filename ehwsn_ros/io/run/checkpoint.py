@@ -1,0 +1,60 @@
+"""A few numbers that a node needs after a restart, cheap enough to write at every step."""
+
+import os
+import struct
+import threading
+import time
+import zlib
+from collections.abc import Sequence
+from contextlib import suppress
+from pathlib import Path
+
+from ehwsn_ros.io.run.run_db import FORMAT, writing
+from ehwsn_ros.model.errors import InputError
+
+_PAGE = 4096
+_HEAD = struct.Struct("<IHHQ")  # CRC-32 of the rest, format, count of doubles, serial
+_SYNC_EVERY_S = 1.0
+
+
+def read_slate(path: Path) -> tuple[int, tuple[float, ...]]:
+    """The serial and the values of the last whole write. No values if there has been none."""
+    data, latest = path.read_bytes().ljust(2 * _PAGE, b"\0"), (0, tuple[float, ...]())
+    for page in (data[:_PAGE], data[_PAGE : 2 * _PAGE]):
+        crc, found, count, serial = _HEAD.unpack_from(page)
+        end = _HEAD.size + 8 * count
+        if end <= _PAGE and crc == zlib.crc32(page[4:end]):
+            if found > FORMAT:
+                raise InputError(f"{path} has format {found}; upgrade ehwsn_ros to read it")
+            latest = max(latest, (serial, struct.unpack_from(f"<{count}d", page, _HEAD.size)))
+    return latest
+
+
+class Slate:
+    """Two pages are written in turn, so a torn write leaves the one before.
+
+    A kill loses nothing, and a power cut at most the last second.
+    """
+
+    def __init__(self, path: Path) -> None:
+        self._path = path
+        with writing(path):
+            self._file = os.open(path, os.O_RDWR | os.O_CREAT, 0o644)
+            self._serial, self.values = read_slate(path)
+            os.posix_fallocate(self._file, 0, 2 * _PAGE)
+        threading.Thread(target=self._sync, daemon=True).start()
+
+    def write(self, values: Sequence[float]) -> None:
+        self._serial, self.values = self._serial + 1, tuple(values)
+        body = struct.pack(f"<HHQ{len(values)}d", FORMAT, len(values), self._serial, *values)
+        with writing(self._path):
+            os.pwrite(
+                self._file, struct.pack("<I", zlib.crc32(body)) + body, self._serial % 2 * _PAGE
+            )
+
+    def _sync(self) -> None:
+        """In a thread, since a slow card must not hold up the steering."""
+        while True:
+            time.sleep(_SYNC_EVERY_S)
+            with suppress(OSError):
+                os.fdatasync(self._file)

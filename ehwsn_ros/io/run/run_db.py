@@ -1,0 +1,132 @@
+"""A run's SQLite files."""
+
+import json
+import sqlite3
+from collections.abc import Iterable, Iterator
+from contextlib import closing, contextmanager
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from ehwsn_ros import __version__
+from ehwsn_ros.io.run.folder import DATABASE, SCENARIO, WriteError, write_file
+from ehwsn_ros.io.scenario import scenario_from
+from ehwsn_ros.model.errors import InputError
+from ehwsn_ros.model.scenario import Scenario
+
+FORMAT = 1
+_APPLICATION_ID = int.from_bytes(b"EHWS", "big")
+_Dumper = getattr(yaml, "CSafeDumper", yaml.SafeDumper)
+
+
+@contextmanager
+def writing(path: Path) -> Iterator[None]:
+    """Around any write to a run, so that a full disk gets a message."""
+    try:
+        yield
+    except (sqlite3.OperationalError, OSError) as error:
+        raise WriteError(
+            f"cannot write {path}: {getattr(error, 'strerror', error)}. If the disk is full, make "
+            "room; what was recorded is whole, and `ehwsn mission --resume` carries a mission on"
+        ) from None
+
+
+@contextmanager
+def drafting(path: Path, tables: str) -> Iterator[sqlite3.Connection]:
+    """A new database, which gets its name only when it is complete."""
+    draft = path.with_name(f".{path.name}.new")
+    draft.unlink(missing_ok=True)
+    with writing(path):
+        with closing(sqlite3.connect(draft)) as database:
+            database.executescript(
+                f"PRAGMA journal_mode = MEMORY; BEGIN; PRAGMA application_id = {_APPLICATION_ID};"
+                f"PRAGMA user_version = {FORMAT}; {tables}"
+            )
+            yield database
+            database.commit()
+        draft.replace(path)
+
+
+def opened(path: Path, *, durable: bool = True) -> sqlite3.Connection:
+    """For writing, while others read. If `durable`, a commit outlasts a power cut."""
+    with viewed(path):
+        pass
+    with writing(path):
+        database = sqlite3.connect(path)
+        level = "FULL" if durable else "NORMAL"
+        database.executescript(f"PRAGMA journal_mode = WAL; PRAGMA synchronous = {level};")
+    return database
+
+
+def create(folder: Path, scenario: Scenario, **facts: Any) -> None:
+    """A run that has yet to start, in a claimed folder."""
+    text = yaml.dump(scenario.document, Dumper=_Dumper, sort_keys=False, default_flow_style=None)
+    write_file(folder / SCENARIO, text)
+    tables = Path(__file__).with_name("mission.sql").read_text(encoding="utf-8")
+    with drafting(folder / DATABASE, tables) as database:
+        facts |= {"scenario": scenario.document, "version": __version__, "state": "running"}
+        set_meta(database, facts.items())
+        places = zip(scenario.sensors.ids, scenario.sensors.positions_m.tolist(), strict=True)
+        database.executemany(
+            "INSERT INTO sensors VALUES (?, ?, ?, ?)",
+            ((row, name, x, y) for row, (name, (x, y)) in enumerate(places)),
+        )
+
+
+def set_meta(database: sqlite3.Connection, facts: Iterable[tuple[str, Any]]) -> None:
+    database.executemany(
+        "REPLACE INTO meta VALUES (?, ?)", ((key, json.dumps(value)) for key, value in facts)
+    )
+
+
+def meta(database: sqlite3.Connection, key: str) -> Any:
+    """None if the run lacks it."""
+    row = database.execute("SELECT value FROM meta WHERE key = ?", [key]).fetchone()
+    return row and json.loads(row[0])
+
+
+def stored_scenario(database: sqlite3.Connection) -> Scenario:
+    return scenario_from(meta(database, "scenario"))
+
+
+def elapsed_s(database: sqlite3.Connection) -> float:
+    query = "SELECT max(time_s) FROM sensor_history WHERE with_rover = 1"
+    return database.execute(query).fetchone()[0] or 0.0
+
+
+@contextmanager
+def reading(folder: Path) -> Iterator[sqlite3.Connection]:
+    """One consistent view of a run, whether it is finished, under way or was cut short."""
+    if not (folder / DATABASE).is_file():
+        raise InputError(f"{folder} holds no run: it has no {DATABASE}")
+    with viewed(folder / DATABASE) as database:
+        yield database
+
+
+@contextmanager
+def viewed(path: Path) -> Iterator[sqlite3.Connection]:
+    """To read. The header comes first, since even a reader leaves files beside a database."""
+    # A kill can leave a journal, which only a writer may roll back.
+    mode = "rw" if path.with_name(f"{path.name}-journal").exists() else "ro"
+    with path.open("rb") as stream:
+        header = stream.read(100)
+    if header.startswith(b"SQLite format 3\0"):
+        _check(path, int.from_bytes(header[68:72], "big"), int.from_bytes(header[60:64], "big"))
+    try:
+        with closing(
+            sqlite3.connect(f"{path.resolve().as_uri()}?mode={mode}", uri=True)
+        ) as database:
+            database.execute("BEGIN")
+            marks = "SELECT * FROM pragma_application_id, pragma_user_version"
+            _check(path, *database.execute(marks).fetchone())
+            yield database
+    except sqlite3.DatabaseError as error:
+        raise InputError(f"cannot read {path}: {error}") from None
+
+
+def _check(path: Path, application_id: int, found: int) -> None:
+    if application_id != _APPLICATION_ID:
+        raise InputError(f"{path} was not written by ehwsn_ros")
+    if found > FORMAT:
+        raise InputError(f"{path} has format {found}; upgrade ehwsn_ros to read it")

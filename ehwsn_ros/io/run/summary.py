@@ -1,0 +1,87 @@
+"""A run's figures, from its database."""
+
+import sqlite3
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from pathlib import Path
+from typing import Any
+
+from ehwsn_ros.io.run import run_db
+from ehwsn_ros.io.run.history import Baseline, add_baseline
+from ehwsn_ros.io.run.run_db import elapsed_s
+from ehwsn_ros.model.actor import INSTANT_S
+
+_DRIVEN = "SELECT max(distance_m) - min(distance_m) AS driven FROM track GROUP BY rover"
+
+
+@contextmanager
+def with_baseline(folder: Path, baseline: Baseline) -> Iterator[sqlite3.Connection]:
+    """The run, or a copy of it with the no-rover field added if the run has not stored one."""
+    with run_db.reading(folder) as database:
+        if database.execute("SELECT 1 FROM sensor_history WHERE with_rover = 0").fetchone():
+            yield database
+            return
+        with closing(sqlite3.connect(":memory:")) as copy:
+            database.backup(copy)
+            add_baseline(copy, run_db.stored_scenario(copy), baseline)
+            yield copy
+
+
+def summarise(database: sqlite3.Connection) -> dict[str, Any]:
+    """Each byte count has its own source. What a rover still carries counts as buffered."""
+    now_s, scenario = elapsed_s(database), run_db.meta(database, "scenario")
+
+    def one(query: str) -> Any:
+        return database.execute(query, {"now": now_s + INSTANT_S, "instant": INSTANT_S}).fetchone()[
+            0
+        ]
+
+    uploaded = "SELECT coalesce(sum(bytes), 0) FROM uploads WHERE time_s <= :now AND delivered_s"
+    carried = one(f"{uploaded} IS NULL")
+    field, fleet = _field(database, with_rover=True), scenario.get("rovers", 1)
+    return {
+        "format": run_db.FORMAT,
+        "name": scenario["name"],
+        "engine": run_db.meta(database, "engine"),
+        "state": run_db.meta(database, "state"),
+        "seed": scenario["seed"],
+        "sensors": len(scenario["sensors"]),
+        "rovers": len(fleet) if isinstance(fleet, list) else int(fleet),
+        "duration_s": now_s,
+        "tours": one("SELECT count(*) FROM tours"),
+        "late_tours": one(
+            "SELECT count(*) FROM tours WHERE coalesce(end_s, :now) > deadline_s + 2 * :instant"
+        ),
+        "charges": one("SELECT count(*) FROM charges"),
+        "charged_j": round(one("SELECT total(energy_j) FROM charges"), 3),
+        "distance_m": round(one(f"SELECT total(driven) FROM ({_DRIVEN})"), 3),
+        **field,
+        "bytes_buffered": field["bytes_buffered"] + carried,
+        "bytes_delivered": one(f"{uploaded} IS NOT NULL"),
+        "bytes_carried": carried,
+        "unreachable": [
+            text
+            for (text,) in database.execute("SELECT text FROM events WHERE kind = 'unreachable'")
+        ],
+        "schedulers": {
+            scheduler: {"measure": measure, "mean": mean}
+            for scheduler, measure, mean in database.execute(
+                """SELECT scheduler, measure, total(value * span_s) / total(span_s) FROM scores
+                   GROUP BY scheduler"""
+            )
+        },
+        "without_rover": _field(database, with_rover=False),
+    }
+
+
+def _field(database: sqlite3.Connection, *, with_rover: bool) -> dict[str, Any]:
+    downtime_s, *counts = database.execute(
+        """SELECT total(downtime_s), sum(downtime_s > 0), sum(generated_bytes), sum(stored_bytes),
+                  sum(dropped_bytes)
+           FROM sensor_history WHERE with_rover = :with
+           AND time_s = (SELECT max(time_s) FROM sensor_history WHERE with_rover = :with)""",
+        {"with": with_rover},
+    ).fetchone()
+    names = ("sensors_gone_dark", "bytes_generated", "bytes_buffered", "bytes_dropped")
+    totals = {name: count or 0 for name, count in zip(names, counts, strict=True)}
+    return {"downtime_s": round(downtime_s, 3), **totals}

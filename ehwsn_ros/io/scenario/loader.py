@@ -1,0 +1,145 @@
+"""Reads a scenario file, or a bare sensor table."""
+
+import os
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import shapely
+
+from ehwsn_ros.io.files import bundled
+from ehwsn_ros.io.scenario import site_geometry
+from ehwsn_ros.io.scenario.document import read_document
+from ehwsn_ros.io.scenario.rovers import fleet_from, with_profiles
+from ehwsn_ros.io.scenario.schedulers import schedulers_from
+from ehwsn_ros.io.scenario.schema import checked, hardware_keys
+from ehwsn_ros.io.scenario.sensors import listed_sensors, sensors_from
+from ehwsn_ros.io.scenario.site_layout import read_layout
+from ehwsn_ros.io.scenario.weather import climate_from
+from ehwsn_ros.mission.sensor_scheduling.adapters import duties_of
+from ehwsn_ros.model.battery_gauge import gauges
+from ehwsn_ros.model.devices import Devices
+from ehwsn_ros.model.errors import InputError, UnknownMethodError
+from ehwsn_ros.model.radio import Band, Radio
+from ehwsn_ros.model.scenario import Scenario, TourRules
+from ehwsn_ros.model.site import Point, Site
+
+_MID_LATITUDE = 45.0
+
+
+def load_scenario(
+    path: str | Path | None = None, *, seed: int | None = None, duration_s: float | None = None
+) -> Scenario:
+    """Reads a YAML scenario or a sensor table. With no path, it is the bundled farm.
+
+    Raises `ValueError` with the file, the place in it and what to do.
+    """
+    path = Path(path).expanduser() if path else bundled("farm.yaml")
+    document = read_document(path)
+    if isinstance(document, dict):
+        overrides = {"seed": seed, "duration_s": duration_s}
+        # A file's name may hold bytes that are not text, which nothing could store or draw.
+        document = {"name": os.fsencode(path.stem).decode(errors="replace"), **document}
+        document |= {key: value for key, value in overrides.items() if value is not None}
+    try:
+        return scenario_from(document, path.parent)
+    except InputError as error:
+        raise type(error)(str(error) if str(path) in str(error) else f"{path}: {error}") from None
+
+
+def scenario_from(given: Any, folder: Path = Path()) -> Scenario:
+    """`folder` is where the files that the document names are."""
+    document, notes = checked(with_profiles(given, folder)), list[str]()
+    site, rules = document["site"], document["tours"]
+    listed = listed_sensors(document["sensors"], folder, notes)
+    frame = site_geometry.frame_of(site, listed)
+    positions = np.array([frame.point(f"sensor {s['id']}", s) for s in listed])
+    if len(listed) > 1 and frame.datum is None and np.ptp(positions, axis=0).max() < 0.5:
+        notes.append("the sensors span under 0.5 m; name the columns latitude and longitude if so")
+    layout = read_layout(site, frame, positions, folder)
+    site.pop("map", None)
+    document["schedulers"] = schedulers_from(document, frame)
+    for key, name in document.get("gateway", {}).items():
+        if key.endswith("_file"):
+            document["gateway"][key] = str((folder / Path(name).expanduser()).absolute())
+    latitude = (frame.datum or [_MID_LATITUDE])[0]
+    dated = (given.get("weather") or {}).get("start_day") is not None
+    climate = climate_from(document["weather"], folder, latitude, notes, dated=dated)
+    _fill_policies(rules)
+
+    shapes, radius_m = [shape for _, shape in layout.obstacles], site["sensor_radius_m"]
+    if radius_m:
+        shapes.extend(shapely.box(*(positions - radius_m).T, *(positions + radius_m).T))
+    terrain = Site(layout.boundary, tuple(shapes), site["clearance_m"])
+    if (depot := layout.depot) is None:
+        depot = site_geometry.default_depot(terrain, positions)
+        notes.append(f"no depot is given, so it is amid the sensors, at ({depot[0]}, {depot[1]})")
+    site_geometry.check_depot(terrain, depot)
+    rovers = fleet_from(document, frame, terrain, depot)
+    if not terrain.is_open and any(terrain.clearance_m < rover.radius_m for rover in rovers):
+        notes.append("site.clearance_m is less than rover.radius_m, so the rover may hit things")
+
+    scenario = Scenario(
+        name=document.get("name", "scenario"),
+        seed=int(document["seed"]),
+        duration_s=float(document["duration_s"]),
+        datum=frame.datum,
+        boundary=layout.boundary,
+        obstacles=tuple(layout.obstacles),
+        site=terrain,
+        sensor_radius_m=radius_m,
+        sojourn_sites_m=frame.points("site.sojourn_sites", site["sojourn_sites"]),
+        sensors=sensors_from(listed, positions, document["sensor_defaults"], int(document["seed"])),
+        radio=Radio(tuple(Band(**band) for band in document["radio"])),
+        climate=climate,
+        rovers=rovers,
+        rover=rovers[0],
+        tours=TourRules(**{"budget_s": None, **rules, "clusters": int(rules["clusters"])}),
+        schedulers=document["schedulers"],
+        document=document,
+        notes=tuple(notes),
+    )
+    duties_of(scenario)  # what the nodes would refuse is refused here
+    if "gateway" in document:
+        Devices(listed)
+        gauges(document["gateway"]["battery"], scenario.sensors.ids)
+    return replace(scenario, document=_self_contained(scenario, listed, depot))
+
+
+def _self_contained(
+    scenario: Scenario, listed: list[dict[str, Any]], depot: Point
+) -> dict[str, Any]:
+    """The scenario in metres, with every default spelt out and no other file named."""
+    site = {
+        **scenario.document["site"],
+        "depot": list(depot),
+        "obstacles": [
+            {"name": name, "corners": site_geometry.corners(shape)}
+            for name, shape in scenario.obstacles
+        ],
+        "sojourn_sites": scenario.sojourn_sites_m.tolist(),
+    }
+    if scenario.datum is not None:
+        site["datum"] = scenario.datum._asdict()
+    if scenario.boundary is not None:
+        site["boundary"] = site_geometry.corners(scenario.boundary)
+    own = (*hardware_keys(), "device")
+    sensors = [
+        {"id": sensor["id"], "x": x, "y": y, **{key: sensor[key] for key in own if key in sensor}}
+        for sensor, (x, y) in zip(listed, scenario.sensors.positions_m.tolist(), strict=True)
+    ]
+    return {**scenario.document, "name": scenario.name, "site": site, "sensors": sensors}
+
+
+def _fill_policies(rules: dict[str, Any]) -> None:
+    # These are slow to load, and an oversized file should be refused first.
+    from ehwsn_ros.planning.charging import tour as charging
+    from ehwsn_ros.planning.collection import tour as collection
+
+    for kind, family in (("charging", charging), ("collection", collection)):
+        if rules.setdefault(f"{kind}_policy", family.DEFAULT_POLICY) not in family.POLICIES:
+            raise UnknownMethodError(
+                f"tours.{kind}_policy is {rules[f'{kind}_policy']!r}; "
+                f"use {', '.join(family.POLICIES)}"
+            )

@@ -1,0 +1,115 @@
+"""A scenario's sensors, from its own list or from a file."""
+
+import re
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ehwsn_ros.io.files import beside
+from ehwsn_ros.io.maps import geojson
+from ehwsn_ros.io.maps.coordinate_checks import check_positions, remote_notes
+from ehwsn_ros.io.scenario.schema import check_sensors, hardware_keys
+from ehwsn_ros.io.scenario.weather import is_weather
+from ehwsn_ros.io.tables.columns import other_columns, scale_of
+from ehwsn_ros.io.tables.positions import Table, read_table
+from ehwsn_ros.io.tables.values import value_of
+from ehwsn_ros.model.arrays import Array
+from ehwsn_ros.model.errors import InputError, TooLargeError
+from ehwsn_ros.model.sensors import MAX_SENSORS, Sensors
+
+
+def listed_sensors(source: Any, folder: Path, notes: list[str]) -> list[dict[str, Any]]:
+    """Each has an `id`, which is its number if none was given."""
+    if isinstance(source, str):
+        path, extras = beside(folder, source), (*hardware_keys(), "device")
+        shapes = geojson.is_geojson(path)
+        table = _points_in(path, extras) if shapes else _rows_in(path, extras)
+        notes += table.notes + check_positions(table.rows, str(path))
+        check_sensors(table.rows, str(path))
+        if "boundary" in path.stem.lower() and not shapes:
+            notes.append(f"{path.name} was read as sensors; for corners, name it in site.boundary")
+        places, prefix = table.rows, f"{path}: "
+    else:
+        places, prefix = {f"sensors[{i}]": row for i, row in enumerate(source)}, ""
+        notes += remote_notes(places)
+
+    listed: list[dict[str, Any]] = []
+    seen: dict[str, str] = {}
+    for place, row in places.items():
+        listed.append({"id": str(len(listed) + 1), **row})
+        name = listed[-1]["id"]
+        if re.search(r"[\ud800-\udfff]", name + row.get("device", "")):
+            raise InputError(f"{prefix}{place} has a broken character in its id or device")
+        if seen.setdefault(name, place) != place:
+            raise InputError(
+                f"{prefix}{seen[name]} and {place} have the same id, {name!r}; give each sensor "
+                "one entry and an id of its own"
+            )
+    return listed
+
+
+def _rows_in(path: Path, extras: tuple[str, ...]) -> Table:
+    try:
+        return read_table(path, extras, MAX_SENSORS)
+    except InputError as error:
+        if not is_weather(path):
+            raise
+        raise InputError(
+            f"{path} holds weather; write a scenario with `sensors: FILE` and "
+            f"`weather: {{file: {path.name}}}`. Read as sensors, {error}"
+        ) from None
+
+
+def _points_in(path: Path, extras: tuple[str, ...]) -> Table:
+    """Properties are read as a table's columns are."""
+
+    @cache
+    def keys_of(names: tuple[str, ...]) -> list[tuple[str, str, float]]:
+        found = other_columns(list(names), extras).items()
+        return [(key, names[i], scale_of(key, names[i])) for key, i in found if key != "id"]
+
+    rows: dict[str, dict[str, Any]] = {}
+    for point in geojson.read_geojson(path, MAX_SENSORS):
+        if point.role != "sensor" and (point.role or point.kind not in ("Point", "")):
+            continue
+        place = f"{point.place}, point {len(rows) + 1}" if point.place in rows else point.place
+        try:
+            if point.kind != "Point":
+                raise InputError("a sensor needs a point as its geometry; draw one, or delete it")
+            rows[place] = point.rings[0][0] | ({"id": point.name} if point.name else {})
+            for key, name, scale in keys_of(tuple(point.properties)):
+                rows[place][key] = value_of(key, name, point.properties[name], scale)
+        except InputError as error:
+            raise InputError(f"{path}, {place}: {error}") from None
+    if len(rows) > MAX_SENSORS:
+        raise TooLargeError(f"{path} has over {MAX_SENSORS:,} points, which is the limit")
+    if 0 < len(unnamed := [place for place, row in rows.items() if "id" not in row]) < len(rows):
+        raise InputError(f"{path}, {unnamed[0]}: it has no id, and other points do; give it one")
+    if not rows:
+        raise InputError(
+            f"{path} has no points to be sensors; write a scenario with `sensors: FILE` and "
+            f"`site: {{boundary: {path.name}}}`"
+        )
+    return Table(rows, [])
+
+
+def sensors_from(
+    listed: list[dict[str, Any]], positions_m: Array, defaults: dict[str, Any], seed: int
+) -> Sensors:
+    # A range is spread evenly over the field, so that even a small one has some sensors low.
+    ranks = np.random.default_rng([seed, 4]).permutation(len(listed)) / max(len(listed) - 1, 1)
+    columns = {}
+    for key, default in defaults.items():
+        values = [sensor.get(key, default) for sensor in listed]
+        columns[key] = np.array(
+            [
+                value[0] + rank * (value[1] - value[0]) if isinstance(value, list) else value
+                for value, rank in zip(values, ranks, strict=True)
+            ],
+            dtype=float,
+        )
+    for row in np.flatnonzero(columns["buffer_bytes"] < columns["reading_bytes"]):
+        raise InputError(f"sensor {listed[row]['id']}: buffer_bytes is less than reading_bytes")
+    return Sensors(tuple(sensor["id"] for sensor in listed), positions_m, **columns)

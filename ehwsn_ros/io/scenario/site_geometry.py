@@ -1,0 +1,129 @@
+"""A scenario's `site`, turned into shapes in metres."""
+
+import math
+from dataclasses import dataclass
+from itertools import product
+from typing import Any
+
+import numpy as np
+import shapely
+
+from ehwsn_ros.io.maps.coordinate_checks import FARTHEST_M, likely_slip, refuse_degrees
+from ehwsn_ros.model.arrays import Array
+from ehwsn_ros.model.datum import Datum
+from ehwsn_ros.model.errors import InputError
+from ehwsn_ros.model.scenario import Obstacle
+from ehwsn_ros.model.site import Point, Site, as_point, outline
+
+_CIRCLE_SIDES = 8
+
+
+@dataclass(frozen=True)
+class Frame:
+    """Takes a scenario's points, in either form, to the map frame."""
+
+    datum: Datum | None
+    takes_metres: bool  # with a datum that we chose, the user cannot have meant metres about it
+    anchor: str = "site.datum"  # what the datum was taken from
+
+    def point(self, name: str, point: Any) -> Point:
+        if isinstance(point, dict) and "latitude" in point:
+            if self.datum is None:
+                raise InputError(f"{name} is in degrees and the sensors are not; set site.datum")
+            x, y = self.datum.to_metres(point["latitude"], point["longitude"])
+            if not math.hypot(x, y) < FARTHEST_M:
+                slip = likely_slip((point["latitude"], point["longitude"]), self.datum)
+                raise InputError(
+                    f"{name} is {math.hypot(x, y) / 1000:,.0f} km from {self.anchor}; {slip}"
+                )
+            return (round(x, 4) + 0.0, round(y, 4) + 0.0)
+        if not self.takes_metres:
+            raise InputError(
+                f"{name} is in metres and the sensors are in degrees; give it as "
+                "{latitude: ..., longitude: ...}, or set site.datum"
+            )
+        return (
+            (float(point["x"]), float(point["y"])) if isinstance(point, dict) else as_point(point)
+        )
+
+    def points(self, name: str, points: list[Any]) -> Array:
+        metres = [self.point(f"{name}[{i}]", point) for i, point in enumerate(points)]
+        return np.array(metres).reshape(-1, 2)
+
+
+def frame_of(site: dict[str, Any], sensors: list[dict[str, Any]]) -> Frame:
+    """The datum is the one given, or else the depot, or else the middle of the sensors."""
+    if "datum" in site:
+        return Frame(Datum(**site["datum"]), takes_metres=True)
+    degrees = np.array([[s["latitude"], s["longitude"]] for s in sensors if "latitude" in s])
+    if not len(degrees):
+        refuse_degrees([[s["x"], s["y"]] for s in sensors], "the sensors' x and y")
+        return Frame(None, takes_metres=True)
+    if isinstance(site.get("depot"), dict):
+        return Frame(Datum(**site["depot"]), takes_metres=False, anchor="site.depot")
+    # Offsets from one sensor stay small across the 180th meridian.
+    latitude, longitude = degrees[0] + np.median((degrees - degrees[0] + 180) % 360 - 180, axis=0)
+    middle = Datum(round(float(latitude), 6), round(math.remainder(longitude, 360), 6))
+    return Frame(middle, takes_metres=False, anchor="the sensors' middle")
+
+
+def obstacle(frame: Frame, index: int, entry: dict[str, Any]) -> Obstacle:
+    where = f"site.obstacles[{index}]"
+    if "corners" in entry:
+        shape = outline(where, frame.points(f"{where}.corners", entry["corners"]))
+    else:
+        angles = (np.arange(_CIRCLE_SIDES) + 0.5) * math.tau / _CIRCLE_SIDES
+        radius_m = entry["radius_m"] / math.cos(math.pi / _CIRCLE_SIDES)  # the circle fits inside
+        offsets = radius_m * np.column_stack([np.cos(angles), np.sin(angles)])
+        shape = shapely.Polygon(
+            (frame.point(f"{where}.center", entry["center"]) + offsets).round(4)
+        )
+    return Obstacle(entry.get("name", ""), shape)
+
+
+def corners(shape: shapely.Polygon) -> list[list[float]]:
+    return shapely.get_coordinates(shape.exterior)[:-1].tolist()
+
+
+def default_depot(site: Site, sensors_m: Array) -> Point:
+    """The free spot nearest the middle of the sensors, on the ground that holds most of them."""
+    middle = (sensors_m.min(axis=0) + sensors_m.max(axis=0)) / 2
+    if site.is_open:
+        return as_point(middle.round(3))
+    world = site.boundary or shapely.Point(middle).buffer(1e6).envelope
+    free = world.difference(site.solid().buffer(site.clearance_m + 0.1, join_style="mitre"))
+    if free.is_empty:
+        raise InputError("the boundary, the obstacles and site.clearance_m leave no free ground")
+    sensors = shapely.points(sensors_m)
+    ground = max(
+        shapely.get_parts(free),
+        key=lambda part: (
+            np.sum(shapely.distance(part, sensors) < site.clearance_m + 1),
+            part.area,
+        ),
+    )
+    nearest = shapely.shortest_line(ground, shapely.Point(middle)).coords[0]
+    return as_point(np.round(nearest, 3))
+
+
+def vacant_depot(site: Site, near: Point, taken: list[Point], apart_m: float) -> Point:
+    """The nearest spot of a grid around `near` that is free, joined to it and not taken."""
+    from ehwsn_ros.navigation.roadmap import roadmap_of  # SciPy is slow to load
+
+    roadmap = roadmap_of(site)
+    steps = sorted(product(range(-12, 13), repeat=2), key=lambda step: math.hypot(*step))
+    for spot in (as_point(np.round(np.multiply(step, apart_m) + near, 4)) for step in steps):
+        clear = all(math.dist(spot, other) > 0.99 * apart_m for other in taken)
+        if clear and roadmap.is_free(np.array([spot]))[0] and roadmap.path(near, spot):
+            return spot if taken else near
+    raise InputError("there is no room around site.depot for every rover; give each a depot")
+
+
+def check_depot(site: Site, depot: Point, name: str = "site.depot") -> None:
+    from ehwsn_ros.navigation.roadmap import roadmap_of
+
+    if not roadmap_of(site).is_free(np.array([depot]))[0]:
+        raise InputError(
+            f"{name} ({depot[0]:g}, {depot[1]:g}) is outside the boundary, or within "
+            f"site.clearance_m ({site.clearance_m:g} m) of it, of an obstacle or of a sensor"
+        )

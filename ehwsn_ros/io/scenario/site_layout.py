@@ -1,0 +1,155 @@
+"""A site's boundary, obstacles and depot, from the scenario and from the files that it names."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import shapely
+
+from ehwsn_ros.io.files import beside
+from ehwsn_ros.io.maps import geojson
+from ehwsn_ros.io.maps.coordinate_checks import check_positions
+from ehwsn_ros.io.maps.occupancy import free_ground
+from ehwsn_ros.io.scenario import site_geometry
+from ehwsn_ros.io.tables.positions import read_table
+from ehwsn_ros.model.arrays import Array
+from ehwsn_ros.model.errors import InputError, TooLargeError
+from ehwsn_ros.model.scenario import Obstacle
+from ehwsn_ros.model.site import Point, outline
+
+MAX_OBSTACLES = 5000
+
+_FENCE_M = 0.05  # half the width that a line is given
+_ASTRAY_M = 1000.0
+
+
+@dataclass
+class Layout:
+    boundary: shapely.Polygon | None = None
+    obstacles: list[Obstacle] = field(default_factory=list)
+    depot: Point | None = None
+
+    def enclose(self, area: shapely.Polygon) -> None:
+        """Holes become obstacles. Of two boundaries, the rover keeps inside both."""
+        self.obstacles += [Obstacle("", shapely.Polygon(hole)) for hole in area.interiors]
+        area = shapely.Polygon(area.exterior)
+        if self.boundary is not None:
+            area = max(shapely.get_parts(area.intersection(self.boundary)), key=shapely.area)
+            if not area.area:
+                raise InputError("site.boundary and site.map have no ground in common")
+        self.boundary = area
+
+
+def read_layout(
+    site: dict[str, Any], frame: site_geometry.Frame, sensors_m: Array, folder: Path
+) -> Layout:
+    layout = Layout(
+        None, [site_geometry.obstacle(frame, *entry) for entry in enumerate(site["obstacles"])]
+    )
+    if "depot" in site:
+        layout.depot = frame.point("site.depot", site["depot"])
+
+    edge = site.get("boundary")
+    if isinstance(edge, str) and edge.lower().endswith(geojson.SUFFIXES):
+        _add_features(layout, beside(folder, edge), frame, sensors_m, encloses=True)
+    elif isinstance(edge, str):
+        layout.enclose(_table_outline(beside(folder, edge), frame))
+    elif edge is not None:
+        layout.enclose(outline("site.boundary", frame.points("site.boundary", edge)))
+
+    if site.get("map", "").lower().endswith(geojson.SUFFIXES):
+        _add_features(layout, beside(folder, site["map"]), frame, sensors_m, encloses=False)
+    elif "map" in site:
+        if not frame.takes_metres:
+            raise InputError("site.map is in metres and the sensors are not; set site.datum")
+        places = shapely.points([layout.depot] if layout.depot else sensors_m)
+        areas = free_ground(beside(folder, site["map"]))
+        layout.enclose(max(areas, key=lambda area: (_share_in(area, places), area.area)))
+    _check(layout, sensors_m)
+    return layout
+
+
+def _table_outline(path: Path, frame: site_geometry.Frame) -> shapely.Polygon:
+    rows = read_table(path, subject="boundary").rows
+    check_positions(rows, str(path))
+    return outline(str(path), [frame.point(f"{path}, {at}", row) for at, row in rows.items()])
+
+
+def _check(layout: Layout, sensors_m: Array) -> None:
+    shapes = [layout.boundary, *(shape for _, shape in layout.obstacles)]
+    corners = shapely.get_num_coordinates(shapes).sum()
+    if len(layout.obstacles) > MAX_OBSTACLES or corners > geojson.MAX_CORNERS:
+        raise TooLargeError(
+            f"the site has {len(layout.obstacles):,} obstacles and {corners:,} corners; the limits "
+            f"are {MAX_OBSTACLES:,} and {geojson.MAX_CORNERS:,}"
+        )
+    if layout.boundary is not None:
+        gap_m = layout.boundary.distance(shapely.multipoints(sensors_m))
+        if gap_m > max(_ASTRAY_M, layout.boundary.length):
+            raise InputError(
+                f"the site's boundary is {gap_m / 1000:,.1f} km from the nearest sensor; check "
+                "that both have the same units and origin, and that no columns are swapped"
+            )
+
+
+def _unholed(fence: shapely.Polygon, line: Array) -> list[shapely.Polygon]:
+    """A fence that crosses itself is taken a length at a time, or its loop would be filled in."""
+    if not fence.interiors:
+        return [fence]
+    lengths = shapely.linestrings(np.stack([line[:-1], line[1:]], axis=1))
+    return list(shapely.buffer(lengths, _FENCE_M, cap_style="square"))
+
+
+def _share_in(area: shapely.Polygon, places: Array) -> float:
+    return float(np.mean(shapely.intersects(shapely.Polygon(area.exterior), places)))
+
+
+def _add_features(
+    layout: Layout, path: Path, frame: site_geometry.Frame, sensors_m: Array, *, encloses: bool
+) -> None:
+    """Unless one has that role, the boundary is the largest polygon with most sensors in it."""
+    areas = []
+    features = geojson.read_geojson(path)
+    if sum(feature.kind != "Point" for feature in features) > MAX_OBSTACLES + 1:
+        raise TooLargeError(f"{path} has over {MAX_OBSTACLES:,} obstacles, which is the limit")
+    for feature in features:
+        where = f"{path.name}, {feature.place}"
+        if not feature.kind:
+            if feature.role:
+                raise InputError(f"{where} has no geometry; draw it, or delete it")
+            continue
+        if feature.kind == "Point":
+            if feature.role == "depot" and layout.depot is None:
+                layout.depot = frame.point(where, feature.rings[0][0])
+            elif feature.role == "obstacle":
+                raise InputError(f"{where} is an obstacle with no size; draw it as a polygon")
+            continue
+        if feature.properties.get("role", "").lower() == "depot":
+            raise InputError(f"{where} is the depot; draw it as a point, or give it another role")
+        rings = [np.array([frame.point(where, point) for point in ring]) for ring in feature.rings]
+        closed = len(rings[0]) > 3 and (rings[0][0] == rings[0][-1]).all()
+        if closed or feature.kind == "Polygon" or feature.role == "boundary":
+            shell, *holes = (outline(where, ring).exterior for ring in rings)
+            if not (area := shapely.Polygon(shell, holes)).is_valid:
+                raise InputError(f"{where} has a hole that crosses its edge or another hole")
+            areas.append((feature, area))
+        else:
+            line = shapely.LineString(rings[0]).buffer(
+                _FENCE_M, cap_style="square", join_style="mitre"
+            )
+            layout.obstacles += [Obstacle(feature.name, part) for part in _unholed(line, rings[0])]
+
+    sensors = shapely.points(sensors_m)
+    edges = [area for feature, area in areas if feature.role == "boundary"] or [
+        area
+        for feature, area in areas
+        if not feature.role and (encloses or _share_in(area, sensors) > 0.5)
+    ]
+    if encloses and not edges:
+        raise InputError(f"{path} has no polygon to be the boundary")
+    edge = max(edges, key=lambda area: (_share_in(area, sensors), area.area), default=None)
+    if edge is not None:
+        layout.enclose(edge)
+    others = [(f, area) for f, area in areas if area is not edge and f.role != "boundary"]
+    layout.obstacles += [Obstacle(f.name, shapely.Polygon(area.exterior)) for f, area in others]

@@ -1,0 +1,1 @@
+"""Tables of sensors: CSV, spaced text and workbooks."""

@@ -1,0 +1,1 @@
+"""On board a rover: carrying out a tour, steering, and the reasons to stop."""

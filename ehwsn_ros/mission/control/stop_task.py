@@ -1,0 +1,59 @@
+"""What a rover does once it has reached a stop: park there, or drive on along a road."""
+
+import math
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from ehwsn_ros.mission.control.state_estimate import Estimate, Reckoning, whole_seconds
+from ehwsn_ros.model.actor import INSTANT_S
+from ehwsn_ros.model.messages import ChargerCommand, CollectionCommand, Stop
+from ehwsn_ros.model.scenario import Scenario
+from ehwsn_ros.model.schedules import DRIVE_BY, SensorSchedules
+from ehwsn_ros.navigation.road import still_ahead
+
+
+class Work:
+    """It switches the radio and the charger. The pilot does any driving."""
+
+    def __init__(
+        self, scenario: Scenario, own: Reckoning, stop: Stop, now_s: float, road: Estimate | None
+    ) -> None:
+        self._scenario, self._own, self._stop, self.road = scenario, own, stop, road
+        self._began_s, self._began_m, self._place = now_s, own.distance_m, own.pose.point
+        self.until_s = now_s + (road.time_s if road else whole_seconds(stop.dwell_s))
+
+    def begin(self) -> list[Any]:
+        stop, rover, now_s, out = self._stop, self._scenario.rover, self._began_s, list[Any]()
+        if stop.senders:
+            ids = np.array(self._scenario.sensors.ids, dtype=object)
+            modes = np.equal.outer(ids, np.array(stop.senders, dtype=object)).astype(np.int8)
+            out.append(SensorSchedules(now_s, DRIVE_BY, now_s, stop.slot_s, modes, rover.name))
+        if rover.collects:
+            out.append(CollectionCommand(now_s, rover.name, self.until_s))
+        if stop.sensor_id:
+            out.append(ChargerCommand(now_s, rover.name, stop.sensor_id))
+        return out
+
+    @property
+    def was_moved(self) -> bool:
+        return math.dist(self._own.pose.point, self._place) > self._scenario.rover.dock_range_m
+
+    def end(self, now_s: float, out: list[Any]) -> Stop:
+        """Returns what is left of the stop."""
+        stop, name, left_s = self._stop, self._scenario.rover.name, self.until_s - now_s
+        if stop.sensor_id:
+            out.append(ChargerCommand(now_s, name, ""))
+        if left_s > INSTANT_S:
+            out.append(CollectionCommand(now_s, name, now_s))
+        stop = replace(stop, dwell_s=max(left_s, 0.0))
+        if self.road is None:
+            return stop
+        share = (self._own.distance_m - self._began_m) / max(self.road.leg.length_m, INSTANT_S)
+        return replace(
+            stop,
+            position=self._own.pose.point,
+            road=still_ahead((stop.position, *stop.road), share),
+            senders=stop.senders[int(min(share, 1) * len(stop.senders)) :] or stop.senders[-1:],
+        )

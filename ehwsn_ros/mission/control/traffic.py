@@ -1,0 +1,171 @@
+"""Keeps a rover apart from the rest of its fleet.
+
+Each rover announces where it will be, and when, for the leg that it is on. None sets off on a leg
+that would meet another's, and each goes round where the others stand or will stand.
+"""
+
+import math
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+
+from ehwsn_ros.model.arrays import Array
+from ehwsn_ros.model.leg import Leg
+from ehwsn_ros.model.messages import RoverState, Stop
+from ehwsn_ros.model.scenario import Scenario
+from ehwsn_ros.model.site import Point, Pose, as_point
+from ehwsn_ros.navigation.roadmap import Path, roadmap_of
+
+_SAMPLE_S = 0.25
+_PLANNED_SLACK_S, _DRIVEN_SLACK_S = 4.0, 1.5  # how far off its timetable either rover may be
+_LOOK_AHEAD_S, _IMMINENT_S = 6.0, 2.5
+_ADRIFT_M = 1.5
+_COASTING_S = 1.5  # a rover that falls silent goes on for about this long
+_COASTING_ERROR_M = 0.8
+_COMPASS = np.array([(math.cos(a), math.sin(a)) for a in np.arange(12) * math.tau / 12])
+_STANDING = np.empty((0, 3))
+
+
+class _Other(NamedTuple):
+    way: Array  # rows of time, x and y; it stays at the last for good
+    gap_m: float
+    goes_first: bool
+
+
+def _at(way: Array, times_s: Array) -> Array:
+    """Positions as complex numbers."""
+    return np.interp(times_s, way[:, 0], way[:, 1] + 1j * way[:, 2])
+
+
+def _first_meeting_s(
+    own: Array, other: _Other, from_s: float, to_s: float, slack_s: float
+) -> float:
+    low, high = own[:, 1:].min(axis=0) - other.gap_m, own[:, 1:].max(axis=0) + other.gap_m
+    if (other.way[:, 1:].min(axis=0) > high).any() or (other.way[:, 1:].max(axis=0) < low).any():
+        return math.inf
+    times_s = np.arange(from_s, to_s + _SAMPLE_S, _SAMPLE_S)
+    shifts_s = np.arange(-slack_s, slack_s + _SAMPLE_S / 2, _SAMPLE_S)[:, None]
+    apart_m = np.abs(_at(other.way, np.maximum(times_s + shifts_s, from_s)) - _at(own, times_s))
+    # Two that are already too close may still move apart.
+    near = apart_m.min(axis=0) < min(other.gap_m, apart_m[len(shifts_s) // 2, 0] - 0.1)
+    return float(times_s[near.argmax()]) if near.any() else math.inf
+
+
+class Traffic:
+    def __init__(self, scenario: Scenario, silent_after_s: float = math.inf) -> None:
+        self._scenario, self._silent_after_s = scenario, silent_after_s
+        self._roadmap, own = roadmap_of(scenario.site), scenario.rover
+        rank = [rover.name for rover in scenario.rovers].index(own.name)
+        self._parked = {
+            rover.name: _Other(np.array([(0.0, *rover.depot)]), own.gap_to_m(rover), order < rank)
+            for order, rover in enumerate(scenario.rovers)
+            if order != rank
+        }
+        self._heard: dict[str, RoverState] = {}
+        self.way = _STANDING  # our own
+
+    def hear(self, state: RoverState) -> None:
+        if state.rover in self._parked:
+            self._heard[state.rover] = state
+
+    def _others(self, now_s: float) -> list[_Other]:
+        others = dict(self._parked)
+        for name, state in self._heard.items():
+            way, gap_m = state.way, others[name].gap_m
+            if not len(way):
+                way = np.array([(0.0, *state.pose.point)])
+            elif now_s > state.time_s + self._silent_after_s:
+                then, later = _at(way, state.time_s + np.array([0, _COASTING_S]))
+                guess = complex(*state.pose.point) + later - then
+                way, gap_m = np.array([(0.0, guess.real, guess.imag)]), gap_m + _COASTING_ERROR_M
+            others[name] = others[name]._replace(way=way, gap_m=gap_m)
+        return list(others.values())
+
+    def _posts(self, now_s: float) -> tuple[Array, Array]:
+        """Where each of the others stands or will stand, and how far to keep from it."""
+        others = self._others(now_s)
+        return np.array([o.way[-1, 1:] for o in others]), np.array([o.gap_m for o in others])
+
+    def parking(self, now_s: float, stop: Stop) -> Stop:
+        """The stop, moved aside if another rover has its spot and there is one as good."""
+        if not self._parked or stop.road:
+            return stop
+        posts, gaps_m = self._posts(now_s)
+        sensors, rover = self._scenario.sensors, self._scenario.rover
+        if stop.sensor_id:
+            spots = sensors.positions_m[sensors.rows[stop.sensor_id]] + rover.reach_m * _COMPASS
+        else:
+            spots = stop.position + 1.5 * gaps_m.max() * _COMPASS
+        spots = np.vstack([stop.position, spots])
+        vacant = (np.linalg.norm(spots[:, None] - posts, axis=2) > gaps_m + 0.1).all(axis=1)
+        if vacant[0] or not len(spots := spots[vacant & self._roadmap.is_free(spots)]):
+            return stop
+        return replace(
+            stop, position=as_point(min(spots, key=lambda s: math.dist(s, stop.position)))
+        )
+
+    def detour(self, now_s: float, path: Path) -> Path:
+        """The path, or one around the standing rovers in its way. One more corner often does."""
+        if not self._parked:
+            return path
+        posts, gaps_m = self._posts(now_s)
+        start, end = path.points[0], path.points[-1]
+        gaps_m = np.minimum(gaps_m + 0.2, np.hypot(*(posts - start).T) - 0.05)
+
+        def hits(points: tuple[Point, ...]) -> Array:
+            return shapely.distance(shapely.LineString(points), shapely.points(posts)) < gaps_m
+
+        if not (hit := hits(path.points)).any():
+            return path
+        radii_m = max(gaps_m[hit].max(), 1.0) * np.array([1.5, 3, 6])[:, None, None]
+        vias = (posts[hit][:, None, None] + radii_m * _COMPASS).reshape(-1, 2)
+        free = map(as_point, vias[self._roadmap.is_free(vias)])
+        for via in sorted(free, key=lambda via: math.dist(start, via) + math.dist(via, end)):
+            there, on = self._roadmap.path(start, via), self._roadmap.path(via, end)
+            if there and on and not hits(points := there.points + on.points[1:]).any():
+                return Path(points, (*there.slack_m, 0.0, *on.slack_m))
+        return self._thread(start, end, posts, gaps_m) or path
+
+    def _thread(self, start: Point, end: Point, posts: Array, gaps_m: Array) -> Path | None:
+        """A shortest path with the others as obstacles. It is sure, but needs a new roadmap."""
+        site = self._scenario.site
+        room_m = np.minimum(*(np.hypot(*(posts - place).T) for place in (start, end))) - 0.05
+        radii_m = np.minimum(gaps_m, room_m * math.cos(math.pi / 12)) - site.clearance_m
+        shapes = [
+            shapely.Polygon((post + radius_m / math.cos(math.pi / 12) * _COMPASS).round(2))
+            for post, radius_m in zip(posts, radii_m, strict=True)
+            if radius_m > 0.05
+        ]
+        return roadmap_of(replace(site, obstacles=(*site.obstacles, *shapes))).path(start, end)
+
+    def claim(self, now_s: float, leg: Leg, pose: Pose, *, always: bool = False) -> bool:
+        """Makes the leg our way, unless it would meet another rover. Alone, only if `always`."""
+        if not (self._parked or always) or not leg.runs:
+            return True
+        way = np.array([(now_s + after_s, *at.point) for after_s, at in leg.timetable(pose)])
+        for other in self._others(now_s):
+            until_s = max(way[-1, 0], other.way[-1, 0])
+            if _first_meeting_s(way, other, now_s, until_s, _PLANNED_SLACK_S) < math.inf:
+                return False
+        self.way = way
+        return True
+
+    def release(self) -> None:
+        self.way = _STANDING
+
+    def must_yield(self, now_s: float, here: Point) -> bool:
+        """For a rover under way. It also retimes our way, if we have drifted off its timetable."""
+        if not len(self.way):
+            return False
+        if abs(_at(self.way, np.array([now_s]))[0] - complex(*here)) > _ADRIFT_M:
+            times_s = now_s + np.arange(-20, 20, _SAMPLE_S)
+            late_s = now_s - times_s[np.abs(_at(self.way, times_s) - complex(*here)).argmin()]
+            self.way = self.way + np.array([late_s, 0, 0])
+        for other in self._others(now_s):
+            yields = other.goes_first or other.way[-1, 0] < now_s + _IMMINENT_S
+            until_s = now_s + (_LOOK_AHEAD_S if yields else _IMMINENT_S)
+            if _first_meeting_s(self.way, other, now_s, until_s, _DRIVEN_SLACK_S) < math.inf:
+                return True
+        return False

@@ -1,0 +1,1 @@
+"""The base station: when each rover sets out, and for which sensors."""

@@ -1,0 +1,120 @@
+"""Which sensors want a visit, from what the gateway has reported."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ehwsn_ros.mission.dispatch.lifetime_forecast import Outlook
+from ehwsn_ros.mission.dispatch.progress import Progress
+from ehwsn_ros.mission.dispatch.task_allocation import Demand
+from ehwsn_ros.mission.sensor_scheduling.adapters import has_duties
+from ehwsn_ros.model.arrays import Array
+from ehwsn_ros.model.messages import ChargeReport, ChargingRequest, SensorStates
+from ehwsn_ros.model.scenario import Scenario
+from ehwsn_ros.planning.charging.charge_value import Stakes
+from ehwsn_ros.planning.charging.tour import FORECASTING
+
+_FIRST_WAIT_S, _LONGEST_WAIT_S = 600.0, 6 * 3600.0
+_WORTH_A_TRIP = 0.03  # below this share of its capacity, a sensor has too little left to send with
+_WORTH_A_CHARGE = 0.6  # above this share, a charge gives too little for the stop
+_TOP_UP_AHEAD_S = 12 * 3600.0
+_REVISIT_TOURS = 4  # a sensor that is left out waits for a refill, and may miss the next tour too
+_PATIENCE_TOURS = 48  # a sensor that has been dark for this many tours' time comes first
+
+
+class Backoff:
+    """Visits that came to nothing are tried again ever less often."""
+
+    def __init__(self, count: int) -> None:
+        self.until_s = np.full(count, -np.inf)
+        self._wait_s = np.full(count, _FIRST_WAIT_S)
+
+    def fail(self, rows: Array, now_s: float) -> None:
+        self.until_s[rows] = now_s + self._wait_s[rows]
+        self._wait_s[rows] = np.minimum(2 * self._wait_s[rows], _LONGEST_WAIT_S)
+
+    def succeed(self, rows: Array | int) -> None:
+        self.until_s[rows], self._wait_s[rows] = -np.inf, _FIRST_WAIT_S
+
+
+class Needs:
+    def __init__(self, scenario: Scenario, tour_s: float) -> None:
+        self._sensors, self._tour_s = scenario.sensors, tour_s
+        self._every_s = scenario.tours.collect_every_s
+        count = len(self._sensors)
+        forecasting = scenario.tours.charging_policy in FORECASTING
+        self._outlook = Outlook(self._sensors, has_duties(scenario)) if forecasting else None
+        self.asking = np.zeros(count, dtype=bool)
+        self.charged_s = np.full(count, -np.inf)
+        self._asked_s = np.full(count, -np.inf)
+        self.charge_backoff, self.data_backoff = Backoff(count), Backoff(count)
+
+    def carry_on(self, progress: Progress) -> None:
+        self._asked_s, self.charged_s = progress.asked_s.copy(), progress.charged_s.copy()
+        self.asking = np.isfinite(self._asked_s) & (self._asked_s >= self.charged_s)
+
+    def with_levels(self, states: SensorStates) -> SensorStates:
+        """A sensor whose level is unknown counts as full, unless it has asked for a charge."""
+        unknown, sensors = np.isnan(states.level_j), self._sensors
+        if not unknown.any():
+            return states
+        guess_j = sensors.capacity_j * np.where(self.asking, sensors.request_below, 1)
+        return replace(states, level_j=np.where(unknown, guess_j, states.level_j))
+
+    def hear(self, message: ChargingRequest | ChargeReport | SensorStates) -> None:
+        """A request and a report may arrive in either order, so their own times decide."""
+        if isinstance(message, SensorStates):
+            if self._outlook is not None:
+                self._outlook.hear(message)
+            return
+        row = self._sensors.rows.get(message.sensor_id)
+        if row is None:
+            return
+        if isinstance(message, ChargeReport):
+            self.charged_s[row] = message.time_s
+            self.charge_backoff.succeed(row)
+        else:
+            self._asked_s[row] = -np.inf if message.withdrawn else message.time_s
+        self.asking[row] = self._asked_s[row] >= max(self.charged_s[row], -1e300)
+
+    def charge(self, states: SensorStates) -> Demand:
+        """With forecasts, also those that will go dark within two tours, or will ask soon."""
+        allowed = self.charge_backoff.until_s <= states.time_s
+        due = worthwhile = self.asking & allowed
+        overdue = due & (self._asked_s < states.time_s - self._tour_s / 2)
+        if self._outlook is not None:
+            sensors, level_j = self._sensors, states.level_j
+            allowed &= (level_j < _WORTH_A_CHARGE * sensors.capacity_j) & (
+                self.charged_s <= states.time_s
+            )
+            due = due | allowed & (level_j < self._outlook.needed_j(2 * self._tour_s))
+            spare_j = level_j - sensors.request_below * sensors.capacity_j
+            worthwhile = due | allowed & (spare_j < self._outlook.needed_j(_TOP_UP_AHEAD_S))
+        return Demand(overdue, due, worthwhile)
+
+    def data(self, states: SensorStates, *, any_at_all: bool = False) -> Demand:
+        """Data is due when its oldest reading is, or when its buffer is half full."""
+        ripeness = np.maximum(
+            states.oldest_age_s / self._every_s,
+            2 * states.stored_bytes / self._sensors.buffer_bytes,
+        )
+        able = (states.level_j > _WORTH_A_TRIP * self._sensors.capacity_j) & ~states.dark
+        able &= (states.stored_bytes > 0) & (self.data_backoff.until_s <= states.time_s)
+        if any_at_all:
+            return Demand(able & (ripeness >= 1.5), able, able)
+        return Demand(able & (ripeness >= 1.5), able & (ripeness >= 1), able & (ripeness >= 0.5))
+
+    def stakes(self, states: SensorStates, rows: Array, charge_w: float) -> Stakes | None:
+        """What charging each of these sensors is worth, if the policy forecasts."""
+        if self._outlook is None or not len(rows):
+            return None
+        sensors, drain_w = self._sensors, self._outlook.drain_w[rows]
+        life_s = self._outlook.lifetime_s(states, rows)
+        waited_s = np.where(
+            self.asking[rows] & states.dark[rows], states.time_s - self._asked_s[rows], 0
+        )
+        starved = (waited_s > _PATIENCE_TOURS * self._tour_s) & (waited_s == waited_s.max())
+        life_per_s = charge_w * sensors.store_efficiency[rows] / drain_w
+        return Stakes(
+            life_s, life_per_s, _REVISIT_TOURS * self._tour_s, np.flatnonzero(starved)[:1].tolist()
+        )

@@ -1,0 +1,66 @@
+"""How long each sensor will last, from its reported level and a forecast of its harvest."""
+
+import numpy as np
+
+from ehwsn_ros.energy.short_term import ewma
+from ehwsn_ros.model.arrays import Array
+from ehwsn_ros.model.messages import SensorStates
+from ehwsn_ros.model.sensors import Sensors
+
+_SLOT_S, _SLOTS = 3600.0, 24
+_WEIGHT = 0.5  # of the old estimate, as in `forecast_harvest`
+_LOAD_MEMORY_S = 6 * 3600.0
+_LEAST_DRAIN = 0.25  # of its load: even a sensor in the sun is reckoned to run down in the end
+
+
+class Outlook:
+    """Keeps an EWMA of each hour of the day. An hour that it has not yet seen yields nothing."""
+
+    def __init__(self, sensors: Sensors, scheduled: bool = False) -> None:
+        """If they are `scheduled`, it follows the loads that they report."""
+        self._sensors, self._scheduled = sensors, scheduled
+        self._leak_w = sensors.capacity_j / 2 * sensors.leak_per_day / 86_400
+        self._load_w, self._heard_s = sensors.load_w + self._leak_w, 0.0
+        self._harvest_w = np.full((_SLOTS, len(sensors)), np.nan)
+        self._mark: SensorStates | None = None
+        self._began_s, self._slot = 0.0, 0
+        self._refresh()
+
+    def hear(self, states: SensorStates) -> None:
+        if self._mark is None:
+            self._mark, self._began_s = states, states.time_s
+        elif self._scheduled and (step_s := states.time_s - self._heard_s) > 0:
+            share = step_s / min(states.time_s - self._began_s, max(_LOAD_MEMORY_S, step_s))
+            self._load_w += share * np.nan_to_num(states.load_w + self._leak_w - self._load_w)
+        self._heard_s = max(self._heard_s, states.time_s)
+        slot = int((states.time_s - self._began_s) // _SLOT_S)
+        if slot > self._slot:
+            gained_j = (
+                states.harvested_j - self._mark.harvested_j
+            ) * self._sensors.store_efficiency
+            now_w = np.maximum(gained_j, 0) / (states.time_s - self._mark.time_s)
+            was_w = self._harvest_w[self._slot % _SLOTS]
+            was_w[:] = ewma(np.stack([was_w, now_w]), _WEIGHT)
+            self._mark, self._slot = states, slot
+            self._refresh()
+
+    def _refresh(self) -> None:
+        net_w = self._load_w - np.nan_to_num(np.roll(self._harvest_w, -self._slot, axis=0))
+        self.drain_w = np.maximum(
+            net_w.mean(axis=0), np.maximum(_LEAST_DRAIN * self._load_w, 1e-12)
+        )
+        spent_j = np.vstack([np.zeros(len(self._load_w)), np.cumsum(net_w * _SLOT_S, axis=0)])
+        self._needed_j = np.maximum.accumulate(spent_j, axis=0)  # to last each number of hours
+
+    def needed_j(self, time_s: float) -> Array:
+        """The level that lasts this long, for up to a day."""
+        slot, part = divmod(min(time_s / _SLOT_S, _SLOTS - 1e-9), 1)
+        return (1 - part) * self._needed_j[int(slot)] + part * self._needed_j[int(slot) + 1]
+
+    def lifetime_s(self, states: SensorStates, rows: Array) -> Array:
+        level_j, needed_j = states.level_j[rows] * ~states.dark[rows], self._needed_j[:, rows]
+        slot, columns = np.minimum((needed_j <= level_j).sum(axis=0), _SLOTS) - 1, range(len(rows))
+        low_j, high_j = needed_j[slot, columns], needed_j[slot + 1, columns]
+        within_s = _SLOT_S * (slot + (level_j - low_j) / np.maximum(high_j - low_j, 1e-12))
+        beyond_s = _SLOT_S * _SLOTS + (level_j - needed_j[-1]) / self.drain_w[rows]
+        return np.where(level_j < needed_j[-1], within_s, beyond_s) * (level_j > 0)

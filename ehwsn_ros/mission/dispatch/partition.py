@@ -1,0 +1,37 @@
+"""Shares a field out among rovers, so that each has first call on the sensors of one patch."""
+
+import warnings
+
+import numpy as np
+from scipy.cluster.vq import kmeans2
+from scipy.optimize import linear_sum_assignment
+
+from ehwsn_ros.model.arrays import Array
+
+NOBODY = -1
+_MUCH_NEARER = 0.5
+
+
+def owners(positions_m: Array, round_trip_s: Array) -> Array:
+    """For each sensor, a row of `round_trip_s`, which is infinite where a rover cannot serve it.
+
+    The patches are clusters of sensors, since rovers may all start from the same yard.
+    """
+    able = np.isfinite(round_trip_s)
+    rovers, sensors = np.flatnonzero(able.any(axis=1)), np.flatnonzero(able.any(axis=0))
+    nearest = np.where(able.any(axis=0), round_trip_s.argmin(axis=0), NOBODY)
+    if len(rovers) < 2 or len(np.unique(positions_m[sensors], axis=0)) < len(rovers):
+        return nearest
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # an empty cluster only leaves a rover without a patch
+        _, patch = kmeans2(positions_m[sensors], len(rovers), minit="++", seed=0)
+    times_s = round_trip_s[np.ix_(rovers, sensors)]
+    costs = np.where(np.isfinite(times_s), times_s, 1e9) @ (
+        patch[:, None] == np.arange(len(rovers))
+    )
+    _, rover_of_patch = linear_sum_assignment(costs.T)
+    chosen, columns = rover_of_patch[patch], np.arange(len(sensors))
+    # The margin keeps rovers whose depots are side by side from taking each other's sensors.
+    fair = _MUCH_NEARER * times_s[chosen, columns] <= times_s.min(axis=0) + 30
+    nearest[sensors[fair]] = rovers[chosen[fair]]
+    return nearest

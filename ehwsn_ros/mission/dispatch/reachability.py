@@ -1,0 +1,113 @@
+"""What a rover can do for each sensor of a scenario, worked out before the mission."""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from ehwsn_ros.mission.dispatch.drive_by import Road, passing_rover, road_of
+from ehwsn_ros.model.arrays import Array
+from ehwsn_ros.model.errors import InputError
+from ehwsn_ros.model.scenario import Scenario
+from ehwsn_ros.model.vehicle import Vehicle
+from ehwsn_ros.navigation.roadmap import roadmap_of
+from ehwsn_ros.navigation.travel_times import travel_times
+from ehwsn_ros.planning.collection.sites import coverage_sites
+from ehwsn_ros.planning.trip import Allowance
+
+SHORTEST_CHARGE_S = 10.0
+_USUAL_BUDGET_S = 1800.0
+_ROUNDING_S = 2.0  # the controller rounds each leg and each dwell up to a whole second
+
+
+@dataclass(frozen=True, eq=False)
+class Survey:
+    """Of one rover. A round trip is infinite where it cannot do that for the sensor."""
+
+    vehicle: Vehicle  # the rover, as planners should reckon with it
+    budget_s: float
+    spots_m: Array  # where to park for each sensor's charge
+    sites_m: Array
+    walled_off: Array
+    charge_trip_s: Array
+    data_trip_s: Array
+    road: Road | None = None  # if it collects by driving along one
+
+
+def fleet_survey(scenario: Scenario) -> tuple[list[Survey], dict[str, str]]:
+    """Each rover's survey, and what none of them can do for a sensor, and why."""
+    surveys, sites = list[Survey](), scenario.sojourn_sites_m
+    for rover in scenario.rovers:
+        if not len(scenario.sojourn_sites_m) and not (surveys and scenario.site.is_open):
+            ground = (roadmap_of(scenario.site), rover.depot, rover.position_error_m)
+            sites = coverage_sites(scenario.sensors.positions_m, scenario.radio, *ground)
+        surveys.append(_survey(scenario.for_rover(rover), sites))
+
+    chargers = [
+        found for found, rover in zip(surveys, scenario.rovers, strict=True) if rover.charges
+    ]
+    walled_off = np.all([found.walled_off for found in chargers or surveys], axis=0)
+    uncharged = np.all([np.isinf(found.charge_trip_s) for found in surveys], axis=0) & bool(
+        chargers
+    )
+    unheard = np.all([np.isinf(found.data_trip_s) for found in surveys], axis=0)
+    unheard &= any(rover.collects for rover in scenario.rovers)
+    faults = (
+        (uncharged & walled_off, "cannot be charged: no path leads to within the charger's range"),
+        (
+            uncharged & ~walled_off,
+            "cannot be charged: it is too far for tours.budget_s or battery_j",
+        ),
+        (unheard, "cannot be heard: no sojourn site in reach, and no road, is within radio range"),
+    )
+    return surveys, {
+        scenario.sensors.ids[row]: ", and ".join(text for mask, text in faults if mask[row])
+        for row in np.flatnonzero(uncharged | unheard).tolist()
+    }
+
+
+def _survey(scenario: Scenario, sites: Array) -> Survey:
+    sensors, rover, roadmap = scenario.sensors, scenario.rover, roadmap_of(scenario.site)
+    vehicle = replace(rover.vehicle, settle_s=rover.vehicle.settle_s + _ROUNDING_S)
+    spots = roadmap.parking(sensors.positions_m, scenario.depot, rover.reach_m)
+    spot_trips_s = _round_trips_s(scenario, vehicle, spots)
+    road = road_of(scenario) if passing_rover(scenario) is rover else None
+    sites = sites[:0] if road else sites
+    site_trips_s = _round_trips_s(scenario, vehicle, sites)
+
+    budget_s = scenario.tours.budget_s
+    if budget_s is None:
+        trips_s = np.concatenate([spot_trips_s, site_trips_s, [road.trip_s if road else 0]])
+        farthest_s = trips_s[np.isfinite(trips_s)].max(initial=0)
+        budget_s = max(_USUAL_BUDGET_S, math.ceil((farthest_s + 600) / (1 - scenario.tours.margin)))
+    most = Allowance(vehicle, scenario.plannable_s(budget_s), rover.battery_j - rover.reserve_j)
+    chargeable = most.covers(spot_trips_s, SHORTEST_CHARGE_S, charging=True) & rover.charges
+    usable = most.covers(site_trips_s, 1.0) & rover.collects
+    data_trip_s = np.full(len(sensors), np.inf)
+    if usable.any():
+        apart_m, nearest = KDTree(sites[usable]).query(sensors.positions_m)
+        data_trip_s = np.where(
+            apart_m <= scenario.radio.range_m, site_trips_s[usable][nearest], np.inf
+        )
+    if road is not None:
+        if road.trip_s > most.time_s or road.trip_j > most.energy_j:
+            raise InputError(
+                f"schedulers.slots.road takes {road.trip_s:,.0f} s and {road.trip_j:,.0f} J, from "
+                f"the depot and back; tours.budget_s and battery_j allow {most.time_s:,.0f} s "
+                f"and {most.energy_j:,.0f} J"
+            )
+        data_trip_s[road.in_range] = road.trip_s
+    charge_trip_s = np.where(chargeable, spot_trips_s, np.inf)
+    trips = (np.isinf(spot_trips_s), charge_trip_s, data_trip_s)
+    return Survey(vehicle, budget_s, spots, sites[usable], *trips, road)
+
+
+def _round_trips_s(scenario: Scenario, vehicle: Vehicle, places: Array) -> Array:
+    """Never less than the planners' tables say, whatever their rounding."""
+    usable = np.isfinite(places.sum(axis=1))
+    usable[usable] = roadmap_of(scenario.site).is_free(places[usable])
+    times_s = np.full(len(places), np.inf)
+    table = travel_times(scenario.site, vehicle)
+    times_s[usable] = 2 * table.starting_at(scenario.depot, places[usable]) + 1e-3
+    return times_s

@@ -1,0 +1,79 @@
+"""One duty as a mission keeps it: its schedule, the forecast behind that, and its score."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ehwsn_ros.mission.sensor_scheduling.adapter import Duty, Effect, Timetable
+from ehwsn_ros.mission.sensor_scheduling.harvest_forecast import SLOT_S, Expectation
+from ehwsn_ros.model.actor import INSTANT_S, is_due
+from ehwsn_ros.model.arrays import Array
+from ehwsn_ros.model.schedules import Score, SensorSchedules
+
+_LEAST_OF_A_DAY = 0.1  # a miss is judged against at least this share of a day's harvest
+_SLOTS_SAMPLED = 48
+
+
+class Post:
+    """Times are seconds since the mission began."""
+
+    def __init__(self, kind: str, duty: Duty) -> None:
+        self.kind, self.duty = kind, duty
+        self.due_s = 0.0
+        self.charged_j = 0.0  # by rovers, since the schedule was made
+        self._schedules = SensorSchedules(0.0, kind, 0.0, 1.0, np.empty((0, 0)))
+        self._basis: tuple[Expectation, Array] | None = None  # and the harvest up to then
+        self._recent = self._recent_s = self._total = self._total_s = 0.0
+
+    def adopt(
+        self, now_s: float, timetable: Timetable, expectation: Expectation, stored_j: Array
+    ) -> None:
+        self._schedules = SensorSchedules(now_s, self.kind, *timetable)
+        self.due_s, self._basis = timetable.end_s, (expectation, stored_j)
+        self.charged_j = 0.0
+
+    def put_off(self, until_s: float) -> None:
+        self.due_s, self._basis = until_s, None
+
+    def announcement(self, start_s: float) -> SensorSchedules:
+        """On the clock of a mission that began at `start_s`."""
+        own = self._schedules
+        return replace(own, time_s=start_s + own.time_s, start_s=start_s + own.start_s)
+
+    def has_strayed(self, now_s: float, stored_j: Array, share: float) -> bool:
+        """A charge counts as harvest that no forecast had."""
+        since_s = self._schedules.time_s
+        if self._basis is None or not is_due(since_s + SLOT_S, now_s):
+            return False
+        expectation, before_j = self._basis
+        expected_j = expectation.harvest_j(since_s, now_s - since_s, 1)[:, 0]
+        least_j = _LEAST_OF_A_DAY * expectation.harvest_j(since_s, 86_400, 1).sum()
+        missed_j = np.abs(stored_j - before_j - expected_j).sum() if stored_j.any() else 0.0
+        return bool(missed_j + self.charged_j > share * max(expected_j.sum(), least_j))
+
+    def mean_effect(self, now_s: float) -> Effect:
+        """Over what is left of its schedule."""
+        ahead = self._schedules.modes[:, max(self._schedules.slot_at(now_s), 0) :].T
+        columns = ahead[:: len(ahead) // _SLOTS_SAMPLED + 1] if len(ahead) else [self.duty.usual]
+        effects = [self.duty.effect(modes) for modes in columns]
+        return Effect(*(sum(parts) / len(effects) for parts in zip(*effects, strict=True)))
+
+    def observe(self, start_s: float, end_s: float, dark: Array) -> None:
+        while start_s < end_s - INSTANT_S:
+            until_s = min(self._schedules.next_change_s(start_s), end_s)
+            modes = self._schedules.modes_at(start_s)
+            mean = self.duty.score(
+                start_s, until_s, self.duty.usual if modes is None else modes, dark
+            )
+            self._recent += float(mean) * (until_s - start_s)
+            self._recent_s += until_s - start_s
+            start_s = until_s
+
+    def score(self, time_s: float) -> Score | None:
+        """Of what it has observed since the last."""
+        recent, span_s, self._recent, self._recent_s = self._recent, self._recent_s, 0.0, 0.0
+        if not span_s:
+            return None
+        self._total, self._total_s = self._total + recent, self._total_s + span_s
+        means = (self._total / self._total_s, recent / span_s)
+        return Score(time_s, self.kind, self.duty.measure, *means, span_s)

@@ -1,0 +1,66 @@
+"""What a mission asks of a scheduler.
+
+A schedule gives each sensor a mode, a small whole number, for each slot. Its meaning is the
+family's own. Times here are seconds since the mission began.
+"""
+
+from collections.abc import Callable
+from typing import Any, ClassVar, NamedTuple, Protocol
+
+from ehwsn_ros.model.arrays import Array
+
+UNSCHEDULED = "none"  # as a method: the same work and the same score, with no scheduler
+
+
+class View(NamedTuple):
+    """The field as the gateway has reported it. Arrays have one entry a sensor."""
+
+    now_s: float
+    level_j: Array
+    dark: Array
+    load_w: Array  # the mean draw without this duty: the hardware's, its leak and the other duties
+    # (start_s, slot_s, slots): a forecast of the joules that reach the store, sensors by slots.
+    harvest_j: Callable[[float, float, int], Array]
+
+
+class Timetable(NamedTuple):
+    """The next is asked for when it runs out, or sooner if the harvest strays from the forecast."""
+
+    start_s: float  # now, or the start of the slot that is under way
+    slot_s: float
+    modes: Array  # sensors by slots
+
+    @property
+    def end_s(self) -> float:
+        return self.start_s + self.slot_s * self.modes.shape[1]
+
+
+class Effect(NamedTuple):
+    """Of a mode, for each sensor. The effects of several duties add and multiply."""
+
+    extra_w: Array | float = 0.0  # on top of `idle_w`; negative where it saves
+    sampling: Array | float = 1.0  # times the usual rate, each sample at `sample_j`; 0 takes none
+
+
+class Duty(Protocol):
+    """Made from the scenario and its section of `schedulers`, which may raise `InputError`.
+
+    The dispatcher has one. The simulated field has another, for `usual` and `effect` alone.
+    """
+
+    measure: ClassVar[str]  # what `score` gives, such as "coverage"
+
+    @property
+    def usual(self) -> Array:
+        """Each sensor's mode while it has no schedule."""
+
+    def effect(self, modes: Array) -> Effect: ...
+
+    def problem(self, view: View) -> Any:
+        """For the family's scheduler. A `Timetable` instead if there is nothing to solve."""
+
+    def timetable(self, view: View, result: Any) -> Timetable:
+        """From the scheduler's answer, whose tables are flat if it came over ROS."""
+
+    def score(self, start_s: float, end_s: float, modes: Array, dark: Array) -> float:
+        """The mean of the measure over a time in which neither `modes` nor `dark` changed."""

@@ -1,0 +1,1 @@
+"""Free ground and paths, and the time and energy of travel from A to B."""

@@ -1,0 +1,57 @@
+"""A road that a rover drives from end to end, rounding its corners where there is room."""
+
+import math
+from collections.abc import Callable, Sequence
+from itertools import pairwise
+
+import numpy as np
+
+from ehwsn_ros.model.site import Point
+from ehwsn_ros.model.vehicle import Vehicle
+from ehwsn_ros.navigation.roadmap import Path, Roadmap
+
+_CUTS = np.linspace(1, 0.1, 10)  # of the widest
+
+
+def road_path(
+    roadmap: Roadmap,
+    vehicle: Vehicle,
+    corners: Sequence[Point],
+    detour: Callable[[Path], Path] = lambda path: path,
+) -> Path | None:
+    """It goes round an obstacle between two corners. None if no path joins them."""
+    points, slack_m, joints = [corners[0]], list[float](), list[int]()
+    for start, end in pairwise(corners):
+        stretch = roadmap.path(start, end)
+        if stretch is None:
+            return None
+        stretch = detour(stretch)
+        points += stretch.points[1:]
+        slack_m += [*stretch.slack_m, 0.0]
+        joints.append(len(points) - 1)
+    widest_m = max(2 * vehicle.speed_mps / vehicle.turn_rate_radps, 0.5)
+    for at in joints[:-1]:
+        slack_m[at - 1] = _room_m(roadmap, points[at - 1 : at + 2], widest_m)
+    return Path(tuple(points), tuple(slack_m[:-1]))
+
+
+def _room_m(roadmap: Roadmap, bend: Sequence[Point], widest_m: float) -> float:
+    """How far to either side of a corner it may be cut."""
+    before, corner, after = np.array(bend)
+    arms_m = (math.dist(before, corner), math.dist(after, corner))
+    if not min(arms_m):
+        return 0.0
+    cuts_m = _CUTS[:, None] * min(widest_m, min(arms_m) / 2)
+    clear = roadmap.is_clear(
+        corner + cuts_m * (before - corner) / arms_m[0],
+        corner + cuts_m * (after - corner) / arms_m[1],
+    )
+    usable = np.logical_and.accumulate(clear[::-1])[::-1]
+    return float(cuts_m[usable].max(initial=0.0))
+
+
+def still_ahead(corners: Sequence[Point], share: float) -> tuple[Point, ...]:
+    """The corners that are left once this share of the road has been driven; at least the last."""
+    along_m = np.cumsum([math.dist(*pair) for pair in pairwise(corners)])
+    passed = int(np.searchsorted(along_m[:-1], share * along_m[-1], side="right"))
+    return tuple(corners[passed + 1 :])

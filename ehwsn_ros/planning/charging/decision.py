@@ -1,0 +1,39 @@
+"""What an online charging policy may know when it decides."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ehwsn_ros.model.arrays import Array
+from ehwsn_ros.planning.charging.charge_value import Stakes
+from ehwsn_ros.planning.trip import Allowance
+
+HERE, HOME = -2, -1
+
+
+@dataclass(frozen=True, eq=False)
+class Choice:
+    """The requests that wait now, and no others. A policy returns the rows that it would serve."""
+
+    positions_m: Array
+    charge_s: Array
+    allowance: Allowance
+    clusters: int
+    random: np.random.Generator
+    more_may_come: bool
+    stakes: Stakes | None
+    intended: list[int]  # what the policy returned last time, less what has been served
+    _table_s: Array
+    _rows: Array  # of the table, for each request, then HERE, then HOME
+
+    def travel_s(self, starts: Array | int, ends: Array | int) -> Array:
+        return self._table_s[self._rows[starts], self._rows[ends]]
+
+    @property
+    def requests(self) -> Array:
+        return np.arange(len(self.charge_s))
+
+    def feasible_alone(self) -> Array:
+        """Whether each request can be served next with the depot still in reach."""
+        travel_s = self.travel_s(HERE, self.requests) + self.travel_s(self.requests, HOME)
+        return self.allowance.covers(travel_s, self.charge_s, charging=True)

@@ -1,0 +1,122 @@
+"""A collection problem cut down to what a search needs, and the worth of any tour through it."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ehwsn_ros.model.arrays import Array
+from ehwsn_ros.planning.collection.max_utility import HOME, START
+from ehwsn_ros.planning.collection.uploads import NOTHING_BYTES, Uploads
+from ehwsn_ros.planning.trip import Allowance
+
+ROUNDING = 1e-9
+_NO_WAY_S = 1e12  # finite, so that differences of travel times are numbers
+
+
+class Tour(NamedTuple):
+    route: Array  # sites of a Field, each at most once, without the start and the depot
+    dwells_s: Array
+
+
+class Field:
+    """The sites within reach that hear something, and the sensors that they hear.
+
+    A sensor's progress runs from 0 to 1, where it has sent all that its data and energy allow over
+    its cheapest link. Its utility is its `worth` times the square root of its progress.
+    """
+
+    def __init__(self, uploads: Uploads, travel_s: Array, allowance: Allowance) -> None:
+        self.allowance = allowance
+        sensors, rates, costs = uploads.all_links
+        stored, energy_j = uploads.stored_bytes, uploads.energy_j
+        with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
+            affordable = np.where(costs > 0, energy_j[sensors] / costs, np.inf)
+        sendable = np.minimum(stored[sensors], affordable)
+        in_reach = allowance.longest_dwell_s(travel_s[START, :START] + travel_s[:START, HOME]) > 0
+        kept = in_reach[uploads.link_sites] & (sendable > NOTHING_BYTES)
+        most_bytes = np.zeros(len(stored))
+        np.maximum.at(most_bytes, sensors[kept], sendable[kept])
+        heard = most_bytes > 0
+        self.worth = np.sqrt(most_bytes[heard] / stored[heard])
+
+        counts = np.bincount(uploads.link_sites[kept], minlength=len(in_reach))
+        self.sites = np.flatnonzero(counts)  # as the caller numbers them
+        self.counts = counts[self.sites]
+        self._firsts = self.counts.cumsum() - self.counts
+        places = np.append(self.sites, [START, HOME])
+        self.travel_s = np.minimum(travel_s[np.ix_(places, places)], _NO_WAY_S)
+
+        # One entry a link, site after site.
+        self.sensor = (heard.cumsum() - 1)[sensors[kept]]
+        self.progress_per_s = rates[kept] / most_bytes[sensors[kept]]
+        self.drain_per_s = rates[kept] / affordable[kept]  # as a share of the sensor's energy
+        # A dear link would empty the sensor before its progress reached 1.
+        self.dear = self.drain_per_s > self.progress_per_s * (1 + ROUNDING)
+        self.order_matters = bool(self.dear.any())
+
+    def links(self, sites: Array) -> tuple[Array, Array]:
+        """The links of these sites, and for each the position of its site in `sites`."""
+        counts = self.counts[sites]
+        owners = np.arange(len(sites)).repeat(counts)
+        shifts = self._firsts[sites] - (counts.cumsum() - counts)
+        return np.arange(len(owners)) + shifts[owners], owners
+
+    def span(self, site: int) -> slice:
+        """The links of one site."""
+        return slice(self._firsts[site], self._firsts[site] + self.counts[site])
+
+    def totals(self, tour: Tour, per_s: Array) -> Array:
+        """For each sensor, the sum over the stops of its link's `per_s` times the dwell."""
+        links, stops = self.links(tour.route)
+        amounts = per_s[links] * tour.dwells_s[stops]
+        return np.bincount(self.sensor[links], amounts, len(self.worth)).astype(float, copy=False)
+
+    def progress(self, tour: Tour) -> Array:
+        """Each sensor's progress after the tour, as `Uploads` would book it."""
+        progress = self.totals(tour, self.progress_per_s)
+        if self.order_matters and (spent := self.totals(tour, self.drain_per_s) > 1).any():
+            links, stops = self.links(tour.route)
+            rows = np.flatnonzero(spent[self.sensor[links]])
+            rows = rows[self.sensor[links[rows]].argsort(kind="stable")]
+            links, dwells_s = links[rows], tour.dwells_s[stops[rows]]
+            sensors, drains = self.sensor[links], self.drain_per_s[links]
+            used = np.minimum(drains * dwells_s, 1)
+            before = used.cumsum() - used
+            left = np.maximum(1 - before + before[sensors.searchsorted(sensors)], 0)
+            lasts_s = np.divide(left, drains, out=dwells_s.copy(), where=drains > 0)
+            sent = np.minimum(dwells_s, lasts_s) * self.progress_per_s[links]
+            progress[spent] = np.bincount(sensors, sent, len(spent))[spent]
+        return np.minimum(progress, 1)
+
+    def utility(self, tour: Tour) -> float:
+        return float(self.worth @ np.sqrt(self.progress(tour)))
+
+    def is_everything(self, utility: float) -> bool:
+        return bool(utility >= self.worth.sum() * (1 - ROUNDING))
+
+    def driving_s(self, route: Array) -> float:
+        path = with_ends(route)
+        return float(self.travel_s[path[:-1], path[1:]].sum())
+
+    def duration_s(self, tour: Tour) -> float:
+        return self.driving_s(tour.route) + float(tour.dwells_s.sum())
+
+    def room_s(self, route: Array) -> float:
+        """The dwell time that the time and the battery leave to share out along this route."""
+        return float(self.allowance.longest_dwell_s(self.driving_s(route)))
+
+    def fits(self, tour: Tour) -> bool:
+        return bool(tour.dwells_s.sum() <= self.room_s(tour.route) + ROUNDING)
+
+
+def with_ends(route: Array) -> Array:
+    return np.concatenate(([START], route, [HOME]))
+
+
+def no_tour() -> Tour:
+    return Tour(np.empty(0, dtype=int), np.empty(0))
+
+
+def only(tour: Tour, stops: Array) -> Tour:
+    """The stops that an index array or a mask picks."""
+    return Tour(tour.route[stops], tour.dwells_s[stops])

@@ -1,0 +1,1 @@
+"""Between the package's own records and ROS messages."""

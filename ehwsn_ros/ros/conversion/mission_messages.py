@@ -1,0 +1,196 @@
+"""A mission's messages, to and from their ROS types."""
+
+import math
+from collections.abc import Callable
+from dataclasses import fields
+from typing import Any, get_origin
+
+import numpy as np
+
+from ehwsn_ros import msg
+from ehwsn_ros.action import ExecuteTour
+from ehwsn_ros.model import messages as own
+from ehwsn_ros.model.actor import INSTANT_S
+from ehwsn_ros.model.schedules import DRIVE_BY, SensorSchedules
+from ehwsn_ros.model.sensors import Sensors
+from ehwsn_ros.ros.conversion.geometry import (
+    header,
+    point_message,
+    point_messages,
+    pose_from,
+    pose_message,
+    seconds,
+    stamp,
+)
+
+_TIMES = {"time_s": "stamp", "until_s": "until", "start_s": "start"}
+_STATE_COLUMNS = [field.name for field in fields(own.SensorStates)][1:]
+
+
+def flat_message(ros_type: type) -> Callable[[Any], Any]:
+    """For a message whose fields have the same names on both sides, times apart."""
+
+    def convert(message: Any) -> Any:
+        values = {}
+        for field in fields(message):
+            value = getattr(message, field.name)
+            if field.name in _TIMES:
+                value = stamp(value)
+            elif field.type in (int, float):
+                value = field.type(value)
+            elif isinstance(value, np.ndarray):
+                value = value.tolist()
+            values[_TIMES.get(field.name, field.name)] = value
+        return ros_type(**values)
+
+    return convert
+
+
+def flat_from(own_type: type) -> Callable[[Any], Any]:
+    def convert(message: Any) -> Any:
+        values = {}
+        for field in fields(own_type):
+            value = getattr(message, _TIMES.get(field.name, field.name))
+            if field.name in _TIMES:
+                value = seconds(value)
+            elif get_origin(field.type) is tuple:
+                value = tuple(value)
+            elif not isinstance(value, int | float | str):
+                value = np.array(value)
+            values[field.name] = value
+        return own_type(**values)
+
+    return convert
+
+
+def charger_message(command: own.ChargerCommand) -> msg.ChargerCommand:
+    message = flat_message(msg.ChargerCommand)(command)
+    message.enabled = bool(command.sensor_id)
+    return message
+
+
+def states_message(sensors: Sensors, states: own.SensorStates) -> msg.SensorStates:
+    columns = [np.broadcast_to(getattr(states, c), len(sensors)).tolist() for c in _STATE_COLUMNS]
+    entries = [
+        msg.SensorState(
+            id=sensors.ids[row],
+            position=point_message(sensors.positions_m[row]),
+            capacity_j=float(sensors.capacity_j[row]),
+            **dict(zip(_STATE_COLUMNS, values, strict=True)),
+        )
+        for row, values in enumerate(zip(*columns, strict=True))
+    ]
+    return msg.SensorStates(header=header(states.time_s), sensors=entries)
+
+
+def states_from(sensors: Sensors, message: msg.SensorStates) -> own.SensorStates:
+    """A sensor that the message leaves out is stale, and its level is unknown."""
+    heard = {entry.id: entry for entry in message.sensors}
+    silent = msg.SensorState(stale=True, level_j=math.nan, load_w=math.nan)
+    entries = [heard.get(name, silent) for name in sensors.ids]
+    columns = (np.array([getattr(entry, name) for entry in entries]) for name in _STATE_COLUMNS)
+    return own.SensorStates(seconds(message.header.stamp), *columns)
+
+
+def schedules_message(sensors: Sensors, schedules: SensorSchedules) -> msg.SensorSchedules:
+    """Most sensors have no part in a drive-by pass, and are left out of it."""
+    listed = schedules.modes.any(axis=1) | (schedules.scheduler != DRIVE_BY)
+    return msg.SensorSchedules(
+        stamp=stamp(schedules.time_s),
+        scheduler=schedules.scheduler,
+        rover=schedules.rover,
+        start=stamp(schedules.start_s),
+        slot_s=float(schedules.slot_s),
+        sensors=[
+            msg.SensorSchedule(id=sensors.ids[row], modes=schedules.modes[row].astype(int).tolist())
+            for row in np.flatnonzero(listed)
+        ],
+    )
+
+
+def schedules_from(sensors: Sensors, message: msg.SensorSchedules) -> SensorSchedules:
+    """One with no usable slots runs out at once."""
+    known = [entry for entry in message.sensors if entry.id in sensors.rows]
+    known *= INSTANT_S < message.slot_s < math.inf
+    slots = max((len(entry.modes) for entry in known), default=0)
+    modes = np.zeros((len(sensors), slots), dtype=np.int32)
+    for entry in known:
+        modes[sensors.rows[entry.id], : len(entry.modes)] = entry.modes
+    return SensorSchedules(
+        seconds(message.stamp),
+        message.scheduler,
+        seconds(message.start),
+        message.slot_s if known else 1.0,
+        modes,
+        message.rover,
+    )
+
+
+def stop_message(stop: own.Stop) -> msg.Stop:
+    return msg.Stop(
+        position=point_message(stop.position),
+        dwell_s=float(stop.dwell_s),
+        sensor_id=stop.sensor_id,
+        committed=stop.committed,
+        road=point_messages(stop.road),
+        slot_s=float(stop.slot_s),
+        senders=stop.senders,
+    )
+
+
+def stop_from(stop: msg.Stop) -> own.Stop:
+    position, *road = ((point.x, point.y) for point in (stop.position, *stop.road))
+    drive_by = (tuple(road), stop.slot_s, tuple(stop.senders))
+    return own.Stop(position, stop.dwell_s, stop.sensor_id, stop.committed, *drive_by)
+
+
+def rover_message(state: own.RoverState) -> msg.RoverState:
+    return msg.RoverState(
+        header=header(state.time_s),
+        rover=state.rover,
+        pose=pose_message(state.pose),
+        battery_j=float(state.battery_j),
+        distance_m=float(state.distance_m),
+        phase=int(state.phase),
+        hold=state.hold,
+        at_depot=state.at_depot,
+        tour_id=state.tour_id,
+        stop=[stop_message(state.stop)] if state.stop else [],
+        ready=stamp(state.ready_s),
+        ready_battery_j=float(state.ready_battery_j),
+        way=state.way.ravel().tolist(),
+        events=[flat_message(msg.Event)(event) for event in state.events],
+    )
+
+
+def rover_from(state: msg.RoverState) -> own.RoverState:
+    return own.RoverState(
+        seconds(state.header.stamp),
+        state.rover,
+        pose_from(state.pose.position, state.pose.orientation),
+        state.battery_j,
+        state.distance_m,
+        own.Phase(state.phase),
+        state.hold,
+        state.at_depot,
+        state.tour_id,
+        stop_from(state.stop[0]) if state.stop else None,
+        seconds(state.ready),
+        state.ready_battery_j,
+        tuple(flat_from(own.Event)(event) for event in state.events),
+        np.array(state.way[: len(state.way) // 3 * 3]).reshape(-1, 3),
+    )
+
+
+def tour_goal(tour: own.Tour) -> ExecuteTour.Goal:
+    return ExecuteTour.Goal(
+        tour_id=tour.tour_id,
+        stops=[stop_message(stop) for stop in tour.stops],
+        deadline=stamp(tour.deadline_s),
+        supervised=tour.supervised,
+    )
+
+
+def tour_from(goal: ExecuteTour.Goal) -> own.Tour:
+    stops = tuple(stop_from(stop) for stop in goal.stops)
+    return own.Tour(goal.tour_id, stops, seconds(goal.deadline) or math.inf, goal.supervised)

@@ -1,0 +1,172 @@
+"""Planning problems and plans, to and from the planner's services."""
+
+import math
+from dataclasses import asdict
+from typing import Any
+
+import numpy as np
+import shapely
+
+from ehwsn_ros import msg
+from ehwsn_ros.io.scenario.site_geometry import corners
+from ehwsn_ros.model.radio import Band, Radio
+from ehwsn_ros.model.site import Site, as_point, outline
+from ehwsn_ros.model.vehicle import Vehicle
+from ehwsn_ros.planning.charging.charge_value import Stakes
+from ehwsn_ros.planning.charging.tour import ChargingProblem, plan_charging_tour
+from ehwsn_ros.planning.collection.tour import CollectionProblem, plan_collection_tour
+from ehwsn_ros.planning.plan import Plan, PlannedStop
+from ehwsn_ros.planning.trip import Trip
+from ehwsn_ros.ros.conversion.geometry import point_message, point_messages, points_from
+from ehwsn_ros.srv import PlanChargingTour, PlanCollectionTour
+
+_INSTANT_IF_ZERO = ("accel_mps2", "turn_rate_radps")
+
+
+def charging_request(problem: ChargingProblem) -> PlanChargingTour.Request:
+    stakes = problem.stakes._asdict() if problem.stakes else {}
+    for name in stakes.keys() - {"urgent"}:  # rclpy aborts on a whole number in a float field
+        stakes[name] = np.asarray(stakes[name], dtype=float)
+    return PlanChargingTour.Request(
+        trip=_trip_message(problem.trip),
+        positions=point_messages(problem.positions_m),
+        charge_s=problem.charge_s.tolist(),
+        charge_range_m=problem.charge_range_m,
+        policy=problem.policy,
+        clusters=problem.clusters,
+        seed=problem.seed,
+        **{name: np.asarray(values).tolist() for name, values in stakes.items()},
+    )
+
+
+def charging_from(request: PlanChargingTour.Request) -> ChargingProblem:
+    stakes = (request.life_s, request.life_per_s, request.urgent)
+    return ChargingProblem(
+        _trip_from(request.trip),
+        points_from(request.positions),
+        np.array(request.charge_s),
+        request.charge_range_m,
+        request.policy,
+        request.clusters,
+        request.seed,
+        Stakes(np.array(stakes[0]), np.array(stakes[1]), request.revisit_s, list(stakes[2]))
+        if any(stakes)
+        else None,
+    )
+
+
+def collection_request(problem: CollectionProblem) -> PlanCollectionTour.Request:
+    return PlanCollectionTour.Request(
+        trip=_trip_message(problem.trip),
+        positions=point_messages(problem.positions_m),
+        stored_bytes=problem.stored_bytes.tolist(),
+        energy_j=[] if problem.energy_j is None else problem.energy_j.tolist(),
+        radio=[msg.RadioBand(**_floats(band._asdict())) for band in problem.radio.bands],
+        sites=[] if problem.sites_m is None else point_messages(problem.sites_m),
+        policy=problem.policy,
+        seed=problem.seed,
+        effort=problem.effort,
+    )
+
+
+def collection_from(request: PlanCollectionTour.Request) -> CollectionProblem:
+    return CollectionProblem(
+        _trip_from(request.trip),
+        points_from(request.positions),
+        np.array(request.stored_bytes),
+        Radio(tuple(Band(band.range_m, band.bytes_per_s, band.power_w) for band in request.radio)),
+        points_from(request.sites) if request.sites else None,
+        np.array(request.energy_j) if request.energy_j else None,
+        request.policy,
+        request.seed,
+        request.effort,
+    )
+
+
+def plan_message(plan: Plan) -> msg.Plan:
+    stops = [
+        msg.PlannedStop(
+            index=stop.site,
+            position=point_message(stop.position),
+            arrive_s=float(stop.arrive_s),
+            dwell_s=float(stop.dwell_s),
+            committed=stop.committed,
+        )
+        for stop in plan.stops
+    ]
+    totals = {name: getattr(plan, name) for name in ("duration_s", "distance_m", "energy_j")}
+    return msg.Plan(
+        stops=stops, path=point_messages(plan.path), unreachable=plan.unreachable, **_floats(totals)
+    )
+
+
+def plan_from(response: Any) -> Plan:
+    """From the response of either service."""
+    plan, charging = response.plan, isinstance(response, PlanChargingTour.Response)
+    stops = (
+        PlannedStop(
+            s.index, (s.position.x, s.position.y), s.dwell_s, charging, s.committed, s.arrive_s
+        )
+        for s in plan.stops
+    )
+    return Plan(
+        tuple(stops),
+        tuple(map(as_point, points_from(plan.path))),
+        plan.duration_s,
+        plan.distance_m,
+        plan.energy_j,
+        tuple(plan.unreachable),
+        collected_bytes=() if charging else tuple(response.collected_bytes),
+        utility=0.0 if charging else response.utility,
+    )
+
+
+def _floats(values: dict[str, Any]) -> dict[str, float]:
+    return {name: float(value) for name, value in values.items()}
+
+
+def _outline_message(shape: shapely.Polygon | None) -> msg.Outline:
+    return msg.Outline(points=[] if shape is None else point_messages(corners(shape)))
+
+
+def _trip_message(trip: Trip) -> msg.Trip:
+    return msg.Trip(
+        depot=point_message(trip.depot),
+        start=[point_message(trip.start)],
+        budget_s=float(trip.budget_s),
+        battery_j=float(trip.battery_j),
+        vehicle=msg.Vehicle(**_floats(asdict(trip.vehicle))),
+        boundary=_outline_message(trip.site.boundary),
+        obstacles=[_outline_message(shape) for shape in trip.site.obstacles],
+        clearance_m=float(trip.site.clearance_m),
+    )
+
+
+def _trip_from(trip: msg.Trip) -> Trip:
+    limits = {
+        name: getattr(trip.vehicle, name) for name in trip.vehicle.get_fields_and_field_types()
+    }
+    limits |= {name: limits[name] or math.inf for name in _INSTANT_IF_ZERO}
+    edge = trip.boundary.points
+    site = Site(
+        outline("boundary", points_from(edge)) if edge else None,
+        tuple(
+            outline(f"obstacles[{i}]", points_from(shape.points))
+            for i, shape in enumerate(trip.obstacles)
+        ),
+        trip.clearance_m,
+    )
+    depot, start = map(as_point, points_from([trip.depot, *(trip.start or [trip.depot])]))
+    return Trip(site, Vehicle(**limits), start, depot, trip.budget_s, trip.battery_j)
+
+
+def charging_response(request: PlanChargingTour.Request) -> PlanChargingTour.Response:
+    plan = plan_charging_tour(charging_from(request))
+    return PlanChargingTour.Response(plan=plan_message(plan))
+
+
+def collection_response(request: PlanCollectionTour.Request) -> PlanCollectionTour.Response:
+    plan = plan_collection_tour(collection_from(request))
+    return PlanCollectionTour.Response(
+        plan=plan_message(plan), collected_bytes=plan.collected_bytes, utility=plan.utility
+    )

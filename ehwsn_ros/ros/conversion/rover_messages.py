@@ -1,0 +1,49 @@
+"""What a controller and its rover tell each other, to and from the standard messages."""
+
+import math
+
+from geometry_msgs.msg import Twist, Vector3
+from nav_msgs import msg as nav
+from sensor_msgs.msg import BatteryState
+
+from ehwsn_ros.model.motion import BatteryLevel, Odometry, Velocity
+from ehwsn_ros.model.site import Point, Pose
+from ehwsn_ros.ros.conversion.geometry import header, pose_from, pose_message, seconds
+
+
+def twist_message(velocity: Velocity | Odometry) -> Twist:
+    return Twist(
+        linear=Vector3(x=float(velocity.speed_mps)), angular=Vector3(z=float(velocity.turn_radps))
+    )
+
+
+def velocity_from(twist: Twist) -> Velocity:
+    return Velocity(0.0, twist.linear.x, twist.angular.z)
+
+
+def odometry_message(depot: Point, odometry: Odometry) -> nav.Odometry:
+    """The `odom` frame has its origin at the depot."""
+    x, y, yaw = odometry.pose
+    message = nav.Odometry(header=header(odometry.time_s, "odom"), child_frame_id="base_link")
+    message.pose.pose = pose_message(Pose(x - depot[0], y - depot[1], yaw))
+    message.twist.twist = twist_message(odometry)
+    return message
+
+
+def odometry_from(depot: Point, message: nav.Odometry) -> Odometry:
+    x, y, yaw = pose_from(message.pose.pose.position, message.pose.pose.orientation)
+    return Odometry(seconds(message.header.stamp), Pose(x + depot[0], y + depot[1], yaw))
+
+
+def battery_message(level: BatteryLevel) -> BatteryState:
+    unmeasured = ("voltage", "temperature", "current", "charge", "capacity", "design_capacity")
+    return BatteryState(
+        header=header(level.time_s, "base_link"),
+        percentage=float(level.share),
+        present=True,
+        **dict.fromkeys(unmeasured, math.nan),
+    )
+
+
+def battery_from(message: BatteryState) -> BatteryLevel:
+    return BatteryLevel(seconds(message.header.stamp), message.percentage)

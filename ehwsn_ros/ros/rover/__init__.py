@@ -1,0 +1,1 @@
+"""A real or Gazebo rover's inputs and outputs."""

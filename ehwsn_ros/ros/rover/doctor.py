@@ -1,0 +1,230 @@
+"""Listens to a rover before a mission, and says how to mend each fault. It commands nothing."""
+
+import math
+import os
+import time
+from collections import defaultdict
+from collections.abc import Iterator
+from functools import partial
+from typing import Any, NamedTuple
+
+import rclpy
+from nav_msgs.msg import Odometry
+from rclpy.qos import DurabilityPolicy, qos_profile_sensor_data
+from rosgraph_msgs.msg import Clock
+from sensor_msgs.msg import BatteryState, LaserScan, NavSatFix
+
+from ehwsn_ros.model import motion
+from ehwsn_ros.model.errors import InputError
+from ehwsn_ros.model.scenario import Scenario
+from ehwsn_ros.ros.conversion.geometry import seconds
+from ehwsn_ros.ros.rover.any_qos import Listener, type_name
+from ehwsn_ros.ros.rover.cmd_vel import TYPES, mismatch
+from ehwsn_ros.ros.rover.nav2 import Nav2
+from ehwsn_ros.ros.rover.rover_inputs import POSE_TYPES, Senses
+from ehwsn_ros.ros.runtime.dds import udp_settings
+from ehwsn_ros.ros.runtime.node import PackageNode
+
+OK, WARNING, FAULT = "ok", "warning", "fault"
+_MOST_SKEW_S = 0.5  # diff_drive_controller drops a stamped command that is older
+
+
+class Finding(NamedTuple):
+    level: str
+    subject: str
+    found: str
+    mend: str = ""
+
+
+class Heard(NamedTuple):
+    wall_s: float
+    message: Any
+
+
+def examine(
+    scenario: Scenario, *, nav2: bool, sim_time: bool, namespace: str, listen_s: float
+) -> list[Finding]:
+    os.environ.update(udp_settings(os.environ))
+    rclpy.init(args=["--ros-args", "-r", f"__ns:=/{namespace.strip('/')}"])
+    try:
+        doctor, until_s = Doctor(scenario, nav2=nav2), time.monotonic() + listen_s
+        while time.monotonic() < until_s:
+            rclpy.spin_once(doctor, timeout_sec=0.05)
+        return list(doctor.findings(sim_time=sim_time))
+    finally:
+        rclpy.try_shutdown()
+
+
+class Doctor(PackageNode):
+    def __init__(self, scenario: Scenario, *, nav2: bool) -> None:
+        super().__init__("doctor")
+        self._scenario, self._link = scenario, scenario.interface
+        self._heard: dict[Any, list[Heard]] = defaultdict(list)
+        self._kinds = {"odom": (Odometry,), "battery": (BatteryState,), "scan": (LaserScan,)}
+        self._kinds |= {"navsat": (NavSatFix,), "pose": POSE_TYPES}  # type: ignore[dict-item]
+        for key in ("odom", "battery", "scan", "navsat"):
+            topic, note = getattr(self._link, f"{key}_topic"), partial(self._note, key)
+            self.create_subscription(self._kinds[key][0], topic, note, qos_profile_sensor_data)
+        if self._link.pose_source == "pose":
+            Listener(self, POSE_TYPES, self._link.pose_topic, partial(self._note, "pose"))
+        self.create_subscription(
+            Clock, "/clock", partial(self._note, Clock), qos_profile_sensor_data
+        )
+        self._nav2: Nav2 | None = None
+        self._missing = ""
+        try:
+            senses = Senses(self, scenario, lambda message: self._note(type(message), message))
+            if nav2:
+                self._nav2 = Nav2(self, self._link, senses.in_rover_frame, print)
+        except InputError as error:
+            self._missing = str(error)
+
+    def _note(self, key: Any, message: Any) -> None:
+        self._heard[key].append(Heard(time.time(), message))
+
+    def findings(self, *, sim_time: bool) -> Iterator[Finding]:
+        if self._missing:
+            found, _, mend = self._missing.partition("; ")
+            yield Finding(FAULT, "software", found, mend)
+            return
+        source = self._link.pose_source
+        if source in ("odom", "navsat"):
+            yield self._topic("odom", FAULT)
+        if source in ("pose", "navsat"):
+            yield self._topic(source, FAULT)
+        yield from self._frames()
+        yield from self._pose()
+        yield self._time(sim_time)
+        yield from self._drive()
+        yield self._battery()
+        yield self._topic("scan", WARNING, "without one, the rover cannot see obstacles")
+        topic = self.resolve_topic_name("charger_command")
+        if self.count_subscribers(topic):
+            yield Finding(OK, "charger", f"a driver subscribes to {topic}")
+        else:
+            yield Finding(WARNING, "charger", f"nothing subscribes to {topic}", "start its driver")
+
+    def _topic(self, key: str, level: str, so: str = "") -> Finding:
+        topic = self.resolve_topic_name(getattr(self._link, f"{key}_topic"))
+        names, setting = (
+            [type_name(kind) for kind in self._kinds[key]],
+            f"rover.interface.{key}_topic",
+        )
+        publishers = self.get_publishers_info_by_topic(topic)
+        if not publishers:
+            others = [
+                name
+                for name, kinds in self.get_topic_names_and_types()
+                if set(kinds) & set(names) and self.count_publishers(name)
+            ]
+            mend = f"start its driver, check ROS_DOMAIN_ID, or set {setting}"
+            mend = f"set {setting} to {' or '.join(others)}" if others else mend
+            return Finding(
+                level, key, "; ".join(filter(None, [f"nothing publishes {topic}", so])), mend
+            )
+        if (kind := publishers[0].topic_type) not in names:
+            return Finding(level, key, f"{topic} is {kind}, not {names[0]}", f"change {setting}")
+        if not self._heard[key]:
+            mend = "check its driver and the network, or listen longer with --listen"
+            return Finding(level, key, f"{topic} has a publisher, but nothing came", mend)
+        if key == "odom" and len(publishers) > 1:
+            return Finding(
+                FAULT, key, f"{len(publishers)} nodes publish {topic}", "remap all but one"
+            )
+        qos = publishers[0].qos_profile.reliability.name.lower().replace("_", " ")
+        return Finding(OK, key, f"{topic} is heard ({qos})")
+
+    def _frames(self) -> Iterator[Finding]:
+        link = self._link
+        for _, message in self._heard["pose"][-1:]:
+            if (frame := message.header.frame_id) != link.map_frame:
+                found = f"the pose is in {frame!r}, not {link.map_frame!r}"
+                yield Finding(FAULT, "frames", found, "set rover.interface.map_frame")
+        for _, message in self._heard["odom"][-1:]:
+            if (frame := message.child_frame_id) != link.base_frame:
+                found = f"odometry is of {frame!r}, not {link.base_frame!r}"
+                yield Finding(WARNING, "frames", found, "set rover.interface.base_frame")
+        for _, message in self._heard["scan"][-1:]:
+            if (frame := message.header.frame_id) != link.base_frame and not any(link.scan_pose):
+                found = f"the scan is in {frame!r}, which is taken to be the rover's centre"
+                yield Finding(WARNING, "frames", found, "set rover.interface.scan_pose")
+
+    def _pose(self) -> Iterator[Finding]:
+        link, poses = self._link, self._heard[motion.Odometry]
+        if not poses:
+            mend = {
+                "tf": f"publish {link.map_frame} to {link.base_frame} on {link.tf_topic}",
+                "navsat": "wait for a satellite fix, with odometry running",
+            }.get(link.pose_source, "mend its topic, and check that it has no NaN")
+            yield Finding(FAULT, "position", "no usable pose came", mend)
+            return
+        times_s = [wall_s for wall_s, _ in poses]
+        gap_s = max(b - a for a, b in zip(times_s, [*times_s[1:], time.time()], strict=True))
+        if gap_s > link.pose_timeout_s:
+            found = f"poses come up to {gap_s:.2f} s apart, so the rover would keep stopping"
+            mend = "publish at 10 Hz with fresh stamps, or raise rover.interface.pose_timeout_s"
+            yield Finding(FAULT, "rate", found, mend)
+        x, y, yaw = poses[-1].message.pose
+        away_m = math.dist((x, y), self._scenario.depot)
+        found = (
+            f"({x:.1f}, {y:.1f}), heading {math.degrees(yaw):.0f}°, {away_m:.1f} m from the depot"
+        )
+        if away_m <= self._scenario.rover.dock_range_m:
+            yield Finding(OK, "position", found)
+        else:
+            mend = "put the rover on the depot and reset its odometry, or set "
+            yield Finding(FAULT, "position", found, f"{mend}rover.interface.frame_origin")
+
+    def _time(self, sim_time: bool) -> Finding:
+        ticks = [seconds(message.clock) for _, message in self._heard[Clock]]
+        if sim_time and self.count_publishers("/clock") > 1:
+            return Finding(FAULT, "clock", "/clock has several publishers", "bridge it only once")
+        if sim_time and len(set(ticks)) < 2:
+            mend = "start or unpause the simulator and bridge /clock, or drop --use-sim-time"
+            return Finding(FAULT, "clock", "/clock is not running", mend)
+        for wall_s, pose in [] if sim_time else self._heard[motion.Odometry][-1:]:
+            if pose.time_s and abs(skew_s := wall_s - pose.time_s) > _MOST_SKEW_S:
+                found = f"the rover's stamps are {abs(skew_s):,.1f} s from this machine's clock"
+                mend = "add --use-sim-time" if ticks else "synchronise the two, with chrony or NTP"
+                return Finding(FAULT, "clock", found, mend)
+        return Finding(OK, "clock", "simulated time runs" if sim_time else "wall time")
+
+    def _drive(self) -> Iterator[Finding]:
+        if self._nav2 is not None:
+            fault, mend = self._nav2.check(), "start Nav2, or set rover.interface.nav2_action"
+            yield (
+                Finding(FAULT, "nav2", fault, mend) if fault else Finding(OK, "nav2", "it is there")
+            )
+            return
+        topic = self.resolve_topic_name(self._link.cmd_vel_topic)
+        takers = self.get_subscriptions_info_by_topic(topic)
+        kinds = {info.topic_type for info in takers}
+        if fault := mismatch(topic, self._link.cmd_vel_type, kinds):
+            key = "cmd_vel_type to auto" if kinds & set(TYPES.values()) else "cmd_vel_topic"
+            yield Finding(
+                FAULT, "cmd_vel", fault, f"check its driver, or set rover.interface.{key}"
+            )
+        elif all(
+            info.qos_profile.durability == DurabilityPolicy.TRANSIENT_LOCAL for info in takers
+        ):
+            found = f"the QoS of {topic} asks for latched commands, which would replay old ones"
+            yield Finding(FAULT, "cmd_vel", found, "make the driver's subscription volatile")
+        else:
+            yield Finding(OK, "cmd_vel", f"{topic} is taken as {' and '.join(sorted(kinds))}")
+        if others := sorted({info.node_name for info in self.get_publishers_info_by_topic(topic)}):
+            found = f"{', '.join(others)} can also drive the rover"
+            yield Finding(WARNING, "cmd_vel", found, "stop it, or put twist_mux in between")
+
+    def _battery(self) -> Finding:
+        finding = self._topic("battery", WARNING, "its level will only be estimated")
+        if finding.level != OK:
+            return finding
+        if not (levels := self._heard[motion.BatteryLevel]):
+            mend = "have its driver fill in percentage, or charge and capacity"
+            return Finding(WARNING, "battery", "it reports no level", mend)
+        share, reserve = levels[-1].message.share, self._scenario.rover.reserve
+        if share <= reserve:
+            return Finding(
+                FAULT, "battery", f"{share:.0%}, which is within the reserve", "charge it"
+            )
+        return Finding(OK, "battery", f"{share:.0%}")

@@ -1,0 +1,1 @@
+"""Running an actor as a node: parameters, topics, the clock and an orderly end."""

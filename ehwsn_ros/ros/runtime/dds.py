@@ -1,0 +1,24 @@
+"""Keeps our nodes off Fast DDS's shared memory.
+
+A process that is killed or starved can leave a shared port broken. Whoever listens on it may then
+hear nothing more, or be unable to end.
+"""
+
+from collections.abc import Mapping
+
+from ehwsn_ros.io.files import bundled
+
+TRANSPORTS, PROFILES = "FASTDDS_BUILTIN_TRANSPORTS", "FASTRTPS_DEFAULT_PROFILES_FILE"
+
+
+def udp_settings(environment: Mapping[str, str]) -> dict[str, str]:
+    """What to add to the environment before the first node is made. The user's own settings win.
+
+    Discovery on LOCALHOST ignores the choice of transports, so it takes the profile too.
+    """
+    if environment.get(TRANSPORTS, "UDPv4") != "UDPv4":
+        return {}
+    readable = environment.get("ROS_DISTRO", "jazzy") == "jazzy"  # Fast DDS 3 renames its tags
+    if environment.get(PROFILES) or not readable:
+        return {TRANSPORTS: "UDPv4"}
+    return {TRANSPORTS: "UDPv4", PROFILES: str(bundled("fastdds.xml"))}

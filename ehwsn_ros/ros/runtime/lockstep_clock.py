@@ -1,0 +1,105 @@
+"""The simulated clock that a mission's nodes take turns under."""
+
+import secrets
+import time
+
+from rosgraph_msgs.msg import Clock
+
+from ehwsn_ros.msg import Join, Turn, TurnDone
+from ehwsn_ros.ros.conversion.geometry import stamp
+from ehwsn_ros.ros.runtime.actor_node import DONE_TOPIC, JOIN_TOPIC, TURN_TOPIC, ActorNode
+from ehwsn_ros.ros.runtime.topics import latched
+from ehwsn_ros.simulation.lockstep import Turns, is_expendable
+
+_CLOCK_EVERY_S = 0.02  # of wall time; each message costs every Python listener
+_MOST_LEAD_S, _MOST_LAG_S = 0.005, 0.25
+_REJOIN_PATIENCE_S = 30.0
+
+
+class LockstepClock:
+    """It waits for a slow or dead node for ever, but goes on without a fleet's controller.
+
+    A node that has been restarted joins again. So does every node, if the clock has been.
+    """
+
+    def __init__(self, node: ActorNode, speed: float, time_s: float) -> None:
+        self._node, self._speed = node, speed
+        self._turns = Turns(node.scenario)
+        self._turns.now_s = time_s
+        self._turns.listen(node.role, node.listening)
+        self.absent = set(self._turns.order) - {node.role}
+        self._callers = {
+            name: node.create_publisher(Turn, node.full_name(TURN_TOPIC.format(name)), latched())
+            for name in self.absent
+        }
+        node.create_subscription(Join, node.full_name(JOIN_TOPIC), self._on_join, latched(500))
+        node.create_subscription(TurnDone, node.full_name(DONE_TOPIC), self.hear, latched(500))
+        self._ticks = node.create_publisher(Clock, "/clock", 1)
+        self._alarm = node.every(1.0, self._on_alarm)
+        self._alarm.cancel()
+        self._wall_s = self._ticked_s = 0.0  # when the present instant was due, and last announced
+        self._acting, self.number = "", secrets.randbits(62)
+        self._lives: dict[str, int] = {}
+        self._has_acted: set[str] = set()
+        self._patient_until_s = time.monotonic() + _REJOIN_PATIENCE_S
+        node.every(0.5, self._check_on_controllers)
+
+    def hear(self, done: TurnDone) -> None:
+        if self._acting and done.number == self.number:
+            for topic in done.topics:
+                self._turns.post(topic, topic)
+            self._turns.done(self._acting, done.wake_s)
+            self._has_acted.add(self._acting)
+            self._call_next()
+
+    def _on_join(self, join: Join) -> None:
+        name, turns, starting = join.node, self._turns, bool(self.absent)
+        if name not in self._callers or self._lives.get(name) == join.life:
+            return
+        self._lives[name] = join.life
+        self.absent.discard(name)
+        self._has_acted.discard(name)
+        turns.now_s = max(turns.now_s, join.time_s)
+        turns.rejoin(name)
+        turns.listen(name, join.topics)
+        turns.listen(name, join.overheard, wakes=False)
+        if name == self._acting or (starting and not self.absent):
+            self._call_next()
+
+    def _check_on_controllers(self) -> None:
+        gone = {self._acting} & self._has_acted
+        if self._turns.now_s and time.monotonic() > self._patient_until_s:
+            gone |= self.absent
+        for name in filter(is_expendable, gone):
+            if not self._callers[name].get_subscription_count():
+                self._node.get_logger().warning(f"{name} has gone; the mission goes on without it")
+                self._turns.leave(name)
+                self.absent.discard(name)
+                if not self.absent:
+                    self._call_next()
+
+    def _on_alarm(self) -> None:
+        self._alarm.cancel()
+        self._call_next()
+
+    def _call_next(self) -> None:
+        """Another node has a turn every few seconds, which bounds the recursion through our own."""
+        turns, self._acting = self._turns, ""
+        while (turn := turns.next_now()) is None:
+            wall_s = time.monotonic()
+            self._wall_s += (turns.next_s - turns.now_s) / self._speed
+            self._wall_s, turns.now_s = max(self._wall_s, wall_s - _MOST_LAG_S), turns.next_s
+            if self._wall_s > wall_s + _MOST_LEAD_S:
+                self._alarm.timer_period_ns = int((self._wall_s - wall_s) * 1e9)
+                self._alarm.reset()
+                return
+        if time.monotonic() > self._ticked_s + _CLOCK_EVERY_S:
+            self._ticked_s = time.monotonic()
+            self._ticks.publish(Clock(clock=stamp(turns.now_s)))
+        (self._acting, mail), self.number = turn, self.number + 1
+        if self._acting == self._node.role:
+            self._node.take_turn(turns.now_s, mail, self.number)
+        else:
+            life = self._lives[self._acting]
+            turn = Turn(stamp=stamp(turns.now_s), mail=mail, life=life, number=self.number)
+            self._callers[self._acting].publish(turn)

@@ -1,0 +1,104 @@
+"""What every node shares: parameters, diagnostics, and an orderly end."""
+
+import os
+import signal
+import sys
+from collections.abc import Callable
+from typing import Any
+
+import rclpy
+from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
+from rcl_interfaces.msg import ParameterDescriptor
+from rclpy.clock import Clock, ClockType
+from rclpy.executors import SingleThreadedExecutor
+from rclpy.impl.implementation_singleton import rclpy_implementation
+from rclpy.node import Node
+from rclpy.signals import SignalHandlerOptions
+
+from ehwsn_ros.model.errors import InputError
+from ehwsn_ros.ros.runtime.dds import udp_settings
+from ehwsn_ros.ros.runtime.signals import caught_signals
+
+_SIGNAL_WITHIN_S = 0.05
+_LEAVE_WITHIN_S = 5
+
+
+class PackageNode(Node):
+    def __init__(self, name: str) -> None:
+        super().__init__(name)
+        self.finished = False
+        self._steady = Clock(clock_type=ClockType.STEADY_TIME)
+        self._diagnostics = self.create_publisher(DiagnosticArray, "/diagnostics", 10)
+        self.every(1.0, self._publish_diagnostics)
+
+    def setting(self, name: str, default: Any, description: str) -> Any:
+        """A parameter that is read once. A whole number will do for a float."""
+        rules = ParameterDescriptor(description=description, read_only=True, dynamic_typing=True)
+        value = self.declare_parameter(name, default, rules).value
+        if type(value) is not type(default) and (type(value), type(default)) != (int, float):
+            raise InputError(f"the parameter {name} is {value!r}; give a {type(default).__name__}")
+        return type(default)(value)
+
+    def every(self, period_s: float, callback: Callable[[], object]) -> Any:
+        """A timer that runs whatever simulated time does."""
+        return self.create_timer(period_s, callback, clock=self._steady)
+
+    def faults(self) -> list[str]:
+        """What `/diagnostics` should warn of now."""
+        return []
+
+    def figures(self) -> dict[str, Any]:
+        return {}
+
+    def close(self) -> None:
+        """Runs last, however the node ends, while it can still publish."""
+
+    def _publish_diagnostics(self) -> None:
+        faults = self.faults()
+        status = DiagnosticStatus(
+            level=DiagnosticStatus.WARN if faults else DiagnosticStatus.OK,
+            name=self.get_fully_qualified_name(),
+            hardware_id="ehwsn_ros",
+            message="; ".join(faults) or "ok",
+            values=[KeyValue(key=key, value=str(value)) for key, value in self.figures().items()],
+        )
+        message = DiagnosticArray(status=[status])
+        message.header.stamp = self.get_clock().now().to_msg()
+        self._diagnostics.publish(message)
+
+
+def _made(make_node: Callable[[], PackageNode]) -> PackageNode:
+    """A wrong setting of DDS or of its security would be no better on a second try."""
+    try:
+        return make_node()
+    except rclpy_implementation.RCLError as error:
+        raise InputError(f"ROS cannot start the node: {error}") from None
+
+
+def run(make_node: Callable[[], PackageNode]) -> None:
+    """Spins a node until it has finished or is told to end. Bad input exits with 2.
+
+    DDS can hang as it shuts down, so an alarm ends the process soon after the node has closed.
+    """
+    # rclpy's own handlers would close the context before the wheels could be stopped.
+    signals = caught_signals()
+    rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
+    try:
+        os.environ.update(udp_settings(os.environ))
+        node = _made(make_node)
+        executor = SingleThreadedExecutor()
+        executor.add_node(node)
+        try:
+            while not (signals or node.finished):
+                executor.spin_once(_SIGNAL_WITHIN_S)
+        finally:
+            node.close()
+            signal.alarm(_LEAVE_WITHIN_S)
+            executor.shutdown()
+            node.destroy_node()
+    except InputError as error:
+        print(f"ehwsn: {error}", file=sys.stderr)
+        sys.exit(2)
+    finally:
+        signal.alarm(_LEAVE_WITHIN_S)  # also if the node was never made, or could not close
+        rclpy.try_shutdown()

@@ -1,0 +1,41 @@
+"""The parameters that tell a node which mission it is in."""
+
+from dataclasses import replace
+from functools import cache
+
+from ehwsn_ros.gazebo.world import gazebo_interface
+from ehwsn_ros.io import load_scenario
+from ehwsn_ros.model.errors import InputError
+from ehwsn_ros.model.scenario import Scenario
+from ehwsn_ros.ros.runtime.node import PackageNode
+
+_ROVERS = ("builtin", "external", "nav2", "gazebo")
+_loaded = cache(load_scenario)
+
+
+def scenario_of(node: PackageNode) -> Scenario:
+    path = node.setting("scenario", "", "A scenario or sensor table. Empty is the bundled farm.")
+    seed = node.setting("seed", -1, "Replaces the scenario's, unless it is -1.")
+    duration_s = node.setting("duration_s", 0.0, "Replaces the scenario's, unless it is 0.")
+    return _loaded(path, seed=None if seed == -1 else seed, duration_s=duration_s or None)
+
+
+def own_view(node: PackageNode, scenario: Scenario) -> Scenario:
+    """The scenario for the rover in whose namespace the node is."""
+    for rover in scenario.rovers:
+        if not scenario.is_fleet or node.get_namespace().endswith(f"/{rover.slug}"):
+            return scenario.for_rover(rover)
+    names = ", ".join(rover.slug for rover in scenario.rovers)
+    raise InputError(
+        f"this scenario has a fleet; start the node in the namespace of one of {names}"
+    )
+
+
+def with_rover(node: PackageNode, scenario: Scenario) -> tuple[Scenario, str]:
+    """The scenario as it applies to the node's kind of rover, and that kind."""
+    kind = node.setting("rover", "external", f"One of {', '.join(_ROVERS)}.")
+    if kind not in _ROVERS:
+        raise InputError(f"the parameter rover is {kind!r}; give {', '.join(_ROVERS)}")
+    if kind == "gazebo":
+        scenario = scenario.for_rover(replace(scenario.rover, interface=gazebo_interface(scenario)))
+    return scenario, kind

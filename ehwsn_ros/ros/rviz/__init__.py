@@ -1,0 +1,1 @@
+"""Markers and paths for RViz."""

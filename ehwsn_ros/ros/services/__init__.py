@@ -1,0 +1,1 @@
+"""Servers and clients of the services and the action."""

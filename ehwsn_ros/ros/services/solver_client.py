@@ -1,0 +1,96 @@
+"""Puts the dispatcher's questions to the planner or the scheduler, and always gets an answer."""
+
+import time
+from collections.abc import Callable
+from functools import partial
+from typing import Any, NamedTuple
+
+from ehwsn_ros.mission.solver_request import Answer, Failure, Question
+from ehwsn_ros.model.schedules import DRIVE_BY
+from ehwsn_ros.msg import ErrorCode
+from ehwsn_ros.ros.conversion.plan_messages import charging_request, collection_request, plan_from
+from ehwsn_ros.ros.conversion.records import to_message
+from ehwsn_ros.ros.runtime.node import PackageNode
+from ehwsn_ros.srv import AllocateSlots, PlanChargingTour, PlanCollectionTour
+
+_FIRST_PATIENCE_S, _DISCOVERY_S = 15.0, 1.0
+_ATTEMPTS = 5
+
+
+class _Service(NamedTuple):
+    kind: Any
+    name: str
+    request: Callable[[Any], Any]
+    result: Callable[[Any], Any]
+
+
+_SERVICES = {
+    "charging": _Service(PlanChargingTour, "plan_charging_tour", charging_request, plan_from),
+    "collection": _Service(
+        PlanCollectionTour, "plan_collection_tour", collection_request, plan_from
+    ),
+    DRIVE_BY: _Service(
+        AllocateSlots, "allocate_slots", partial(to_message, AllocateSlots.Request), lambda r: r
+    ),
+}
+
+
+class Asker:
+    """A request is sent again if it stays unanswered, and soon if a server has restarted."""
+
+    def __init__(
+        self, node: PackageNode, on_answer: Callable[[Answer], None], *, slots: bool
+    ) -> None:
+        self._node, self._on_answer = node, on_answer
+        self._clients = {
+            kind: node.create_client(service.kind, service.name)
+            for kind, service in _SERVICES.items()
+            if slots or kind != DRIVE_BY
+        }
+        self._asked: tuple[str, Any] | None = None
+        self._futures: list[Any] = []
+        self._deadline_s, self._servers = 0.0, set[bytes]()
+        node.every(0.5, self._chase)
+
+    @property
+    def absent(self) -> list[str]:
+        return [_SERVICES[k].name for k, c in self._clients.items() if not c.service_is_ready()]
+
+    def ask(self, question: Question) -> None:
+        self._asked = (question.kind, _SERVICES[question.kind].request(question.problem))
+        self._call(*self._asked)
+
+    def _call(self, kind: str, request: Any) -> None:
+        self._deadline_s = time.monotonic() + _FIRST_PATIENCE_S * 2 ** len(self._futures)
+        self._futures.append(self._clients[kind].call_async(request))
+        self._futures[-1].add_done_callback(partial(self._on_response, kind))
+
+    def _chase(self) -> None:
+        """A killed node stays in the graph for a while, so a new one is known by its publisher."""
+        servers = {
+            bytes(info.endpoint_gid)
+            for info in self._node.get_publishers_info_by_topic("/diagnostics")
+            if info.node_name in ("planner", "scheduler")
+        }
+        if servers - self._servers:
+            self._deadline_s = min(self._deadline_s, time.monotonic() + _DISCOVERY_S)
+        self._servers = servers
+        if self._asked is None or time.monotonic() < self._deadline_s:
+            return
+        if len(self._futures) < _ATTEMPTS and not self.absent:
+            self._call(*self._asked)
+        else:
+            self._finish(Failure(f"{_SERVICES[self._asked[0]].name} did not answer"))
+
+    def _on_response(self, kind: str, future: Any) -> None:
+        if future not in self._futures:
+            return
+        response = future.result()
+        if response.error_code:
+            self._finish(Failure(response.message, response.error_code == ErrorCode.INFEASIBLE))
+        else:
+            self._finish(_SERVICES[kind].result(response))
+
+    def _finish(self, result: Any) -> None:
+        self._asked, self._futures = None, []
+        self._on_answer(Answer(result))

@@ -1,0 +1,108 @@
+"""Services that solve away from the node's thread, and answer a failure with an error code."""
+
+import queue
+import threading
+import traceback
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+from rclpy.callback_groups import ReentrantCallbackGroup
+from rclpy.node import Node
+from rclpy.qos import QoSProfile
+from rclpy.task import Future
+
+from ehwsn_ros.model.errors import InfeasibleError, InputError, TooLargeError, UnknownMethodError
+from ehwsn_ros.msg import ErrorCode
+from ehwsn_ros.ros.services.workers import Workers
+
+_CODES = {
+    UnknownMethodError: ErrorCode.UNKNOWN_METHOD,
+    InfeasibleError: ErrorCode.INFEASIBLE,
+    TooLargeError: ErrorCode.TOO_LARGE,
+}
+_MOST_WAITING = 1000
+
+
+def _as_it_is(value: Any) -> Any:
+    return value
+
+
+class Services:
+    def __init__(self, node: Node, workers: Workers) -> None:
+        self._node, self._workers = node, workers
+        self._done: queue.SimpleQueue[Callable[[], object]] = queue.SimpleQueue()
+        self._ready = node.create_guard_condition(self._hand_back)
+        self._closing = threading.Lock()
+        self.counts = {"waiting": 0, "answered": 0, "refused": 0}
+
+    def offer(
+        self,
+        service: Any,
+        name: str,
+        solve: Callable[[Any], Any],
+        on_answer: Callable[[Any], None] = lambda _: None,
+        read: Callable[[Any], Any] = _as_it_is,
+    ) -> None:
+        """`solve` turns a request into a response. `on_answer` sees each that succeeds.
+
+        `read` goes first, in this process: ROS messages are slow to send to a worker.
+        """
+
+        async def respond(request: Any, _blank: Any) -> Any:
+            future = Future(executor=self._node.executor)
+            self.counts["waiting"] += 1
+            if self.counts["waiting"] > _MOST_WAITING:
+                future.set_result(TooLargeError(f"{_MOST_WAITING:,} calls are waiting already"))
+            else:
+                self.start(future.set_result, solve, request, read)
+            response = await future
+            if isinstance(response, Exception):
+                response = self._refusal(service.Response, response)
+            self.counts["waiting"] -= 1
+            self.counts["refused" if response.error_code else "answered"] += 1
+            if not response.error_code:
+                on_answer(response)
+            return response
+
+        self._node.create_service(
+            service,
+            name,
+            respond,
+            qos_profile=QoSProfile(depth=_MOST_WAITING),  # by default, a burst loses all but ten
+            callback_group=ReentrantCallbackGroup(),
+        )
+
+    def start(
+        self,
+        then: Callable[[Any], object],
+        solve: Callable[[Any], Any],
+        given: Any,
+        read: Callable[[Any], Any] = _as_it_is,
+    ) -> None:
+        """`then` gets the result, or the exception, in the node's own thread."""
+
+        def work() -> None:
+            try:
+                result = self._workers.call(solve, read(given))
+            except Exception as error:  # the next caller must still be served
+                result = error
+            self._done.put(partial(then, result))
+            with self._closing:
+                self._ready.trigger()
+
+        threading.Thread(target=work, daemon=True).start()
+
+    def close(self) -> None:
+        self._closing.acquire()  # for good: a solve that ends now must not touch the node
+
+    def _refusal(self, response_type: Any, error: Exception) -> Any:
+        if isinstance(error, InputError):
+            code = _CODES.get(type(error), ErrorCode.INVALID_REQUEST)
+            return response_type(error_code=code, message=str(error))
+        self._node.get_logger().error("".join(traceback.format_exception(error)))
+        return response_type(error_code=ErrorCode.INTERNAL, message=repr(error))
+
+    def _hand_back(self) -> None:
+        while not self._done.empty():
+            self._done.get()()

@@ -1,0 +1,83 @@
+"""The `execute_tour` action. The pilot decides on every goal, and ends each exactly once."""
+
+from collections.abc import Callable
+from typing import Any
+
+from rclpy.action import ActionServer, CancelResponse
+from rclpy.callback_groups import ReentrantCallbackGroup
+from rclpy.node import Node
+from rclpy.task import Future
+
+from ehwsn_ros.action import ExecuteTour
+from ehwsn_ros.model.messages import CancelTour, Outcome, RoverState, Tour, TourResult
+from ehwsn_ros.msg import ErrorCode
+from ehwsn_ros.ros.conversion.mission_messages import rover_message, tour_from
+
+ACTION = "execute_tour"
+_CODES = {
+    Outcome.DONE: ErrorCode.OK,
+    Outcome.REPLACED: ErrorCode.REPLACED,
+    Outcome.CANCELLED: ErrorCode.CANCELLED,
+    Outcome.INVALID: ErrorCode.INVALID_REQUEST,
+    Outcome.FAILED: ErrorCode.INFEASIBLE,
+}
+
+
+class TourServer:
+    def __init__(self, node: Node, name: str, deliver: Callable[[Any, str], None]) -> None:
+        self._node, self._name, self._deliver = node, name, deliver
+        self._goals: dict[Tour, Any] = {}
+        self._results: dict[bytes, Future] = {}
+        self._cancelling: list[Tour] = []
+        self._cancelled = node.create_guard_condition(self._pass_on_cancels)
+        ActionServer(
+            node,
+            ExecuteTour,
+            name,
+            self._conclude,
+            callback_group=ReentrantCallbackGroup(),
+            handle_accepted_callback=self._accept,
+            cancel_callback=self._cancel,
+        )
+
+    def report(self, state: RoverState) -> None:
+        for tour, goal in self._goals.items():
+            if not tour.supervised:  # the dispatcher follows `rover_state`
+                goal.publish_feedback(ExecuteTour.Feedback(state=rover_message(state)))
+
+    def finish(self, result: TourResult) -> None:
+        goal = self._goals.pop(result.tour)
+        self._results[bytes(goal.goal_id.uuid)].set_result(result)
+
+    def _accept(self, goal: Any) -> None:
+        tour = tour_from(goal.request)
+        self._goals[tour] = goal
+        self._results[bytes(goal.goal_id.uuid)] = Future(executor=self._node.executor)
+        goal.execute()
+        self._deliver(tour, self._name if tour.supervised else "")
+
+    def _cancel(self, goal: Any) -> CancelResponse:
+        """The pilot hears of it once the goal is marked, which happens after this returns."""
+        self._cancelling += [tour for tour, other in self._goals.items() if other is goal]
+        self._cancelled.trigger()
+        return CancelResponse.ACCEPT
+
+    def _pass_on_cancels(self) -> None:
+        while self._cancelling:
+            self._deliver(CancelTour(self._cancelling.pop()), "")
+
+    async def _conclude(self, goal: Any) -> ExecuteTour.Result:
+        result = await self._results[bytes(goal.goal_id.uuid)]
+        del self._results[bytes(goal.goal_id.uuid)]
+        if result.outcome == Outcome.DONE:
+            goal.succeed()
+        elif goal.is_cancel_requested:
+            goal.canceled()
+        else:
+            goal.abort()
+        return ExecuteTour.Result(
+            error_code=_CODES[result.outcome],
+            message=result.message,
+            stops_done=result.stops_done,
+            stops_skipped=result.stops_skipped,
+        )

@@ -1,0 +1,44 @@
+"""The linear program of Tang et al., section IV-A, and its rounding."""
+
+import numpy as np
+from scipy.optimize import LinearConstraint
+
+from ehwsn_ros.model.arrays import Array
+from ehwsn_ros.scheduling.coverage.partial_schedule import Chosen, Watch
+from ehwsn_ros.scheduling.deadline import Deadline
+from ehwsn_ros.scheduling.highs import maximise
+
+
+def lp_rounding(watch: Watch, deadline: Deadline) -> Chosen:
+    """Each sensor wakes in each slot with the chance that the linear program gives.
+
+    One draw for each sensor picks all its slots, so that it meets its budget exactly and needs no
+    repair. The program takes no notice of the radio, so sensors with no path are put to sleep.
+    """
+    draws = np.random.default_rng(watch.seed).random(len(watch.budgets))
+    totals = np.minimum(np.cumsum(relaxed(watch, deadline), axis=0), watch.budgets)
+    awake = np.diff(np.floor(totals + draws), axis=0, prepend=0) > 0
+    return Chosen(watch.connected(awake & (watch.sees.getnnz(axis=1) > 0)))
+
+
+def relaxed(watch: Watch, deadline: Deadline) -> Array:
+    """An optimum of the program, slots by sensors, with few fractions.
+
+    The utility is concave and the slots are alike. So a solution is optimal if each target's
+    watchers, in every slot, lie between the whole numbers on either side of their mean. That is
+    solved a slot at a time, each leaving a rest that could be spread evenly over the later slots.
+    At the time limit the rest is spread so.
+    """
+    seen = watch.sees.T.tocsr()
+    fewest, most = np.floor(watch.turns / watch.slots), np.ceil(watch.turns / watch.slots)
+    left, chances = watch.budgets.astype(float), []
+    for later in range(watch.slots - 1, -1, -1):
+        turns, found = seen @ left, None
+        if later:
+            low, high = np.maximum(fewest, turns - later * most), turns - later * fewest
+            even = LinearConstraint(seen, low, np.maximum(np.minimum(most, high), low))
+            must, may = (left - later).clip(0, 1), left.clip(0, 1)
+            found, *_ = maximise(0 * left, [even], deadline, whole=False, lowest=must, highest=may)
+        chances.append((left / (later + 1) if found is None else found).clip(0, 1))
+        left = left - chances[-1]
+    return np.array(chances)

@@ -1,0 +1,40 @@
+"""Who serves what, and what that earns. The auctions and the stores are C++, in `src/auctions`."""
+
+from importlib import import_module
+from typing import NamedTuple
+
+import numpy as np
+
+from ehwsn_ros.model.arrays import Array
+from ehwsn_ros.scheduling.deadline import Deadline
+from ehwsn_ros.scheduling.missions.instance import Case
+
+_auctions = import_module("ehwsn_ros._auctions")
+
+
+class Roster(NamedTuple):
+    """The first three have an entry for each stint, which is one sensor's time on one mission."""
+
+    pairs: Array
+    starts_s: Array
+    ends_s: Array
+    profits: Array  # of each mission
+    capacitor_j: Array  # of each sensor, at the end
+    battery_j: Array
+    rounds: int
+    messages: int
+
+    @property
+    def profit(self) -> float:
+        return float(self.profits.sum())
+
+
+def auctioned(case: Case, deadline: Deadline, method: str, thrift: float = 1.0) -> Roster:
+    """At the deadline, the missions still to come get nobody. `thrift` scales `paced`'s prices."""
+    return Roster(*_auctions.auction(case, method, thrift, deadline.passed))
+
+
+def replayed(case: Case, pairs: Array, starts_s: Array) -> Roster:
+    """Leaves out any stint that breaks a rule once the true losses are counted."""
+    order = np.lexsort((pairs, starts_s))
+    return Roster(*_auctions.replay(case, pairs[order].tolist(), starts_s[order].tolist()))

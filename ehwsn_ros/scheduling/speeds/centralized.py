@@ -1,0 +1,42 @@
+"""The methods that run at the base (Zhang, Simon and Aydin, sections 5.1 and 6.1)."""
+
+import numpy as np
+
+from ehwsn_ros.model.arrays import Array
+from ehwsn_ros.scheduling.deadline import Deadline
+from ehwsn_ros.scheduling.speeds.instance import Choice, Selected
+
+
+def unmanaged(choice: Choice, limit: Deadline) -> Selected:
+    """No power management: top speed everywhere."""
+    return Selected(choice.top_speed)
+
+
+def chass(choice: Choice, limit: Deadline) -> Selected:
+    """Tries every reserve from the highest down, until all can keep it and still be on time."""
+    for floor_j in _floors_j(choice)[::-1]:
+        if limit.passed():
+            break
+        modes, time_s = choice.fastest(floor_j)
+        if choice.on_time(time_s):
+            return Selected(modes, optimal=True)
+    return Selected(choice.top_speed)
+
+
+def chass_star(choice: Choice, limit: Deadline) -> Selected:
+    """The same answer by bisection, because a higher floor never makes a sensor faster."""
+    floors_j = _floors_j(choice)
+    kept, refused = 0, len(floors_j)
+    while refused - kept > 1 and not limit.passed():
+        middle = (kept + refused) // 2
+        if choice.on_time(choice.fastest(floors_j[middle])[1]):
+            kept = middle
+        else:
+            refused = middle
+    return Selected(choice.fastest(floors_j[kept])[0], optimal=refused - kept == 1)
+
+
+def _floors_j(choice: Choice) -> Array:
+    """Every reserve that some sensor could end with, but for those that another cannot reach."""
+    reserve_j = choice.reserve_j
+    return np.unique(reserve_j[reserve_j <= reserve_j.max(axis=1).min()])

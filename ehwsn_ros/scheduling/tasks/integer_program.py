@@ -1,0 +1,121 @@
+"""The schedule as an integer program, and its relaxation over blocks of slots."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+from scipy.optimize import LinearConstraint, linprog
+
+from ehwsn_ros.model.arrays import Array
+from ehwsn_ros.scheduling.deadline import Deadline
+from ehwsn_ros.scheduling.highs import maximise
+from ehwsn_ros.scheduling.tasks.instance import ROUNDING, Answer, Frame
+from ehwsn_ros.scheduling.tasks.slot_knapsack import best_mix
+
+
+class Relaxation(NamedTuple):
+    bound: float  # on the mean quality
+    price: Array  # rows by slots: the quality that a joule is worth
+    spent_j: Array  # rows by slots
+
+
+class _Program:
+    """Variables: each plan's share of each block, and then each row's gain in level by its end.
+
+    Quality is counted in units of the best plan's, and energy in units of `Frame.unit_j`.
+    """
+
+    def __init__(self, frame: Frame, blocks: int) -> None:
+        menu, unit_j, rows = frame.menu, frame.unit_j, len(frame.level_j)
+        edges = np.arange(blocks + 1) * frame.slots // blocks
+        self.lengths, self.picks = np.diff(edges), blocks * menu.plan.size
+        self.unit = menu.quality.max() or 1.0
+        no_levels = np.zeros(blocks * rows)
+        self.gains = np.r_[np.kron(self.lengths, menu.quality.ravel()) / self.unit, no_levels]
+
+        def by_sensor(table: Array) -> sparse.csr_matrix:
+            starts = np.arange(0, table.size + 1, table.shape[1])
+            return sparse.csr_matrix((table.ravel(), np.arange(table.size), starts))
+
+        def each_block(matrix: sparse.csr_matrix) -> sparse.csr_matrix:
+            left = sparse.kron(sparse.identity(blocks), matrix)
+            return sparse.hstack([left, sparse.csr_matrix((left.shape[0], len(no_levels)))], "csr")
+
+        self.one_plan = each_block(by_sensor(np.ones(menu.plan.shape)))
+        self.sink_time = each_block(sparse.csr_matrix(menu.sink_share.ravel()))
+        self.costs_j = by_sensor(menu.cost_j)
+        if frame.has_sink:
+            self.costs_j = sparse.vstack([self.costs_j, sparse.csr_matrix(menu.sink_j.ravel())])
+
+        # A level rises by no more than the surplus, and by no more than the share that is stored.
+        rise = sparse.identity(len(no_levels)) - sparse.eye(len(no_levels), k=-rows)
+        income_j = np.add.reduceat(frame.income_j, edges[:-1], axis=1).T
+        self.scales = [1 / unit_j] + [frame.efficiency / unit_j] * bool(frame.efficiency.min() < 1)
+        lengths = sparse.diags(self.lengths.astype(float))
+        self.energy = sparse.bmat(
+            [[sparse.kron(lengths, sparse.diags(s) @ self.costs_j), rise] for s in self.scales],
+            format="csr",
+        )
+        self.income = np.concatenate([(income_j * scale).ravel() for scale in self.scales])
+
+        floor = (frame.floor_j[:, edges[1:] - 1].T - frame.level_j) / unit_j - ROUNDING / 10
+        # No level can rise by more than all its income, which keeps every bound finite.
+        room_j = np.minimum(frame.capacity_j - frame.level_j, frame.income_j.clip(0).sum(axis=1))
+        distinct = np.diff(menu.plan, prepend=-1) > 0
+        self.lowest = np.r_[np.zeros(self.picks), floor.ravel()]
+        self.highest = np.r_[np.tile(distinct.ravel(), blocks), np.tile(room_j / unit_j, blocks)]
+
+
+def solve_program(frame: Frame, deadline: Deadline, gap: float, most_nodes: int | None) -> Answer:
+    program = _Program(frame, frame.slots)
+    found = maximise(
+        program.gains,
+        [
+            LinearConstraint(program.one_plan, 1, 1),
+            LinearConstraint(program.sink_time, ub=1),
+            LinearConstraint(program.energy, ub=program.income),
+        ],
+        deadline,
+        whole=np.arange(len(program.gains)) < program.picks,
+        lowest=program.lowest,
+        highest=program.highest,
+        gap=gap,
+        most_nodes=most_nodes,
+    )
+    bound = found.bound * program.unit / (frame.sensors * frame.slots)
+    if found.values is None:
+        return Answer(None, bound)
+    picks = found.values[: program.picks].reshape(frame.slots, frame.sensors, -1)
+    return Answer(picks.argmax(axis=2).T, bound)
+
+
+def relax(frame: Frame, blocks: int, deadline: Deadline) -> Relaxation | None:
+    """Plans may be mixed, and levels are checked only between blocks. None if it is not solved."""
+    program = _Program(frame, blocks)
+    result = linprog(
+        -program.gains,
+        sparse.vstack([program.energy, program.sink_time]),
+        np.r_[program.income, np.ones(blocks)],
+        program.one_plan,
+        np.ones(blocks * frame.sensors),
+        np.column_stack([program.lowest, program.highest]),
+        options={"time_limit": deadline.left_s},
+    )
+    if not result.success:
+        return None
+    duals = np.maximum(-result.ineqlin.marginals[: len(program.income)], 0)
+
+    # With energy paid for at those prices, each slot is a knapsack, which gives a tighter bound.
+    net = program.gains - program.energy.T @ duals
+    levels = np.maximum(net * program.lowest, net * program.highest)[program.picks :]
+    profits = net[: program.picks].reshape(blocks, frame.sensors, -1)
+    mixes = sum(best_mix(profit, frame.menu.sink_share).bound for profit in profits)
+    bound = min(-result.fun, duals @ program.income + levels.sum() + mixes)
+
+    prices = duals.reshape(len(program.scales), blocks, -1) * np.array(program.scales)[:, None]
+    spent_j = program.costs_j @ result.x[: program.picks].reshape(blocks, -1).T
+    return Relaxation(
+        bound * program.unit / (frame.sensors * frame.slots),
+        np.repeat(prices.sum(axis=0).T * program.unit, program.lengths, axis=1),
+        np.repeat(spent_j, program.lengths, axis=1),
+    )

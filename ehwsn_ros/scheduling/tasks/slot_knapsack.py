@@ -1,0 +1,90 @@
+"""One slot: a plan for each sensor, for the most profit that the sink has time for."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ehwsn_ros.model.arrays import Array
+from ehwsn_ros.scheduling.tasks.instance import ROUNDING, picked
+
+_ROOM = 1 + ROUNDING / 2
+_CORE, _MOST_MIXES = 12, 2000  # exact up to so many sensors, and so many mixes worth keeping
+_HALVINGS = 24
+
+
+class Mix(NamedTuple):
+    columns: Array | None  # None: nothing fits
+    bound: float  # on the sum of the profits
+
+
+def best_mix(profit: Array, sink_share: Array) -> Mix:
+    """A multiple-choice knapsack, on tables of sensors by plans. A profit of -inf bars a plan."""
+    columns = profit.argmax(axis=1)
+    if picked(sink_share, columns).sum() <= _ROOM:
+        return Mix(columns, picked(profit, columns).sum())
+    sink_share = np.where(np.isfinite(profit), sink_share, 2 * _ROOM)
+    if sink_share.min(axis=1).sum() > _ROOM:
+        return Mix(None, np.inf)
+    if len(profit) <= _CORE:
+        return _enumerate(profit, sink_share, _ROOM)
+
+    # At the price of time that makes the plans fit, all but the nearest to changing are settled.
+    price = _clearing_price(profit, sink_share)
+    net = profit - price * sink_share
+    columns = net.argmax(axis=1)
+    if picked(sink_share, columns).sum() > _ROOM:
+        columns = sink_share.argmin(axis=1)
+    better = profit > picked(profit, columns)[:, None]
+    margin = picked(net, columns) - np.where(better, net, -np.inf).max(axis=1)
+    core = np.argsort(margin, kind="stable")[:_CORE]
+    columns = _topped_up(columns, profit, sink_share, net, margin)
+    room = _ROOM - np.delete(picked(sink_share, columns), core).sum()
+    if (found := _enumerate(profit[core], sink_share[core], room).columns) is not None:
+        columns[core] = found
+    return Mix(columns, net.max(axis=1).sum() + price * _ROOM)
+
+
+def _clearing_price(profit: Array, sink_share: Array) -> float:
+    scale = float(np.ptp(profit[np.isfinite(profit)]))
+    low, high = -20.0, 40.0  # powers of two
+    for _ in range(_HALVINGS):
+        middle = (low + high) / 2
+        columns = (profit - scale * 2**middle * sink_share).argmax(axis=1)
+        low, high = (low, middle) if picked(sink_share, columns).sum() <= _ROOM else (middle, high)
+    return scale * 2**high
+
+
+def _topped_up(
+    columns: Array, profit: Array, sink_share: Array, net: Array, margin: Array
+) -> Array:
+    """Sensors that are alike change at the same price, which can leave much of the time unused."""
+    order = np.argsort(margin, kind="stable")[: np.isfinite(margin).sum()]
+    raised = np.where(profit > picked(profit, columns)[:, None], net, -np.inf).argmax(axis=1)
+    used = picked(sink_share, columns)
+    fits = used.sum() + (picked(sink_share, raised) - used)[order].cumsum() <= _ROOM
+    taken = order[np.logical_and.accumulate(fits)]
+    columns[taken] = raised[taken]
+    return columns
+
+
+def _enumerate(profit: Array, sink_share: Array, room: float) -> Mix:
+    """Adds a sensor at a time, keeping each mix that earns more than all that take less time."""
+    least = sink_share.min(axis=1)
+    room -= least.sum()
+    used, earned, steps, complete = np.zeros(1), np.zeros(1), [], True
+    for profits, shares in zip(profit, sink_share - least[:, None], strict=True):
+        used, earned = (shares[:, None] + used).ravel(), (profits[:, None] + earned).ravel()
+        kept = used.argsort(kind="stable")[: np.count_nonzero(used <= room)]
+        if not len(kept):
+            return Mix(None, np.inf)
+        best = np.maximum.accumulate(earned[kept])
+        kept = kept[np.concatenate(([True], best[1:] > best[:-1]))]
+        if len(kept) > _MOST_MIXES:
+            kept, complete = kept[np.linspace(0, len(kept) - 1, _MOST_MIXES, dtype=int)], False
+        steps.append((kept, len(used) // len(shares)))
+        used, earned = used[kept], earned[kept]
+    columns, mix = [], -1
+    for kept, before in reversed(steps):
+        column, mix = divmod(kept[mix], before)
+        columns.append(column)
+    return Mix(np.array(columns[::-1]), earned[-1] if complete else np.inf)

@@ -1,0 +1,22 @@
+"""What a field does with no rover, which every run is set beside."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+
+from ehwsn_ros.model.messages import MissionState, MissionStatus, SensorStates
+from ehwsn_ros.model.scenario import Scenario
+
+
+def without_rover(scenario: Scenario, duration_s: float) -> Iterator[SensorStates]:
+    """The same field under the same weather, left to itself.
+
+    No gateway sends it schedules, so its sensors do as they would without.
+    """
+    from ehwsn_ros.simulation.field import Field  # SciPy is slow to load
+
+    field = Field(replace(scenario, duration_s=duration_s))
+    now_s, inbox = 0.0, [MissionStatus(0.0, 0.0, MissionState.RUNNING)]
+    while now_s <= duration_s or math.isclose(now_s, duration_s):
+        yield from field.step(now_s, inbox)[-1:]
+        now_s, inbox = field.wake_s, []

@@ -1,0 +1,79 @@
+"""A whole mission without ROS: the same decisions, as fast as they can be made."""
+
+import math
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from ehwsn_ros.mission.control.drive import GoalDrive
+from ehwsn_ros.mission.control.path_follower import Steering
+from ehwsn_ros.mission.control.tour_executor import Pilot
+from ehwsn_ros.mission.dispatch.dispatcher import LOST_AFTER_S, Dispatcher
+from ehwsn_ros.mission.sensor_scheduling.adapters import has_duties
+from ehwsn_ros.mission.sensor_scheduling.scheduler import Rota
+from ehwsn_ros.mission.solver_request import Question, answer_to
+from ehwsn_ros.model.actor import Actor
+from ehwsn_ros.model.messages import MissionState, MissionStatus, Order, Tour
+from ehwsn_ros.model.scenario import Scenario
+from ehwsn_ros.simulation.field import Field
+from ehwsn_ros.simulation.lockstep import Turns, actor_name
+from ehwsn_ros.simulation.rover import IdealRover, WheeledRover
+
+
+class Simulation:
+    """Iterating over it runs the mission, and yields every message that is sent.
+
+    With `wheels`, the controller steers every 0.1 s as it does over ROS.
+    """
+
+    def __init__(self, scenario: Scenario, *, wheels: bool = False) -> None:
+        self.field, self.turns = Field(scenario), Turns(scenario)
+        self.dispatcher = Dispatcher(scenario, lost_after_s=LOST_AFTER_S if wheels else math.inf)
+        self.rovers: list[WheeledRover | IdealRover] = []
+        self._actors: dict[str, tuple[Actor, str]] = {}
+        self._add("gateway", self.field, "")
+        if has_duties(scenario):
+            self._add("scheduler", Rota(scenario), "")
+        self._add("dispatcher", self.dispatcher, "")
+        for rover in scenario.rovers:
+            view, space = scenario.for_rover(rover), scenario.namespace_of(rover)
+            self.rovers.append(WheeledRover(view) if wheels else IdealRover(view))
+            drive = Steering(rover) if wheels else GoalDrive()
+            pilot = Pilot(view, drive, report_s=1.0 if wheels else 60.0, chatty=wheels)
+            self._add(actor_name("builtin_rover", space), self.rovers[-1], rover.name)
+            self._add(actor_name("controller", space), pilot, rover.name)
+            if scenario.is_fleet:
+                self.turns.listen(actor_name("controller", space), pilot.overhears, wakes=False)
+        self.post(Order.START)
+
+    def _add(self, name: str, actor: Actor, rover: str) -> None:
+        """A rover's actors hear only of their own rover, and of the mission."""
+        self._actors[name] = (actor, rover)
+        own = [kind for kind in actor.listens if rover and kind is not MissionStatus]
+        self.turns.listen(name, [(rover, kind) if kind in own else kind for kind in actor.listens])
+
+    def post(self, message: Any, rover: str = "") -> None:
+        self.turns.post(type(message), message)
+        if rover := message.rover if isinstance(message, Tour) else rover:
+            self.turns.post((rover, type(message)), message)
+
+    def __iter__(self) -> Iterator[Any]:
+        turns = self.turns
+        while self.dispatcher.state != MissionState.FINISHED:
+            turn = turns.next_now()
+            if turn is None:
+                turns.now_s = turns.next_s
+                continue
+            actor, rover = self._actors[turn[0]]
+            for message in _step(actor, turns.now_s, turn[1]):
+                self.post(message, rover)
+                yield message
+            turns.done(turn[0], actor.wake_s)
+
+
+def _step(actor: Actor, now_s: float, inbox: Sequence[Any]) -> list[Any]:
+    """Planning takes no simulated time."""
+    out = actor.step(now_s, inbox)
+    while out and isinstance(out[-1], Question):
+        answer = answer_to(out.pop())
+        out += actor.step(now_s, [answer])
+    return out
