@@ -4,7 +4,7 @@ import argparse
 
 import numpy as np
 
-from ehwsn_ros.experiments.totals import tally
+from ehwsn_ros.experiments.totals import simulate_totals
 from ehwsn_ros.io.scenario import scenario_from
 
 SENSORS, SIDE_M = 200, 800
@@ -34,7 +34,7 @@ given = parser.parse_args()
 print("seed policy      days dark  charges  data lost  km  late tours")
 for seed in given.seeds:
     for policy in given.policies:
-        run = tally(scenario_from(field(seed, policy, given.days)))
+        run = simulate_totals(scenario_from(field(seed, policy, given.days)))
         print(
             f"{seed:4} {policy:<11}{run.downtime_s / 86_400:10.2f}{run.charges:9}"
             f"{run.bytes_dropped / run.bytes_generated:10.1%}{run.distance_m / 1000:6.0f}"

@@ -8,8 +8,8 @@ from launch.actions import DeclareLaunchArgument, LogInfo, Shutdown
 from launch_ros.actions import Node
 from launch_ros.parameter_descriptions import ParameterValue
 
-from ehwsn_ros.bringup.mission_setup import ONE_THREAD, Mission, check_namespace, placed
-from ehwsn_ros.bringup.restart_policy import Lifetimes, Verdict, prepare
+from ehwsn_ros.bringup.mission_setup import ONE_THREAD, MissionSetup, check_namespace, placed
+from ehwsn_ros.bringup.restart_policy import RestartPolicy, Verdict, prepare
 from ehwsn_ros.io import load_scenario
 from ehwsn_ros.io.files import bundled
 from ehwsn_ros.io.run.resume import is_finished, scenario_to_resume
@@ -71,8 +71,8 @@ class Arguments:
 
     def nodes(self, rover: str, environment: dict[str, str], **clock: Any) -> list[Node]:
         """Prepares the run folder. When the mission ends, so does the launch."""
-        mission = Mission(self.scenario, self._out, rover, self.text("part"))
-        roster, lifetimes = mission.roster(**clock), Lifetimes(mission)
+        mission = MissionSetup(self.scenario, self._out, rover, self.text("part"))
+        node_table, lifetimes = mission.node_table(**clock), RestartPolicy(mission)
         prepare(mission, overwrite=self.flag("overwrite"), resume=self.flag("resume"))
 
         def node(name: str) -> Node:
@@ -80,7 +80,7 @@ class Arguments:
                 package="ehwsn_ros",
                 executable=placed(name, self.namespace)[0],
                 namespace=placed(name, self.namespace)[1] or None,
-                parameters=[{key: _literal(value) for key, value in roster[name].items()}],
+                parameters=[{key: _literal(value) for key, value in node_table[name].items()}],
                 additional_env=ONE_THREAD | environment,
                 output="screen",
                 on_exit=partial(on_exit, name),
@@ -96,7 +96,7 @@ class Arguments:
                 return [Shutdown(reason=news)]
             return [LogInfo(msg=news), *([node(name)] if verdict == Verdict.RESTART else [])]
 
-        return [node(name) for name in roster]
+        return [node(name) for name in node_table]
 
     def rviz(self, environment: dict[str, str], *, sim_time: bool) -> list[Node]:
         viewer = Node(

@@ -18,7 +18,7 @@ LOOPBACK = {"ROS_AUTOMATIC_DISCOVERY_RANGE": "LOCALHOST", "ROS_STATIC_PEERS": ""
 ONE_THREAD = {"OPENBLAS_NUM_THREADS": "1"}
 BASE = "base"
 
-Roster = dict[str, dict[str, Any]]  # by node; in a fleet, a rover's have its namespace in front
+NodeTable = dict[str, dict[str, Any]]  # by node; in a fleet, a rover's have its namespace in front
 
 
 def placed(name: str, namespace: str) -> tuple[str, str]:
@@ -41,7 +41,7 @@ def _require(module: str, package: str) -> None:
 
 
 @dataclass(frozen=True)
-class Mission:
+class MissionSetup:
     """Every node reads the run folder's copy of the scenario, so a restart finds the same one."""
 
     scenario: Scenario
@@ -59,7 +59,7 @@ class Mission:
         """Real sensors and other machines keep to the wall clock."""
         return self.rover == "builtin" and not (self.part or "gateway" in self.scenario.document)
 
-    def roster(self, *, speed: float = 1.0, sim_time: bool = False) -> Roster:
+    def node_table(self, *, speed: float = 1.0, sim_time: bool = False) -> NodeTable:
         out, scenario = self.out.expanduser().absolute(), self.scenario
         plain = {"scenario": str(out / SCENARIO)}
         sim_time &= self.rover != "builtin"
@@ -81,16 +81,20 @@ class Mission:
             r.interface.pose_source == "tf" for r in rovers
         ):
             _require("tf2_ros", "ros-jazzy-tf2-ros-py")
-        roster = {
+        node_table = {
             actor_name(role, scenario.namespace_of(rover)): parameters
             for role, parameters in aboard.items()
             for rover in rovers
         }
         if self.part in ("", self._gateway_part()):
-            roster["gateway"] = shared
+            node_table["gateway"] = shared
         if self.part in ("", BASE):
-            roster |= {"planner": {}, "scheduler": shared, "dispatcher": {**shared, "resume": True}}
-        return roster
+            node_table |= {
+                "planner": {},
+                "scheduler": shared,
+                "dispatcher": {**shared, "resume": True},
+            }
+        return node_table
 
     def _gateway_part(self) -> str:
         """A base mote rides on a rover, and so does the simulated field that stands in for one."""

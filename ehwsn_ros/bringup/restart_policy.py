@@ -6,7 +6,7 @@ import time
 from collections import defaultdict
 from enum import Enum
 
-from ehwsn_ros.bringup.mission_setup import Mission
+from ehwsn_ros.bringup.mission_setup import MissionSetup
 from ehwsn_ros.io.run import run_db
 from ehwsn_ros.io.run.folder import claim, take
 from ehwsn_ros.io.run.resume import is_finished
@@ -19,7 +19,7 @@ _A_WHILE_S = 60.0
 _LAST_NODES_S = 30.0  # for those of a killed mission to end
 
 
-def prepare(mission: Mission, *, overwrite: bool, resume: bool) -> int:
+def prepare(mission: MissionSetup, *, overwrite: bool, resume: bool) -> int:
     """Makes the run, or checks the one that is there. Close the descriptor when the nodes end."""
     folder, setup = mission.out, {"rover": mission.rover, "part": mission.part}
     if overwrite and resume:
@@ -47,10 +47,10 @@ class Verdict(Enum):
     FINISHED = "the mission is over"
 
 
-class Lifetimes:
+class RestartPolicy:
     """A node is started again unless it keeps dying. A controller that was told to end stays so."""
 
-    def __init__(self, mission: Mission) -> None:
+    def __init__(self, mission: MissionSetup) -> None:
         self._mission = mission
         self._ended_s: dict[str, list[float]] = defaultdict(list)
 

@@ -15,7 +15,7 @@ from pathlib import Path
 from typing import Any
 
 import ehwsn_ros
-from ehwsn_ros.bringup.mission_setup import LOOPBACK, ONE_THREAD, Roster, placed
+from ehwsn_ros.bringup.mission_setup import LOOPBACK, ONE_THREAD, NodeTable, placed
 from ehwsn_ros.model.errors import InputError
 from ehwsn_ros.ros.runtime.signals import ending_with_us
 
@@ -57,22 +57,22 @@ def node_command(name: str, parameters: dict[str, Any], namespace: str = "") -> 
     return command
 
 
-class Nodes:
+class NodeProcesses:
     """A context manager. If this process is killed outright, the kernel ends the nodes."""
 
-    def __init__(self, roster: Roster, namespace: str, environment: dict[str, str]) -> None:
-        self._roster, self._namespace = roster, namespace
+    def __init__(self, node_table: NodeTable, namespace: str, environment: dict[str, str]) -> None:
+        self._node_table, self._namespace = node_table, namespace
         self._environment = {**os.environ, **ONE_THREAD, **environment}
         self._processes: dict[str, subprocess.Popen[bytes]] = {}
 
-    def __enter__(self) -> "Nodes":
-        for name in self._roster:
+    def __enter__(self) -> "NodeProcesses":
+        for name in self._node_table:
             self.start(name)
         return self
 
     def start(self, name: str) -> None:
         self._processes[name] = subprocess.Popen(
-            node_command(name, self._roster[name], self._namespace),
+            node_command(name, self._node_table[name], self._namespace),
             cwd=Path(ehwsn_ros.__file__).parents[1],  # so that they run this same copy
             env=self._environment,
             stdin=subprocess.DEVNULL,

@@ -6,7 +6,7 @@ import typer
 
 from ehwsn_ros.bringup.mission_setup import check_namespace
 from ehwsn_ros.bringup.supervisor import require_ros
-from ehwsn_ros.cli.options import Namespace, Rover, ScenarioPath, SimTime
+from ehwsn_ros.cli.options import Namespace, RoverKind, ScenarioPath, SimTime
 from ehwsn_ros.io import load_scenario
 from ehwsn_ros.model.errors import InputError
 from ehwsn_ros.model.validation import number
@@ -14,13 +14,13 @@ from ehwsn_ros.model.validation import number
 
 def doctor(
     path: ScenarioPath = None,
-    rover: Annotated[Rover, typer.Option(help="How the rover is driven.")] = Rover.external,
+    rover: Annotated[RoverKind, typer.Option(help="How the rover is driven.")] = RoverKind.external,
     namespace: Namespace = "",
     use_sim_time: SimTime = False,
     listen: Annotated[float, typer.Option(metavar="S", help="Seconds to listen for.")] = 6.0,
 ) -> None:
     """Check a running rover's topics, types, QoS, clock, frames and battery."""
-    if rover == Rover.builtin:
+    if rover == RoverKind.builtin:
         raise InputError("the built-in rover needs no doctor; give --rover external or nav2")
     scenario = load_scenario(path)
     require_ros()
@@ -30,7 +30,7 @@ def doctor(
     for one in scenario.rovers:
         found = examine(
             scenario.for_rover(one),
-            nav2=rover == Rover.nav2,
+            nav2=rover == RoverKind.nav2,
             sim_time=use_sim_time,
             namespace=f"{root}/{scenario.namespace_of(one)}",
             listen_s=number("--listen", listen, positive=True),

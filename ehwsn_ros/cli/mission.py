@@ -10,15 +10,15 @@ from typing import Annotated, Any
 
 import typer
 
-from ehwsn_ros.bringup.mission_setup import BASE, LOOPBACK, Mission, check_namespace
-from ehwsn_ros.bringup.restart_policy import BAD_INPUT, Lifetimes, Verdict, prepare
-from ehwsn_ros.bringup.supervisor import Nodes, private_domain, require_ros
+from ehwsn_ros.bringup.mission_setup import BASE, LOOPBACK, MissionSetup, check_namespace
+from ehwsn_ros.bringup.restart_policy import BAD_INPUT, RestartPolicy, Verdict, prepare
+from ehwsn_ros.bringup.supervisor import NodeProcesses, private_domain, require_ros
 from ehwsn_ros.cli.options import (
     Duration,
     Namespace,
     Out,
     Overwrite,
-    Rover,
+    RoverKind,
     ScenarioPath,
     Seed,
     SimTime,
@@ -45,8 +45,8 @@ def mission(
         typer.Option(metavar="X", help="The built-in rover's most simulated seconds a second."),
     ] = 100.0,
     rover: Annotated[
-        Rover, typer.Option(help="Ours; yours by cmd_vel and odom; or yours through Nav2.")
-    ] = Rover.builtin,
+        RoverKind, typer.Option(help="Ours; yours by cmd_vel and odom; or yours through Nav2.")
+    ] = RoverKind.builtin,
     seed: Seed = None,
     namespace: Namespace = "",
     use_sim_time: SimTime = False,
@@ -67,24 +67,24 @@ def mission(
         scenario = scenario_to_resume(out, path, seed, duration)
     else:
         scenario = load_scenario(path, seed=seed, duration_s=duration)
-    job, namespace = Mission(scenario, out, rover.value, part), check_namespace(namespace)
+    job, namespace = MissionSetup(scenario, out, rover.value, part), check_namespace(namespace)
     require_ros()
     if resume and is_finished(out):
         print(f"The run in {out} has already finished.", file=sys.stderr)
         print_summary(write_report(out), out)
         return
-    roster = job.roster(speed=speed, sim_time=use_sim_time)
+    node_table = job.node_table(speed=speed, sim_time=use_sim_time)
     with ExitStack() as stack:
-        private = rover == Rover.builtin and not part
+        private = rover == RoverKind.builtin and not part
         environment = stack.enter_context(private_domain(network=network)) if private else {}
-        if part and rover == Rover.builtin and not network:
+        if part and rover == RoverKind.builtin and not network:
             environment = LOOPBACK
         stack.callback(os.close, prepare(job, overwrite=overwrite, resume=resume))
         number = {**os.environ, **environment}.get("ROS_DOMAIN_ID") or 0
-        pace = ", on the wall clock" if rover == Rover.builtin and not job.lockstep else ""
+        pace = ", on the wall clock" if rover == RoverKind.builtin and not job.lockstep else ""
         print_notes(scenario)
         print(f"Starting the nodes on ROS_DOMAIN_ID={number}{pace}", file=sys.stderr)
-        code = _supervise(Nodes(roster, namespace, environment), job)
+        code = _supervise(NodeProcesses(node_table, namespace, environment), job)
     if part in ("", BASE) and code != BAD_INPUT:
         print_summary(_summary(out), out)
     raise typer.Exit(code)
@@ -97,9 +97,9 @@ def _summary(folder: Path) -> dict[str, Any]:
     return write_report(folder)
 
 
-def _supervise(nodes: Nodes, job: Mission) -> int:
+def _supervise(nodes: NodeProcesses, job: MissionSetup) -> int:
     """Until the mission ends, or a signal comes. Returns our exit code."""
-    signals, lifetimes, shown_s = caught_signals(), Lifetimes(job), 0.0
+    signals, lifetimes, shown_s = caught_signals(), RestartPolicy(job), 0.0
     with nodes, progress(job.scenario.duration_s) as show:
         while not signals:
             for name, code in nodes.reap().items():

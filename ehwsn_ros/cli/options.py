@@ -7,7 +7,7 @@ from typing import Annotated, Optional
 import typer
 
 
-class Rover(str, Enum):
+class RoverKind(str, Enum):
     builtin = "builtin"
     external = "external"
     nav2 = "nav2"

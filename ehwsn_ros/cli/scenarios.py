@@ -37,9 +37,9 @@ def init(folder: Annotated[Path, typer.Argument(metavar="DIR", show_default=Fals
 def check(path: ScenarioPath = None, as_json: AsJson = False) -> None:
     """Say what was read from a scenario, and which sensors the rover cannot serve."""
     scenario = load_scenario(path)
-    from ehwsn_ros.mission.dispatch.reachability import fleet_survey  # SciPy is slow to load
+    from ehwsn_ros.mission.dispatch.reachability import fleet_reachability  # SciPy is slow to load
 
-    (found, *_), unreachable = fleet_survey(scenario)
+    (found, *_), unreachable = fleet_reachability(scenario)
     sensors = scenario.sensors
     if as_json:
         print(json.dumps(_as_read(scenario, found.budget_s, unreachable), indent=2))
@@ -111,13 +111,13 @@ def plan(path: ScenarioPath = None, *, out: Out, seed: Seed = None) -> None:
     """Plan one tour for the first rover, and write it as JSON, GeoJSON and a picture."""
     scenario = load_scenario(path, seed=seed)
     from ehwsn_ros.io.maps.plan_export import plan_geojson, plan_json  # these are slow to load
-    from ehwsn_ros.mission.dispatch.reachability import fleet_survey
-    from ehwsn_ros.mission.dispatch.single_tour import opening_tour
+    from ehwsn_ros.mission.dispatch.reachability import fleet_reachability
+    from ehwsn_ros.mission.dispatch.single_tour import plan_single_tour
     from ehwsn_ros.report.picture import draw_plan
     from ehwsn_ros.simulation.baseline import without_rover
 
-    (found, *_), unreachable = fleet_survey(scenario)
-    tour = opening_tour(scenario, found, next(without_rover(scenario, 0.0)))
+    (found, *_), unreachable = fleet_reachability(scenario)
+    tour = plan_single_tour(scenario, found, next(without_rover(scenario, 0.0)))
     make_folder(out)
     for name, content in (
         ("plan.json", plan_json(scenario, tour, unreachable)),

@@ -13,7 +13,7 @@ from ehwsn_ros.model.errors import InputError
 _DAYLIGHT = 0.1  # of the record's peak: relative errors are taken above this alone
 
 
-class Errors(NamedTuple):
+class ForecastErrors(NamedTuple):
     """Shares of the mean harvest, day and night together, but for the last two."""
 
     slot_mae: float
@@ -32,7 +32,7 @@ def backtest(
     history_days: int = 60,
     most: int | None = None,
     weight: float = 0.5,
-) -> Errors:
+) -> ForecastErrors:
     """Forecasts a day ahead from each slot, after a month or a third of the record.
 
     Gaps are not scored. `most` thins the forecasts to that many, spread over all times of day.
@@ -64,7 +64,7 @@ def backtest(
         lit = to[:, 0] > bright
         return float(np.abs(miss[lit, 0] / to[lit, 0]).mean()) if lit.any() else np.nan
 
-    return Errors(
+    return ForecastErrors(
         np.abs(miss[:, 0]).mean() / real[:, 0].mean(),
         np.sqrt(np.square(miss[:, 0]).mean()) / real[:, 0].mean(),
         np.nanmean(np.abs(miss)) / mean,

@@ -11,7 +11,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from scipy.linalg.lapack import dtbtrs
 from scipy.ndimage import grey_closing, uniform_filter1d
 
-from ehwsn_ros.energy.history import RECENT_DAYS, History
+from ehwsn_ros.energy.history import RECENT_DAYS, HarvestHistory
 from ehwsn_ros.model.arrays import Array
 
 _CLEAR_DAYS, _BRIGHTEST = 18, 3  # a clear slot is the mean of the brightest few of these days
@@ -50,7 +50,7 @@ class _Past(NamedTuple):
         return (self.mean(self.harvest, memory_h) + _TINY) / (self.mean(to, memory_h) + _TINY)
 
 
-def clearness(history: History, horizon_slots: int) -> Array:
+def clearness(history: HarvestHistory, horizon_slots: int) -> Array:
     unit = history.days.mean()
     if not unit:
         return np.zeros(horizon_slots)

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from ehwsn_ros.energy import long_term, short_term
 from ehwsn_ros.energy.clearness import clearness
-from ehwsn_ros.energy.history import History, Season, in_days
+from ehwsn_ros.energy.history import HarvestHistory, Season, in_days
 from ehwsn_ros.energy.short_term import ewma
 from ehwsn_ros.model.arrays import Array
 from ehwsn_ros.model.errors import InputError, TooLargeError, UnknownMethodError
@@ -27,7 +27,7 @@ __all__ = [
 
 MAX_SLOTS, MAX_SLOTS_PER_DAY = 1_000_000, 86_400
 DEFAULT_METHOD = "clearness"
-METHODS: dict[str, Callable[[History, int], Array]] = {
+METHODS: dict[str, Callable[[HarvestHistory, int], Array]] = {
     "clearness": clearness,
     "ewma": short_term.moving_average,
     "vewma": short_term.vewma,
@@ -79,7 +79,7 @@ def forecast(problem: ForecastProblem) -> Forecast:
         season = season._replace(monthly=np.ldexp(season.monthly, -exponent))
     silent = int(np.isnan(past_j[::-1]).argmin())
     measured = in_days(np.ldexp(past_j[: len(past_j) - silent], -exponent), slots)
-    scaled = METHODS[method](History(measured, silent, weight, season), silent + horizon)
+    scaled = METHODS[method](HarvestHistory(measured, silent, weight, season), silent + horizon)
     with np.errstate(over="ignore"):
         forecast_j = np.minimum(np.ldexp(scaled[silent:], exponent), np.finfo(float).max)
     return Forecast(forecast_j, long_term.long_term_factor(season), method)

@@ -21,7 +21,7 @@ class Season(NamedTuple):
 
 
 @dataclass(frozen=True)
-class History:
+class HarvestHistory:
     """It ends with its last measured slot, and a forecaster goes on from there."""
 
     measured: Array  # a day a row, oldest first, with NaN for a gap

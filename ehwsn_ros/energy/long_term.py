@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ehwsn_ros.energy.history import History, Season
+from ehwsn_ros.energy.history import HarvestHistory, Season
 from ehwsn_ros.model.arrays import Array
 
 _MONTH_DAYS = 30
@@ -12,7 +12,7 @@ _ALPHA = _BETA = 0.5  # La Porta et al. give only their range, 0 to 1
 _TILTS = np.append(np.linspace(-0.96, 1, 50), [1.5, 3, 1e6])
 
 
-def monthly(history: History, horizon_slots: int) -> Array:
+def monthly(history: HarvestHistory, horizon_slots: int) -> Array:
     """The month's mean day (La Porta et al., section 3.4.2), in the shape of the recent ones."""
     day = history.days[-_MONTH_DAYS:].mean(axis=0)
     if not day.any():
@@ -21,7 +21,7 @@ def monthly(history: History, horizon_slots: int) -> Array:
     return np.resize(day / day.sum(), horizon_slots) * _totals(history.season, day, middles)
 
 
-def solar_geometry(history: History, horizon_slots: int) -> Array:
+def solar_geometry(history: HarvestHistory, horizon_slots: int) -> Array:
     """The month's mean day, shared out by the cosine of the sun's zenith angle."""
     season, day = history.season, history.days[-_MONTH_DAYS:].mean(axis=0)
     edges = _edges_days(history, day, horizon_slots)
@@ -48,7 +48,7 @@ def long_term_factor(season: Season) -> float:
     return float((shares[(month + 1) % 12] / shares[month]) ** _ALPHA / shares[month] ** _BETA)
 
 
-def _edges_days(history: History, day: Array, slots: int) -> Array:
+def _edges_days(history: HarvestHistory, day: Array, slots: int) -> Array:
     """The edges of the slots to come, in solar days since the year began."""
     season, count = history.season, len(day)
     if season.solar_hour is None:

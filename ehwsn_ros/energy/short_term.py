@@ -6,7 +6,7 @@ An alpha is given for an hour, and scaled to the slot.
 
 import numpy as np
 
-from ehwsn_ros.energy.history import History, bridged
+from ehwsn_ros.energy.history import HarvestHistory, bridged
 from ehwsn_ros.model.arrays import Array
 
 _DIM = 0.05  # of the day's peak: a ratio to less than this is noise, and counts as 1
@@ -23,12 +23,12 @@ def ewma(days: Array, weight: float) -> Array:
     return np.where(count > 0, np.nansum(shares * days, axis=0), np.nan)
 
 
-def moving_average(history: History, horizon_slots: int) -> Array:
+def moving_average(history: HarvestHistory, horizon_slots: int) -> Array:
     """EWMA, by Kansal et al."""
     return np.resize(bridged(ewma(history.measured, history.weight)), horizon_slots)
 
 
-def vewma(history: History, horizon_slots: int) -> Array:
+def vewma(history: HarvestHistory, horizon_slots: int) -> Array:
     """EWMA, times the last slot's ratio to its own forecast (Ren, eq. 2.2)."""
     day = bridged(ewma(history.measured, history.weight))
     expected = ewma(history.measured[:-1, -1:], history.weight)
@@ -36,7 +36,7 @@ def vewma(history: History, horizon_slots: int) -> Array:
     return _until_dusk(day, min(ratio, _VEWMA_MOST), horizon_slots)
 
 
-def wcma(history: History, horizon_slots: int) -> Array:
+def wcma(history: HarvestHistory, horizon_slots: int) -> Array:
     """The mean of past days, times how the last slots compare with theirs (Recas Piorno et al.)."""
     days = history.days
     day, gap = days[-_WCMA_DAYS:].mean(axis=0), 1.0
@@ -48,7 +48,7 @@ def wcma(history: History, horizon_slots: int) -> Array:
     return alpha * days[-1, -1] + (1 - alpha) * _until_dusk(day, gap, horizon_slots)
 
 
-def pro_energy(history: History, horizon_slots: int) -> Array:
+def pro_energy(history: HarvestHistory, horizon_slots: int) -> Array:
     """What followed on the days whose last slots were most like today's (Cammarano et al.)."""
     days = history.days[-_POOL_DAYS - 1 :]
     profile = days[-1]
@@ -64,7 +64,7 @@ def pro_energy(history: History, horizon_slots: int) -> Array:
     return gamma * days[-1, -1] + (1 - gamma) * np.resize(profile, horizon_slots)
 
 
-def persistence(history: History, horizon_slots: int) -> Array:
+def persistence(history: HarvestHistory, horizon_slots: int) -> Array:
     """The next slot repeats the last, and each later one its match in the last day."""
     forecast = np.resize(history.days[-1], horizon_slots)
     forecast[0] = history.days[-1, -1]

@@ -8,8 +8,8 @@ import numpy as np
 from ehwsn_ros.energy import ForecastProblem
 from ehwsn_ros.energy.weather import STEP_S, Weather
 from ehwsn_ros.mission.dispatch.drive_by import passing_rover, road_of, slot_problem
-from ehwsn_ros.mission.sensor_scheduling.scheduler import Rota
-from ehwsn_ros.mission.solver_request import Question
+from ehwsn_ros.mission.sensor_scheduling.scheduler import SensorScheduler
+from ehwsn_ros.mission.solver_request import SolverRequest
 from ehwsn_ros.model.errors import InputError
 from ehwsn_ros.model.messages import MissionState, MissionStatus
 from ehwsn_ros.model.scenario import Scenario
@@ -27,10 +27,10 @@ def first_problem(scenario: Scenario, kind: str) -> Any:
     if kind == DRIVE_BY:
         view = scenario.for_rover(passing_rover(scenario) or scenario.rover)
         return slot_problem(view, road_of(view), states)
-    for message in Rota(scenario).step(
+    for message in SensorScheduler(scenario).step(
         0.0, [MissionStatus(0.0, 0.0, MissionState.RUNNING), states]
     ):
-        if isinstance(message, Question):
+        if isinstance(message, SolverRequest):
             return message.problem
     raise InputError(f"schedulers.{kind} has nothing to decide as the mission begins")
 

@@ -9,7 +9,7 @@ import numpy as np
 from joblib import Parallel, delayed
 from scipy import stats
 
-from ehwsn_ros.experiments.totals import tally, tally_without_rover
+from ehwsn_ros.experiments.totals import simulate_totals, totals_without_rover
 from ehwsn_ros.model.scenario import Scenario
 
 NO_POLICY = "none"
@@ -22,7 +22,7 @@ class Trial(NamedTuple):
     seed: int
 
 
-class Estimate(NamedTuple):
+class ConfidenceInterval(NamedTuple):
     """A mean, and its 95% confidence interval by Student's t. One seed gives no interval."""
 
     mean: float
@@ -30,10 +30,10 @@ class Estimate(NamedTuple):
     high: float
 
 
-class Outcome(NamedTuple):
+class ArmResult(NamedTuple):
     policy: str
     rovers: int
-    figures: dict[str, Estimate]
+    figures: dict[str, ConfidenceInterval]
 
 
 def trials(policies: Sequence[str], fleets: Sequence[int], seeds: Sequence[int]) -> list[Trial]:
@@ -53,7 +53,7 @@ def variant(document: dict[str, Any], trial: Trial) -> dict[str, Any]:
 
 def _run(build: Builder, document: dict[str, Any], trial: Trial) -> dict[str, float]:
     scenario = build(variant(document, trial))
-    totals = tally(scenario) if trial.rovers else tally_without_rover(scenario)
+    totals = simulate_totals(scenario) if trial.rovers else totals_without_rover(scenario)
     generated = max(totals.bytes_generated, 1)
     return {
         "dark_share": totals.downtime_s / (len(scenario.sensors) * scenario.duration_s),
@@ -74,23 +74,25 @@ def run_trials(
     return parallel(delayed(_run)(build, document, trial) for trial in planned)
 
 
-def outcomes(planned: Sequence[Trial], results: Sequence[dict[str, float]]) -> list[Outcome]:
+def outcomes(planned: Sequence[Trial], results: Sequence[dict[str, float]]) -> list[ArmResult]:
     arms: dict[tuple[str, int], list[dict[str, float]]] = {}
     for trial, result in zip(planned, results, strict=True):
         arms.setdefault((trial.policy, trial.rovers), []).append(result)
     return [
-        Outcome(*arm, {name: estimate([run[name] for run in runs]) for name in runs[0]})
+        ArmResult(
+            *arm, {name: confidence_interval([run[name] for run in runs]) for name in runs[0]}
+        )
         for arm, runs in arms.items()
     ]
 
 
-def estimate(values: Sequence[float]) -> Estimate:
+def confidence_interval(values: Sequence[float]) -> ConfidenceInterval:
     mean = float(np.mean(values))
     half = stats.t.ppf(0.975, len(values) - 1) * stats.sem(values) if len(values) > 1 else 0.0
-    return Estimate(mean, max(mean - float(half), 0.0), mean + float(half))
+    return ConfidenceInterval(mean, max(mean - float(half), 0.0), mean + float(half))
 
 
-def rovers_needed(found: Sequence[Outcome], policy: str, dark_share: float) -> int | None:
+def rovers_needed(found: Sequence[ArmResult], policy: str, dark_share: float) -> int | None:
     """The smallest fleet tried whose whole interval is within `dark_share`; None if none is."""
     fleets = [arm for arm in found if arm.policy in (policy, NO_POLICY)]
     enough = [arm.rovers for arm in fleets if arm.figures["dark_share"].high <= dark_share]

@@ -8,7 +8,7 @@ from ehwsn_ros.simulation.baseline import without_rover
 from ehwsn_ros.simulation.simulator import Simulation
 
 
-class Tally(NamedTuple):
+class Totals(NamedTuple):
     """The names are those of a run's summary."""
 
     downtime_s: float
@@ -21,18 +21,18 @@ class Tally(NamedTuple):
     distance_m: float = 0.0
 
 
-def _of_field(states: m.SensorStates) -> Tally:
+def _of_field(states: m.SensorStates) -> Totals:
     totals = (int(states.generated_bytes.sum()), int(states.dropped_bytes.sum()))
-    return Tally(float(states.downtime_s.sum()), *totals)
+    return Totals(float(states.downtime_s.sum()), *totals)
 
 
-def tally_without_rover(scenario: Scenario) -> Tally:
+def totals_without_rover(scenario: Scenario) -> Totals:
     for states in without_rover(scenario, scenario.duration_s):  # noqa: B007
         pass
     return _of_field(states)
 
 
-def tally(scenario: Scenario) -> Tally:
+def simulate_totals(scenario: Scenario) -> Totals:
     names = [rover.name for rover in scenario.rovers]
     carried, driven_m = dict.fromkeys(names, 0), dict.fromkeys(names, 0.0)
     delivered = charges = tours = late = 0

@@ -6,7 +6,7 @@ from typing import Any
 
 from ehwsn_ros.gateways.json_fields import lookup
 from ehwsn_ros.gateways.uplinks import Uplink, finite
-from ehwsn_ros.model.battery_gauge import Battery, Gauge
+from ehwsn_ros.model.battery_gauge import BatteryGauge, BatteryReport
 
 _UNITS = {
     "percent": ("percent", 1.0),
@@ -31,12 +31,12 @@ def first_found(uplink: Uplink, names: str | Sequence[str]) -> Any:
     return next((value for value in values if value is not None), None)
 
 
-def battery_reports(gauge: Gauge, uplink: Uplink) -> Iterator[Battery]:
+def battery_reports(gauge: BatteryGauge, uplink: Uplink) -> Iterator[BatteryReport]:
     """What an uplink says of its battery, the user's own field first."""
     if (found := quantity(first_found(uplink, gauge.field))) is not None:
         amount, symbol = found
         named = _SYMBOLS.get(symbol.lower(), "") if symbol else gauge.unit
         unit, scale = _UNITS.get(named, (symbol or "in no stated unit", 1.0))
-        yield Battery(amount * scale, unit)
+        yield BatteryReport(amount * scale, unit)
     if uplink.battery is not None and gauge.from_network:
         yield uplink.battery

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from ehwsn_ros.gateways.field_state import Ledger
+from ehwsn_ros.gateways.field_state import FieldState
 from ehwsn_ros.model.messages import ChargerCommand, ChargeReport, Phase, RoverState
 from ehwsn_ros.model.scenario import Scenario
 
@@ -17,10 +17,10 @@ class _Visit:
     give_up_s: float  # on ours
 
 
-class Charges:
+class ChargeTracker:
     """Until a sensor next reports, its level is the last one plus what the charger should give."""
 
-    def __init__(self, scenario: Scenario, ledger: Ledger) -> None:
+    def __init__(self, scenario: Scenario, ledger: FieldState) -> None:
         self._sensors, self._ledger = scenario.sensors, ledger
         self._rovers = {rover.name: rover for rover in scenario.rovers}
         self._visits: dict[str, _Visit] = {}

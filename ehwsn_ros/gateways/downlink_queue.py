@@ -14,7 +14,7 @@ from ehwsn_ros.gateways.downlinks import (
     Schedule,
     next_part,
 )
-from ehwsn_ros.gateways.field_state import Ledger
+from ehwsn_ros.gateways.field_state import FieldState
 from ehwsn_ros.gateways.uplinks import Link, Uplink
 from ehwsn_ros.model.messages import CollectionCommand, RoverState
 from ehwsn_ros.model.scenario import Scenario
@@ -27,13 +27,13 @@ _SWEEP_S, _STEP_ROWS = 60.0, 100
 _MAX_SCHEDULERS = 16
 
 
-class Orders:
+class DownlinkQueue:
     """Nothing is sent to a sensor that is out of reach or stale. It catches up when it is heard.
 
     A broker is trusted to pass a schedule on. At close range, it counts once the sensor echoes it.
     """
 
-    def __init__(self, scenario: Scenario, link: Link, ledger: Ledger, carrier: str) -> None:
+    def __init__(self, scenario: Scenario, link: Link, ledger: FieldState, carrier: str) -> None:
         self._scenario, self._link, self._ledger, self._carrier = scenario, link, ledger, carrier
         self._enabled = scenario.document["gateway"]["downlinks"]
         self._schedules: dict[str, SensorSchedules] = {}

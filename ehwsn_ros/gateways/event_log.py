@@ -17,7 +17,7 @@ def listed(names: Sequence[str]) -> str:
     return ", ".join(names[:_LISTED]) + (f" and {more:,} more" if more > 0 else "")
 
 
-class Notes:
+class EventLog:
     def __init__(self, database: sqlite3.Connection) -> None:
         self._database = database
         self.strangers = [name for (name,) in database.execute("SELECT device FROM strangers")]

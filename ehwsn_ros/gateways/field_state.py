@@ -6,7 +6,7 @@ import sqlite3
 
 import numpy as np
 
-from ehwsn_ros.gateways.sensor_record import Account
+from ehwsn_ros.gateways.sensor_record import SensorRecord
 from ehwsn_ros.gateways.spool import compact
 from ehwsn_ros.model.arrays import Array
 from ehwsn_ros.model.messages import ChargingRequest, SensorStates
@@ -16,7 +16,7 @@ _WITHDRAW_MARGIN = 0.1  # of capacity, as in the simulated field
 _STALE_PERIODS, _LEAST_STALE_S = 3, 7200.0
 
 
-class Ledger:
+class FieldState:
     """Out of a base mote's reach, a sensor's buffer is reckoned to fill at its usual rate."""
 
     def __init__(
@@ -32,7 +32,7 @@ class Ledger:
 
         kept = dict(database.execute("SELECT sensor, account FROM accounts"))
         self.accounts = [
-            Account(**json.loads(kept[name])) if name in kept else self._opening(row, now_s)
+            SensorRecord(**json.loads(kept[name])) if name in kept else self._opening(row, now_s)
             for row, name in enumerate(sensors.ids)
         ]
         self._unsaved = {row for row, name in enumerate(sensors.ids) if name not in kept}
@@ -94,10 +94,10 @@ class Ledger:
             load_w=np.full(len(sensors), math.nan),
         )
 
-    def _opening(self, row: int, now_s: float) -> Account:
+    def _opening(self, row: int, now_s: float) -> SensorRecord:
         backlog_s = float(self._sensors.backlog_s[row]) * self._close_range
         held = min(backlog_s // self._sensors.sample_period_s[row], self._room[row])
-        return Account(now_s, held=int(held), held_s=now_s, oldest_s=now_s - backlog_s)
+        return SensorRecord(now_s, held=int(held), held_s=now_s, oldest_s=now_s - backlog_s)
 
     def _turns(self, row: int) -> bool:
         """After a charge, only a level that the sensor has reported since makes it ask again."""

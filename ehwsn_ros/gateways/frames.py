@@ -6,7 +6,7 @@ import zlib
 from ehwsn_ros.gateways.downlinks import Downlink, decode_schedule, encode
 from ehwsn_ros.gateways.json_fields import dump
 from ehwsn_ros.gateways.uplinks import Fate, Heard, Holdings, Reading, Skipped, Uplink, finite
-from ehwsn_ros.model.battery_gauge import Battery
+from ehwsn_ros.model.battery_gauge import BatteryReport
 
 MAX_FRAME_BYTES = 1024  # before escaping
 MAX_NAME_BYTES = 255
@@ -73,7 +73,7 @@ def _uplink(kind: int, name: str, body: bytes, now_s: float) -> Heard:
     if kind == _STATUS:
         boot, code, level, *holdings = _STATUS_BODY.unpack(body)
         unit, scale = _BATTERY_UNITS.get(code, ("", 1))
-        battery = Battery(level / scale, unit) if unit else None
+        battery = BatteryReport(level / scale, unit) if unit else None
         return Uplink((name,), name, f"{boot:08x}", battery=battery, holdings=Holdings(*holdings))
     if kind == _ECHO:
         return Uplink((name,), name, echo=decode_schedule(body))

@@ -8,11 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from ehwsn_ros.gateways.charge_tracker import Charges
-from ehwsn_ros.gateways.downlink_queue import Orders
-from ehwsn_ros.gateways.event_log import Notes, listed
-from ehwsn_ros.gateways.field_state import Ledger
-from ehwsn_ros.gateways.ingest import Intake
+from ehwsn_ros.gateways.charge_tracker import ChargeTracker
+from ehwsn_ros.gateways.downlink_queue import DownlinkQueue
+from ehwsn_ros.gateways.event_log import EventLog, listed
+from ehwsn_ros.gateways.field_state import FieldState
+from ehwsn_ros.gateways.ingest import Ingest
 from ehwsn_ros.gateways.links import link_from
 from ehwsn_ros.gateways.outbox import Outbox
 from ehwsn_ros.gateways.spool import Spool
@@ -54,13 +54,13 @@ class Gateway:
             opened.callback(spool.close)
             self._link = link = link_from(rules, spool.source)
             opened.callback(link.close)
-            self._ledger = Ledger(scenario, spool.database, now_s, close_range=link.close_range)
+            self._ledger = FieldState(scenario, spool.database, now_s, close_range=link.close_range)
             self._outbox = Outbox(spool, carrier, len(self._sensors))
-            self._notes = Notes(spool.database)
-            self._intake = Intake(scenario, spool, self._ledger, self._outbox, self._notes)
+            self._notes = EventLog(spool.database)
+            self._intake = Ingest(scenario, spool, self._ledger, self._outbox, self._notes)
             self._opened = opened.pop_all()
-        self._charges = Charges(scenario, self._ledger)
-        self._orders = Orders(scenario, link, self._ledger, carrier)
+        self._charges = ChargeTracker(scenario, self._ledger)
+        self._orders = DownlinkQueue(scenario, link, self._ledger, carrier)
 
         self._slowness = max(1.0, len(self._sensors) / _REPORTED_PER_S / _REPORT_S)
         self._reported_s, self._repeat = -math.inf, True

@@ -4,8 +4,8 @@ import math
 
 from ehwsn_ros.gateways.battery import battery_reports, first_found, quantity
 from ehwsn_ros.gateways.deduplication import Sighting
-from ehwsn_ros.gateways.event_log import Notes
-from ehwsn_ros.gateways.field_state import Ledger
+from ehwsn_ros.gateways.event_log import EventLog
+from ehwsn_ros.gateways.field_state import FieldState
 from ehwsn_ros.gateways.outbox import Outbox
 from ehwsn_ros.gateways.sensor_record import is_news
 from ehwsn_ros.gateways.spool import Spool
@@ -17,11 +17,11 @@ from ehwsn_ros.model.scenario import Scenario
 _MINUTE_S = 60.0
 
 
-class Intake:
+class Ingest:
     """A copy of a reading changes nothing but the count of copies."""
 
     def __init__(
-        self, scenario: Scenario, spool: Spool, ledger: Ledger, outbox: Outbox, notes: Notes
+        self, scenario: Scenario, spool: Spool, ledger: FieldState, outbox: Outbox, notes: EventLog
     ) -> None:
         self._spool, self._ledger, self._outbox, self._notes = spool, ledger, outbox, notes
         self._sensors, self._rules = scenario.sensors, scenario.document["gateway"]

@@ -6,7 +6,7 @@ from typing import Any
 from ehwsn_ros.gateways import json_fields as d
 from ehwsn_ros.gateways.downlinks import Downlink, encode
 from ehwsn_ros.gateways.uplinks import Fate, Reading, Skipped, Uplink, finite
-from ehwsn_ros.model.battery_gauge import Battery
+from ehwsn_ros.model.battery_gauge import BatteryReport
 
 
 class ChirpStack:
@@ -92,9 +92,9 @@ def _reading(up: d.Document, count: str, port: str, raw: str, decoded: str) -> R
     return Reading(d.counter(up, count), payload, content, len(data) or None)
 
 
-def _percent(value: Any, time_s: float | None = None) -> Battery | None:
+def _percent(value: Any, time_s: float | None = None) -> BatteryReport | None:
     amount = finite(value)
-    return None if amount is None else Battery(amount, "percent", time_s)
+    return None if amount is None else BatteryReport(amount, "percent", time_s)
 
 
 def _base64(data: bytes) -> str:

@@ -18,7 +18,7 @@ _SESSION_S = 7 * 86_400
 _KEEPALIVE_S = 20
 
 
-class Client(paho.Client):
+class MqttClient(paho.Client):
     """Its session outlasts it, and it acknowledges only when told to."""
 
     def __init__(self, client_id: str, version: Any) -> None:

@@ -12,7 +12,7 @@ from paho.mqtt import client as paho
 from ehwsn_ros.gateways.broker import PASSWORD_VARIABLE, USERNAME_VARIABLE, Broker
 from ehwsn_ros.gateways.downlinks import Downlink
 from ehwsn_ros.gateways.json_fields import MAX_PAYLOAD_BYTES, Document, dump
-from ehwsn_ros.gateways.mqtt_client import Client
+from ehwsn_ros.gateways.mqtt_client import MqttClient
 from ehwsn_ros.gateways.uplinks import Heard, Link, Skipped, Uplink
 
 _FIRST_RETRY_S, _LONGEST_RETRY_S = 0.1, 5.0
@@ -39,7 +39,7 @@ class Format(Protocol):
 class _Letter(NamedTuple):
     topic: str
     payload: bytes
-    client: Client
+    client: MqttClient
     packet_id: int
     qos: int
 
@@ -57,7 +57,7 @@ class MqttLink(Link):
     def __init__(self, broker: Broker, client_id: str, messages: Format) -> None:
         self._broker, self._client_id, self._format = broker, client_id, messages
         self._versions = deque([paho.MQTTv5, paho.MQTTv311])
-        self._client: Client | None = None
+        self._client: MqttClient | None = None
         self._dialler: threading.Thread | None = None
         self._why, self._answered, self._subscribed = "", False, False
         self._retry_s, self._wait_s = 0.0, _FIRST_RETRY_S
@@ -112,7 +112,7 @@ class MqttLink(Link):
         except Skipped as skipped:
             return Skipped(skipped.fate, str(skipped) and f"{letter.topic[:200]!r}: {skipped}")
 
-    def _exchange(self, client: Client) -> bool:
+    def _exchange(self, client: MqttClient) -> bool:
         while self._subscribed and self._waiting and len(self._unconfirmed) < _GROUP_EVENTS:
             message = self._waiting.popleft()
             self._unconfirmed[client.publish(*message, qos=1).mid] = message
@@ -135,7 +135,7 @@ class MqttLink(Link):
             self._dialler.start()
 
     def _connect(self) -> None:
-        client = Client(self._client_id, self._versions[0])
+        client = MqttClient(self._client_id, self._versions[0])
         client.on_connect, client.on_subscribe = self._on_connect, self._on_subscribe
         client.on_message, client.on_publish = self._on_message, self._on_publish
         try:
@@ -173,7 +173,7 @@ class MqttLink(Link):
     def _on_publish(self, _client: Any, _data: Any, mid: int, *_: Any) -> None:
         self._unconfirmed.pop(mid, None)
 
-    def _hang_up(self, client: Client) -> None:
+    def _hang_up(self, client: MqttClient) -> None:
         if (stream := client.socket()) is not None:
             stream.close()
         why = "closed the connection" if self._subscribed else self._why

@@ -14,7 +14,7 @@ import numpy as np
 from ehwsn_ros.io.run import run_db
 from ehwsn_ros.model.actor import is_due
 from ehwsn_ros.model.messages import Readings, Receipt, SensorStates
-from ehwsn_ros.simulation.field import Field
+from ehwsn_ros.simulation.field import SimulatedField
 
 _TABLES = """
 CREATE TABLE field (source TEXT NOT NULL, time_s REAL NOT NULL, state BLOB);  -- an .npz
@@ -23,15 +23,15 @@ CREATE TABLE outbox (serial INTEGER PRIMARY KEY AUTOINCREMENT, readings TEXT NOT
 _RESEND_AFTER_S, _MOST_RESENT = 5.0, 50
 
 
-class KeptField:
+class PersistentField:
     """Readings leave a sensor and enter the outbox in one transaction, before they are sent.
 
     They are sent again until a `Receipt` names them.
     """
 
-    listens = (*Field.listens, Receipt)
+    listens = (*SimulatedField.listens, Receipt)
 
-    def __init__(self, field: Field, path: Path) -> None:
+    def __init__(self, field: SimulatedField, path: Path) -> None:
         self._field, self._path = field, path
         if not path.exists():
             with run_db.drafting(path, _TABLES) as draft:

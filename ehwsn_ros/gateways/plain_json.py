@@ -6,7 +6,7 @@ from urllib.parse import quote, unquote
 from ehwsn_ros.gateways import json_fields as d
 from ehwsn_ros.gateways.downlinks import Collect, Downlink, Schedule
 from ehwsn_ros.gateways.uplinks import Fate, Holdings, Reading, Skipped, Uplink, finite
-from ehwsn_ros.model.battery_gauge import Battery
+from ehwsn_ros.model.battery_gauge import BatteryReport
 
 _BATTERY_UNITS = {"battery_percent": "percent", "battery_v": "volts"}
 # What a sensor says of itself, which may have changed by the time that it repeats a reading.
@@ -33,7 +33,7 @@ class PlainJson:
         elif content:
             raise Skipped(Fate.MALFORMED, "it has a reading but no sequence")
         batteries = (
-            Battery(amount, unit)
+            BatteryReport(amount, unit)
             for key, unit in _BATTERY_UNITS.items()
             if (amount := finite(message.get(key))) is not None
         )

@@ -14,7 +14,7 @@ def is_news(time_s: float, known_s: float, now_s: float) -> bool:
 
 
 @dataclass
-class Account:
+class SensorRecord:
     """The spool keeps it by field name. Times are Unix seconds."""
 
     heard_s: float  # by our clock; at first, when we began to listen

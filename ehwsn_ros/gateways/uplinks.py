@@ -7,7 +7,7 @@ from enum import Enum
 from typing import Any, NamedTuple, Protocol
 
 from ehwsn_ros.gateways.downlinks import Downlink, Schedule
-from ehwsn_ros.model.battery_gauge import Battery
+from ehwsn_ros.model.battery_gauge import BatteryReport
 
 
 class Fate(Enum):
@@ -59,7 +59,7 @@ class Uplink:
     time_s: float | None = None
     reading: Reading | None = None
     fields: Mapping[str, Any] = field(default_factory=dict)  # the decoded payload
-    battery: Battery | None = None
+    battery: BatteryReport | None = None
     holdings: Holdings | None = None
     echo: Schedule | None = None  # what the sensor confirms that it has taken in
     reply: tuple[str, str] | None = None  # to publish once the reading is on disk

@@ -13,7 +13,7 @@ from ehwsn_ros.gazebo import scenery
 from ehwsn_ros.gazebo.rover import add_rover
 from ehwsn_ros.gazebo.sdf import add, as_text, plugin
 from ehwsn_ros.io.scenario.rovers import interface_from
-from ehwsn_ros.model.rover_interface import Interface
+from ehwsn_ros.model.rover_interface import RoverInterface
 from ehwsn_ros.model.scenario import Scenario
 from ehwsn_ros.model.site import Point, Pose
 from ehwsn_ros.model.validation import number
@@ -73,7 +73,7 @@ def _unique(name: str, taken: set[str]) -> str:
     return name
 
 
-def gazebo_interface(scenario: Scenario) -> Interface:
+def gazebo_interface(scenario: Scenario) -> RoverInterface:
     """How the world's rover is spoken to, whatever the scenario says of a real one."""
     plain = interface_from({"cmd_vel_type": "twist"}, scenario.depot)
     return replace(plain, frame_origin=Pose(*world_origin(scenario)))

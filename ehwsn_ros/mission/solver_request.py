@@ -15,27 +15,27 @@ _PLANNERS: dict[str, Callable[[Any], Any]] = {
 }
 
 
-class Question(NamedTuple):
-    """If an actor's step ends with one, an `Answer` is owed in a later step."""
+class SolverRequest(NamedTuple):
+    """If an actor's step ends with one, an `SolverResponse` is owed in a later step."""
 
     kind: str  # a planner, or a family of schedulers
     problem: Any
 
 
 @dataclass(frozen=True)
-class Failure:
+class SolverFailure:
     message: str
     infeasible: bool = False
 
 
-class Answer(NamedTuple):
-    result: Any  # or a `Failure`
+class SolverResponse(NamedTuple):
+    result: Any  # or a `SolverFailure`
 
 
-def answer_to(question: Question) -> Answer:
+def solve_request(question: SolverRequest) -> SolverResponse:
     """What the service would give."""
     solve = _PLANNERS.get(question.kind) or FAMILIES[question.kind].solver()
     try:
-        return Answer(solve(question.problem))
+        return SolverResponse(solve(question.problem))
     except (InputError, PlanRejectedError) as error:
-        return Answer(Failure(str(error), isinstance(error, InfeasibleError)))
+        return SolverResponse(SolverFailure(str(error), isinstance(error, InfeasibleError)))

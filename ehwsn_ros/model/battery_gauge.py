@@ -22,13 +22,13 @@ _CELL_VOLTS = {
 _LEAST_OF_EMPTY, _MOST_OF_FULL = 0.5, 1.3
 
 
-class Battery(NamedTuple):
+class BatteryReport(NamedTuple):
     amount: float
     unit: str  # "percent" or "volts"
     time_s: float | None = None  # where it differs from its uplink's
 
 
-class Gauge:
+class BatteryGauge:
     """Follows one set of the `gateway.battery` rules."""
 
     def __init__(self, rules: dict[str, Any], where: str) -> None:
@@ -45,7 +45,7 @@ class Gauge:
         if self._curve is None and self.unit in ("volts", "millivolts"):
             raise InputError(f"{where}.unit is {self.unit}; add a chemistry or a curve")
 
-    def share(self, battery: Battery) -> float | None:
+    def share(self, battery: BatteryReport) -> float | None:
         """None if it is unknown, which is never taken for empty."""
         if battery.unit == "percent":
             return battery.amount / 100 if 0 <= battery.amount <= 100 else None
@@ -56,13 +56,13 @@ class Gauge:
         return float(np.interp(battery.amount, volts, shares)) if plausible else None
 
 
-def gauges(rules: dict[str, Any], ids: Sequence[str]) -> dict[str, Gauge]:
+def gauges(rules: dict[str, Any], ids: Sequence[str]) -> dict[str, BatteryGauge]:
     """By sensor. A group's keys replace the section's."""
-    by_sensor = dict.fromkeys(ids, Gauge(rules, "gateway.battery"))
+    by_sensor = dict.fromkeys(ids, BatteryGauge(rules, "gateway.battery"))
     for index, group in enumerate(rules["groups"]):
         where = f"gateway.battery.groups[{index}]"
         if strays := [sensor for sensor in group["sensors"] if sensor not in by_sensor]:
             raise InputError(f"{where} names {strays[0]!r}, which is no sensor's id")
         shared = {k: v for k, v in rules.items() if k != "curve" or "chemistry" not in group}
-        by_sensor |= dict.fromkeys(group["sensors"], Gauge(shared | group, where))
+        by_sensor |= dict.fromkeys(group["sensors"], BatteryGauge(shared | group, where))
     return by_sensor

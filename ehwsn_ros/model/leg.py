@@ -12,7 +12,7 @@ def wrap(angle: float) -> float:
 
 
 @dataclass(frozen=True)
-class Piece:
+class Segment:
     """A straight, or an arc of constant curvature (1/m, positive to the left)."""
 
     start: Pose
@@ -34,41 +34,47 @@ class Piece:
         return min(vehicle.speed_mps, 0.8 * vehicle.turn_rate_radps / abs(self.curvature))
 
 
-Run = tuple[Piece, ...]  # from rest to rest; a turn on the spot comes before each
+Stretch = tuple[Segment, ...]  # from rest to rest; a turn on the spot comes before each
 
 
 @dataclass(frozen=True)
 class Leg:
     end: Point
-    runs: tuple[Run, ...]
+    stretches: tuple[Stretch, ...]
     length_m: float
-    run_s: tuple[float, ...]  # each run's driving and settling, without the turn before it
+    stretch_s: tuple[float, ...]  # each run's driving and settling, without the turn before it
     turn_rate_radps: float
 
     def turns_s(self, yaw: float | None) -> list[float]:
         """The turn before each run. With no `yaw` to start from, the first is the worst case."""
         turns = []
-        for run in self.runs:
-            angle = math.pi if yaw is None else abs(wrap(run[0].start.yaw - yaw))
+        for stretch in self.stretches:
+            angle = math.pi if yaw is None else abs(wrap(stretch[0].start.yaw - yaw))
             turns.append(angle / self.turn_rate_radps)
-            yaw = run[-1].pose_at(run[-1].length_m).yaw
+            yaw = stretch[-1].pose_at(stretch[-1].length_m).yaw
         return turns
 
     def duration_s(self, yaw: float | None = None) -> float:
-        return sum(self.turns_s(yaw)) + sum(self.run_s)
+        return sum(self.turns_s(yaw)) + sum(self.stretch_s)
 
     def timetable(self, pose: Pose) -> list[tuple[float, Pose]]:
         """Seconds from the start, and the pose then, at both ends of each piece."""
         points, time_s = [(0.0, pose)], 0.0
-        for run, turn_s, run_s in zip(self.runs, self.turns_s(pose.yaw), self.run_s, strict=True):
+        for stretch, turn_s, stretch_s in zip(
+            self.stretches, self.turns_s(pose.yaw), self.stretch_s, strict=True
+        ):
             time_s += turn_s
-            points.append((time_s, run[0].start))
-            length_m = sum(piece.length_m for piece in run)
-            for piece in run:
-                time_s += run_s * piece.length_m / length_m
-                points.append((time_s, piece.pose_at(piece.length_m)))
+            points.append((time_s, stretch[0].start))
+            length_m = sum(segment.length_m for segment in stretch)
+            for segment in stretch:
+                time_s += stretch_s * segment.length_m / length_m
+                points.append((time_s, segment.pose_at(segment.length_m)))
         return points
 
     @property
     def end_yaw(self) -> float | None:
-        return self.runs[-1][-1].pose_at(self.runs[-1][-1].length_m).yaw if self.runs else None
+        return (
+            self.stretches[-1][-1].pose_at(self.stretches[-1][-1].length_m).yaw
+            if self.stretches
+            else None
+        )

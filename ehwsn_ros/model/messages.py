@@ -132,7 +132,7 @@ class CancelTour:
     tour: Tour
 
 
-class Outcome(Enum):
+class TourOutcome(Enum):
     DONE = "done"
     REPLACED = "replaced"
     CANCELLED = "cancelled"
@@ -145,7 +145,7 @@ class TourResult:
     """Every `Tour` gets exactly one."""
 
     tour: Tour
-    outcome: Outcome
+    outcome: TourOutcome
     message: str = ""
     stops_done: int = 0
     stops_skipped: int = 0
@@ -197,7 +197,7 @@ class MissionStatus:
     bytes_collected: int = 0
 
 
-class Order(Enum):
+class OperatorCommand(Enum):
     """What an operator tells the dispatcher."""
 
     START = "start"

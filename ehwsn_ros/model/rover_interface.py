@@ -6,7 +6,7 @@ from ehwsn_ros.model.site import Pose
 
 
 @dataclass(frozen=True)
-class Interface:
+class RoverInterface:
     """The names are those of the scenario's `rover.interface`."""
 
     cmd_vel_topic: str

@@ -8,7 +8,7 @@ import shapely
 from ehwsn_ros.model.arrays import Array
 from ehwsn_ros.model.datum import Datum
 from ehwsn_ros.model.radio import Radio
-from ehwsn_ros.model.rover_interface import Interface
+from ehwsn_ros.model.rover_interface import RoverInterface
 from ehwsn_ros.model.sensors import Sensors
 from ehwsn_ros.model.site import Point, Site
 from ehwsn_ros.model.vehicle import Rover
@@ -39,7 +39,7 @@ class Climate:
 
 
 @dataclass(frozen=True)
-class TourRules:
+class TourSettings:
     budget_s: float | None  # None: long enough for the farthest sensor
     margin: float
     rest_s: float
@@ -66,7 +66,7 @@ class Scenario:
     climate: Climate
     rovers: tuple[Rover, ...]
     rover: Rover  # the one that this view of the scenario is about; at first, the first
-    tours: TourRules
+    tours: TourSettings
     schedulers: dict[str, Any]  # that section of the document, with its positions in metres
     document: dict[str, Any]  # the same, as a scenario file that refers to no other file
     notes: tuple[str, ...] = ()  # what the reader assumed
@@ -76,7 +76,7 @@ class Scenario:
         return self.rover.depot
 
     @property
-    def interface(self) -> Interface:
+    def interface(self) -> RoverInterface:
         return self.rover.interface
 
     @property

@@ -7,12 +7,12 @@ import numpy as np
 from ehwsn_ros.model.arrays import Array
 from ehwsn_ros.model.sensors import Sensors
 
-Spells = list[tuple[float, float]]
+AwakeIntervals = list[tuple[float, float]]
 _MOST_SWITCHES = 100  # in one step; a store that flickers faster stays dark for the rest of it
 
 
 @dataclass
-class Ledger:
+class EnergyBalance:
     """Joules so far, for each sensor. What came in, less what went out, is the change in level."""
 
     harvested_j: Array
@@ -36,9 +36,11 @@ class Storage:
         self.level_j = sensors.initial_charge * sensors.capacity_j
         self.dark = self.level_j <= 0
         self.downtime_s = np.zeros(len(sensors))
-        self.ledger = Ledger(*np.zeros((7, len(sensors))))
+        self.balance = EnergyBalance(*np.zeros((7, len(sensors))))
 
-    def advance(self, step_s: float, harvest_w: Array, charge_w: Array) -> dict[int, Spells]:
+    def advance(
+        self, step_s: float, harvest_w: Array, charge_w: Array
+    ) -> dict[int, AwakeIntervals]:
         """Returns, for each sensor that went dark or restarted, when in the step it was awake."""
         offered_w = harvest_w + charge_w
         stored_w = offered_w * self._efficiency
@@ -47,7 +49,7 @@ class Storage:
         level = self.level_j + (stored_w - leak_w) * step_s - self.load_w * awake_s
         leaked_j = leak_w * step_s
 
-        switched: dict[int, Spells] = {}
+        switched: dict[int, AwakeIntervals] = {}
         for row in np.flatnonzero(
             np.where(self.dark, level >= self._restart_j, level < 0)
         ).tolist():
@@ -56,18 +58,18 @@ class Storage:
 
         self.level_j = np.minimum(level, self._capacity_j)
         self.downtime_s = self.downtime_s + (step_s - awake_s)
-        ledger = self.ledger
-        ledger.harvested_j = ledger.harvested_j + harvest_w * step_s
-        ledger.charged_j += charge_w * step_s
-        ledger.converted_j += (offered_w - stored_w) * step_s
-        ledger.leaked_j += leaked_j
-        ledger.spilled_j += level - self.level_j
-        ledger.consumed_j += self.load_w * awake_s
+        balance = self.balance
+        balance.harvested_j = balance.harvested_j + harvest_w * step_s
+        balance.charged_j += charge_w * step_s
+        balance.converted_j += (offered_w - stored_w) * step_s
+        balance.leaked_j += leaked_j
+        balance.spilled_j += level - self.level_j
+        balance.consumed_j += self.load_w * awake_s
         return switched
 
     def state(self) -> dict[str, Array]:
         own = {"level_j": self.level_j, "dark": self.dark, "downtime_s": self.downtime_s}
-        return own | vars(self.ledger)
+        return own | vars(self.balance)
 
     def restore(self, state: dict[str, Array]) -> None:
         for name, array in self.state().items():
@@ -75,13 +77,15 @@ class Storage:
 
     def spend_on_radio(self, row: int, energy_j: float) -> None:
         self.level_j[row] -= energy_j
-        self.ledger.radio_j[row] += energy_j
+        self.balance.radio_j[row] += energy_j
 
-    def _follow(self, row: int, step_s: float, stored_w: float) -> tuple[Spells, float, float]:
+    def _follow(
+        self, row: int, step_s: float, stored_w: float
+    ) -> tuple[AwakeIntervals, float, float]:
         """Takes one sensor through a step, from each switch to the next."""
         level, dark = float(self.level_j[row]), bool(self.dark[row])
         now, leaked_j = 0.0, 0.0
-        spells: Spells = []
+        intervals: AwakeIntervals = []
         for switches in range(_MOST_SWITCHES + 1):
             last = switches == _MOST_SWITCHES
             dark = dark or last
@@ -92,7 +96,7 @@ class Storage:
             until_s = max(0.0, (target - level) / net_w) if heading_there else np.inf
             span_s = min(until_s, step_s - now)
             if not dark:
-                spells.append((now, now + span_s))
+                intervals.append((now, now + span_s))
             level = max(0.0, level + net_w * span_s)
             leaked_j += leak_w * span_s
             now += span_s
@@ -101,4 +105,4 @@ class Storage:
             dark = not dark
         self.dark = self.dark.copy()  # reports already sent share the old array
         self.dark[row] = dark
-        return spells, level, leaked_j
+        return intervals, level, leaked_j

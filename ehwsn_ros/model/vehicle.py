@@ -5,7 +5,7 @@ import re
 from dataclasses import dataclass
 from typing import Any
 
-from ehwsn_ros.model.rover_interface import Interface
+from ehwsn_ros.model.rover_interface import RoverInterface
 from ehwsn_ros.model.site import Point
 from ehwsn_ros.model.validation import number
 
@@ -58,7 +58,7 @@ class Rover:
     radius_m: float
     role: str  # "charger", "sink" or "both"
     depot: Point
-    interface: Interface
+    interface: RoverInterface
 
     @property
     def slug(self) -> str:

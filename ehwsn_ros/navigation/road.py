@@ -8,7 +8,7 @@ import numpy as np
 
 from ehwsn_ros.model.site import Point
 from ehwsn_ros.model.vehicle import Vehicle
-from ehwsn_ros.navigation.roadmap import Path, Roadmap
+from ehwsn_ros.navigation.roadmap import Polyline, Roadmap
 
 _CUTS = np.linspace(1, 0.1, 10)  # of the widest
 
@@ -17,8 +17,8 @@ def road_path(
     roadmap: Roadmap,
     vehicle: Vehicle,
     corners: Sequence[Point],
-    detour: Callable[[Path], Path] = lambda path: path,
-) -> Path | None:
+    detour: Callable[[Polyline], Polyline] = lambda path: path,
+) -> Polyline | None:
     """It goes round an obstacle between two corners. None if no path joins them."""
     points, slack_m, joints = [corners[0]], list[float](), list[int]()
     for start, end in pairwise(corners):
@@ -32,7 +32,7 @@ def road_path(
     widest_m = max(2 * vehicle.speed_mps / vehicle.turn_rate_radps, 0.5)
     for at in joints[:-1]:
         slack_m[at - 1] = _room_m(roadmap, points[at - 1 : at + 2], widest_m)
-    return Path(tuple(points), tuple(slack_m[:-1]))
+    return Polyline(tuple(points), tuple(slack_m[:-1]))
 
 
 def _room_m(roadmap: Roadmap, bend: Sequence[Point], widest_m: float) -> float:

@@ -20,7 +20,7 @@ GRAZE_M = 1e-4  # paths run along the grown obstacles' edges, which must not cou
 _PARKING_GAP_M = 0.02
 
 
-class Path(NamedTuple):
+class Polyline(NamedTuple):
     """A polyline. Each inner point may be rounded off over `slack_m` to either side."""
 
     points: tuple[Point, ...]
@@ -140,10 +140,10 @@ class Roadmap:
         lengths = sight[seen, None] + self.between_m[seen]
         return lengths.min(axis=0), seen[lengths.argmin(axis=0)]
 
-    def _path(self, start: Point, end: Point) -> Path | None:
+    def _path(self, start: Point, end: Point) -> Polyline | None:
         """The shortest path between two free places, or None if there is none."""
         if self.is_clear(np.array([start]), np.array([end]))[0]:
-            return Path((start, end), ())
+            return Polyline((start, end), ())
         reach, first = self.reach_m(start)
         lengths = reach + self.sight_m(end)
         if not np.isfinite(lengths).any():
@@ -154,7 +154,7 @@ class Roadmap:
         chain.reverse()
         # A mitre overshoots the true, round clearance by this much along each of its edges.
         slack = (self.site.clearance_m * math.tan(self.bend_rad[c] / 2) for c in chain)
-        return Path((start, *(as_point(self.corners[c]) for c in chain), end), tuple(slack))
+        return Polyline((start, *(as_point(self.corners[c]) for c in chain), end), tuple(slack))
 
 
 @lru_cache(maxsize=16)

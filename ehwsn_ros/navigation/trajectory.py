@@ -4,10 +4,10 @@ import math
 from functools import lru_cache
 from itertools import pairwise
 
-from ehwsn_ros.model.leg import Leg, Piece, Run, wrap
+from ehwsn_ros.model.leg import Leg, Segment, Stretch, wrap
 from ehwsn_ros.model.site import Pose
 from ehwsn_ros.model.vehicle import Vehicle
-from ehwsn_ros.navigation.roadmap import Path
+from ehwsn_ros.navigation.roadmap import Polyline
 
 SAME_PLACE_M = 1e-3
 _TIGHTEST_ARC_M = 0.25  # below this radius, stopping to turn is quicker and steadier
@@ -24,18 +24,18 @@ def corner_allowance_s(vehicle: Vehicle, angle_rad: float) -> float:
 
 
 @lru_cache(maxsize=20_000)
-def leg_along(path: Path, vehicle: Vehicle) -> Leg:
-    runs = _shape(path, rounded=vehicle.turn_rate_radps != math.inf)
+def leg_along(path: Polyline, vehicle: Vehicle) -> Leg:
+    stretches = _shape(path, rounded=vehicle.turn_rate_radps != math.inf)
     return Leg(
         end=path.points[-1],
-        runs=runs,
-        length_m=sum(piece.length_m for run in runs for piece in run),
-        run_s=tuple(_run_s(run, vehicle) for run in runs),
+        stretches=stretches,
+        length_m=sum(segment.length_m for stretch in stretches for segment in stretch),
+        stretch_s=tuple(_stretch_s(stretch, vehicle) for stretch in stretches),
         turn_rate_radps=vehicle.turn_rate_radps,
     )
 
 
-def _shape(path: Path, *, rounded: bool) -> tuple[Run, ...]:
+def _shape(path: Polyline, *, rounded: bool) -> tuple[Stretch, ...]:
     points, slack = [path.points[0]], []
     for point, room in zip(path.points[1:], (*path.slack_m, 0.0), strict=True):
         if math.dist(point, points[-1]) > SAME_PLACE_M:
@@ -44,11 +44,11 @@ def _shape(path: Path, *, rounded: bool) -> tuple[Run, ...]:
     lengths = [math.dist(a, b) for a, b in pairwise(points)]
     yaws = [math.atan2(b[1] - a[1], b[0] - a[0]) for a, b in pairwise(points)]
 
-    runs: list[Run] = []
-    pieces: list[Piece] = []
+    stretches: list[Stretch] = []
+    segments: list[Segment] = []
     entered = 0.0  # how much of this segment the arc before it has used
     for i, (length, yaw) in enumerate(zip(lengths, yaws, strict=True)):
-        line = Piece(Pose(*points[i], yaw), length)
+        line = Segment(Pose(*points[i], yaw), length)
         turn, cut, stops = 0.0, 0.0, True
         if i + 1 < len(lengths):
             turn = wrap(yaws[i + 1] - yaw)
@@ -58,32 +58,34 @@ def _shape(path: Path, *, rounded: bool) -> tuple[Run, ...]:
             elif rounded and room / math.tan(abs(turn) / 2) >= _TIGHTEST_ARC_M:
                 cut, stops = room, False
         if length - entered - cut > 1e-9:
-            pieces.append(Piece(line.pose_at(entered), length - entered - cut))
+            segments.append(Segment(line.pose_at(entered), length - entered - cut))
         if cut:
             radius = cut / math.tan(turn / 2)
-            pieces.append(Piece(line.pose_at(length - cut), radius * turn, 1 / radius))
+            segments.append(Segment(line.pose_at(length - cut), radius * turn, 1 / radius))
         if stops:
-            runs.append(tuple(pieces))
-            pieces = []
+            stretches.append(tuple(segments))
+            segments = []
         entered = cut
-    return tuple(runs)
+    return tuple(stretches)
 
 
-def _run_s(run: Run, vehicle: Vehicle) -> float:
+def _stretch_s(stretch: Stretch, vehicle: Vehicle) -> float:
     """The quickest rest-to-rest time within the limits, and the time lost settling."""
-    tops = [piece.top_speed_mps(vehicle) for piece in run]
-    arcs = sum(piece.curvature != 0 for piece in run)
+    tops = [segment.top_speed_mps(vehicle) for segment in stretch]
+    arcs = sum(segment.curvature != 0 for segment in stretch)
     total = vehicle.settle_s * (1 + _SETTLE_SHARE_PER_ARC * arcs)
     accel = vehicle.accel_mps2
     if accel == math.inf:
-        return total + sum(piece.length_m / top for piece, top in zip(run, tops, strict=True))
+        return total + sum(
+            segment.length_m / top for segment, top in zip(stretch, tops, strict=True)
+        )
     joints = [0.0, *(min(pair) for pair in pairwise(tops)), 0.0]
-    for i, piece in enumerate(run):
-        joints[i + 1] = min(joints[i + 1], math.sqrt(joints[i] ** 2 + 2 * accel * piece.length_m))
-    for i, piece in reversed(list(enumerate(run))):
-        joints[i] = min(joints[i], math.sqrt(joints[i + 1] ** 2 + 2 * accel * piece.length_m))
-    for piece, top, (entry, leave) in zip(run, tops, pairwise(joints), strict=True):
-        peak = min(top, math.sqrt(accel * piece.length_m + (entry**2 + leave**2) / 2))
+    for i, segment in enumerate(stretch):
+        joints[i + 1] = min(joints[i + 1], math.sqrt(joints[i] ** 2 + 2 * accel * segment.length_m))
+    for i, segment in reversed(list(enumerate(stretch))):
+        joints[i] = min(joints[i], math.sqrt(joints[i + 1] ** 2 + 2 * accel * segment.length_m))
+    for segment, top, (entry, leave) in zip(stretch, tops, pairwise(joints), strict=True):
+        peak = min(top, math.sqrt(accel * segment.length_m + (entry**2 + leave**2) / 2))
         ramps_m = (2 * peak**2 - entry**2 - leave**2) / (2 * accel)
-        total += (2 * peak - entry - leave) / accel + (piece.length_m - ramps_m) / peak
+        total += (2 * peak - entry - leave) / accel + (segment.length_m - ramps_m) / peak
     return total

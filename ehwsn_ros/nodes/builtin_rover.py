@@ -13,14 +13,14 @@ from ehwsn_ros.ros.runtime.topics import builtin_rover_topics
 from ehwsn_ros.simulation.rover import WheeledRover
 
 
-class BuiltinRover(ActorNode):
+class BuiltinRoverNode(ActorNode):
     def __init__(self) -> None:
         super().__init__("builtin_rover", of_a_rover=True, lockstep=True)
         speed = self.setting("speed", 100.0, "At most this many simulated seconds a second.")
-        self._rover, self._slate, time_s = WheeledRover(self.scenario), self.slate(), 0.0
-        if self._slate and self._slate.values:
-            self._rover.restore(self._slate.values)
-            time_s = next_multiple(self._slate.values[0], 1.0)  # no node can have got further
+        self._rover, self._checkpoint, time_s = WheeledRover(self.scenario), self.checkpoint(), 0.0
+        if self._checkpoint and self._checkpoint.values:
+            self._rover.restore(self._checkpoint.values)
+            time_s = next_multiple(self._checkpoint.values[0], 1.0)  # no node can have got further
         self.topics |= builtin_rover_topics(self.scenario)
         self.attach(self._rover, sends=(Odometry, BatteryLevel))
         self._keeper: LockstepClock | None = None
@@ -30,8 +30,8 @@ class BuiltinRover(ActorNode):
             self.join(time_s=time_s)
 
     def after_step(self) -> None:
-        if self._slate:
-            self._slate.write(self._rover.state())
+        if self._checkpoint:
+            self._checkpoint.write(self._rover.state())
 
     def end_turn(self, done: TurnDone) -> None:
         if self._keeper is None:
@@ -49,4 +49,4 @@ class BuiltinRover(ActorNode):
 
 
 if __name__ == "__main__":
-    run(BuiltinRover)
+    run(BuiltinRoverNode)

@@ -4,9 +4,9 @@ import time
 from typing import Any
 
 from ehwsn_ros.mission.control.drive import GoalDrive
-from ehwsn_ros.mission.control.path_follower import Steering
-from ehwsn_ros.mission.control.safety_monitor import Guard
-from ehwsn_ros.mission.control.tour_executor import Pilot
+from ehwsn_ros.mission.control.path_follower import PathFollower
+from ehwsn_ros.mission.control.safety_monitor import SafetyMonitor
+from ehwsn_ros.mission.control.tour_executor import TourExecutor
 from ehwsn_ros.model.messages import (
     ChargerCommand,
     CollectionCommand,
@@ -32,20 +32,22 @@ _SETTLE_S = 5.0  # a real rover comes to rest, and the watchdog lets go of it
 _BUILTIN_POSE_S = 2.0  # at rest, the built-in rover reports once a second
 
 
-class Controller(ActorNode):
+class ControllerNode(ActorNode):
     def __init__(self) -> None:
         super().__init__("controller", of_a_rover=True)
         self.scenario, kind = with_rover(self, self.scenario)
         link, builtin = self.scenario.interface, self.lockstep or kind == "builtin"
         self._until_finished = self.setting("until_finished", False, "End when the mission does.")
-        drive = GoalDrive(link.nav2_grace_s) if kind == "nav2" else Steering(self.scenario.rover)
-        self._pilot = Pilot(self.scenario, drive, self._guard(builtin=builtin))
+        drive = (
+            GoalDrive(link.nav2_grace_s) if kind == "nav2" else PathFollower(self.scenario.rover)
+        )
+        self._executor = TourExecutor(self.scenario, drive, self._safety(builtin=builtin))
         self._link: RoverLink | None = None
         self._closing = self._restarted = False
         if builtin:
             self.topics |= builtin_rover_topics(self.scenario)
         sends = (RoverState, ChargerCommand, CollectionCommand, SensorSchedules, Velocity)
-        self.attach(self._pilot, sends)
+        self.attach(self._executor, sends)
         action = self.full_name(ACTION, self.scenario.rover)
         self._tours = TourServer(self, action, self.deliver)
         self._emergency = EmergencyStop(self, self.deliver)
@@ -53,19 +55,19 @@ class Controller(ActorNode):
             watched = self.setting("needs_watchdog", False, "Stand still unless a watchdog runs.")
             self._link = RoverLink(self, nav2=kind == "nav2", needs_watchdog=watched)
             self.every(_CHARGER_EVERY_S, self._repeat_charger)
-        self._slate = self.slate()
-        if self._slate and self._slate.values:
-            self._restore(*self._slate.values)
+        self._checkpoint = self.checkpoint()
+        if self._checkpoint and self._checkpoint.values:
+            self._restore(*self._checkpoint.values)
         if self._link is not None:
             self._link.check()
         self.join(action)
 
-    def _guard(self, *, builtin: bool) -> Guard:
+    def _safety(self, *, builtin: bool) -> SafetyMonitor:
         if self.lockstep:
-            return Guard(self.scenario.boundary)  # no message is ever late in lockstep
+            return SafetyMonitor(self.scenario.boundary)  # no message is ever late in lockstep
         link = self.scenario.interface
         speed = self.setting("speed", 1.0, "How fast simulated time runs; it stretches time-outs.")
-        return Guard(
+        return SafetyMonitor(
             self.scenario.boundary,
             pose_timeout_s=_BUILTIN_POSE_S if builtin else link.pose_timeout_s * max(1, speed),
             dispatcher_timeout_s=link.dispatcher_timeout_s * max(1, speed),
@@ -75,9 +77,9 @@ class Controller(ActorNode):
     def _restore(self, battery_j: float, distance_m: float, stopped: float, *place: float) -> None:
         """Each `deliver` may cause a step, which writes the slate, so the numbers go in first."""
         self._restarted = True
-        self._pilot.own.restore(battery_j, distance_m)
+        self._executor.estimate.restore(battery_j, distance_m)
         if self._link is not None and place:
-            self._link.locator.restore(place)
+            self._link.localizer.restore(place)
         if stopped:
             self._emergency.restore()
         if self._link is not None:
@@ -93,9 +95,9 @@ class Controller(ActorNode):
             self._restarted, name = False, self.scenario.rover.name
             self.send(ChargerCommand(self.now_s, name, ""))
             self.send(CollectionCommand(self.now_s, name, self.now_s))
-        if self._slate:
-            own, place = self._pilot.own, self._link.locator.state() if self._link else ()
-            self._slate.write((own.battery_j, own.distance_m, self._emergency.engaged, *place))
+        if self._checkpoint:
+            own, place = self._executor.estimate, self._link.localizer.state() if self._link else ()
+            self._checkpoint.write((own.battery_j, own.distance_m, self._emergency.engaged, *place))
 
     def is_due(self) -> bool:
         return True  # silence is news too
@@ -108,7 +110,7 @@ class Controller(ActorNode):
             for message in inbox
         )
         if self._link is not None:
-            busy = self._pilot.phase != Phase.IDLE
+            busy = self._executor.phase != Phase.IDLE
             self._link.keep_up(busy=busy, must_stand=self._emergency.engaged)
 
     def send(self, message: Any) -> None:
@@ -122,12 +124,12 @@ class Controller(ActorNode):
             self._tours.report(message)
 
     def faults(self) -> list[str]:
-        return super().faults() or list(filter(None, [self._pilot.hold]))
+        return super().faults() or list(filter(None, [self._executor.hold]))
 
     def close(self) -> None:
         """Spins a little longer, so that the stop is repeated and the goals are answered."""
         self._closing, until_s = True, time.monotonic() + _LAST_WORDS_S
-        for message in self._pilot.shut_down(self.now_s):
+        for message in self._executor.shut_down(self.now_s):
             self.send(message)
         while time.monotonic() < until_s:
             self.executor.spin_once(0.02)
@@ -137,9 +139,9 @@ class Controller(ActorNode):
 
     def _repeat_charger(self) -> None:
         """Charger hardware can then switch itself off when we fall silent."""
-        if self._pilot.charging:
-            self.send(ChargerCommand(self.now_s, self.scenario.rover.name, self._pilot.charging))
+        if self._executor.charging:
+            self.send(ChargerCommand(self.now_s, self.scenario.rover.name, self._executor.charging))
 
 
 if __name__ == "__main__":
-    run(Controller)
+    run(ControllerNode)

@@ -14,16 +14,16 @@ from ehwsn_ros.io.run import run_db
 from ehwsn_ros.io.run.folder import claim, share
 from ehwsn_ros.io.run.recorder import Recorder
 from ehwsn_ros.mission.dispatch.dispatcher import LOST_AFTER_S, Dispatcher
-from ehwsn_ros.mission.solver_request import Question
+from ehwsn_ros.mission.solver_request import SolverRequest
 from ehwsn_ros.model import messages as m
-from ehwsn_ros.model.messages import MissionState, Order
+from ehwsn_ros.model.messages import MissionState, OperatorCommand
 from ehwsn_ros.model.schedules import DRIVE_BY, Score
 from ehwsn_ros.report.page import write_report
 from ehwsn_ros.ros.conversion.mission_messages import tour_goal
 from ehwsn_ros.ros.runtime.actor_node import ActorNode
 from ehwsn_ros.ros.runtime.node import run
-from ehwsn_ros.ros.rviz.mission_view import FieldView
-from ehwsn_ros.ros.services.solver_client import Asker
+from ehwsn_ros.ros.rviz.mission_view import MissionView
+from ehwsn_ros.ros.services.solver_client import SolverClient
 from ehwsn_ros.ros.services.tour_server import ACTION
 from ehwsn_ros.simulation.baseline import without_rover
 
@@ -46,16 +46,16 @@ class DispatcherNode(ActorNode):
             self._dispatcher.carry_on(self._recorder.progress)
         sends = (m.MissionStatus, m.Event, m.Receipt)
         self.attach(self._dispatcher, sends, also=(m.GatewayEvent, m.SchedulerEvent, Score))
-        self._asker = Asker(self, self.answer, slots=DRIVE_BY in self.scenario.schedulers)
+        self._solvers = SolverClient(self, self.answer, slots=DRIVE_BY in self.scenario.schedulers)
         self._actions = {
             rover.name: self.full_name(ACTION, rover) for rover in self.scenario.rovers
         }
         self._controllers = {
             rover: ActionClient(self, ExecuteTour, name) for rover, name in self._actions.items()
         }
-        for order in (Order.PAUSE, Order.RESUME, Order.RETURN_HOME):
+        for order in (OperatorCommand.PAUSE, OperatorCommand.RESUME, OperatorCommand.RETURN_HOME):
             self.create_service(Trigger, order.value, partial(self._on_order, order))
-        self._view = FieldView(self, self.scenario)
+        self._view = MissionView(self, self.scenario)
         self._rovers: dict[str, m.RoverState] = {}
         self._early: list[Any] = []  # what a gateway said before the mission began
         self._reminded_s = self._saved_s = time.monotonic()
@@ -100,9 +100,9 @@ class DispatcherNode(ActorNode):
 
     def send(self, message: Any) -> None:
         self._recorder.record(message)
-        if isinstance(message, Question):
+        if isinstance(message, SolverRequest):
             self.owed = True
-            self._asker.ask(message)
+            self._solvers.ask(message)
         elif isinstance(message, m.Tour):
             self._save()  # no rover sets out on a tour that a restart would forget
             self._controllers[message.rover].send_goal_async(tour_goal(message))
@@ -141,7 +141,7 @@ class DispatcherNode(ActorNode):
         """A fleet that is under way carries on with whichever rovers there are."""
         progress, fresh = self._recorder.progress, not self._recorder.has_begun
         present = {
-            **dict.fromkeys(self._asker.absent, False),
+            **dict.fromkeys(self._solvers.absent, False),
             "the gateway": self.count_publishers(self.resolve_topic_name("sensor_states")),
             "the first /clock": self.lockstep or self.now_s,
         }
@@ -160,13 +160,13 @@ class DispatcherNode(ActorNode):
         self._dispatcher.detail = "; ".join(self.faults())
         if not self._dispatcher.detail:
             self.destroy_timer(self._starter)
-            self.deliver(Order.START)
+            self.deliver(OperatorCommand.START)
             self.join(time_s=self._recorder.progress.latest_s if self._recorder.progress else 0.0)
         elif time.monotonic() > self._reminded_s + _REMIND_EVERY_S:
             self._reminded_s = time.monotonic()
             self.get_logger().warning(self._dispatcher.detail)
 
-    def _on_order(self, order: Order, _request: Any, response: Any) -> Any:
+    def _on_order(self, order: OperatorCommand, _request: Any, response: Any) -> Any:
         self.deliver(order)
         response.success, response.message = True, f"{order.value} is accepted"
         return response

@@ -2,29 +2,35 @@
 
 from typing import Any
 
-from ehwsn_ros.gateways.persistent_field import KeptField
+from ehwsn_ros.gateways.persistent_field import PersistentField
 from ehwsn_ros.io.run.folder import FIELD
 from ehwsn_ros.model.messages import ChargeReport, ChargingRequest, Readings, SensorStates
 from ehwsn_ros.ros.runtime.actor_node import ActorNode
 from ehwsn_ros.ros.runtime.node import PackageNode, run
 from ehwsn_ros.ros.runtime.parameters import scenario_of
-from ehwsn_ros.simulation.field import Field
+from ehwsn_ros.simulation.field import SimulatedField
 
 _REAL_TIME_PERIOD_S = 5.0
 
 
-class SimulatedGateway(ActorNode):
+class SimulatedGatewayNode(ActorNode):
     tick_s = 0.1
 
     def __init__(self) -> None:
         super().__init__("gateway")
-        field = Field(self.scenario) if self.lockstep else Field(self.scenario, _REAL_TIME_PERIOD_S)
-        self._kept = KeptField(field, self.folder / FIELD) if self.folder else None
-        self.attach(self._kept or field, (SensorStates, ChargingRequest, ChargeReport, Readings))
-        self.join(time_s=self._kept.time_s if self._kept else 0.0)
+        field = (
+            SimulatedField(self.scenario)
+            if self.lockstep
+            else SimulatedField(self.scenario, _REAL_TIME_PERIOD_S)
+        )
+        self._persistent = PersistentField(field, self.folder / FIELD) if self.folder else None
+        self.attach(
+            self._persistent or field, (SensorStates, ChargingRequest, ChargeReport, Readings)
+        )
+        self.join(time_s=self._persistent.time_s if self._persistent else 0.0)
 
     def figures(self) -> dict[str, Any]:
-        return {"awaiting_receipt": self._kept.waiting} if self._kept else {}
+        return {"awaiting_receipt": self._persistent.waiting} if self._persistent else {}
 
 
 def gateway() -> PackageNode:
@@ -33,10 +39,10 @@ def gateway() -> PackageNode:
     real = "gateway" in scenario_of(reader).document
     reader.destroy_node()
     if not real:
-        return SimulatedGateway()
-    from ehwsn_ros.nodes.real_gateway import RealGateway
+        return SimulatedGatewayNode()
+    from ehwsn_ros.nodes.real_gateway import RealGatewayNode
 
-    return RealGateway()
+    return RealGatewayNode()
 
 
 if __name__ == "__main__":

@@ -11,19 +11,19 @@ from ehwsn_ros.ros.conversion.geometry import points_from
 from ehwsn_ros.ros.runtime.node import PackageNode, run
 from ehwsn_ros.ros.runtime.topics import latched
 from ehwsn_ros.ros.rviz import markers
-from ehwsn_ros.ros.services.solver_server import Services
-from ehwsn_ros.ros.services.workers import Workers
+from ehwsn_ros.ros.services.solver_server import SolverServer
+from ehwsn_ros.ros.services.workers import WorkerPool
 from ehwsn_ros.srv import PlanChargingTour, PlanCollectionTour
 
 
-class Planner(PackageNode):
+class PlannerNode(PackageNode):
     def __init__(self) -> None:
         super().__init__("planner")
         self._path = self.create_publisher(Path, "planned_path", latched())
         self._markers = self.create_publisher(MarkerArray, "planned_stops", latched())
         self._stops: dict[str, Marker] = {}
-        preload = [plan_messages.__name__, Services.__module__, latched.__module__]
-        self._solver = Services(self, Workers(preload, first_in_thread=True))
+        preload = [plan_messages.__name__, SolverServer.__module__, latched.__module__]
+        self._solver = SolverServer(self, WorkerPool(preload, first_in_thread=True))
         for service, name, solve, rgb in (
             (PlanChargingTour, "plan_charging_tour", plan_messages.charging_response, markers.RED),
             (
@@ -49,4 +49,4 @@ class Planner(PackageNode):
 
 
 if __name__ == "__main__":
-    run(Planner)
+    run(PlannerNode)

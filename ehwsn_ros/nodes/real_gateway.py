@@ -9,7 +9,7 @@ from ehwsn_ros.ros.runtime.actor_node import ActorNode
 from ehwsn_ros.ros.runtime.node import run
 
 
-class RealGateway(ActorNode):
+class RealGatewayNode(ActorNode):
     tick_s = 0.05
     default_out = "runs/mission"
 
@@ -50,4 +50,4 @@ class RealGateway(ActorNode):
 
 
 if __name__ == "__main__":
-    run(RealGateway)
+    run(RealGatewayNode)

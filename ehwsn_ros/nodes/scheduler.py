@@ -3,28 +3,36 @@
 from functools import partial
 from typing import Any
 
-from ehwsn_ros.mission.sensor_scheduling.adapters import has_duties
-from ehwsn_ros.mission.sensor_scheduling.scheduler import Rota
-from ehwsn_ros.mission.solver_request import Answer, Failure, Question, answer_to
+from ehwsn_ros.mission.sensor_scheduling.adapters import has_sensor_schedulers
+from ehwsn_ros.mission.sensor_scheduling.scheduler import SensorScheduler
+from ehwsn_ros.mission.solver_request import (
+    SolverFailure,
+    SolverRequest,
+    SolverResponse,
+    solve_request,
+)
 from ehwsn_ros.model.messages import SchedulerEvent
 from ehwsn_ros.model.schedules import Score, SensorSchedules
 from ehwsn_ros.ros.conversion import schedule_messages
 from ehwsn_ros.ros.runtime.actor_node import ActorNode
 from ehwsn_ros.ros.runtime.node import run
-from ehwsn_ros.ros.services.solver_server import Services
-from ehwsn_ros.ros.services.workers import Workers
+from ehwsn_ros.ros.services.solver_server import SolverServer
+from ehwsn_ros.ros.services.workers import WorkerPool
 from ehwsn_ros.scheduling.families import FAMILIES
 
 
-class Scheduler(ActorNode):
+class SchedulerNode(ActorNode):
     tick_s = 0.25
 
     def __init__(self) -> None:
         super().__init__("scheduler")
         modules = [family.module for family in FAMILIES.values()]
-        workers = Workers([*modules, schedule_messages.__name__, ActorNode.__module__])
-        self._solver, self._on_duty = Services(self, workers), has_duties(self.scenario)
-        if self._on_duty or self.folder is None:
+        workers = WorkerPool([*modules, schedule_messages.__name__, ActorNode.__module__])
+        self._solver, self._in_mission = (
+            SolverServer(self, workers),
+            has_sensor_schedulers(self.scenario),
+        )
+        if self._in_mission or self.folder is None:
             workers.warm_up()
         for kind, family in FAMILIES.items():
             self._solver.offer(
@@ -33,19 +41,19 @@ class Scheduler(ActorNode):
                 partial(schedule_messages.scheduled, kind),
                 read=partial(schedule_messages.problem_from, kind),
             )
-        if self._on_duty:
-            self.attach(Rota(self.scenario), (SensorSchedules, Score, SchedulerEvent))
+        if self._in_mission:
+            self.attach(SensorScheduler(self.scenario), (SensorSchedules, Score, SchedulerEvent))
             self.join()
 
     def send(self, message: Any) -> None:
-        if isinstance(message, Question):
+        if isinstance(message, SolverRequest):
             self.owed = True
-            self._solver.start(self._on_answer, answer_to, message)
+            self._solver.start(self._on_answer, solve_request, message)
         else:
             super().send(message)
 
     def faults(self) -> list[str]:
-        return super().faults() if self._on_duty else []
+        return super().faults() if self._in_mission else []
 
     def figures(self) -> dict[str, Any]:
         return self._solver.counts
@@ -55,8 +63,10 @@ class Scheduler(ActorNode):
         super().close()
 
     def _on_answer(self, answer: Any) -> None:
-        self.answer(Answer(Failure(repr(answer))) if isinstance(answer, Exception) else answer)
+        self.answer(
+            SolverResponse(SolverFailure(repr(answer))) if isinstance(answer, Exception) else answer
+        )
 
 
 if __name__ == "__main__":
-    run(Scheduler)
+    run(SchedulerNode)

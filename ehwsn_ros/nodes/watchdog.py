@@ -12,7 +12,7 @@ from ehwsn_ros.model.messages import ChargerCommand
 from ehwsn_ros.model.motion import Velocity
 from ehwsn_ros.msg import Heartbeat
 from ehwsn_ros.ros.conversion.geometry import seconds, stamp
-from ehwsn_ros.ros.rover.cmd_vel import Wheels
+from ehwsn_ros.ros.rover.cmd_vel import CmdVelPublisher
 from ehwsn_ros.ros.rover.rover_link import HEARTBEAT_TOPIC
 from ehwsn_ros.ros.runtime.node import PackageNode, run
 from ehwsn_ros.ros.runtime.parameters import own_view, scenario_of, with_rover
@@ -22,15 +22,15 @@ _SILENCE_S, _TICK_S = 0.3, 0.025
 _INSIST_S = 3.0  # after that, someone else may drive
 
 
-class Watchdog(PackageNode):
+class WatchdogNode(PackageNode):
     def __init__(self) -> None:
         super().__init__("watchdog")
         scenario, kind = with_rover(self, own_view(self, scenario_of(self)))
         link, self._name = scenario.interface, scenario.rover.name
         self._topic = mission_topics(scenario)[ChargerCommand]
         self._charger = self.create_publisher(self._topic.ros_type, self._topic.name, latched())
-        self._wheels = None if kind == "nav2" else Wheels(self, link)
-        if self._wheels is None:
+        self._cmd_vel = None if kind == "nav2" else CmdVelPublisher(self, link)
+        if self._cmd_vel is None:
             self._nav2 = self.create_client(CancelGoal, f"{link.nav2_action}/_action/cancel_goal")
         self._armed = False
         self.every(0.2, self._arm)
@@ -49,7 +49,7 @@ class Watchdog(PackageNode):
 
     def _arm(self) -> None:
         """The controller waits for our subscription, so it comes once we could stop the rover."""
-        able = self._wheels.is_heard() if self._wheels else self._nav2.service_is_ready()
+        able = self._cmd_vel.is_heard() if self._cmd_vel else self._nav2.service_is_ready()
         if able and not self._armed:
             self._armed = True
             self.create_subscription(Heartbeat, HEARTBEAT_TOPIC, self._on_beat, 1)
@@ -70,11 +70,11 @@ class Watchdog(PackageNode):
         """Stamps run on from the controller's, so this node needs no /clock of its own."""
         now_s = seconds(self._beat.stamp) + time.monotonic() - self._heard_s
         self._charger.publish(self._topic.to_ros(ChargerCommand(now_s, self._name, "")))
-        if self._wheels is None:
+        if self._cmd_vel is None:
             self._nav2.call_async(CancelGoal.Request())  # a blank request cancels every goal
         else:
-            self._wheels.command(Velocity(now_s), stamp(now_s))
+            self._cmd_vel.command(Velocity(now_s), stamp(now_s))
 
 
 if __name__ == "__main__":
-    run(Watchdog)
+    run(WatchdogNode)

@@ -62,12 +62,12 @@ class Trip:
         times[np.ix_(usable, usable)] = table.between(everything[usable])
         return times
 
-    def allowance(self) -> "Allowance":
-        return Allowance(self.vehicle, self.budget_s, self.battery_j)
+    def budget(self) -> "Budget":
+        return Budget(self.vehicle, self.budget_s, self.battery_j)
 
 
 @dataclass(frozen=True)
-class Allowance:
+class Budget:
     """The time and energy that a tour has left. Its methods take numbers or arrays."""
 
     vehicle: Vehicle
@@ -99,7 +99,7 @@ class Allowance:
         )
         return float(shares[0]), float(shares[1])
 
-    def after(self, travel_s: float, dwell_s: float, *, charging: bool = False) -> "Allowance":
+    def after(self, travel_s: float, dwell_s: float, *, charging: bool = False) -> "Budget":
         return replace(
             self,
             time_s=self.time_s - travel_s - dwell_s,

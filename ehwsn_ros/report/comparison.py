@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 from matplotlib.figure import Figure
 
-from ehwsn_ros.experiments.study import NO_POLICY, Outcome
+from ehwsn_ros.experiments.study import NO_POLICY, ArmResult
 
 _PANELS = (
     ("dark_share", 100, "sensor time spent dark (%)"),
@@ -15,7 +15,7 @@ _PANELS = (
 )
 
 
-def draw_comparison(found: Sequence[Outcome], dark_share: float, path: Path) -> None:
+def draw_comparison(found: Sequence[ArmResult], dark_share: float, path: Path) -> None:
     figure = Figure(figsize=(12, 4), layout="constrained")
     policies = list(dict.fromkeys(arm.policy for arm in found))
     for axes, (name, scale, label) in zip(figure.subplots(1, 3), _PANELS, strict=True):

@@ -12,7 +12,7 @@ from ehwsn_ros.scheduling.deadline import Deadline
 _OPTIMAL, _INFEASIBLE = 0, 2
 
 
-class Found(NamedTuple):
+class MilpResult(NamedTuple):
     values: Array | None  # None: it found no solution
     bound: float  # no solution gains more: inf if unknown, and -inf if there is no solution
     optimal: bool  # to within `gap`
@@ -28,10 +28,10 @@ def maximise(
     highest: Array | float = 1.0,
     gap: float = 1e-6,
     most_nodes: int | None = None,
-) -> Found:
+) -> MilpResult:
     """Unlike the deadline, `most_nodes` ends the search at the same point on every run."""
     if deadline.passed():
-        return Found(None, np.inf, False)
+        return MilpResult(None, np.inf, False)
     options = {"time_limit": deadline.left_s, "mip_rel_gap": gap}
     whole = np.broadcast_to(whole, len(gains))
     result = milp(
@@ -42,11 +42,11 @@ def maximise(
         options=options if most_nodes is None else {**options, "node_limit": most_nodes},
     )
     if result.status == _INFEASIBLE:
-        return Found(None, -np.inf, False)
+        return MilpResult(None, -np.inf, False)
     optimal = result.status == _OPTIMAL
     deadline.timed_out |= not optimal and "time limit" in result.message.lower()
     bound = result.get("mip_dual_bound") if whole.any() else None
     if bound is None or not np.isfinite(bound):
         bound = result.fun if optimal else -np.inf
     values = None if result.x is None else np.where(whole, np.round(result.x), result.x)
-    return Found(values, -float(bound), optimal)
+    return MilpResult(values, -float(bound), optimal)

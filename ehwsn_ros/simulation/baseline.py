@@ -13,9 +13,9 @@ def without_rover(scenario: Scenario, duration_s: float) -> Iterator[SensorState
 
     No gateway sends it schedules, so its sensors do as they would without.
     """
-    from ehwsn_ros.simulation.field import Field  # SciPy is slow to load
+    from ehwsn_ros.simulation.field import SimulatedField  # SciPy is slow to load
 
-    field = Field(replace(scenario, duration_s=duration_s))
+    field = SimulatedField(replace(scenario, duration_s=duration_s))
     now_s, inbox = 0.0, [MissionStatus(0.0, 0.0, MissionState.RUNNING)]
     while now_s <= duration_s or math.isclose(now_s, duration_s):
         yield from field.step(now_s, inbox)[-1:]

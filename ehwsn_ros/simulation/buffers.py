@@ -6,7 +6,7 @@ import numpy as np
 
 from ehwsn_ros.model.arrays import Array
 from ehwsn_ros.model.sensors import Sensors
-from ehwsn_ros.model.storage import Spells
+from ehwsn_ros.model.storage import AwakeIntervals
 
 _NEVER = np.iinfo(np.int64).max
 
@@ -61,17 +61,19 @@ class Buffers:
         for row in rows[sampling[rows] > 0].tolist():
             self._begin_run(row, 0)
 
-    def sample(self, start_s: float, end_s: float, dark: Array, spells: dict[int, Spells]) -> None:
-        """`dark` holds for the whole step, except for the sensors that have `spells` in it."""
+    def sample(
+        self, start_s: float, end_s: float, dark: Array, intervals: dict[int, AwakeIntervals]
+    ) -> None:
+        """`dark` holds for the whole step, except for the sensors that have `intervals` in it."""
         paused = self._sampling == 0
         self._first_beat_s += paused * (end_s - start_s)
         beats = np.ceil((end_s - self._first_beat_s) / self._period_s).astype(np.int64)
         fresh = (beats - self._beats) * ~(dark | paused)
-        for row, awake in spells.items():
+        for row, awake in intervals.items():
             fresh[row] = 0
-            for spell in [] if paused[row] else awake:
+            for interval in [] if paused[row] else awake:
                 first, last = np.ceil(
-                    (start_s + np.array(spell) - self._first_beat_s[row]) / self._period_s[row]
+                    (start_s + np.array(interval) - self._first_beat_s[row]) / self._period_s[row]
                 ).clip(self._beats[row], beats[row])
                 self._begin_run(row, int(first))
                 self._taken[row] += int(last - first)

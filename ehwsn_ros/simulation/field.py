@@ -25,16 +25,16 @@ from ehwsn_ros.model.scenario import Scenario
 from ehwsn_ros.model.schedules import SensorSchedules
 from ehwsn_ros.model.storage import Storage
 from ehwsn_ros.simulation.buffers import Buffers
-from ehwsn_ros.simulation.rover_presence import Visitor
-from ehwsn_ros.simulation.sensor_modes import Regimen
-from ehwsn_ros.simulation.uploads import Upload, Uploads
+from ehwsn_ros.simulation.rover_presence import RoverPresence
+from ehwsn_ros.simulation.sensor_modes import SensorModes
+from ehwsn_ros.simulation.uploads import RadioUploads, Upload
 
 _WITHDRAW_MARGIN = 0.1  # of capacity, above the level at which a sensor asks
 _STILL_M = 0.1
 _OVERSTAY_S = 5.0  # the charger of a controller that has died times out
 
 
-class Field:
+class SimulatedField:
     """Starts with the mission. Reports every `period_s`, and when a rover has changed anything."""
 
     listens = (MissionStatus, RoverState, ChargerCommand, CollectionCommand, SensorSchedules)
@@ -53,10 +53,10 @@ class Field:
         self._warmth = np.random.default_rng([scenario.seed, 3]).normal(0, 1, len(sensors))
         self._asking = np.zeros(len(sensors), dtype=bool)
 
-        self._visitors = {rover.name: Visitor(scenario, rover) for rover in scenario.rovers}
-        self._collectors: list[Visitor] = []
-        self._uploads = Uploads(scenario, self.storage, self._buffers)
-        self._regimen = Regimen(scenario)
+        self._presences = {rover.name: RoverPresence(scenario, rover) for rover in scenario.rovers}
+        self._collectors: list[RoverPresence] = []
+        self._uploads = RadioUploads(scenario, self.storage, self._buffers)
+        self._modes = SensorModes(scenario)
 
         self._start_s = math.inf
         self._elapsed_s = 0.0
@@ -73,8 +73,8 @@ class Field:
                 self._start_s = min(self._start_s, message.start_s)
         while is_due(self.wake_s, now_s):
             self._advance(self._next_change_s())
-            if is_due(self._regimen.next_change_s, self._elapsed_s):
-                self.storage.load_w, sampling = self._regimen.at(self._elapsed_s)
+            if is_due(self._modes.next_change_s, self._elapsed_s):
+                self.storage.load_w, sampling = self._modes.at(self._elapsed_s)
                 self._buffers.set_sampling(self._elapsed_s, sampling)
             if is_due(self._report_s, self._elapsed_s):
                 self._report()
@@ -88,7 +88,7 @@ class Field:
     def state(self) -> dict[str, Array]:
         """All that a new field needs to carry on, but for what the rovers are doing."""
         own = {"times_s": np.array([self._start_s, self._elapsed_s]), "asking": self._asking}
-        return own | self.storage.state() | self._buffers.state() | self._regimen.state()
+        return own | self.storage.state() | self._buffers.state() | self._modes.state()
 
     def restore(self, state: dict[str, Array]) -> None:
         """The sensors that were asking for a charge ask again."""
@@ -96,85 +96,85 @@ class Field:
         self._report_s, self._asking = self._elapsed_s, state["asking"]
         self.storage.restore(state)
         self._buffers.restore(state)
-        self._regimen.restore(state)
+        self._modes.restore(state)
         self._out += [self._request(row, False) for row in np.flatnonzero(self._asking).tolist()]
 
     def _next_change_s(self) -> float:
-        visits_s = (visitor.next_change_s for visitor in self._collectors)
-        return min(self._report_s, max(self._regimen.next_change_s, self._elapsed_s), *visits_s)
+        visits_s = (presence.next_change_s for presence in self._collectors)
+        return min(self._report_s, max(self._modes.next_change_s, self._elapsed_s), *visits_s)
 
     def _hear(self, message: Any, elapsed_s: float) -> None:
-        visitor = self._visitors.get(getattr(message, "rover", ""))
-        if visitor is not None and isinstance(message, RoverState):
-            self._follow(visitor, message, elapsed_s)
+        presence = self._presences.get(getattr(message, "rover", ""))
+        if presence is not None and isinstance(message, RoverState):
+            self._follow(presence, message, elapsed_s)
         elif elapsed_s == -math.inf:
             return
         elif isinstance(message, SensorSchedules):
             self._advance(elapsed_s)
             schedules = replace(message, start_s=message.start_s - self._start_s)
-            if visitor is None:
-                self._regimen.hear(schedules, elapsed_s)
+            if presence is None:
+                self._modes.hear(schedules, elapsed_s)
             else:
-                visitor.begin_pass(schedules, elapsed_s)
-        elif visitor is None:
+                presence.begin_pass(schedules, elapsed_s)
+        elif presence is None:
             return
         elif isinstance(message, CollectionCommand):
             self._advance(elapsed_s)
-            visitor.collect(message.time_s - self._start_s, message.until_s - self._start_s)
-            self._uploads.airtime_s[visitor.senders(elapsed_s)[0]] = 0
+            presence.collect(message.time_s - self._start_s, message.until_s - self._start_s)
+            self._uploads.airtime_s[presence.senders(elapsed_s)[0]] = 0
             self._list_collectors()
-        elif (row := self._sensors.rows.get(message.sensor_id)) != visitor.charging:
+        elif (row := self._sensors.rows.get(message.sensor_id)) != presence.charging:
             self._advance(elapsed_s)
-            self._switch_charger(visitor, row)
+            self._switch_charger(presence, row)
 
-    def _follow(self, visitor: Visitor, state: RoverState, elapsed_s: float) -> None:
-        here, visitor.ready_s = state.pose.point, state.ready_s - self._start_s
-        if visitor.charging is not None or visitor in self._collectors:
-            if visitor.place is not None and math.dist(here, visitor.place) <= _STILL_M:
+    def _follow(self, presence: RoverPresence, state: RoverState, elapsed_s: float) -> None:
+        here, presence.ready_s = state.pose.point, state.ready_s - self._start_s
+        if presence.charging is not None or presence in self._collectors:
+            if presence.place is not None and math.dist(here, presence.place) <= _STILL_M:
                 return
             self._advance(elapsed_s)
-        visitor.place, visitor.placed_s = here, elapsed_s
-        visitor.way = state.way - [self._start_s, 0, 0] if len(state.way) else state.way
+        presence.place, presence.placed_s = here, elapsed_s
+        presence.way = state.way - [self._start_s, 0, 0] if len(state.way) else state.way
 
     def _list_collectors(self) -> None:
         now_s = self._elapsed_s
-        for visitor in self._visitors.values():
-            visitor.keep_time(now_s)
+        for presence in self._presences.values():
+            presence.keep_time(now_s)
         self._collectors = [
-            v for v in self._visitors.values() if not is_due(v.collect_until_s, now_s)
+            v for v in self._presences.values() if not is_due(v.collect_until_s, now_s)
         ]
 
-    def _switch_charger(self, visitor: Visitor, row: int | None) -> None:
-        if (was := visitor.charging) is not None and visitor.charged_j:
+    def _switch_charger(self, presence: RoverPresence, row: int | None) -> None:
+        if (was := presence.charging) is not None and presence.charged_j:
             self._asking[was] = False
             self._out.append(
                 ChargeReport(
                     self._start_s + self._elapsed_s,
                     self._sensors.ids[was],
-                    visitor.rover.name,
-                    duration_s=self._elapsed_s - visitor.charging_since_s,
-                    energy_j=visitor.charged_j,
+                    presence.rover.name,
+                    duration_s=self._elapsed_s - presence.charging_since_s,
+                    energy_j=presence.charged_j,
                     level_j=float(self.storage.level_j[was]),
                 )
             )
-        visitor.charging, visitor.charging_since_s, visitor.charged_j = row, self._elapsed_s, 0.0
+        presence.charging, presence.charging_since_s, presence.charged_j = row, self._elapsed_s, 0.0
 
     def _advance(self, to_s: float) -> None:
         step_s = to_s - self._elapsed_s
         if step_s <= 0:
             return
         charge_w = np.zeros(len(self._sensors))
-        for visitor in self._visitors.values():
-            if visitor.charging is not None:
-                charge_w[visitor.charging] += visitor.charge_w
-                visitor.charged_j += visitor.charge_w * step_s
+        for presence in self._presences.values():
+            if presence.charging is not None:
+                charge_w[presence.charging] += presence.charge_w
+                presence.charged_j += presence.charge_w * step_s
         sun_wm2 = self._weather.irradiance_wm2(self._elapsed_s + step_s / 2)
-        spells = self.storage.advance(step_s, self._harvest_per_wm2 * sun_wm2, charge_w)
-        self._buffers.sample(self._elapsed_s, to_s, self.storage.dark, spells)
+        intervals = self.storage.advance(step_s, self._harvest_per_wm2 * sun_wm2, charge_w)
+        self._buffers.sample(self._elapsed_s, to_s, self.storage.dark, intervals)
         self._elapsed_s = to_s
         if self._collectors:
             awake_s = step_s * ~self.storage.dark
-            for row, awake in spells.items():
+            for row, awake in intervals.items():
                 awake_s[row] = sum(end - start for start, end in awake)
             uploads = self._uploads.send(self._collectors, to_s - step_s / 2, awake_s)
             self._out += map(self._readings, uploads)
@@ -203,10 +203,10 @@ class Field:
 
     def _report(self) -> None:
         storage, now_s = self.storage, self._start_s + self._elapsed_s
-        for visitor in self._visitors.values():
-            if visitor.charging is not None and self._elapsed_s > visitor.ready_s + _OVERSTAY_S:
-                self._switch_charger(visitor, None)
-        charging = {visitor.charging for visitor in self._visitors.values()}
+        for presence in self._presences.values():
+            if presence.charging is not None and self._elapsed_s > presence.ready_s + _OVERSTAY_S:
+                self._switch_charger(presence, None)
+        charging = {presence.charging for presence in self._presences.values()}
         changed = np.where(
             self._asking, storage.level_j >= self._content_j, storage.level_j < self._ask_j
         )
@@ -218,7 +218,7 @@ class Field:
             SensorStates(
                 now_s,
                 storage.level_j.copy(),
-                storage.ledger.harvested_j,
+                storage.balance.harvested_j,
                 storage.dark,
                 storage.downtime_s,
                 **self._buffers.counters(self._elapsed_s),

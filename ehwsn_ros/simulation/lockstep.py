@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterable
 from typing import Any
 
-from ehwsn_ros.mission.sensor_scheduling.adapters import has_duties
+from ehwsn_ros.mission.sensor_scheduling.adapters import has_sensor_schedulers
 from ehwsn_ros.model.actor import INSTANT_S
 from ehwsn_ros.model.scenario import Scenario
 
@@ -19,14 +19,14 @@ def is_expendable(name: str) -> bool:
     return name.endswith("/controller")
 
 
-class Turns:
+class TurnQueue:
     def __init__(self, scenario: Scenario) -> None:
         spaces = [scenario.namespace_of(rover) for rover in scenario.rovers]
         # Within one instant the world moves first, and the decisions that follow from it come last.
         self.order = [
             *(actor_name("builtin_rover", space) for space in spaces),
             "gateway",
-            *(["scheduler"] if has_duties(scenario) else []),
+            *(["scheduler"] if has_sensor_schedulers(scenario) else []),
             *(actor_name("controller", space) for space in spaces),
             "dispatcher",
         ]

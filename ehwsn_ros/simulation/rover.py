@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from ehwsn_ros.model.actor import is_due, next_multiple
-from ehwsn_ros.model.leg import Leg, Piece, wrap
+from ehwsn_ros.model.leg import Leg, Segment, wrap
 from ehwsn_ros.model.messages import ChargerCommand
 from ehwsn_ros.model.motion import BatteryLevel, DriveGoal, DriveResult, Odometry, Velocity
 from ehwsn_ros.model.scenario import Scenario
@@ -91,7 +91,7 @@ class WheeledRover(_Body):
         gap = self._wanted_mps - before
         self._speed_mps = self._wanted_mps if abs(gap) <= most else before + _within(gap, most)
         length_m, turn = (before + self._speed_mps) / 2 * step_s, self._turn_radps * step_s
-        x, y, _ = Piece(self.pose, length_m, turn / length_m if length_m else 0).pose_at(length_m)
+        x, y, _ = Segment(self.pose, length_m, turn / length_m if length_m else 0).pose_at(length_m)
         self._move(now_s, Pose(x, y, self.pose.yaw + turn), moving=moving)
 
 

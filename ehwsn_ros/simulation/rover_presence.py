@@ -12,7 +12,7 @@ from ehwsn_ros.model.site import Point
 from ehwsn_ros.model.vehicle import Rover
 
 
-class Visitor:
+class RoverPresence:
     """Times are seconds since the mission began."""
 
     def __init__(self, scenario: Scenario, rover: Rover) -> None:

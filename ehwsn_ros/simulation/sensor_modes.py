@@ -4,23 +4,23 @@ import math
 
 import numpy as np
 
-from ehwsn_ros.mission.sensor_scheduling.adapters import combined, duties_of
+from ehwsn_ros.mission.sensor_scheduling.adapters import adapters_of, combined_effect
 from ehwsn_ros.model.arrays import Array
 from ehwsn_ros.model.scenario import Scenario
 from ehwsn_ros.model.schedules import SensorSchedules
 
 
-class Regimen:
+class SensorModes:
     """Times are seconds since the mission began."""
 
     def __init__(self, scenario: Scenario) -> None:
-        self._sensors, self._duties = scenario.sensors, duties_of(scenario)
+        self._sensors, self._adapters = scenario.sensors, adapters_of(scenario)
         self._schedules: dict[str, SensorSchedules] = {}
-        self.next_change_s = 0.0 if self._duties else math.inf
+        self.next_change_s = 0.0 if self._adapters else math.inf
 
     def hear(self, schedules: SensorSchedules, now_s: float) -> None:
         """One for a scheduler that the scenario does not have means nothing to the sensors."""
-        if schedules.scheduler in self._duties:
+        if schedules.scheduler in self._adapters:
             self._schedules[schedules.scheduler], self.next_change_s = schedules, now_s
 
     def state(self) -> dict[str, Array]:
@@ -31,16 +31,16 @@ class Regimen:
         return state
 
     def restore(self, state: dict[str, Array]) -> None:
-        for kind in (kind for kind in self._duties if f"{kind}_modes" in state):
+        for kind in (kind for kind in self._adapters if f"{kind}_modes" in state):
             start_s, slot_s = state[f"{kind}_slots_s"].tolist()
             self.hear(SensorSchedules(start_s, kind, start_s, slot_s, state[f"{kind}_modes"]), 0.0)
 
     def at(self, now_s: float) -> tuple[Array, Array]:
         """Each sensor's draw, and its rate of sampling against the usual one."""
-        modes = {kind: duty.usual for kind, duty in self._duties.items()}
+        modes = {kind: adapter.usual for kind, adapter in self._adapters.items()}
         self.next_change_s = math.inf
         for kind, schedules in self._schedules.items():
             self.next_change_s = min(self.next_change_s, schedules.next_change_s(now_s))
             if (scheduled := schedules.modes_at(now_s)) is not None:
                 modes[kind] = scheduled
-        return combined(self._sensors, (self._duties[k].effect(modes[k]) for k in modes))
+        return combined_effect(self._sensors, (self._adapters[k].effect(modes[k]) for k in modes))

@@ -5,17 +5,17 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from ehwsn_ros.mission.control.drive import GoalDrive
-from ehwsn_ros.mission.control.path_follower import Steering
-from ehwsn_ros.mission.control.tour_executor import Pilot
+from ehwsn_ros.mission.control.path_follower import PathFollower
+from ehwsn_ros.mission.control.tour_executor import TourExecutor
 from ehwsn_ros.mission.dispatch.dispatcher import LOST_AFTER_S, Dispatcher
-from ehwsn_ros.mission.sensor_scheduling.adapters import has_duties
-from ehwsn_ros.mission.sensor_scheduling.scheduler import Rota
-from ehwsn_ros.mission.solver_request import Question, answer_to
+from ehwsn_ros.mission.sensor_scheduling.adapters import has_sensor_schedulers
+from ehwsn_ros.mission.sensor_scheduling.scheduler import SensorScheduler
+from ehwsn_ros.mission.solver_request import SolverRequest, solve_request
 from ehwsn_ros.model.actor import Actor
-from ehwsn_ros.model.messages import MissionState, MissionStatus, Order, Tour
+from ehwsn_ros.model.messages import MissionState, MissionStatus, OperatorCommand, Tour
 from ehwsn_ros.model.scenario import Scenario
-from ehwsn_ros.simulation.field import Field
-from ehwsn_ros.simulation.lockstep import Turns, actor_name
+from ehwsn_ros.simulation.field import SimulatedField
+from ehwsn_ros.simulation.lockstep import TurnQueue, actor_name
 from ehwsn_ros.simulation.rover import IdealRover, WheeledRover
 
 
@@ -26,24 +26,24 @@ class Simulation:
     """
 
     def __init__(self, scenario: Scenario, *, wheels: bool = False) -> None:
-        self.field, self.turns = Field(scenario), Turns(scenario)
+        self.field, self.turns = SimulatedField(scenario), TurnQueue(scenario)
         self.dispatcher = Dispatcher(scenario, lost_after_s=LOST_AFTER_S if wheels else math.inf)
         self.rovers: list[WheeledRover | IdealRover] = []
         self._actors: dict[str, tuple[Actor, str]] = {}
         self._add("gateway", self.field, "")
-        if has_duties(scenario):
-            self._add("scheduler", Rota(scenario), "")
+        if has_sensor_schedulers(scenario):
+            self._add("scheduler", SensorScheduler(scenario), "")
         self._add("dispatcher", self.dispatcher, "")
         for rover in scenario.rovers:
             view, space = scenario.for_rover(rover), scenario.namespace_of(rover)
             self.rovers.append(WheeledRover(view) if wheels else IdealRover(view))
-            drive = Steering(rover) if wheels else GoalDrive()
-            pilot = Pilot(view, drive, report_s=1.0 if wheels else 60.0, chatty=wheels)
+            drive = PathFollower(rover) if wheels else GoalDrive()
+            executor = TourExecutor(view, drive, report_s=1.0 if wheels else 60.0, chatty=wheels)
             self._add(actor_name("builtin_rover", space), self.rovers[-1], rover.name)
-            self._add(actor_name("controller", space), pilot, rover.name)
+            self._add(actor_name("controller", space), executor, rover.name)
             if scenario.is_fleet:
-                self.turns.listen(actor_name("controller", space), pilot.overhears, wakes=False)
-        self.post(Order.START)
+                self.turns.listen(actor_name("controller", space), executor.overhears, wakes=False)
+        self.post(OperatorCommand.START)
 
     def _add(self, name: str, actor: Actor, rover: str) -> None:
         """A rover's actors hear only of their own rover, and of the mission."""
@@ -73,7 +73,7 @@ class Simulation:
 def _step(actor: Actor, now_s: float, inbox: Sequence[Any]) -> list[Any]:
     """Planning takes no simulated time."""
     out = actor.step(now_s, inbox)
-    while out and isinstance(out[-1], Question):
-        answer = answer_to(out.pop())
+    while out and isinstance(out[-1], SolverRequest):
+        answer = solve_request(out.pop())
         out += actor.step(now_s, [answer])
     return out

@@ -10,7 +10,7 @@ from ehwsn_ros.model.radio import UPLOAD_RESERVE
 from ehwsn_ros.model.scenario import Scenario
 from ehwsn_ros.model.storage import Storage
 from ehwsn_ros.simulation.buffers import Buffers
-from ehwsn_ros.simulation.rover_presence import Visitor
+from ehwsn_ros.simulation.rover_presence import RoverPresence
 
 
 class Upload(NamedTuple):
@@ -20,17 +20,19 @@ class Upload(NamedTuple):
     taken_s: Array
 
 
-class Uploads:
+class RadioUploads:
     """Each sensor sends whole readings to the nearest rover, oldest first, while it can."""
 
     def __init__(self, scenario: Scenario, storage: Storage, buffers: Buffers) -> None:
         self._scenario, self._storage, self._buffers = scenario, storage, buffers
         self.airtime_s = np.zeros(len(scenario.sensors))  # left over from part of a reading
 
-    def send(self, collectors: Sequence[Visitor], at_s: float, awake_s: Array) -> Iterator[Upload]:
+    def send(
+        self, collectors: Sequence[RoverPresence], at_s: float, awake_s: Array
+    ) -> Iterator[Upload]:
         """For a step whose middle is `at_s`."""
         sensors, storage, buffers = self._scenario.sensors, self._storage, self._buffers
-        heard = [visitor.senders(at_s) for visitor in collectors]
+        heard = [presence.senders(at_s) for presence in collectors]
         rows, apart_m = (np.concatenate(parts) for parts in zip(*heard, strict=True))
         takers = np.repeat(np.arange(len(heard)), [len(part) for part, _ in heard])
         if len(heard) > 1:

@@ -5,8 +5,8 @@ import signal
 import pytest
 from sites import yard
 
-from ehwsn_ros.bringup.mission_setup import Mission
-from ehwsn_ros.bringup.restart_policy import MOST_RESTARTS, Lifetimes, Verdict
+from ehwsn_ros.bringup.mission_setup import MissionSetup
+from ehwsn_ros.bringup.restart_policy import MOST_RESTARTS, RestartPolicy, Verdict
 from ehwsn_ros.io.run import run_db
 from ehwsn_ros.io.scenario import scenario_from
 
@@ -27,11 +27,11 @@ YARD = scenario_from(yard())
 )
 def test_the_verdict(tmp_path, name, code, verdict):
     run_db.create(tmp_path, YARD, engine="ros")
-    assert Lifetimes(Mission(YARD, tmp_path)).on_end(name, code) == verdict
+    assert RestartPolicy(MissionSetup(YARD, tmp_path)).on_end(name, code) == verdict
 
 
 def test_a_node_that_keeps_dying_stops_the_mission(tmp_path):
-    lifetimes = Lifetimes(Mission(YARD, tmp_path))
+    lifetimes = RestartPolicy(MissionSetup(YARD, tmp_path))
     verdicts = [lifetimes.on_end("planner", 1) for _ in range(MOST_RESTARTS + 1)]
     assert verdicts == [*[Verdict.RESTART] * MOST_RESTARTS, Verdict.STOP]
 
@@ -43,7 +43,7 @@ def test_a_node_that_keeps_dying_stops_the_mission(tmp_path):
 def test_the_parts_make_up_the_mission(tmp_path, gateway, with_the_base):
     scenario = scenario_from(yard(gateway=gateway))
     whole, base, rover = (
-        set(Mission(scenario, tmp_path, "external", part).roster())
+        set(MissionSetup(scenario, tmp_path, "external", part).node_table())
         for part in ("", "base", "rover")
     )
     assert base | rover == whole and not base & rover

@@ -4,7 +4,7 @@ import json
 import pytest
 from sites import ehwsn, saved, yard
 
-from ehwsn_ros.experiments.study import estimate
+from ehwsn_ros.experiments.study import confidence_interval
 
 HUNGRY = yard(sensor_defaults={"idle_w": 0.02, "panel_w": 0})
 FLAGS = ["--duration", 20_000, "--policies", "nearest,look_ahead", "--rovers", "1,2", "--seeds", 2]
@@ -51,7 +51,7 @@ def test_a_dask_cluster_gives_the_same_figures(study, tmp_path):
 
 
 def test_the_interval_is_students():
-    assert estimate([9, 10, 11]) == pytest.approx((10, 10 - 2.484, 10 + 2.484), abs=1e-3)
+    assert confidence_interval([9, 10, 11]) == pytest.approx((10, 10 - 2.484, 10 + 2.484), abs=1e-3)
 
 
 @pytest.mark.parametrize(

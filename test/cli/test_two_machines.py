@@ -17,7 +17,7 @@ pytest.importorskip("ehwsn_ros.msg", reason="ehwsn_ros was installed without ROS
 from killing import audit
 from ros_probe import until
 
-from ehwsn_ros.io.run.checkpoint import read_slate
+from ehwsn_ros.io.run.checkpoint import read_checkpoint
 
 IP = shutil.which("ip", path=f"{os.environ['PATH']}:/usr/sbin:/sbin")
 PATCH = {
@@ -66,8 +66,8 @@ class Machines:
             ip(f"-n {self.spaces['base']} route add default dev wifi")
 
     def rover_m(self):
-        slate = self.folder / "rover/builtin_rover.rover.state"
-        return math.hypot(*read_slate(slate)[1][1:3]) if slate.exists() else 0
+        checkpoint = self.folder / "rover/builtin_rover.rover.state"
+        return math.hypot(*read_checkpoint(checkpoint)[1][1:3]) if checkpoint.exists() else 0
 
     def outbox(self):
         with closing(sqlite3.connect(self.folder / "rover/field.db")) as database:

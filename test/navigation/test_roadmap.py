@@ -10,7 +10,7 @@ from scipy.sparse.csgraph import floyd_warshall
 
 from ehwsn_ros.model.site import Site
 from ehwsn_ros.model.vehicle import Vehicle
-from ehwsn_ros.navigation.roadmap import Path, Roadmap
+from ehwsn_ros.navigation.roadmap import Polyline, Roadmap
 from ehwsn_ros.navigation.trajectory import leg_along
 from ehwsn_ros.navigation.travel_times import TravelTimes
 
@@ -49,8 +49,8 @@ def test_a_leg_keeps_its_clearance_and_is_no_slower_than_the_planners_table(seed
     table_s = TravelTimes(roadmap.site, VEHICLE).between(places)
     for row, place in enumerate(places[1:], 1):
         leg = leg_along(roadmap.path(tuple(places[0]), tuple(place)), VEHICLE)
-        pieces = [piece for run in leg.runs for piece in run]
-        driven = [p.pose_at(m).point for p in pieces for m in np.linspace(0, p.length_m, 20)]
+        segments = [segment for run in leg.stretches for segment in run]
+        driven = [p.pose_at(m).point for p in segments for m in np.linspace(0, p.length_m, 20)]
         assert shapely.LineString(driven).distance(roadmap.site.solid()) > 0.78
         assert leg.duration_s() <= table_s[0, row] + 1e-6
 
@@ -63,5 +63,5 @@ def test_no_path_leads_through_a_gap_narrower_than_the_rover():
 
 
 def test_a_straight_leg_takes_the_time_of_its_trapezoid_and_its_turn():
-    leg = leg_along(Path(((0, 0), (30, 0)), ()), VEHICLE)
+    leg = leg_along(Polyline(((0, 0), (30, 0)), ()), VEHICLE)
     assert leg.duration_s(yaw=math.pi / 2) == pytest.approx(30 / 1.5 + 1.5 + math.pi / 2 + 3)

@@ -52,9 +52,11 @@ def test_the_default_finds_the_optimum_of_a_small_field(seed):
 @pytest.mark.parametrize("seed", range(8))
 def test_highs_alone_finds_the_optimum(seed, monkeypatch):
     """The search seldom leaves it anything to find."""
-    monkeypatch.setattr("ehwsn_ros.scheduling.coverage.local_search.Search.descend", lambda _: None)
     monkeypatch.setattr(
-        "ehwsn_ros.scheduling.coverage.local_search.Search.explore", lambda *_: None
+        "ehwsn_ros.scheduling.coverage.local_search.CoverageSearch.descend", lambda _: None
+    )
+    monkeypatch.setattr(
+        "ehwsn_ros.scheduling.coverage.local_search.CoverageSearch.explore", lambda *_: None
     )
     problem = field(seed + 30, sensors=6, slots=3, radio_range_m=17, sensing_range_m=10)
     schedules = every_schedule(problem)

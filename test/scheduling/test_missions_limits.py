@@ -13,7 +13,7 @@ from mission_cases import (
 
 from ehwsn_ros.model.errors import InputError, TooLargeError, UnknownMethodError
 from ehwsn_ros.scheduling.deadline import Deadline
-from ehwsn_ros.scheduling.highs import Found
+from ehwsn_ros.scheduling.highs import MilpResult
 from ehwsn_ros.scheduling.missions import (
     METHODS,
     AssignmentProblem,
@@ -154,7 +154,7 @@ def test_a_bound_that_the_solver_gets_wrong_is_not_passed_on(monkeypatch):
     monkeypatch.setattr(
         integer_program,
         "maximise",
-        lambda *a, **k: Found(None, 0, True) if next(wrong) else solve(*a, **k),
+        lambda *a, **k: MilpResult(None, 0, True) if next(wrong) else solve(*a, **k),
     )
     once, twice = assign_missions(problem), assign_missions(problem)
     assert once.bound == pytest.approx(right.bound, rel=1e-5)

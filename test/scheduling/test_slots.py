@@ -9,7 +9,7 @@ import pytest
 from ehwsn_ros.model.errors import InputError, PlanRejectedError, TooLargeError, UnknownMethodError
 from ehwsn_ros.model.radio import Band
 from ehwsn_ros.scheduling.slots import DEFAULT_RADIO, METHODS, SlotProblem, allocate_slots
-from ehwsn_ros.scheduling.slots.links import Choice
+from ehwsn_ros.scheduling.slots.links import SlotSolution
 
 ONE_POWER = [band._replace(power_w=0.3) for band in DEFAULT_RADIO]
 GENTLE = [Band(30, 900, 0.17), Band(60, 700, 0.22), Band(120, 500, 0.3)]
@@ -218,6 +218,6 @@ def test_bad_input_is_named(changes, error, words):
 
 @pytest.mark.parametrize(("chosen", "words"), [([0, 1], "energy_j"), ([0, 0], "more than once")])
 def test_a_faulty_method_is_caught(monkeypatch, chosen, words):
-    monkeypatch.setitem(METHODS, "refined", lambda *_: Choice(np.array(chosen), np.ones(2)))
+    monkeypatch.setitem(METHODS, "refined", lambda *_: SlotSolution(np.array(chosen), np.ones(2)))
     with pytest.raises(PlanRejectedError, match=words):
         allocate_slots(SlotProblem([(0, 0)], 0.2, sink_m=[(0, 0)] * 2))

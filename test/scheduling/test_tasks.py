@@ -15,7 +15,7 @@ from ehwsn_ros.model.errors import (
     UnknownMethodError,
 )
 from ehwsn_ros.scheduling.tasks import METHODS, TaskPlan, TaskProblem, schedule_tasks
-from ehwsn_ros.scheduling.tasks.instance import Answer
+from ehwsn_ros.scheduling.tasks.instance import TaskSolution
 from ehwsn_ros.scheduling.tasks.slot_knapsack import best_mix
 
 LOW, HIGH = TaskPlan(1, 1), TaskPlan(3, 2)
@@ -258,6 +258,6 @@ def test_bad_input_is_named(changes, error, words):
 
 
 def test_a_faulty_method_is_caught(monkeypatch):
-    monkeypatch.setitem(METHODS, "exact", lambda *_: Answer(np.array([[1, 1]])))
+    monkeypatch.setitem(METHODS, "exact", lambda *_: TaskSolution(np.array([[1, 1]])))
     with pytest.raises(PlanRejectedError):
         schedule_tasks(lone([1, 1]))

@@ -42,19 +42,19 @@ def test_energy_and_bytes_balance(sensors, seed, policy, battery_j, duration_s):
             rover={"battery_j": battery_j},
         )
     )
-    reports, ledger = only(SensorStates, messages), simulation.field.storage.ledger
+    reports, balance = only(SensorStates, messages), simulation.field.storage.balance
     first, last = reports[0], reports[-1]
 
-    gained_j = ledger.harvested_j + ledger.charged_j
-    lost_j = ledger.converted_j + ledger.leaked_j + ledger.spilled_j
-    spent_j = ledger.consumed_j + ledger.radio_j
+    gained_j = balance.harvested_j + balance.charged_j
+    lost_j = balance.converted_j + balance.leaked_j + balance.spilled_j
+    spent_j = balance.consumed_j + balance.radio_j
     assert last.level_j - first.level_j == pytest.approx(gained_j - lost_j - spent_j, abs=1e-6)
     capacity_j = np.array([sensor["capacity_j"] for sensor in sensors])
     assert all(((r.level_j >= 0) & (r.level_j <= capacity_j)).all() for r in reports)
 
     charges, battery = only(ChargeReport, messages), simulation.rovers[0].battery
-    assert sum(charge.energy_j for charge in charges) == pytest.approx(ledger.charged_j.sum())
-    assert battery.drawn_j >= ledger.charged_j.sum() / 0.4
+    assert sum(charge.energy_j for charge in charges) == pytest.approx(balance.charged_j.sum())
+    assert battery.drawn_j >= balance.charged_j.sum() / 0.4
     assert battery.level_j == pytest.approx(battery_j - battery.drawn_j + battery.refilled_j)
     assert battery.level_j >= 0.15 * battery_j
 

@@ -6,7 +6,7 @@ from ehwsn_ros.io.scenario import scenario_from
 from ehwsn_ros.model import messages as m
 from ehwsn_ros.model.site import Pose
 from ehwsn_ros.simulation.baseline import without_rover
-from ehwsn_ros.simulation.field import Field
+from ehwsn_ros.simulation.field import SimulatedField
 
 QUIET = {"panel_w": 0, "idle_w": 0, "sample_j": 0, "leak_per_day": 0, "initial_charge": 0.5}
 
@@ -17,7 +17,7 @@ def lone(**hardware):
 
 def visit(scenario, distance_m, *commands):
     """What the gateway says while a rover stands this far off for ten seconds."""
-    field = Field(scenario)
+    field = SimulatedField(scenario)
     rover = m.RoverState(
         0, "rover", Pose(distance_m, 0), 0, 0, m.Phase.WORKING, "", False, 1, None, 10, 0
     )

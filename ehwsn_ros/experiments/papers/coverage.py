@@ -12,12 +12,12 @@ from ehwsn_ros.experiments.papers.results import Claim, Reproduction
 from ehwsn_ros.model.arrays import Array
 from ehwsn_ros.model.scenario import Climate
 from ehwsn_ros.scheduling.coverage import METHODS, CoverageProblem, schedule_coverage
-from ehwsn_ros.scheduling.coverage.connectivity import Links
+from ehwsn_ros.scheduling.coverage.connectivity import Connectivity
 from ehwsn_ros.scheduling.coverage.distributed import distributed
 from ehwsn_ros.scheduling.coverage.partial_schedule import Method
 from ehwsn_ros.scheduling.coverage.schedule import schedule_by
 from ehwsn_ros.scheduling.coverage.utility import utility_of
-from ehwsn_ros.scheduling.coverage.visibility import sight_of
+from ehwsn_ros.scheduling.coverage.visibility import visibility_of
 
 _METHODS: dict[str, Method] = {
     "first_slot_ties": partial(distributed, staggered=False),
@@ -67,7 +67,7 @@ def _lived(truth: CoverageProblem, forecast_j: Array, **options: Any) -> float:
     A sensor that lacks the energy for its slot sleeps, and cuts off those that need it as a relay.
     """
     positions_m, harvest_j = np.asarray(truth.positions_m), np.asarray(truth.harvest_j)
-    links, level_j = Links(truth, positions_m), np.full(len(positions_m), _LEVEL_J)
+    links, level_j = Connectivity(truth, positions_m), np.full(len(positions_m), _LEVEL_J)
     problem = replace(truth, harvest_j=forecast_j, method="greedy", **options)
     heard: list[Array] = []
     while (first := len(heard)) < _SLOTS:
@@ -84,7 +84,7 @@ def _lived(truth: CoverageProblem, forecast_j: Array, **options: Any) -> float:
             last_forecast_j=forecast_j[past].sum(axis=1),
             last_harvest_j=harvest_j[past].sum(axis=1),
         )
-    sees, weights = sight_of(truth, positions_m, _SLOTS)
+    sees, weights = visibility_of(truth, positions_m, _SLOTS)
     watchers = (np.array(heard) @ sees).astype(int)
     return utility_of(truth, len(positions_m), _SLOTS).total(watchers, weights)
 

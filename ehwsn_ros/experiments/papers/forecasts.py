@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from ehwsn_ros.energy import DEFAULT_METHOD, METHODS
-from ehwsn_ros.energy.accuracy import Errors, backtest
+from ehwsn_ros.energy.accuracy import ForecastErrors, backtest
 from ehwsn_ros.energy.record import WeatherRecord
 from ehwsn_ros.energy.weather import STEP_S, Weather
 from ehwsn_ros.experiments.papers.results import Claim, Reproduction
@@ -22,7 +22,7 @@ def _simulated() -> WeatherRecord:
     return WeatherRecord(minutes, np.full(len(minutes), True), STEP_S, _SPRING.start_day, 0)
 
 
-def _row(method: str, errors: Errors) -> dict[str, float | str]:
+def _row(method: str, errors: ForecastErrors) -> dict[str, float | str]:
     percent = {key: 100 * float(share) for key, share in errors._asdict().items()}
     return {"method": method, **{key: "" if math.isnan(p) else p for key, p in percent.items()}}
 

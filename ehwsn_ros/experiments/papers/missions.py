@@ -16,8 +16,8 @@ from ehwsn_ros.scheduling.missions import (
     SensingMission,
     assign_missions,
 )
-from ehwsn_ros.scheduling.missions.instance import Case
-from ehwsn_ros.scheduling.missions.integer_program import Program
+from ehwsn_ros.scheduling.missions.instance import MissionInstance
+from ehwsn_ros.scheduling.missions.integer_program import MissionProgram
 
 _SEED = 1
 _PART = 0.25  # of the paper's area, sensors and missions
@@ -102,7 +102,9 @@ def _percents(problems: dict[str, AssignmentProblem], **changes: Any) -> dict[st
 
 def _bound(problem: AssignmentProblem) -> float:
     """Unlike a time limit, a gap ends the search at the same point on any machine."""
-    _, bound = Program(Case(problem)).solve(Deadline(MAX_TIME_LIMIT_S), gap=_BOUND_GAP)
+    _, bound = MissionProgram(MissionInstance(problem)).solve(
+        Deadline(MAX_TIME_LIMIT_S), gap=_BOUND_GAP
+    )
     return _percent(problem, bound)
 
 

@@ -17,7 +17,7 @@ _HEAD = struct.Struct("<IHHQ")  # CRC-32 of the rest, format, count of doubles, 
 _SYNC_EVERY_S = 1.0
 
 
-def read_slate(path: Path) -> tuple[int, tuple[float, ...]]:
+def read_checkpoint(path: Path) -> tuple[int, tuple[float, ...]]:
     """The serial and the values of the last whole write. No values if there has been none."""
     data, latest = path.read_bytes().ljust(2 * _PAGE, b"\0"), (0, tuple[float, ...]())
     for page in (data[:_PAGE], data[_PAGE : 2 * _PAGE]):
@@ -30,7 +30,7 @@ def read_slate(path: Path) -> tuple[int, tuple[float, ...]]:
     return latest
 
 
-class Slate:
+class Checkpoint:
     """Two pages are written in turn, so a torn write leaves the one before.
 
     A kill loses nothing, and a power cut at most the last second.
@@ -40,7 +40,7 @@ class Slate:
         self._path = path
         with writing(path):
             self._file = os.open(path, os.O_RDWR | os.O_CREAT, 0o644)
-            self._serial, self.values = read_slate(path)
+            self._serial, self.values = read_checkpoint(path)
             os.posix_fallocate(self._file, 0, 2 * _PAGE)
         threading.Thread(target=self._sync, daemon=True).start()
 

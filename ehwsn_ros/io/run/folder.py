@@ -8,11 +8,11 @@ from pathlib import Path
 from ehwsn_ros.model.errors import InputError
 
 DATABASE, SUMMARY, REPORT, READINGS = "mission.db", "summary.json", "report.html", "readings.csv"
-SCENARIO, FIELD, SLATE = "scenario.used.yaml", "field.db", "{}.state"
+SCENARIO, FIELD, CHECKPOINT = "scenario.used.yaml", "field.db", "{}.state"
 _DATABASES = (DATABASE, FIELD, "gateway.db")
 _OF_A_RUN = (
     *(name + ending for name in _DATABASES for ending in ("", "-wal", "-shm", "-journal")),
-    *(SLATE.format(f"{role}.*") for role in ("controller", "builtin_rover")),
+    *(CHECKPOINT.format(f"{role}.*") for role in ("controller", "builtin_rover")),
     SUMMARY,
     REPORT,
     READINGS,

@@ -14,7 +14,7 @@ from ehwsn_ros.model.scenario import Scenario
 Baseline = Callable[[Scenario, float], Iterable[SensorStates]]
 
 
-class History:
+class SensorHistory:
     """Keeps up to a thousand samples of the field, fewer of a large one, and the latest."""
 
     def __init__(
@@ -52,7 +52,7 @@ class History:
 
 def add_baseline(database: sqlite3.Connection, scenario: Scenario, baseline: Baseline) -> None:
     """Stores the same field without a rover, for as long as the run has lasted."""
-    history = History(database, scenario, with_rover=False)
+    history = SensorHistory(database, scenario, with_rover=False)
     for states in baseline(scenario, elapsed_s(database)):
         history.add(round(states.time_s, 6), states)
     history.flush()

@@ -11,7 +11,7 @@ from typing import Any
 from ehwsn_ros.io.run import run_db
 from ehwsn_ros.io.run.custody import Custody
 from ehwsn_ros.io.run.folder import DATABASE, SCENARIO, SUMMARY, WriteError, take
-from ehwsn_ros.io.run.history import Baseline, History, add_baseline
+from ehwsn_ros.io.run.history import Baseline, SensorHistory, add_baseline
 from ehwsn_ros.io.run.resume import progress_of
 from ehwsn_ros.model import messages as m
 from ehwsn_ros.model.messages import MissionState, RoverState
@@ -34,7 +34,7 @@ class Recorder:
         self._start_s = self.progress and self.progress.start_s
         self._order = self.progress and self.progress.state
         self._elapsed_s = run_db.elapsed_s(database)
-        self._history = History(database, scenario, with_rover=True)
+        self._history = SensorHistory(database, scenario, with_rover=True)
         self._custody = Custody(database, self._rows)
         self._unmatched: list[m.SensorStates] = []  # they count uploads that have not arrived
         self._written: dict[str, RoverState] = {}

@@ -8,7 +8,7 @@ import numpy as np
 
 from ehwsn_ros.io.run import run_db
 from ehwsn_ros.io.scenario import load_scenario
-from ehwsn_ros.mission.dispatch.progress import Progress
+from ehwsn_ros.mission.dispatch.progress import MissionProgress
 from ehwsn_ros.model.arrays import Array
 from ehwsn_ros.model.errors import InputError
 from ehwsn_ros.model.messages import MissionState, TourRecord
@@ -41,7 +41,7 @@ def is_finished(folder: Path) -> bool:
         return run_db.meta(database, "state") == "finished"
 
 
-def progress_of(database: sqlite3.Connection, sensors: int) -> Progress | None:
+def progress_of(database: sqlite3.Connection, sensors: int) -> MissionProgress | None:
     """None if the mission has not begun."""
     start_s = run_db.meta(database, "start_s")
     if start_s is None:
@@ -70,7 +70,7 @@ def progress_of(database: sqlite3.Connection, sensors: int) -> Progress | None:
         )
     }
     carriers = database.execute("SELECT DISTINCT rover FROM uploads WHERE delivered_s IS NULL")
-    return Progress(
+    return MissionProgress(
         start_s,
         start_s + max(run_db.elapsed_s(database), one("SELECT max(time_s) FROM track")),
         MissionState[run_db.meta(database, "order").upper()],

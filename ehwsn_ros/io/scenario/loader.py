@@ -17,12 +17,12 @@ from ehwsn_ros.io.scenario.schema import checked, hardware_keys
 from ehwsn_ros.io.scenario.sensors import listed_sensors, sensors_from
 from ehwsn_ros.io.scenario.site_layout import read_layout
 from ehwsn_ros.io.scenario.weather import climate_from
-from ehwsn_ros.mission.sensor_scheduling.adapters import duties_of
+from ehwsn_ros.mission.sensor_scheduling.adapters import adapters_of
 from ehwsn_ros.model.battery_gauge import gauges
 from ehwsn_ros.model.devices import Devices
 from ehwsn_ros.model.errors import InputError, UnknownMethodError
 from ehwsn_ros.model.radio import Band, Radio
-from ehwsn_ros.model.scenario import Scenario, TourRules
+from ehwsn_ros.model.scenario import Scenario, TourSettings
 from ehwsn_ros.model.site import Point, Site
 
 _MID_LATITUDE = 45.0
@@ -95,12 +95,12 @@ def scenario_from(given: Any, folder: Path = Path()) -> Scenario:
         climate=climate,
         rovers=rovers,
         rover=rovers[0],
-        tours=TourRules(**{"budget_s": None, **rules, "clusters": int(rules["clusters"])}),
+        tours=TourSettings(**{"budget_s": None, **rules, "clusters": int(rules["clusters"])}),
         schedulers=document["schedulers"],
         document=document,
         notes=tuple(notes),
     )
-    duties_of(scenario)  # what the nodes would refuse is refused here
+    adapters_of(scenario)  # what the nodes would refuse is refused here
     if "gateway" in document:
         Devices(listed)
         gauges(document["gateway"]["battery"], scenario.sensors.ids)

@@ -11,7 +11,7 @@ from ehwsn_ros.io.quoting import quoted
 from ehwsn_ros.io.scenario import site_geometry
 from ehwsn_ros.io.scenario.schema import checked, schema, tidied
 from ehwsn_ros.model.errors import InputError
-from ehwsn_ros.model.rover_interface import Interface
+from ehwsn_ros.model.rover_interface import RoverInterface
 from ehwsn_ros.model.site import Point, Pose, Site
 from ehwsn_ros.model.vehicle import Charger, Rover, Vehicle
 
@@ -52,7 +52,7 @@ def _over(under: dict[str, Any], own: dict[str, Any]) -> dict[str, Any]:
 
 
 def fleet_from(
-    document: dict[str, Any], frame: site_geometry.Frame, site: Site, depot: Point
+    document: dict[str, Any], frame: site_geometry.SiteFrame, site: Site, depot: Point
 ) -> tuple[Rover, ...]:
     """Each has the keys of `rover` under its own. Those with no depot line up around the site's."""
     listed = document.get("rovers", 1)
@@ -98,9 +98,9 @@ def _rover_from(entry: dict[str, Any], charger: Charger, depot: Point) -> Rover:
     )
 
 
-def interface_from(entry: dict[str, Any], depot: Point) -> Interface:
+def interface_from(entry: dict[str, Any], depot: Point) -> RoverInterface:
     """Odometry starts from the depot, facing east; a map frame is the site's own."""
     entry = checked({"sensors": "", "rover": {"interface": entry}})["rover"]["interface"]
     origin = [*depot, 0] if entry["pose_source"] == "odom" else [0, 0, 0]
     poses = {"frame_origin": entry.get("frame_origin", origin), "scan_pose": entry["scan_pose"]}
-    return Interface(**entry | {key: Pose(*map(float, pose)) for key, pose in poses.items()})
+    return RoverInterface(**entry | {key: Pose(*map(float, pose)) for key, pose in poses.items()})

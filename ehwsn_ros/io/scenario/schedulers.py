@@ -3,10 +3,10 @@
 from typing import Any
 
 from ehwsn_ros.io.scenario.schema import schema
-from ehwsn_ros.io.scenario.site_geometry import Frame
+from ehwsn_ros.io.scenario.site_geometry import SiteFrame
 
 
-def schedulers_from(document: dict[str, Any], frame: Frame) -> dict[str, Any]:
+def schedulers_from(document: dict[str, Any], frame: SiteFrame) -> dict[str, Any]:
     """With every position as [x, y] in metres."""
 
     def converted(value: Any, rules: dict[str, Any], where: str) -> Any:

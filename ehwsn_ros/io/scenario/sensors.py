@@ -13,7 +13,7 @@ from ehwsn_ros.io.maps.coordinate_checks import check_positions, remote_notes
 from ehwsn_ros.io.scenario.schema import check_sensors, hardware_keys
 from ehwsn_ros.io.scenario.weather import is_weather
 from ehwsn_ros.io.tables.columns import other_columns, scale_of
-from ehwsn_ros.io.tables.positions import Table, read_table
+from ehwsn_ros.io.tables.positions import PositionTable, read_table
 from ehwsn_ros.io.tables.values import value_of
 from ehwsn_ros.model.arrays import Array
 from ehwsn_ros.model.errors import InputError, TooLargeError
@@ -50,7 +50,7 @@ def listed_sensors(source: Any, folder: Path, notes: list[str]) -> list[dict[str
     return listed
 
 
-def _rows_in(path: Path, extras: tuple[str, ...]) -> Table:
+def _rows_in(path: Path, extras: tuple[str, ...]) -> PositionTable:
     try:
         return read_table(path, extras, MAX_SENSORS)
     except InputError as error:
@@ -62,7 +62,7 @@ def _rows_in(path: Path, extras: tuple[str, ...]) -> Table:
         ) from None
 
 
-def _points_in(path: Path, extras: tuple[str, ...]) -> Table:
+def _points_in(path: Path, extras: tuple[str, ...]) -> PositionTable:
     """Properties are read as a table's columns are."""
 
     @cache
@@ -92,7 +92,7 @@ def _points_in(path: Path, extras: tuple[str, ...]) -> Table:
             f"{path} has no points to be sensors; write a scenario with `sensors: FILE` and "
             f"`site: {{boundary: {path.name}}}`"
         )
-    return Table(rows, [])
+    return PositionTable(rows, [])
 
 
 def sensors_from(

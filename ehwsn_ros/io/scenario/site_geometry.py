@@ -19,7 +19,7 @@ _CIRCLE_SIDES = 8
 
 
 @dataclass(frozen=True)
-class Frame:
+class SiteFrame:
     """Takes a scenario's points, in either form, to the map frame."""
 
     datum: Datum | None
@@ -51,23 +51,23 @@ class Frame:
         return np.array(metres).reshape(-1, 2)
 
 
-def frame_of(site: dict[str, Any], sensors: list[dict[str, Any]]) -> Frame:
+def frame_of(site: dict[str, Any], sensors: list[dict[str, Any]]) -> SiteFrame:
     """The datum is the one given, or else the depot, or else the middle of the sensors."""
     if "datum" in site:
-        return Frame(Datum(**site["datum"]), takes_metres=True)
+        return SiteFrame(Datum(**site["datum"]), takes_metres=True)
     degrees = np.array([[s["latitude"], s["longitude"]] for s in sensors if "latitude" in s])
     if not len(degrees):
         refuse_degrees([[s["x"], s["y"]] for s in sensors], "the sensors' x and y")
-        return Frame(None, takes_metres=True)
+        return SiteFrame(None, takes_metres=True)
     if isinstance(site.get("depot"), dict):
-        return Frame(Datum(**site["depot"]), takes_metres=False, anchor="site.depot")
+        return SiteFrame(Datum(**site["depot"]), takes_metres=False, anchor="site.depot")
     # Offsets from one sensor stay small across the 180th meridian.
     latitude, longitude = degrees[0] + np.median((degrees - degrees[0] + 180) % 360 - 180, axis=0)
     middle = Datum(round(float(latitude), 6), round(math.remainder(longitude, 360), 6))
-    return Frame(middle, takes_metres=False, anchor="the sensors' middle")
+    return SiteFrame(middle, takes_metres=False, anchor="the sensors' middle")
 
 
-def obstacle(frame: Frame, index: int, entry: dict[str, Any]) -> Obstacle:
+def obstacle(frame: SiteFrame, index: int, entry: dict[str, Any]) -> Obstacle:
     where = f"site.obstacles[{index}]"
     if "corners" in entry:
         shape = outline(where, frame.points(f"{where}.corners", entry["corners"]))

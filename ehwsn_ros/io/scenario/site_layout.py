@@ -25,7 +25,7 @@ _ASTRAY_M = 1000.0
 
 
 @dataclass
-class Layout:
+class SiteLayout:
     boundary: shapely.Polygon | None = None
     obstacles: list[Obstacle] = field(default_factory=list)
     depot: Point | None = None
@@ -42,9 +42,9 @@ class Layout:
 
 
 def read_layout(
-    site: dict[str, Any], frame: site_geometry.Frame, sensors_m: Array, folder: Path
-) -> Layout:
-    layout = Layout(
+    site: dict[str, Any], frame: site_geometry.SiteFrame, sensors_m: Array, folder: Path
+) -> SiteLayout:
+    layout = SiteLayout(
         None, [site_geometry.obstacle(frame, *entry) for entry in enumerate(site["obstacles"])]
     )
     if "depot" in site:
@@ -70,13 +70,13 @@ def read_layout(
     return layout
 
 
-def _table_outline(path: Path, frame: site_geometry.Frame) -> shapely.Polygon:
+def _table_outline(path: Path, frame: site_geometry.SiteFrame) -> shapely.Polygon:
     rows = read_table(path, subject="boundary").rows
     check_positions(rows, str(path))
     return outline(str(path), [frame.point(f"{path}, {at}", row) for at, row in rows.items()])
 
 
-def _check(layout: Layout, sensors_m: Array) -> None:
+def _check(layout: SiteLayout, sensors_m: Array) -> None:
     shapes = [layout.boundary, *(shape for _, shape in layout.obstacles)]
     corners = shapely.get_num_coordinates(shapes).sum()
     if len(layout.obstacles) > MAX_OBSTACLES or corners > geojson.MAX_CORNERS:
@@ -106,7 +106,12 @@ def _share_in(area: shapely.Polygon, places: Array) -> float:
 
 
 def _add_features(
-    layout: Layout, path: Path, frame: site_geometry.Frame, sensors_m: Array, *, encloses: bool
+    layout: SiteLayout,
+    path: Path,
+    frame: site_geometry.SiteFrame,
+    sensors_m: Array,
+    *,
+    encloses: bool,
 ) -> None:
     """Unless one has that role, the boundary is the largest polygon with most sensors in it."""
     areas = []

@@ -16,14 +16,14 @@ MAX_COLUMNS = 1000
 HEADER_WITHIN = 100  # rows that are not empty; titles and comments may come first
 
 
-class Found(NamedTuple):
+class TableLocation(NamedTuple):
     names: list[str]  # with the units of a second row, if there is one
     header: list[str]  # as typed; empty if the file has none
     body: Iterator[Row]
     grid: Grid
 
 
-def find_table(path: Path, most_rows: int, subject: str) -> Found:
+def find_table(path: Path, most_rows: int, subject: str) -> TableLocation:
     """Of several sheets with positions, it is the one with `subject` in its name."""
     tried: list[tuple[Grid, list[Row]]] = []
     tables, grids = [], read_grids(path, most_rows + HEADER_WITHIN)
@@ -61,7 +61,7 @@ def is_remark(cells: list[str]) -> bool:
     return cells[0].startswith(("#", "//", "```")) or not "".join(cells).strip("-=+:| ")
 
 
-def _aligned(grids: list[Grid]) -> Found | None:
+def _aligned(grids: list[Grid]) -> TableLocation | None:
     """Where wider gaps give every row the header's width, single spaces are within names."""
     for grid in (grid for grid in grids if grid.separator == SPACED[1]):
         if table := _with_header(grid, list(islice(grid.rows, HEADER_WITHIN))):
@@ -71,7 +71,7 @@ def _aligned(grids: list[Grid]) -> Found | None:
     return None
 
 
-def _with_header(grid: Grid, top: list[Row]) -> Found | None:
+def _with_header(grid: Grid, top: list[Row]) -> TableLocation | None:
     """The last row before the data that names a position; a title may well mention one."""
     start, names, places = 0, list[str](), list[int]()
     for i, (_, cells) in enumerate(top):
@@ -90,8 +90,8 @@ def _with_header(grid: Grid, top: list[Row]) -> Found | None:
             else name
             for i, (name, unit) in enumerate(zip(names, below, strict=False))
         ]
-        return Found(united, names, chain(top[start + 1 :], grid.rows), grid)
-    return Found(names, names, chain(top[start:], grid.rows), grid)
+        return TableLocation(united, names, chain(top[start + 1 :], grid.rows), grid)
+    return TableLocation(names, names, chain(top[start:], grid.rows), grid)
 
 
 def _numbers(cells: list[str]) -> bool:
@@ -103,7 +103,7 @@ def _are_units(cells: list[str], places: list[int]) -> bool:
     return all(len(unit) == 1 and unit <= {*METRES_PER, *DEGREES} for unit in units)
 
 
-def _without_header(path: Path, grid: Grid, top: list[Row]) -> Found:
+def _without_header(path: Path, grid: Grid, top: list[Row]) -> TableLocation:
     rows = list(dropwhile(lambda row: is_remark(row[1]), top)) or top
     while len(rows) > 1 and not re.search(r"\d$", rows[0][1][-1]) and not any(rows[0][1][1:]):
         del rows[0]  # a title
@@ -118,4 +118,4 @@ def _without_header(path: Path, grid: Grid, top: list[Row]) -> Found:
     firsts = [cells[0] for _, cells in rows]
     if len(cells) == 3 and any(re.fullmatch(r"-\d+|-?\d+[.,]\d+", cell) for cell in firsts):
         raise InputError(f"{path} could be `id x y` or `x y z`; add a header that says which")
-    return Found(["id", "x", "y"][-len(cells) :], [], chain(rows, grid.rows), grid)
+    return TableLocation(["id", "x", "y"][-len(cells) :], [], chain(rows, grid.rows), grid)

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from ehwsn_ros.io.tables.cells import SPACED, parse_number
 from ehwsn_ros.io.tables.columns import AXES, columns_of, left_out, scale_of
-from ehwsn_ros.io.tables.header import HEADER_WITHIN, Found, find_table, is_remark
+from ehwsn_ros.io.tables.header import HEADER_WITHIN, TableLocation, find_table, is_remark
 from ehwsn_ros.io.tables.values import TEXT_KEYS, unclear_number, value_of
 from ehwsn_ros.io.tables.workbook import Row
 from ehwsn_ros.model.errors import InputError, TooLargeError
@@ -18,14 +18,14 @@ MAX_ROWS = 20_000
 _TOTAL = re.compile(r"((grand |sub-? ?)?total[es]?|sum|summe|gesamt|average|mean):?", re.IGNORECASE)
 
 
-class Table(NamedTuple):
+class PositionTable(NamedTuple):
     rows: dict[str, dict[str, Any]]  # by their place in the file, such as "line 3"
     notes: list[str]
 
 
 def read_table(
     path: Path, extras: Sequence[str] = (), most_rows: int = MAX_ROWS, subject: str = "sensor"
-) -> Table:
+) -> PositionTable:
     """Each row has `x` and `y`, or `latitude` and `longitude`; it may have `id` and `extras`.
 
     `subject` picks among the sheets of a workbook. Only sensors have ids.
@@ -70,10 +70,10 @@ def read_table(
         notes.append(f"left out {unused}")
     if remarks := sorted({n for n, cells in body if cells[0][:1] == "#"} - {n for n, _ in records}):
         notes.append(f"took {len(remarks)} rows as comments, from {unit} {remarks[0]}")
-    return Table(rows, [f"{path.name}: {note}" for note in notes])
+    return PositionTable(rows, [f"{path.name}: {note}" for note in notes])
 
 
-def _is_aside(cells: list[str], found: Found, columns: dict[str, int]) -> bool:
+def _is_aside(cells: list[str], found: TableLocation, columns: dict[str, int]) -> bool:
     """A remark, or the header again. With no space after it, # may start an id, as in #12."""
     if cells == found.header:
         return True
@@ -84,7 +84,7 @@ def _is_aside(cells: list[str], found: Found, columns: dict[str, int]) -> bool:
     return not (has_number and 0 not in places and re.match(r"#\S", cells[0]))
 
 
-def _least_width(records: list[Row], found: Found) -> int:
+def _least_width(records: list[Row], found: TableLocation) -> int:
     """Spaces cannot mark an empty cell, so a row may lack only the words at its end."""
     if found.grid.separator not in SPACED:
         return 0
@@ -97,7 +97,9 @@ def _least_width(records: list[Row], found: Found) -> int:
     return max(numeric, default=0)
 
 
-def _check_shape(cells: list[str], least: int, found: Found, columns: dict[str, int]) -> None:
+def _check_shape(
+    cells: list[str], least: int, found: TableLocation, columns: dict[str, int]
+) -> None:
     for label in (cells[0], *cells[columns.get("id", 0) :][:1]):
         if _TOTAL.fullmatch(label):
             raise InputError(f"{label!r} is not a place; delete that row")

@@ -9,7 +9,7 @@ from ehwsn_ros.io.tables.cells import SPACED, read_grids
 from ehwsn_ros.io.weather import uscrn
 from ehwsn_ros.io.weather.columns import HEADER_WITHIN, find_columns
 from ehwsn_ros.io.weather.downloads import as_downloaded
-from ehwsn_ros.io.weather.samples import Readings
+from ehwsn_ros.io.weather.samples import IrradianceSamples
 from ehwsn_ros.io.weather.table import from_table
 from ehwsn_ros.io.weather.zones import parse_zone
 from ehwsn_ros.model.errors import InputError
@@ -33,7 +33,7 @@ def read_weather(path: str | Path, time_zone: str | float | None = None) -> "Wea
     return regular(readings, zone, path)
 
 
-def _from_cells(path: Path) -> Readings:
+def _from_cells(path: Path) -> IrradianceSamples:
     """By the first sheet, or the first separator, under which the columns are found."""
     faults = []
     for grid in (grids := read_grids(path)):

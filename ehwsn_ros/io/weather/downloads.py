@@ -12,16 +12,16 @@ import numpy as np
 
 from ehwsn_ros.io.files import ZIP_MARK, decoded
 from ehwsn_ros.io.weather import uscrn
-from ehwsn_ros.io.weather.samples import END, MIDDLE, START, Readings
+from ehwsn_ros.io.weather.samples import END, MIDDLE, START, IrradianceSamples
 from ehwsn_ros.model.errors import InputError
 
 TILTED = "its irradiance is on a tilted plane, and is used as it is"
 _USCRN = re.compile(rb"\d{5} \d{8} \d{4} \d{8} \d{4} ")
 _OFFSET = re.compile(r"irradiance.time.offset[^:]{0,9}:\s*(-?\d\.?\d*)", re.IGNORECASE)
-_Reader = Callable[[Any, str], Readings]
+_Reader = Callable[[Any, str], IrradianceSamples]
 
 
-def as_downloaded(data: bytes, path: Path) -> Readings | None:
+def as_downloaded(data: bytes, path: Path) -> IrradianceSamples | None:
     """None leaves the file to the table readers, which allow for edits and name a faulty line."""
     if data.startswith(ZIP_MARK):
         return None
@@ -39,7 +39,7 @@ def as_downloaded(data: bytes, path: Path) -> Readings | None:
     return None
 
 
-def _attempt(reader: _Reader, text: str) -> Readings | None:
+def _attempt(reader: _Reader, text: str) -> IrradianceSamples | None:
     try:
         from pvlib import iotools  # slow to load, and absent from a rosdep install
 
@@ -50,7 +50,7 @@ def _attempt(reader: _Reader, text: str) -> Readings | None:
         return None
 
 
-def _required(reader: _Reader, text: str, path: Path, kind: str) -> Readings:
+def _required(reader: _Reader, text: str, path: Path, kind: str) -> IrradianceSamples:
     try:
         import pvlib  # noqa: F401
     except ImportError:
@@ -63,7 +63,7 @@ def _required(reader: _Reader, text: str, path: Path, kind: str) -> Readings:
     return readings
 
 
-def _uscrn(text: str, path: Path) -> Readings:
+def _uscrn(text: str, path: Path) -> IrradianceSamples:
     """pvlib knows the sub-hourly layout alone, and goes by its column widths."""
     lines = [line.strip() for line in text.split("\n")]
     intact = set(map(len, lines)) <= {0, uscrn.SUB_HOURLY_LENGTH}
@@ -73,13 +73,13 @@ def _uscrn(text: str, path: Path) -> Readings:
     )
 
 
-def _sub_hourly(iotools: Any, text: str) -> Readings:
+def _sub_hourly(iotools: Any, text: str) -> IrradianceSamples:
     frame = iotools.read_crn(io.StringIO(text))
     sound = frame["ghi"].where(frame["ghi_flag"] == 0)
     return _readings(sound, END, frame[["latitude", "longitude"]].median())
 
 
-def _nsrdb(iotools: Any, text: str) -> Readings:
+def _nsrdb(iotools: Any, text: str) -> IrradianceSamples:
     read = getattr(iotools, "read_nsrdb_psm4", None) or iotools.parse_psm3  # before pvlib 0.12.1
     if len({line.count(",") for line in text.strip().split("\n")[3:]}) > 1:
         raise ValueError("pvlib would drop a row's extra cells")
@@ -87,7 +87,7 @@ def _nsrdb(iotools: Any, text: str) -> Readings:
     return _readings(frame["ghi"], MIDDLE, site)
 
 
-def _pvgis_csv(iotools: Any, text: str) -> Readings:
+def _pvgis_csv(iotools: Any, text: str) -> IrradianceSamples:
     if "\ntime(UTC)," in text:
         frame, *about = iotools.read_pvgis_tmy(io.BytesIO(text.encode()), "csv", map_variables=True)
     else:
@@ -98,7 +98,7 @@ def _pvgis_csv(iotools: Any, text: str) -> Readings:
     return _pvgis(frame, inputs, text)
 
 
-def _pvgis_json(iotools: Any, text: str) -> Readings:
+def _pvgis_json(iotools: Any, text: str) -> IrradianceSamples:
     document = json.loads(text)
     typical = "tmy_hourly" in document["outputs"]
     read = iotools.read_pvgis_tmy if typical else iotools.read_pvgis_hourly
@@ -106,7 +106,7 @@ def _pvgis_json(iotools: Any, text: str) -> Readings:
     return _pvgis(frame, document["inputs"]["location"], text)
 
 
-def _pvgis(frame: Any, site: Any, text: str) -> Readings:
+def _pvgis(frame: Any, site: Any, text: str) -> IrradianceSamples:
     if "ghi" in frame:
         return _readings(frame["ghi"], MIDDLE, site, _offset_s(text) or 0.0)
     if "poa_global" not in frame:
@@ -114,7 +114,7 @@ def _pvgis(frame: Any, site: Any, text: str) -> Readings:
     return _readings(frame["poa_global"], MIDDLE, site)._replace(notes=(TILTED,))
 
 
-def _epw(iotools: Any, text: str) -> Readings:
+def _epw(iotools: Any, text: str) -> IrradianceSamples:
     read = getattr(iotools, "parse_epw", iotools.read_epw)  # they merged in pvlib 0.13
     frame, site = read(io.StringIO(text))
     if (offset_s := _offset_s(text)) is None:
@@ -128,11 +128,11 @@ def _offset_s(text: str) -> float | None:
     return round(3600 * float(found[1])) if found else None
 
 
-def _readings(series: Any, stamp: float, site: Any, shift_s: float = 0.0) -> Readings:
+def _readings(series: Any, stamp: float, site: Any, shift_s: float = 0.0) -> IrradianceSamples:
     if series.index.hasnans:
         raise ValueError("a row has no time")
     clock_s = series.index.tz_localize(None).to_numpy().astype("datetime64[s]").astype(float)
-    return Readings(
+    return IrradianceSamples(
         clock_s + shift_s,
         np.array(series, dtype=float),
         series.index[0].utcoffset().total_seconds(),

@@ -12,7 +12,7 @@ DAY_S = 86_400
 START, MIDDLE, END = 0.0, 0.5, 1.0
 
 
-class Readings(NamedTuple):
+class IrradianceSamples(NamedTuple):
     """In the file's own order, with its missing-value marks."""
 
     clock_s: Array  # since 1970 on the file's clock

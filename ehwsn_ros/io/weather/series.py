@@ -7,7 +7,7 @@ import numpy as np
 
 from ehwsn_ros.energy.history import from_nearest_day
 from ehwsn_ros.energy.record import WeatherRecord
-from ehwsn_ros.io.weather.samples import DAY_S, MIDDLE, Readings, usual_step_s
+from ehwsn_ros.io.weather.samples import DAY_S, MIDDLE, IrradianceSamples, usual_step_s
 from ehwsn_ros.io.weather.zones import EPOCH, offsets_s
 from ehwsn_ros.model.arrays import Array
 from ehwsn_ros.model.errors import InputError, TooLargeError
@@ -20,7 +20,7 @@ _LEAST_MEASURED = 0.2
 _NOON_DOUBT_H = 2.5
 
 
-def regular(readings: Readings, zone: tzinfo | None, path: Path) -> WeatherRecord:
+def regular(readings: IrradianceSamples, zone: tzinfo | None, path: Path) -> WeatherRecord:
     notes = list(readings.notes)
     for name, degrees, most in (
         ("latitude", readings.latitude, 90),
@@ -92,7 +92,7 @@ def _in_one_year(clock_s: Array, notes: list[str]) -> Array:
     return clock_s
 
 
-def _sound_wm2(readings: Readings, path: Path, notes: list[str]) -> Array:
+def _sound_wm2(readings: IrradianceSamples, path: Path, notes: list[str]) -> Array:
     values = readings.irradiance_wm2
     marks = np.isin(np.floor(values), (6999, 7999, 9999, 99_999, 999_999, 32_767, 65_535))
     high = (values > _MOST_WM2) & ~marks
@@ -113,7 +113,7 @@ def _sound_wm2(readings: Readings, path: Path, notes: list[str]) -> Array:
 
 
 def _binned(
-    readings: Readings, times_s: Array, values: Array, path: Path
+    readings: IrradianceSamples, times_s: Array, values: Array, path: Path
 ) -> tuple[float, float, Array]:
     """The start, the step, and the mean of the readings in each step."""
     usual_s = usual_step_s(times_s, path)

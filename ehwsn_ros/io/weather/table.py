@@ -12,7 +12,7 @@ from ehwsn_ros.io.tables.cells import parse_number
 from ehwsn_ros.io.tables.workbook import Row
 from ehwsn_ros.io.weather.columns import Columns, count_unit_s, rejoined, unit_of, words
 from ehwsn_ros.io.weather.downloads import TILTED
-from ehwsn_ros.io.weather.samples import MIDDLE, START, Readings, usual_step_s
+from ehwsn_ros.io.weather.samples import MIDDLE, START, IrradianceSamples, usual_step_s
 from ehwsn_ros.io.weather.times import has_date, read_times
 from ehwsn_ros.io.weather.zones import offset_s
 from ehwsn_ros.model.arrays import Array
@@ -24,7 +24,9 @@ _PVGIS_TIME, _PVGIS_NAMES = re.compile(r"\d{8}:\d{4}"), ("G(h)", "G(i)", "Gb(i)"
 _GROUPED = re.compile(r"[12][.,]\d{3}|-9{1,2}[.,]999")
 
 
-def from_table(top: list[Row], rest: Iterator[Row], columns: Columns, path: Path) -> Readings:
+def from_table(
+    top: list[Row], rest: Iterator[Row], columns: Columns, path: Path
+) -> IrradianceSamples:
     """`top` is the rows in which `columns` were found."""
     first = top[columns.first_row]
     lines, stamps, sunshine, notes = _body(chain(top[columns.first_row :], rest), columns, path)
@@ -58,7 +60,7 @@ def from_table(top: list[Row], rest: Iterator[Row], columns: Columns, path: Path
         )
     factor, is_energy = unit or (1.0, False)
     shift_h = parse_number(_stated(banner, "irradiance time offset h")) or 0.0
-    return Readings(
+    return IrradianceSamples(
         times.clock_s + round(3600 * min(max(shift_h, -1), 1)),
         values * factor / (usual_step_s(times.clock_s, path) if is_energy else 1),
         east_s,

@@ -8,7 +8,7 @@ import numpy as np
 from ehwsn_ros.io.quoting import quoted
 from ehwsn_ros.io.tables.cells import parse_number
 from ehwsn_ros.io.tables.workbook import Row
-from ehwsn_ros.io.weather.samples import END, Readings
+from ehwsn_ros.io.weather.samples import END, IrradianceSamples
 from ehwsn_ros.io.weather.times import read_times
 from ehwsn_ros.model.errors import InputError
 
@@ -21,7 +21,7 @@ def fits(rows: list[Row]) -> bool:
     return any(_is_data(cells) for _, cells in rows[:10])
 
 
-def from_rows(rows: list[Row], path: Path) -> Readings:
+def from_rows(rows: list[Row], path: Path) -> IrradianceSamples:
     """A reading that NOAA flagged is a gap, and so is a last row that was cut short."""
     first = next((row for row, (_, cells) in enumerate(rows) if _is_data(cells)), 0)
     rows = [(line, " ".join(cells).split()) for line, cells in rows[first:]]
@@ -45,7 +45,9 @@ def from_rows(rows: list[Row], path: Path) -> Readings:
     times = read_times([f"{cells[1]} {cells[2]:0>4}" for _, cells in rows], lines, path)
     latitude, longitude, irradiance_wm2, flags = np.array(values, dtype=float).T
     site = float(np.median(latitude)), float(np.median(longitude))
-    return Readings(times.clock_s, np.where(flags, np.nan, irradiance_wm2), 0.0, END, *site, lines)
+    return IrradianceSamples(
+        times.clock_s, np.where(flags, np.nan, irradiance_wm2), 0.0, END, *site, lines
+    )
 
 
 def _is_data(cells: list[str]) -> bool:

@@ -8,7 +8,7 @@ from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 import numpy as np
 
 from ehwsn_ros.io.quoting import quoted
-from ehwsn_ros.io.weather.samples import Readings
+from ehwsn_ros.io.weather.samples import IrradianceSamples
 from ehwsn_ros.model.arrays import Array
 from ehwsn_ros.model.errors import InputError
 
@@ -41,7 +41,7 @@ def parse_zone(time_zone: str | float | None) -> tzinfo | None:
         ) from None
 
 
-def offsets_s(readings: Readings, zone: tzinfo, path: Path) -> Array:
+def offsets_s(readings: IrradianceSamples, zone: tzinfo, path: Path) -> Array:
     """Each reading's offset from UTC. The file's order tells the two runs of an hour apart."""
     clock_s = readings.clock_s
     quarters, quarter = np.unique(clock_s // _QUARTER_S, return_inverse=True)

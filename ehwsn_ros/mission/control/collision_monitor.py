@@ -6,7 +6,7 @@ from collections.abc import Iterable
 import numpy as np
 from scipy.spatial.distance import cdist
 
-from ehwsn_ros.model.leg import Piece
+from ehwsn_ros.model.leg import Segment
 from ehwsn_ros.model.motion import Scan
 from ehwsn_ros.model.vehicle import Rover
 
@@ -15,7 +15,7 @@ _CLEAR_FOR_S = 0.5
 _SAMPLE_M = 0.1
 
 
-class Lookout:
+class CollisionMonitor:
     """Looks along the path and no further than its end, so the post it parks at is no obstacle."""
 
     def __init__(self, rover: Rover) -> None:
@@ -28,14 +28,14 @@ class Lookout:
     def hear(self, scan: Scan) -> None:
         self._ahead_m = scan.points_m[scan.points_m[:, 0] > 0]
 
-    def is_blocked(self, now_s: float, pieces: Iterable[Piece], along_m: float) -> bool:
-        """The rover is `along_m` into the first of `pieces`."""
+    def is_blocked(self, now_s: float, segments: Iterable[Segment], along_m: float) -> bool:
+        """The rover is `along_m` into the first of `segments`."""
         if len(self._ahead_m):
             path, left_m = [], self._reach_m
-            for piece in pieces:
-                end_m = max(along_m, min(piece.length_m, along_m + left_m))
+            for segment in segments:
+                end_m = max(along_m, min(segment.length_m, along_m + left_m))
                 count = int((end_m - along_m) / _SAMPLE_M) + 2
-                path += [piece.pose_at(m) for m in np.linspace(along_m, end_m, count)]
+                path += [segment.pose_at(m) for m in np.linspace(along_m, end_m, count)]
                 left_m, along_m = left_m - (end_m - along_m), 0.0
                 if left_m <= 0:
                     break

@@ -11,7 +11,7 @@ from ehwsn_ros.model.site import Pose
 _PATIENCE = 3.0  # times the planned duration
 
 
-class Ended(NamedTuple):
+class DriveEnd(NamedTuple):
     failure: str = ""
 
 
@@ -25,7 +25,7 @@ class Drive(Protocol):
 
     def hear(self, message: Any) -> None: ...
 
-    def update(self, now_s: float, pose: Pose, out: list[Any]) -> Ended | None: ...
+    def update(self, now_s: float, pose: Pose, out: list[Any]) -> DriveEnd | None: ...
 
     def halt(self, now_s: float, out: list[Any]) -> None: ...
 
@@ -36,7 +36,7 @@ class GoalDrive:
     def __init__(self, grace_s: float = 60.0) -> None:
         self._grace_s = grace_s
         self._goal_id = 0
-        self._ended: Ended | None = None
+        self._ended: DriveEnd | None = None
         self.wake_s, self.blocked = math.inf, False
 
     def start(self, now_s: float, leg: Leg, arrive_s: float, out: list[Any]) -> None:
@@ -47,14 +47,14 @@ class GoalDrive:
 
     def hear(self, message: Any) -> None:
         if isinstance(message, DriveResult) and message.goal_id == self._goal_id:
-            self._ended = Ended(message.failure)
+            self._ended = DriveEnd(message.failure)
 
-    def update(self, now_s: float, pose: Pose, out: list[Any]) -> Ended | None:
+    def update(self, now_s: float, pose: Pose, out: list[Any]) -> DriveEnd | None:
         if self._ended is not None:
             self.wake_s = math.inf
         elif is_due(self.wake_s, now_s):
             self.halt(now_s, out)
-            return Ended("the drive timed out")
+            return DriveEnd("the drive timed out")
         return self._ended
 
     def halt(self, now_s: float, out: list[Any]) -> None:

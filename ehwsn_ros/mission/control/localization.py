@@ -21,7 +21,7 @@ def _is_at_origin(pose: Pose, margin: float = 1.0) -> bool:
     return math.hypot(*pose.point) < margin * _RESET_M and abs(pose.yaw) < margin * _RESET_RAD
 
 
-class Locator:
+class Localizer:
     """Fixes say where the odometry frame lies on the site, so the pose is as smooth as odometry."""
 
     def __init__(self, origin: Pose, dead_reckoning_m: float | None = None) -> None:

@@ -4,10 +4,10 @@ import math
 from collections import deque
 from typing import Any
 
-from ehwsn_ros.mission.control.collision_monitor import Lookout
-from ehwsn_ros.mission.control.drive import Ended
+from ehwsn_ros.mission.control.collision_monitor import CollisionMonitor
+from ehwsn_ros.mission.control.drive import DriveEnd
 from ehwsn_ros.model.actor import is_due, next_multiple
-from ehwsn_ros.model.leg import Leg, Piece, Run, wrap
+from ehwsn_ros.model.leg import Leg, Segment, Stretch, wrap
 from ehwsn_ros.model.motion import Scan, Velocity
 from ehwsn_ros.model.site import Pose
 from ehwsn_ros.model.vehicle import Rover
@@ -21,17 +21,17 @@ _STUCK_S = 10.0
 _COMING_TO_REST_S = 0.5
 
 
-class Steering:
+class PathFollower:
     """Turns on the spot, then tracks straights and arcs. It never reports an early arrival, so a
     tour keeps the timetable that the dispatcher planned with.
     """
 
     def __init__(self, rover: Rover, period_s: float = 0.1) -> None:
         self._vehicle = rover.vehicle
-        self._lookout = Lookout(rover)
+        self._collision_monitor = CollisionMonitor(rover)
         self._period_s = period_s
-        self._runs: deque[Run] = deque()
-        self._pieces: deque[Piece] = deque()  # of the run under way; empty while turning to it
+        self._stretches: deque[Stretch] = deque()
+        self._segments: deque[Segment] = deque()  # of the run under way; empty while turning to it
         self._along_m = 0.0
         self._arrive_s = 0.0
         self._command = Velocity(0.0)
@@ -39,41 +39,41 @@ class Steering:
         self.wake_s, self.blocked = math.inf, False
 
     def start(self, now_s: float, leg: Leg, arrive_s: float, out: list[Any]) -> None:
-        self._runs, self._pieces = deque(leg.runs), deque()
+        self._stretches, self._segments = deque(leg.stretches), deque()
         self._arrive_s, self._progress = arrive_s, None
         self.wake_s = now_s
 
     def hear(self, message: Any) -> None:
         if isinstance(message, Scan):
-            self._lookout.hear(message)
+            self._collision_monitor.hear(message)
 
     def halt(self, now_s: float, out: list[Any]) -> None:
         self._command, self.wake_s, self.blocked = Velocity(now_s), math.inf, False
         out.append(self._command)
 
-    def update(self, now_s: float, pose: Pose, out: list[Any]) -> Ended | None:
+    def update(self, now_s: float, pose: Pose, out: list[Any]) -> DriveEnd | None:
         if not is_due(self.wake_s, now_s):
             return None
-        if not self._runs and not self._pieces:
+        if not self._stretches and not self._segments:
             if is_due(self._arrive_s, now_s):
                 self.halt(now_s, out)
-                return Ended()
+                return DriveEnd()
             self.wake_s = self._arrive_s
             return None
-        if not self._pieces and abs(self._pivot_rad(pose)) < _ALIGNED_RAD:
-            self._pieces, self._along_m = deque(self._runs.popleft()), 0.0
+        if not self._segments and abs(self._pivot_rad(pose)) < _ALIGNED_RAD:
+            self._segments, self._along_m = deque(self._stretches.popleft()), 0.0
 
-        speed, turn, off_m = self._track(pose) if self._pieces else self._pivot(pose)
-        self.blocked = bool(self._pieces) and self._lookout.is_blocked(
-            now_s, self._pieces, self._along_m
+        speed, turn, off_m = self._track(pose) if self._segments else self._pivot(pose)
+        self.blocked = bool(self._segments) and self._collision_monitor.is_blocked(
+            now_s, self._segments, self._along_m
         )
         if off_m > _OFF_PATH_M or self._is_stuck(now_s, pose):
             stuck = "something is in its way" if self.blocked else "it is stuck"
             self.halt(now_s, out)
-            return Ended("it strayed from its path" if off_m > _OFF_PATH_M else stuck)
+            return DriveEnd("it strayed from its path" if off_m > _OFF_PATH_M else stuck)
         if self.blocked:
             speed = turn = 0.0
-        if not (self._runs or self._pieces):
+        if not (self._stretches or self._segments):
             self._arrive_s = max(self._arrive_s, now_s + _COMING_TO_REST_S)
         step_s = min(now_s - self._command.time_s, 2 * self._period_s)
         speed = min(speed, self._command.speed_mps + self._vehicle.accel_mps2 * max(step_s, 1e-3))
@@ -84,32 +84,32 @@ class Steering:
         return None
 
     def _pivot_rad(self, pose: Pose) -> float:
-        return wrap(self._runs[0][0].start.yaw - pose.yaw)
+        return wrap(self._stretches[0][0].start.yaw - pose.yaw)
 
     def _pivot(self, pose: Pose) -> tuple[float, float, float]:
         return 0.0, _HEADING_GAIN * self._pivot_rad(pose), 0.0
 
     def _track(self, pose: Pose) -> tuple[float, float, float]:
         """The speed and turn rate wanted, and the distance from the path."""
-        pieces = self._pieces
+        segments = self._segments
         while True:
-            self._along_m += pieces[0].pose_at(self._along_m).inverse().then(pose).x
-            if len(pieces) == 1 or self._along_m < pieces[0].length_m:
+            self._along_m += segments[0].pose_at(self._along_m).inverse().then(pose).x
+            if len(segments) == 1 or self._along_m < segments[0].length_m:
                 break
-            self._along_m -= pieces.popleft().length_m
-        nearest = pieces[0].pose_at(self._along_m)
+            self._along_m -= segments.popleft().length_m
+        nearest = segments[0].pose_at(self._along_m)
         left_m = nearest.inverse().then(pose).y
 
-        speed, ahead_m = pieces[0].top_speed_mps(self._vehicle), -self._along_m
-        curvature, now_mps = pieces[0].curvature, self._command.speed_mps
-        for piece in pieces:
+        speed, ahead_m = segments[0].top_speed_mps(self._vehicle), -self._along_m
+        curvature, now_mps = segments[0].curvature, self._command.speed_mps
+        for segment in segments:
             if ahead_m > 0:
-                speed = min(speed, self._braking_mps(ahead_m, piece.top_speed_mps(self._vehicle)))
+                speed = min(speed, self._braking_mps(ahead_m, segment.top_speed_mps(self._vehicle)))
                 if ahead_m < now_mps * self._period_s / 2:
-                    curvature = piece.curvature
-            ahead_m += piece.length_m
+                    curvature = segment.curvature
+            ahead_m += segment.length_m
         if ahead_m < _ARRIVED_M:
-            pieces.clear()
+            segments.clear()
             return 0.0, 0.0, abs(left_m)
         speed = min(speed, self._braking_mps(ahead_m, 0.0))
 

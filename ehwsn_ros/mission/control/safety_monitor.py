@@ -9,7 +9,7 @@ from ehwsn_ros.model.messages import MissionState, MissionStatus
 from ehwsn_ros.model.motion import Fault, Odometry, Scan
 
 
-class Guard:
+class SafetyMonitor:
     """Each reason lasts only as long as its cause. A scanner counts once it has been heard."""
 
     def __init__(

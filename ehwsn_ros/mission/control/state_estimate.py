@@ -13,34 +13,34 @@ from ehwsn_ros.model.scenario import Scenario
 from ehwsn_ros.model.site import Point, Pose, as_point
 from ehwsn_ros.model.vehicle import RoverBattery
 from ehwsn_ros.navigation.road import road_path
-from ehwsn_ros.navigation.roadmap import Path, roadmap_of
+from ehwsn_ros.navigation.roadmap import Polyline, roadmap_of
 from ehwsn_ros.navigation.trajectory import leg_along
 
 _ON_THE_SPOT_M, _ON_THE_SPOT_RAD = 0.2, 0.4
 _JUMP_M = 1.0
 _STRIDE_M = 0.2  # distance is added up in strides, so that a jittery pose adds none
 
-Detour = Callable[[Path], Path]
+Detour = Callable[[Polyline], Polyline]
 
 
 def whole_seconds(time_s: float) -> float:
     return float(math.ceil(time_s - INSTANT_S))
 
 
-class Estimate(NamedTuple):
+class LegEstimate(NamedTuple):
     leg: Leg
     time_s: float  # whole seconds
     energy_j: float
 
 
-class Errand(NamedTuple):
-    there: Estimate
+class StopEstimate(NamedTuple):
+    there: LegEstimate
     work_s: float
     work_j: float
-    home: Estimate
+    home: LegEstimate
 
 
-class Reckoning:
+class StateEstimate:
     """Between the rover's own reports, or without any, its battery follows the scenario."""
 
     def __init__(self, scenario: Scenario) -> None:
@@ -90,7 +90,7 @@ class Reckoning:
     def expect(self, leg: Leg) -> None:
         self._spot = Pose(*leg.end, self._spot.yaw if leg.end_yaw is None else leg.end_yaw)
 
-    def to(self, goal: Point, detour: Detour = lambda path: path) -> Estimate | None:
+    def to(self, goal: Point, detour: Detour = lambda path: path) -> LegEstimate | None:
         """From where the rover is. Parked as planned, it counts as exactly there."""
         near = math.dist(self.pose.point, self._spot.point) <= _ON_THE_SPOT_M
         aligned = abs(wrap(self.pose.yaw - self._spot.yaw)) <= _ON_THE_SPOT_RAD
@@ -99,7 +99,7 @@ class Reckoning:
 
     def between(
         self, start: Point, yaw: float | None, goal: Point, detour: Detour = lambda path: path
-    ) -> Estimate | None:
+    ) -> LegEstimate | None:
         """None if no path leads there. A start too close to an obstacle first moves clear of it."""
         start_free, goal_free = self._roadmap.is_free(np.array([start, goal]))
         clear = start
@@ -110,10 +110,10 @@ class Reckoning:
             return None
         path = detour(path)
         if not start_free:
-            path = Path((start, *path.points), (0.0, *path.slack_m))
+            path = Polyline((start, *path.points), (0.0, *path.slack_m))
         return self._estimate(path, yaw)
 
-    def along(self, stop: Stop, yaw: float | None, detour: Detour) -> Estimate | None:
+    def along(self, stop: Stop, yaw: float | None, detour: Detour) -> LegEstimate | None:
         """The road of a drive-by stop. One that was broken off may begin a little off its line."""
         start = np.array([stop.position])
         if not self._roadmap.is_free(start)[0]:
@@ -122,10 +122,10 @@ class Reckoning:
         path = road_path(self._roadmap, self._rover.vehicle, corners, detour)
         return path and self._estimate(path, yaw)
 
-    def errand(self, stop: Stop, detour: Detour) -> Errand | None:
+    def stop_estimate(self, stop: Stop, detour: Detour) -> StopEstimate | None:
         """None if no path leads there, along its road, or home."""
         if stop.road and math.dist(self.pose.point, stop.position) <= _JUMP_M:
-            there: Estimate | None = self._estimate(Path((self.pose.point,) * 2, ()), None)
+            there: LegEstimate | None = self._estimate(Polyline((self.pose.point,) * 2, ()), None)
         else:
             there = self.to(stop.position, detour)
         last = there and self.along(stop, there.leg.end_yaw, detour) if stop.road else there
@@ -133,10 +133,10 @@ class Reckoning:
         if there is None or last is None or home is None:
             return None
         if stop.road:
-            return Errand(there, last.time_s, last.energy_j, home)
+            return StopEstimate(there, last.time_s, last.energy_j, home)
         dwell_s = whole_seconds(stop.dwell_s)
         work_j = self._rover.vehicle.energy_j(dwell_s, 0.0, dwell_s * bool(stop.sensor_id))
-        return Errand(there, dwell_s, work_j, home)
+        return StopEstimate(there, dwell_s, work_j, home)
 
     def is_at(self, stop: Stop | None) -> bool:
         """Near enough to work there. No stop is the depot."""
@@ -148,7 +148,7 @@ class Reckoning:
         most_m = max(self._rover.dock_range_m, _JUMP_M * bool(stop.road))
         return math.dist(self.pose.point, stop.position) <= most_m
 
-    def _estimate(self, path: Path, yaw: float | None) -> Estimate:
+    def _estimate(self, path: Polyline, yaw: float | None) -> LegEstimate:
         leg = leg_along(path, self._rover.vehicle)
         time_s = whole_seconds(leg.duration_s(yaw))
-        return Estimate(leg, time_s, self._rover.vehicle.energy_j(time_s, leg.length_m))
+        return LegEstimate(leg, time_s, self._rover.vehicle.energy_j(time_s, leg.length_m))

@@ -7,7 +7,7 @@ from ehwsn_ros.model.actor import is_due, next_multiple
 from ehwsn_ros.model.messages import Event
 
 
-class Reporter:
+class StateReporter:
     def __init__(self, period_s: float, speaker: str) -> None:
         """`speaker` goes in front of each event, so that a fleet's can be told apart."""
         self._period_s, self._prefix = period_s, f"{speaker}: " if speaker else ""

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ehwsn_ros.mission.control.state_estimate import Estimate, Reckoning, whole_seconds
+from ehwsn_ros.mission.control.state_estimate import LegEstimate, StateEstimate, whole_seconds
 from ehwsn_ros.model.actor import INSTANT_S
 from ehwsn_ros.model.messages import ChargerCommand, CollectionCommand, Stop
 from ehwsn_ros.model.scenario import Scenario
@@ -14,14 +14,19 @@ from ehwsn_ros.model.schedules import DRIVE_BY, SensorSchedules
 from ehwsn_ros.navigation.road import still_ahead
 
 
-class Work:
+class StopTask:
     """It switches the radio and the charger. The pilot does any driving."""
 
     def __init__(
-        self, scenario: Scenario, own: Reckoning, stop: Stop, now_s: float, road: Estimate | None
+        self,
+        scenario: Scenario,
+        estimate: StateEstimate,
+        stop: Stop,
+        now_s: float,
+        road: LegEstimate | None,
     ) -> None:
-        self._scenario, self._own, self._stop, self.road = scenario, own, stop, road
-        self._began_s, self._began_m, self._place = now_s, own.distance_m, own.pose.point
+        self._scenario, self._estimate, self._stop, self.road = scenario, estimate, stop, road
+        self._began_s, self._began_m, self._place = now_s, estimate.distance_m, estimate.pose.point
         self.until_s = now_s + (road.time_s if road else whole_seconds(stop.dwell_s))
 
     def begin(self) -> list[Any]:
@@ -38,7 +43,7 @@ class Work:
 
     @property
     def was_moved(self) -> bool:
-        return math.dist(self._own.pose.point, self._place) > self._scenario.rover.dock_range_m
+        return math.dist(self._estimate.pose.point, self._place) > self._scenario.rover.dock_range_m
 
     def end(self, now_s: float, out: list[Any]) -> Stop:
         """Returns what is left of the stop."""
@@ -50,10 +55,10 @@ class Work:
         stop = replace(stop, dwell_s=max(left_s, 0.0))
         if self.road is None:
             return stop
-        share = (self._own.distance_m - self._began_m) / max(self.road.leg.length_m, INSTANT_S)
+        share = (self._estimate.distance_m - self._began_m) / max(self.road.leg.length_m, INSTANT_S)
         return replace(
             stop,
-            position=self._own.pose.point,
+            position=self._estimate.pose.point,
             road=still_ahead((stop.position, *stop.road), share),
             senders=stop.senders[int(min(share, 1) * len(stop.senders)) :] or stop.senders[-1:],
         )

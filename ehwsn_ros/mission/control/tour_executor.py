@@ -6,33 +6,33 @@ from dataclasses import replace
 from typing import Any
 
 from ehwsn_ros.mission.control.drive import Drive
-from ehwsn_ros.mission.control.safety_monitor import Guard
-from ehwsn_ros.mission.control.state_estimate import Errand, Estimate, Reckoning
-from ehwsn_ros.mission.control.state_reporter import Reporter
-from ehwsn_ros.mission.control.stop_task import Work
-from ehwsn_ros.mission.control.tour_progress import Itinerary, check_tour
+from ehwsn_ros.mission.control.safety_monitor import SafetyMonitor
+from ehwsn_ros.mission.control.state_estimate import LegEstimate, StateEstimate, StopEstimate
+from ehwsn_ros.mission.control.state_reporter import StateReporter
+from ehwsn_ros.mission.control.stop_task import StopTask
+from ehwsn_ros.mission.control.tour_progress import TourProgress, check_tour
 from ehwsn_ros.mission.control.traffic import Traffic
 from ehwsn_ros.model.actor import is_due
 from ehwsn_ros.model.errors import InputError
 from ehwsn_ros.model.messages import (
     CancelTour,
     MissionStatus,
-    Outcome,
     Phase,
     RoverState,
     Stop,
     Tour,
+    TourOutcome,
     TourResult,
 )
 from ehwsn_ros.model.motion import BatteryLevel, DriveResult, Fault, Odometry, Scan
 from ehwsn_ros.model.scenario import Scenario
-from ehwsn_ros.navigation.roadmap import Path
+from ehwsn_ros.navigation.roadmap import Polyline
 
 _ATTEMPTS, _RETRY_AFTER_S = 3, 2.0
 _MOST_WAIT_S, _SILENT_REPORTS = 60.0, 3
 
 
-class Pilot:
+class TourExecutor:
     """Before each leg it checks that the stop, and the way home from it, fit the time and battery.
 
     It reports at every change and every `report_s`. If not `chatty`, it reports each pose instead,
@@ -46,23 +46,25 @@ class Pilot:
         self,
         scenario: Scenario,
         drive: Drive,
-        guard: Guard | None = None,
+        safety: SafetyMonitor | None = None,
         *,
         report_s: float = 1.0,
         chatty: bool = True,
     ) -> None:
         self._scenario, self._rover = scenario, scenario.rover
-        self._drive, self._guard = drive, guard or Guard()
-        self.own = Reckoning(scenario)
+        self._drive, self._safety = drive, safety or SafetyMonitor()
+        self.estimate = StateEstimate(scenario)
         self._traffic = Traffic(scenario, _SILENT_REPORTS * report_s if chatty else math.inf)
         self._waiting_s: float | None = None  # since when it has been giving way
-        self._reporter = Reporter(report_s, self._rover.name if scenario.is_fleet else "")
+        self._reporter = StateReporter(report_s, self._rover.name if scenario.is_fleet else "")
         self._chatty = chatty
 
-        self._trip = Itinerary(Tour(0, (), 0.0, supervised=False))  # the last one, while idle
+        self._progress = TourProgress(
+            Tour(0, (), 0.0, supervised=False)
+        )  # the last one, while idle
         self.phase = Phase.IDLE
         self._under_way = False  # the drive or the work of this phase has been started
-        self._work: Work | None = None
+        self._task: StopTask | None = None
         self.hold = ""
         self._retry_s = self._ready_s = self._ready_j = self._needed_j = 0.0
 
@@ -72,61 +74,61 @@ class Pilot:
     @property
     def wake_s(self) -> float:
         retry_s = math.inf if is_due(self._retry_s, self._now_s) else self._retry_s
-        done_s = self._work.until_s if self._work and not self._work.road else math.inf
+        done_s = self._task.until_s if self._task and not self._task.road else math.inf
         return min(self._reporter.wake_s, self._drive.wake_s, retry_s, done_s)
 
     @property
     def charging(self) -> str:
         """The sensor that the charger is on for, if any."""
-        return self._trip.stop.sensor_id if self._work and self._trip.stop else ""
+        return self._progress.stop.sensor_id if self._task and self._progress.stop else ""
 
     def step(self, now_s: float, inbox: Sequence[Any]) -> list[Any]:
         self._now_s = now_s
         for message in inbox:
             if isinstance(message, Odometry):
-                self.own.move(now_s, message.pose)
-        self.own.pass_time(now_s, charging=bool(self.charging), idle=self.phase == Phase.IDLE)
+                self.estimate.move(now_s, message.pose)
+        self.estimate.pass_time(now_s, charging=bool(self.charging), idle=self.phase == Phase.IDLE)
         for message in inbox:
-            self._guard.hear(message, now_s)
+            self._safety.hear(message, now_s)
             self._drive.hear(message)
             if isinstance(message, BatteryLevel):
-                self.own.read_battery(message.share)
+                self.estimate.read_battery(message.share)
             elif isinstance(message, RoverState):
                 self._traffic.hear(message)
             elif isinstance(message, Tour):
                 self._accept(message)
-            elif isinstance(message, CancelTour) and message.tour is self._trip.tour:
-                self._end(Outcome.CANCELLED, "the tour was cancelled")
+            elif isinstance(message, CancelTour) and message.tour is self._progress.tour:
+                self._end(TourOutcome.CANCELLED, "the tour was cancelled")
         self._act()
         return self._flush()
 
     def shut_down(self, now_s: float) -> list[Any]:
         """Stops the wheels and the charger."""
         self._now_s = now_s
-        self._end(Outcome.FAILED, "the controller was shut down")
+        self._end(TourOutcome.FAILED, "the controller was shut down")
         return self._flush()
 
     def _accept(self, tour: Tour) -> None:
         try:
             check_tour(tour, self._scenario.sensors.rows)
         except InputError as error:
-            self._out.append(TourResult(tour, Outcome.INVALID, str(error)))
+            self._out.append(TourResult(tour, TourOutcome.INVALID, str(error)))
             return
-        last, busy = self._trip.tour, self.phase != Phase.IDLE
+        last, busy = self._progress.tour, self.phase != Phase.IDLE
         same = (tour.tour_id, tour.supervised) == (last.tour_id, last.supervised)
         if busy and same:
-            self._out.append(self._trip.result(Outcome.REPLACED, "a later goal revised it"))
-            self._trip.revise(tour)
+            self._out.append(self._progress.result(TourOutcome.REPLACED, "a later goal revised it"))
+            self._progress.revise(tour)
         elif busy or (same and tour.supervised):
             state = "is under way" if busy else "has ended"
-            self._out.append(TourResult(tour, Outcome.FAILED, f"tour {last.tour_id} {state}"))
+            self._out.append(TourResult(tour, TourOutcome.FAILED, f"tour {last.tour_id} {state}"))
         else:
-            self._trip, self.phase = Itinerary(tour), Phase.DRIVING
+            self._progress, self.phase = TourProgress(tour), Phase.DRIVING
 
     def _act(self) -> None:
         busy = self.phase != Phase.IDLE
-        hold = self._guard.hold(self._now_s, supervised=busy and self._trip.tour.supervised)
-        if busy and self.phase != Phase.RETURNING and (self._guard.recalled or self._runs_low()):
+        hold = self._safety.hold(self._now_s, supervised=busy and self._progress.tour.supervised)
+        if busy and self.phase != Phase.RETURNING and (self._safety.recalled or self._runs_low()):
             self._turn_home()
         if hold:
             self._interrupt()
@@ -143,90 +145,90 @@ class Pilot:
             return False
         if not self._under_way:
             self._set_off()
-        elif self._work and not self._work.road:
+        elif self._task and not self._task.road:
             if is_due(self._ready_s, self._now_s):
                 self._interrupt()
-                self._trip.complete_stop()
-            elif self.own.is_at(self._trip.stop) and not self._work.was_moved:
+                self._progress.complete_stop()
+            elif self.estimate.is_at(self._progress.stop) and not self._task.was_moved:
                 return False
             else:
                 self._interrupt()
                 self._fail("it was moved")
-        elif self._chatty and self._traffic.must_yield(self._now_s, self.own.pose.point):
+        elif self._chatty and self._traffic.must_yield(self._now_s, self.estimate.pose.point):
             self._interrupt()
             self._retry_s = self._now_s + _RETRY_AFTER_S
         else:
-            ended = self._drive.update(self._now_s, self.own.pose, self._out)
+            ended = self._drive.update(self._now_s, self.estimate.pose, self._out)
             if ended is None:
                 return False
             self._arrive(ended.failure)
         return True
 
     def _arrive(self, failure: str) -> None:
-        passed, self._under_way = self._work is not None, False
+        passed, self._under_way = self._task is not None, False
         self._interrupt()
-        if failure or not (passed or self.own.is_at(self._trip.stop)):
+        if failure or not (passed or self.estimate.is_at(self._progress.stop)):
             self._fail(failure or "it parked too far away")
         elif passed:
-            self._trip.complete_stop()
-        elif self._trip.stop is None:
-            self._end(Outcome.DONE)
+            self._progress.complete_stop()
+        elif self._progress.stop is None:
+            self._end(TourOutcome.DONE)
         else:
-            self._begin_work(self._trip.stop)
+            self._begin_work(self._progress.stop)
 
     def _set_off(self) -> None:
-        while self.phase != Phase.RETURNING and (stop := self._trip.next_stop()):
-            stop = self._trip.stop = self._traffic.parking(self._now_s, stop)
-            if (errand := self._check(stop)) is not None:
-                self._begin(Phase.DRIVING, errand.there, errand.work_s)
+        while self.phase != Phase.RETURNING and (stop := self._progress.next_stop()):
+            stop = self._progress.stop = self._traffic.parking(self._now_s, stop)
+            if (stop_estimate := self._check(stop)) is not None:
+                self._begin(Phase.DRIVING, stop_estimate.there, stop_estimate.work_s)
                 return
-        home = self.own.to(self._scenario.depot, self._detour)
+        home = self.estimate.to(self._scenario.depot, self._detour)
         if home is None:
             self._note("stranded", "no path leads to the depot")
-            self._end(Outcome.FAILED, "no path leads to the depot")
+            self._end(TourOutcome.FAILED, "no path leads to the depot")
         else:
-            self._ready_j = self.own.battery_j - home.energy_j
+            self._ready_j = self.estimate.battery_j - home.energy_j
             self._begin(Phase.RETURNING, home, 0.0)
 
-    def _detour(self, path: Path) -> Path:
+    def _detour(self, path: Polyline) -> Polyline:
         return self._traffic.detour(self._now_s, path)
 
-    def _check(self, stop: Stop) -> Errand | None:
+    def _check(self, stop: Stop) -> StopEstimate | None:
         """If the stop no longer fits, it deals with it and returns None."""
-        if (errand := self.own.errand(stop, self._detour)) is None:
+        if (stop_estimate := self.estimate.stop_estimate(stop, self._detour)) is None:
             self._skip("no path leads there")
             return None
-        there, work_s, work_j, home = errand
-        self._ready_j = self.own.battery_j - there.energy_j - work_j
+        there, work_s, work_j, home = stop_estimate
+        self._ready_j = self.estimate.battery_j - there.energy_j - work_j
         self._needed_j = there.energy_j + work_j + home.energy_j + self._rover.reserve_j
-        latest_s = self._trip.tour.deadline_s - self._scenario.give_way_s
-        if self.own.battery_j < self._needed_j:
+        latest_s = self._progress.tour.deadline_s - self._scenario.give_way_s
+        if self.estimate.battery_j < self._needed_j:
             self._note("low_battery", "the battery would not last another stop; going home")
             self._turn_home()
         elif self._now_s + there.time_s + work_s + home.time_s > latest_s:
             self._skip("it would make the tour late")
         else:
-            return errand
+            return stop_estimate
         return None
 
     def _runs_low(self) -> bool:
         """Whether the way home from here has begun to eat into the reserve."""
-        if not self._under_way or self.own.battery_j >= self._needed_j:
+        if not self._under_way or self.estimate.battery_j >= self._needed_j:
             return False
-        home = self.own.to(self._scenario.depot)
-        if home is None or self.own.battery_j - home.energy_j >= 0.9 * self._rover.reserve_j:
+        home = self.estimate.to(self._scenario.depot)
+        if home is None or self.estimate.battery_j - home.energy_j >= 0.9 * self._rover.reserve_j:
             return False
         self._note("low_battery", "the battery is lower than planned; going home")
         return True
 
-    def _begin(self, phase: Phase, way: Estimate, dwell_s: float) -> None:
+    def _begin(self, phase: Phase, way: LegEstimate, dwell_s: float) -> None:
         self.phase, self._ready_s = phase, self._now_s + way.time_s + dwell_s
         self._under_way = self._traffic.claim(
-            self._now_s, way.leg, self.own.pose, always=phase == Phase.WORKING
+            self._now_s, way.leg, self.estimate.pose, always=phase == Phase.WORKING
         )
         if self._under_way:
             self._waiting_s = None
-            self.own.expect(way.leg)
+            self.estimate.expect(way.leg)
             self._drive.start(self._now_s, way.leg, self._now_s + way.time_s, self._out)
         elif self._waiting_s is None or self._now_s < self._waiting_s + _MOST_WAIT_S:
             self._waiting_s = self._now_s if self._waiting_s is None else self._waiting_s
@@ -236,7 +238,9 @@ class Pilot:
             self._fail("another rover is in its way")
 
     def _begin_work(self, stop: Stop) -> None:
-        road = self.own.along(stop, self.own.pose.yaw, self._detour) if stop.road else None
+        road = (
+            self.estimate.along(stop, self.estimate.pose.yaw, self._detour) if stop.road else None
+        )
         if road is not None:
             self._begin(Phase.WORKING, road, 0.0)
         elif stop.road:
@@ -244,70 +248,72 @@ class Pilot:
         else:
             self.phase, self._under_way = Phase.WORKING, True
         if self._under_way:
-            self._work = Work(self._scenario, self.own, stop, self._now_s, road)
-            self._ready_s = self._work.until_s
-            self._out += self._work.begin()
+            self._task = StopTask(self._scenario, self.estimate, stop, self._now_s, road)
+            self._ready_s = self._task.until_s
+            self._out += self._task.begin()
 
     def _interrupt(self) -> None:
         """Stops the wheels and the work. What is left of the stop stays to be done."""
-        if self._under_way and (self._work is None or self._work.road):
+        if self._under_way and (self._task is None or self._task.road):
             self._drive.halt(self._now_s, self._out)
-        if self._work is not None:
-            self._trip.stop = self._work.end(self._now_s, self._out)
-        self._under_way, self._work = False, None
+        if self._task is not None:
+            self._progress.stop = self._task.end(self._now_s, self._out)
+        self._under_way, self._task = False, None
         self._traffic.release()
 
     def _fail(self, why: str) -> None:
-        self._trip.failures += 1
-        self.phase = Phase.DRIVING if self._trip.stop else Phase.RETURNING
-        if self._trip.failures < _ATTEMPTS:
-            self._note("retry", f"trying again for {self._trip.target}: {why}")
+        self._progress.failures += 1
+        self.phase = Phase.DRIVING if self._progress.stop else Phase.RETURNING
+        if self._progress.failures < _ATTEMPTS:
+            self._note("retry", f"trying again for {self._progress.target}: {why}")
             self._retry_s = self._now_s + _RETRY_AFTER_S
-        elif self._trip.stop is not None:
+        elif self._progress.stop is not None:
             self._skip(why)
         else:
             self._note("stranded", f"gave up on the depot: {why}")
-            self._end(Outcome.FAILED, f"the rover could not get home: {why}")
+            self._end(TourOutcome.FAILED, f"the rover could not get home: {why}")
 
     def _skip(self, why: str) -> None:
-        self._note("skipped", f"skipped {self._trip.target}: {why}")
-        self._trip.skip_stop()
+        self._note("skipped", f"skipped {self._progress.target}: {why}")
+        self._progress.skip_stop()
 
     def _turn_home(self) -> None:
         self._interrupt()
-        self._trip.skip_rest()
+        self._progress.skip_rest()
         self.phase = Phase.RETURNING
 
-    def _end(self, outcome: Outcome, message: str = "") -> None:
+    def _end(self, outcome: TourOutcome, message: str = "") -> None:
         if self.phase != Phase.IDLE:
             self._turn_home()
-            self._out.append(self._trip.result(outcome, message))
+            self._out.append(self._progress.result(outcome, message))
             self.phase = Phase.IDLE
 
     def _note(self, kind: str, text: str) -> None:
         self._reporter.note(self._now_s, kind, text)
 
     def _flush(self) -> list[Any]:
-        own, now_s, idle = self.own, self._now_s, self.phase == Phase.IDLE
-        stop, tour_id = self._trip.stop, self._trip.tour.tour_id
-        news = (self.phase, stop, self.hold, tour_id, self._under_way, own.located)
-        resting = idle and not self._chatty and own.battery_j >= self._rover.battery_j
-        events = self._reporter.take(now_s, (*news, self._chatty or own.pose), resting=resting)
+        estimate, now_s, idle = self.estimate, self._now_s, self.phase == Phase.IDLE
+        stop, tour_id = self._progress.stop, self._progress.tour.tour_id
+        news = (self.phase, stop, self.hold, tour_id, self._under_way, estimate.located)
+        resting = idle and not self._chatty and estimate.battery_j >= self._rover.battery_j
+        events = self._reporter.take(now_s, (*news, self._chatty or estimate.pose), resting=resting)
         out, self._out = self._out, []
-        if own.located and events is not None:
+        if estimate.located and events is not None:
             state = RoverState(
                 now_s,
                 self._rover.name,
-                own.pose,
-                own.battery_j,
-                own.distance_m,
+                estimate.pose,
+                estimate.battery_j,
+                estimate.distance_m,
                 self.phase,
                 self.hold,
-                own.at_depot,
+                estimate.at_depot,
                 tour_id,
                 replace(stop, senders=()) if stop and stop.senders else stop,
                 ready_s=now_s if idle else max(now_s, self._ready_s),
-                ready_battery_j=own.battery_j if idle else min(own.battery_j, self._ready_j),
+                ready_battery_j=estimate.battery_j
+                if idle
+                else min(estimate.battery_j, self._ready_j),
                 events=events,
                 way=self._traffic.way,
             )

@@ -4,13 +4,13 @@ from collections import deque
 from collections.abc import Container
 
 from ehwsn_ros.model.errors import InputError
-from ehwsn_ros.model.messages import Outcome, Stop, Tour, TourResult
+from ehwsn_ros.model.messages import Stop, Tour, TourOutcome, TourResult
 from ehwsn_ros.model.validation import number, points
 
 _MOST_CORNERS = 1000
 
 
-class Itinerary:
+class TourProgress:
     def __init__(self, tour: Tour) -> None:
         self.stop: Stop | None = None  # the one that it drives to or works at
         self.failures = 0  # in reaching that stop, or the depot
@@ -40,7 +40,7 @@ class Itinerary:
         self._skipped += len(self._queue) + (self.stop is not None)
         self._queue, self.stop, self.failures = deque(), None, 0
 
-    def result(self, outcome: Outcome, message: str) -> TourResult:
+    def result(self, outcome: TourOutcome, message: str) -> TourResult:
         return TourResult(self.tour, outcome, message, self._done, self._skipped)
 
     @property

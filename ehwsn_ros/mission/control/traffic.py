@@ -16,7 +16,7 @@ from ehwsn_ros.model.leg import Leg
 from ehwsn_ros.model.messages import RoverState, Stop
 from ehwsn_ros.model.scenario import Scenario
 from ehwsn_ros.model.site import Point, Pose, as_point
-from ehwsn_ros.navigation.roadmap import Path, roadmap_of
+from ehwsn_ros.navigation.roadmap import Polyline, roadmap_of
 
 _SAMPLE_S = 0.25
 _PLANNED_SLACK_S, _DRIVEN_SLACK_S = 4.0, 1.5  # how far off its timetable either rover may be
@@ -106,7 +106,7 @@ class Traffic:
             stop, position=as_point(min(spots, key=lambda s: math.dist(s, stop.position)))
         )
 
-    def detour(self, now_s: float, path: Path) -> Path:
+    def detour(self, now_s: float, path: Polyline) -> Polyline:
         """The path, or one around the standing rovers in its way. One more corner often does."""
         if not self._parked:
             return path
@@ -125,10 +125,10 @@ class Traffic:
         for via in sorted(free, key=lambda via: math.dist(start, via) + math.dist(via, end)):
             there, on = self._roadmap.path(start, via), self._roadmap.path(via, end)
             if there and on and not hits(points := there.points + on.points[1:]).any():
-                return Path(points, (*there.slack_m, 0.0, *on.slack_m))
+                return Polyline(points, (*there.slack_m, 0.0, *on.slack_m))
         return self._thread(start, end, posts, gaps_m) or path
 
-    def _thread(self, start: Point, end: Point, posts: Array, gaps_m: Array) -> Path | None:
+    def _thread(self, start: Point, end: Point, posts: Array, gaps_m: Array) -> Polyline | None:
         """A shortest path with the others as obstacles. It is sure, but needs a new roadmap."""
         site = self._scenario.site
         room_m = np.minimum(*(np.hypot(*(posts - place).T) for place in (start, end))) - 0.05
@@ -142,7 +142,7 @@ class Traffic:
 
     def claim(self, now_s: float, leg: Leg, pose: Pose, *, always: bool = False) -> bool:
         """Makes the leg our way, unless it would meet another rover. Alone, only if `always`."""
-        if not (self._parked or always) or not leg.runs:
+        if not (self._parked or always) or not leg.stretches:
             return True
         way = np.array([(now_s + after_s, *at.point) for after_s, at in leg.timetable(pose)])
         for other in self._others(now_s):

@@ -4,14 +4,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from ehwsn_ros.mission.dispatch.lifetime_forecast import Outlook
-from ehwsn_ros.mission.dispatch.progress import Progress
+from ehwsn_ros.mission.dispatch.lifetime_forecast import LifetimeForecast
+from ehwsn_ros.mission.dispatch.progress import MissionProgress
 from ehwsn_ros.mission.dispatch.task_allocation import Demand
-from ehwsn_ros.mission.sensor_scheduling.adapters import has_duties
+from ehwsn_ros.mission.sensor_scheduling.adapters import has_sensor_schedulers
 from ehwsn_ros.model.arrays import Array
 from ehwsn_ros.model.messages import ChargeReport, ChargingRequest, SensorStates
 from ehwsn_ros.model.scenario import Scenario
-from ehwsn_ros.planning.charging.charge_value import Stakes
+from ehwsn_ros.planning.charging.charge_value import SensorLifetimes
 from ehwsn_ros.planning.charging.tour import FORECASTING
 
 _FIRST_WAIT_S, _LONGEST_WAIT_S = 600.0, 6 * 3600.0
@@ -37,19 +37,23 @@ class Backoff:
         self.until_s[rows], self._wait_s[rows] = -np.inf, _FIRST_WAIT_S
 
 
-class Needs:
+class DemandTracker:
     def __init__(self, scenario: Scenario, tour_s: float) -> None:
         self._sensors, self._tour_s = scenario.sensors, tour_s
         self._every_s = scenario.tours.collect_every_s
         count = len(self._sensors)
         forecasting = scenario.tours.charging_policy in FORECASTING
-        self._outlook = Outlook(self._sensors, has_duties(scenario)) if forecasting else None
+        self._forecast = (
+            LifetimeForecast(self._sensors, has_sensor_schedulers(scenario))
+            if forecasting
+            else None
+        )
         self.asking = np.zeros(count, dtype=bool)
         self.charged_s = np.full(count, -np.inf)
         self._asked_s = np.full(count, -np.inf)
         self.charge_backoff, self.data_backoff = Backoff(count), Backoff(count)
 
-    def carry_on(self, progress: Progress) -> None:
+    def carry_on(self, progress: MissionProgress) -> None:
         self._asked_s, self.charged_s = progress.asked_s.copy(), progress.charged_s.copy()
         self.asking = np.isfinite(self._asked_s) & (self._asked_s >= self.charged_s)
 
@@ -64,8 +68,8 @@ class Needs:
     def hear(self, message: ChargingRequest | ChargeReport | SensorStates) -> None:
         """A request and a report may arrive in either order, so their own times decide."""
         if isinstance(message, SensorStates):
-            if self._outlook is not None:
-                self._outlook.hear(message)
+            if self._forecast is not None:
+                self._forecast.hear(message)
             return
         row = self._sensors.rows.get(message.sensor_id)
         if row is None:
@@ -82,14 +86,14 @@ class Needs:
         allowed = self.charge_backoff.until_s <= states.time_s
         due = worthwhile = self.asking & allowed
         overdue = due & (self._asked_s < states.time_s - self._tour_s / 2)
-        if self._outlook is not None:
+        if self._forecast is not None:
             sensors, level_j = self._sensors, states.level_j
             allowed &= (level_j < _WORTH_A_CHARGE * sensors.capacity_j) & (
                 self.charged_s <= states.time_s
             )
-            due = due | allowed & (level_j < self._outlook.needed_j(2 * self._tour_s))
+            due = due | allowed & (level_j < self._forecast.needed_j(2 * self._tour_s))
             spare_j = level_j - sensors.request_below * sensors.capacity_j
-            worthwhile = due | allowed & (spare_j < self._outlook.needed_j(_TOP_UP_AHEAD_S))
+            worthwhile = due | allowed & (spare_j < self._forecast.needed_j(_TOP_UP_AHEAD_S))
         return Demand(overdue, due, worthwhile)
 
     def data(self, states: SensorStates, *, any_at_all: bool = False) -> Demand:
@@ -104,17 +108,19 @@ class Needs:
             return Demand(able & (ripeness >= 1.5), able, able)
         return Demand(able & (ripeness >= 1.5), able & (ripeness >= 1), able & (ripeness >= 0.5))
 
-    def stakes(self, states: SensorStates, rows: Array, charge_w: float) -> Stakes | None:
+    def lifetimes(
+        self, states: SensorStates, rows: Array, charge_w: float
+    ) -> SensorLifetimes | None:
         """What charging each of these sensors is worth, if the policy forecasts."""
-        if self._outlook is None or not len(rows):
+        if self._forecast is None or not len(rows):
             return None
-        sensors, drain_w = self._sensors, self._outlook.drain_w[rows]
-        life_s = self._outlook.lifetime_s(states, rows)
+        sensors, drain_w = self._sensors, self._forecast.drain_w[rows]
+        life_s = self._forecast.lifetime_s(states, rows)
         waited_s = np.where(
             self.asking[rows] & states.dark[rows], states.time_s - self._asked_s[rows], 0
         )
         starved = (waited_s > _PATIENCE_TOURS * self._tour_s) & (waited_s == waited_s.max())
         life_per_s = charge_w * sensors.store_efficiency[rows] / drain_w
-        return Stakes(
+        return SensorLifetimes(
             life_s, life_per_s, _REVISIT_TOURS * self._tour_s, np.flatnonzero(starved)[:1].tolist()
         )

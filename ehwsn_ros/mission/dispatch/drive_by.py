@@ -9,7 +9,7 @@ import numpy as np
 import shapely
 
 from ehwsn_ros.mission.sensor_scheduling.adapter import UNSCHEDULED
-from ehwsn_ros.mission.solver_request import Failure, Question
+from ehwsn_ros.mission.solver_request import SolverFailure, SolverRequest
 from ehwsn_ros.model.arrays import Array
 from ehwsn_ros.model.errors import InputError
 from ehwsn_ros.model.messages import SensorStates, Stop
@@ -69,7 +69,7 @@ def road_of(scenario: Scenario) -> Road:
     stretches = ((depot, corners[0]), corners, (corners[-1], depot))
     paths = [road_path(roadmap, vehicle, stretch) for stretch in stretches]
     legs = [leg_along(path, vehicle) for path in paths if path is not None]
-    if not legs[1].runs:
+    if not legs[1].stretches:
         raise InputError("schedulers.slots.road has no length; give two different points")
 
     start = Pose(*corners[0], legs[0].end_yaw or 0.0)
@@ -109,15 +109,15 @@ def slot_problem(scenario: Scenario, road: Road, states: SensorStates) -> Any:
 
 def plan_pass(
     scenario: Scenario, road: Road, states: SensorStates
-) -> Generator[Question, Any, Plan | Failure]:
+) -> Generator[SolverRequest, Any, Plan | SolverFailure]:
     """With no scheduler, each slot goes to the nearest sensor, whatever it holds."""
     sensors, rules = scenario.sensors, scenario.schedulers[DRIVE_BY]
     if rules["method"] == UNSCHEDULED:
         senders = [np.hypot(*(sensors.positions_m - at).T).argmin() for at in road.sink_m]
         expected_bytes = states.stored_bytes * road.in_range
     else:
-        allocation = yield Question(DRIVE_BY, slot_problem(scenario, road, states))
-        if isinstance(allocation, Failure):
+        allocation = yield SolverRequest(DRIVE_BY, slot_problem(scenario, road, states))
+        if isinstance(allocation, SolverFailure):
             return allocation
         senders, expected_bytes = allocation.senders, np.array(allocation.collected_bytes)
     names = tuple(sensors.ids[row] if row >= 0 else "" for row in senders)

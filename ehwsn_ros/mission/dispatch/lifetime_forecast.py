@@ -13,7 +13,7 @@ _LOAD_MEMORY_S = 6 * 3600.0
 _LEAST_DRAIN = 0.25  # of its load: even a sensor in the sun is reckoned to run down in the end
 
 
-class Outlook:
+class LifetimeForecast:
     """Keeps an EWMA of each hour of the day. An hour that it has not yet seen yields nothing."""
 
     def __init__(self, sensors: Sensors, scheduled: bool = False) -> None:

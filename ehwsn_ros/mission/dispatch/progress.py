@@ -7,7 +7,7 @@ from ehwsn_ros.model.messages import MissionState, TourRecord
 
 
 @dataclass(frozen=True, eq=False)
-class Progress:
+class MissionProgress:
     """Times are on the mission's clock."""
 
     start_s: float

@@ -14,7 +14,7 @@ from ehwsn_ros.model.vehicle import Vehicle
 from ehwsn_ros.navigation.roadmap import roadmap_of
 from ehwsn_ros.navigation.travel_times import travel_times
 from ehwsn_ros.planning.collection.sites import coverage_sites
-from ehwsn_ros.planning.trip import Allowance
+from ehwsn_ros.planning.trip import Budget
 
 SHORTEST_CHARGE_S = 10.0
 _USUAL_BUDGET_S = 1800.0
@@ -22,7 +22,7 @@ _ROUNDING_S = 2.0  # the controller rounds each leg and each dwell up to a whole
 
 
 @dataclass(frozen=True, eq=False)
-class Survey:
+class Reachability:
     """Of one rover. A round trip is infinite where it cannot do that for the sensor."""
 
     vehicle: Vehicle  # the rover, as planners should reckon with it
@@ -35,23 +35,23 @@ class Survey:
     road: Road | None = None  # if it collects by driving along one
 
 
-def fleet_survey(scenario: Scenario) -> tuple[list[Survey], dict[str, str]]:
+def fleet_reachability(scenario: Scenario) -> tuple[list[Reachability], dict[str, str]]:
     """Each rover's survey, and what none of them can do for a sensor, and why."""
-    surveys, sites = list[Survey](), scenario.sojourn_sites_m
+    reachabilities, sites = list[Reachability](), scenario.sojourn_sites_m
     for rover in scenario.rovers:
-        if not len(scenario.sojourn_sites_m) and not (surveys and scenario.site.is_open):
+        if not len(scenario.sojourn_sites_m) and not (reachabilities and scenario.site.is_open):
             ground = (roadmap_of(scenario.site), rover.depot, rover.position_error_m)
             sites = coverage_sites(scenario.sensors.positions_m, scenario.radio, *ground)
-        surveys.append(_survey(scenario.for_rover(rover), sites))
+        reachabilities.append(_reachability_of(scenario.for_rover(rover), sites))
 
     chargers = [
-        found for found, rover in zip(surveys, scenario.rovers, strict=True) if rover.charges
+        found for found, rover in zip(reachabilities, scenario.rovers, strict=True) if rover.charges
     ]
-    walled_off = np.all([found.walled_off for found in chargers or surveys], axis=0)
-    uncharged = np.all([np.isinf(found.charge_trip_s) for found in surveys], axis=0) & bool(
+    walled_off = np.all([found.walled_off for found in chargers or reachabilities], axis=0)
+    uncharged = np.all([np.isinf(found.charge_trip_s) for found in reachabilities], axis=0) & bool(
         chargers
     )
-    unheard = np.all([np.isinf(found.data_trip_s) for found in surveys], axis=0)
+    unheard = np.all([np.isinf(found.data_trip_s) for found in reachabilities], axis=0)
     unheard &= any(rover.collects for rover in scenario.rovers)
     faults = (
         (uncharged & walled_off, "cannot be charged: no path leads to within the charger's range"),
@@ -61,13 +61,13 @@ def fleet_survey(scenario: Scenario) -> tuple[list[Survey], dict[str, str]]:
         ),
         (unheard, "cannot be heard: no sojourn site in reach, and no road, is within radio range"),
     )
-    return surveys, {
+    return reachabilities, {
         scenario.sensors.ids[row]: ", and ".join(text for mask, text in faults if mask[row])
         for row in np.flatnonzero(uncharged | unheard).tolist()
     }
 
 
-def _survey(scenario: Scenario, sites: Array) -> Survey:
+def _reachability_of(scenario: Scenario, sites: Array) -> Reachability:
     sensors, rover, roadmap = scenario.sensors, scenario.rover, roadmap_of(scenario.site)
     vehicle = replace(rover.vehicle, settle_s=rover.vehicle.settle_s + _ROUNDING_S)
     spots = roadmap.parking(sensors.positions_m, scenario.depot, rover.reach_m)
@@ -81,7 +81,7 @@ def _survey(scenario: Scenario, sites: Array) -> Survey:
         trips_s = np.concatenate([spot_trips_s, site_trips_s, [road.trip_s if road else 0]])
         farthest_s = trips_s[np.isfinite(trips_s)].max(initial=0)
         budget_s = max(_USUAL_BUDGET_S, math.ceil((farthest_s + 600) / (1 - scenario.tours.margin)))
-    most = Allowance(vehicle, scenario.plannable_s(budget_s), rover.battery_j - rover.reserve_j)
+    most = Budget(vehicle, scenario.plannable_s(budget_s), rover.battery_j - rover.reserve_j)
     chargeable = most.covers(spot_trips_s, SHORTEST_CHARGE_S, charging=True) & rover.charges
     usable = most.covers(site_trips_s, 1.0) & rover.collects
     data_trip_s = np.full(len(sensors), np.inf)
@@ -100,7 +100,7 @@ def _survey(scenario: Scenario, sites: Array) -> Survey:
         data_trip_s[road.in_range] = road.trip_s
     charge_trip_s = np.where(chargeable, spot_trips_s, np.inf)
     trips = (np.isinf(spot_trips_s), charge_trip_s, data_trip_s)
-    return Survey(vehicle, budget_s, spots, sites[usable], *trips, road)
+    return Reachability(vehicle, budget_s, spots, sites[usable], *trips, road)
 
 
 def _round_trips_s(scenario: Scenario, vehicle: Vehicle, places: Array) -> Array:

@@ -5,9 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from ehwsn_ros.mission.dispatch.progress import Progress
-from ehwsn_ros.mission.dispatch.reachability import Survey
-from ehwsn_ros.mission.dispatch.tour_planning import Brief
+from ehwsn_ros.mission.dispatch.progress import MissionProgress
+from ehwsn_ros.mission.dispatch.reachability import Reachability
+from ehwsn_ros.mission.dispatch.tour_planning import TourRequest
 from ehwsn_ros.model.actor import is_due
 from ehwsn_ros.model.arrays import Array
 from ehwsn_ros.model.messages import Phase, RoverState, SensorStates, TourRecord
@@ -16,9 +16,9 @@ from ehwsn_ros.model.site import as_point
 from ehwsn_ros.navigation.roadmap import roadmap_of
 
 
-class Crew:
-    def __init__(self, index: int, scenario: Scenario, survey: Survey) -> None:
-        self.index, self.scenario, self.survey = index, scenario, survey
+class RoverStatus:
+    def __init__(self, index: int, scenario: Scenario, reachability: Reachability) -> None:
+        self.index, self.scenario, self.reachability = index, scenario, reachability
         self.name = scenario.rover.name
         self.state: RoverState | None = None
         self.tour: TourRecord | None = None
@@ -39,7 +39,7 @@ class Crew:
         if state.stop is not None and state.stop.sensor_id in self.scenario.sensors.rows:
             self.visited[self.scenario.sensors.rows[state.stop.sensor_id]] = True
 
-    def carry_on(self, progress: Progress) -> None:
+    def carry_on(self, progress: MissionProgress) -> None:
         self.carrying = self.name in progress.carrying
         if last := progress.last_tours.get(self.name):
             self.last_tour_id = last.tour_id
@@ -66,7 +66,7 @@ class Crew:
     def is_charged(self) -> bool:
         """Enough for a whole tour, or most of what it can hold."""
         assert self.state is not None
-        rover, budget_s = self.scenario.rover, self.survey.budget_s
+        rover, budget_s = self.scenario.rover, self.reachability.budget_s
         full_tour_j = rover.vehicle.energy_j(budget_s, budget_s * rover.vehicle.speed_mps)
         wanted_j = min(full_tour_j, 0.75 * (rover.battery_j - rover.reserve_j)) * (rover.dock_w > 0)
         return self.state.battery_j - rover.reserve_j >= wanted_j
@@ -75,9 +75,11 @@ class Crew:
         assert self.state is not None
         self.visited[:] = False
         tour_id = max(self.last_tour_id, self.state.tour_id) + 1
-        return TourRecord(tour_id, self.name, now_s, min(now_s + self.survey.budget_s, end_s))
+        return TourRecord(tour_id, self.name, now_s, min(now_s + self.reachability.budget_s, end_s))
 
-    def brief(self, states: SensorStates, tour: TourRecord, charge: Array, collect: Array) -> Brief:
+    def request(
+        self, states: SensorStates, tour: TourRecord, charge: Array, collect: Array
+    ) -> TourRequest:
         """For the rest of `tour`, from where the rover will next be free."""
         assert self.state is not None
         scenario, state, current = self.scenario, self.state, self.state.stop
@@ -87,7 +89,7 @@ class Crew:
         elif not state.at_depot:
             here = np.array([state.pose.point])
             start = as_point(roadmap_of(scenario.site).nearest_free(here, scenario.depot)[0])
-        return Brief(
+        return TourRequest(
             states,
             to_charge=charge & ~self.visited,
             to_collect=collect,

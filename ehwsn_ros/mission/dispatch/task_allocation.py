@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ehwsn_ros.mission.dispatch.partition import NOBODY, owners
-from ehwsn_ros.mission.dispatch.reachability import Survey
-from ehwsn_ros.mission.dispatch.rover_status import Crew
+from ehwsn_ros.mission.dispatch.reachability import Reachability
+from ehwsn_ros.mission.dispatch.rover_status import RoverStatus
 from ehwsn_ros.model.arrays import Array
 from ehwsn_ros.model.scenario import Scenario
 
@@ -22,7 +22,7 @@ class Demand(NamedTuple):
     worthwhile: Array  # is worth a stop on one
 
 
-class Jobs:
+class TaskPool:
     """Of one kind: charges, or data."""
 
     def __init__(self, positions_m: Array, round_trips_s: Sequence[Array]) -> None:
@@ -31,72 +31,78 @@ class Jobs:
         self.holder = np.full(len(positions_m), NOBODY)
         self._owner = owners(positions_m, self._round_trip_s)
 
-    def share_among(self, crews: Sequence[Crew]) -> None:
-        lost = np.array([crew.lost for crew in crews])[:, None]
+    def share_among(self, statuses: Sequence[RoverStatus]) -> None:
+        lost = np.array([status.lost for status in statuses])[:, None]
         self._owner = owners(self._positions_m, np.where(lost, np.inf, self._round_trip_s))
 
     def owner_of(self, row: int) -> int:
         return int(self._owner[row])
 
-    def held_by(self, crew: Crew) -> Array:
-        return self.holder == crew.index
+    def held_by(self, status: RoverStatus) -> Array:
+        return self.holder == status.index
 
-    def assign(self, crew: Crew, jobs: Array | bool) -> None:
-        self.holder[self.held_by(crew)] = NOBODY
-        self.holder[jobs & (self.holder == NOBODY)] = crew.index
+    def assign(self, status: RoverStatus, tasks: Array | bool) -> None:
+        self.holder[self.held_by(status)] = NOBODY
+        self.holder[tasks & (self.holder == NOBODY)] = status.index
 
-    def own(self, crew: Crew, jobs: Array) -> Array:
+    def own(self, status: RoverStatus, tasks: Array) -> Array:
         """Those that it holds, and those of its own patch that nobody does."""
-        return jobs & (self.held_by(crew) | (self.holder == NOBODY) & (self._owner == crew.index))
+        return tasks & (
+            self.held_by(status) | (self.holder == NOBODY) & (self._owner == status.index)
+        )
 
-    def borrowed(self, crew: Crew, overdue: Array) -> Array:
+    def borrowed(self, status: RoverStatus, overdue: Array) -> Array:
         """The nearest of the jobs that other rovers have not got round to."""
-        times_s = self._round_trip_s[crew.index]
-        jobs = overdue & (self.holder == NOBODY) & np.isfinite(times_s)
-        rows = np.flatnonzero(jobs)
-        jobs[rows[np.argsort(times_s[rows])[_MOST_BORROWED:]]] = False
-        return jobs
+        times_s = self._round_trip_s[status.index]
+        tasks = overdue & (self.holder == NOBODY) & np.isfinite(times_s)
+        rows = np.flatnonzero(tasks)
+        tasks[rows[np.argsort(times_s[rows])[_MOST_BORROWED:]]] = False
+        return tasks
 
 
-class Board:
+class TaskAllocation:
     """Both kinds of job, and whose they are."""
 
-    def __init__(self, scenario: Scenario, surveys: Sequence[Survey]) -> None:
+    def __init__(self, scenario: Scenario, reachabilities: Sequence[Reachability]) -> None:
         positions_m, self._is_fleet = scenario.sensors.positions_m, scenario.is_fleet
-        self.charging = Jobs(positions_m, [survey.charge_trip_s for survey in surveys])
-        self.collecting = Jobs(positions_m, [survey.data_trip_s for survey in surveys])
+        self.charging = TaskPool(
+            positions_m, [reachability.charge_trip_s for reachability in reachabilities]
+        )
+        self.collecting = TaskPool(
+            positions_m, [reachability.data_trip_s for reachability in reachabilities]
+        )
 
-    def share_among(self, crews: Sequence[Crew]) -> None:
-        self.charging.share_among(crews)
-        self.collecting.share_among(crews)
+    def share_among(self, statuses: Sequence[RoverStatus]) -> None:
+        self.charging.share_among(statuses)
+        self.collecting.share_among(statuses)
 
-    def assign(self, crew: Crew, charges: Array | bool, data: Array | bool) -> None:
-        self.charging.assign(crew, charges)
-        self.collecting.assign(crew, data)
+    def assign(self, status: RoverStatus, charges: Array | bool, data: Array | bool) -> None:
+        self.charging.assign(status, charges)
+        self.collecting.assign(status, data)
 
     def work_for(
-        self, crew: Crew, charge: Demand, data: Demand, stored_bytes: Array
+        self, status: RoverStatus, charge: Demand, data: Demand, stored_bytes: Array
     ) -> tuple[Array, Array] | None:
         """The sensors to plan for. A rover with nothing due in its own patch helps in another.
 
         One with a road makes passes and charging tours apart, by turns if both are due.
         """
-        charges_due = self.charging.own(crew, charge.due).any()
-        data_due = self.collecting.own(crew, data.due).any()
-        if crew.tour or charges_due or data_due:
-            promised = self.collecting.held_by(crew) & (stored_bytes > 0)
-            to_charge = self.charging.own(crew, charge.worthwhile)
-            to_collect = self.collecting.own(crew, data.worthwhile) | promised
+        charges_due = self.charging.own(status, charge.due).any()
+        data_due = self.collecting.own(status, data.due).any()
+        if status.tour or charges_due or data_due:
+            promised = self.collecting.held_by(status) & (stored_bytes > 0)
+            to_charge = self.charging.own(status, charge.worthwhile)
+            to_collect = self.collecting.own(status, data.worthwhile) | promised
         elif self._is_fleet and (charge.overdue.any() or data.overdue.any()):
-            to_charge = self.charging.borrowed(crew, charge.overdue)
-            to_collect = self.collecting.borrowed(crew, data.overdue)
+            to_charge = self.charging.borrowed(status, charge.overdue)
+            to_collect = self.collecting.borrowed(status, data.overdue)
             charges_due, data_due = to_charge.any(), to_collect.any()
             if not (charges_due or data_due):
                 return None
         else:
             return None
-        if crew.survey.road is not None:
-            assert crew.state is not None
-            free = crew.tour is None and crew.state.at_depot
-            to_collect &= free and data_due and not (charges_due and crew.passed_last)
+        if status.reachability.road is not None:
+            assert status.state is not None
+            free = status.tour is None and status.state.at_depot
+            to_collect &= free and data_due and not (charges_due and status.passed_last)
         return to_charge, to_collect

@@ -8,28 +8,28 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from ehwsn_ros.mission.dispatch.drive_by import PassPlan, plan_pass
-from ehwsn_ros.mission.dispatch.reachability import SHORTEST_CHARGE_S, Survey
-from ehwsn_ros.mission.solver_request import Failure, Question
+from ehwsn_ros.mission.dispatch.reachability import SHORTEST_CHARGE_S, Reachability
+from ehwsn_ros.mission.solver_request import SolverFailure, SolverRequest
 from ehwsn_ros.model.arrays import Array
 from ehwsn_ros.model.errors import InfeasibleError, PlanRejectedError
 from ehwsn_ros.model.messages import SensorStates, Stop
 from ehwsn_ros.model.radio import UPLOAD_RESERVE
 from ehwsn_ros.model.scenario import Scenario
 from ehwsn_ros.model.site import Point
-from ehwsn_ros.planning.charging.charge_value import Stakes
+from ehwsn_ros.planning.charging.charge_value import SensorLifetimes
 from ehwsn_ros.planning.charging.tour import ChargingProblem
 from ehwsn_ros.planning.collection.tour import CollectionProblem
-from ehwsn_ros.planning.collection.uploads import Uploads
+from ehwsn_ros.planning.collection.uploads import UploadModel
 from ehwsn_ros.planning.plan import Plan, PlannedStop, checked_plan
-from ehwsn_ros.planning.trip import MAX_PLACES, Allowance, Trip
+from ehwsn_ros.planning.trip import MAX_PLACES, Budget, Trip
 
 _COLLECTION_EFFORT = 0.01  # a mission plans thousands of tours, and most have time to spare
-Planned = Plan | Failure
-Planning = Generator[Question, Any, Planned]
+Planned = Plan | SolverFailure
+Planning = Generator[SolverRequest, Any, Planned]
 
 
 @dataclass(frozen=True, eq=False)
-class Brief:
+class TourRequest:
     """What a tour, or the rest of one, is for and what it may use."""
 
     states: SensorStates
@@ -40,37 +40,42 @@ class Brief:
     used_s: float
     battery_j: float  # above the reserve
     current: Stop | None = None
-    stakes: Stakes | None = None  # of the sensors to charge, in order
+    lifetimes: SensorLifetimes | None = None  # of the sensors to charge, in order
 
 
-def plan_tour(scenario: Scenario, survey: Survey, brief: Brief) -> Planning:
+def plan_tour(scenario: Scenario, reachability: Reachability, request: TourRequest) -> Planning:
     """Yields each problem to a planner, and returns the checked tour.
 
     Charging comes first, and leaves collection its share of the time if that is needed. In the
     result, a charging stop's `site` is its sensor's row, and `collected_bytes` has an entry for
     every sensor. A rover with a road makes a pass instead, if there is data to collect.
     """
-    left_s = max(brief.budget_s - brief.used_s, 0.0)
-    if survey.road is not None and brief.to_collect.any():
-        if survey.road.trip_s <= left_s and survey.road.trip_j <= brief.battery_j:
-            return (yield from plan_pass(scenario, survey.road, brief.states))
-        brief = replace(brief, to_collect=np.zeros_like(brief.to_collect))
+    left_s = max(request.budget_s - request.used_s, 0.0)
+    if reachability.road is not None and request.to_collect.any():
+        if reachability.road.trip_s <= left_s and reachability.road.trip_j <= request.battery_j:
+            return (yield from plan_pass(scenario, reachability.road, request.states))
+        request = replace(request, to_collect=np.zeros_like(request.to_collect))
     trip = Trip(
-        scenario.site, survey.vehicle, brief.start, scenario.depot, left_s, max(brief.battery_j, 0)
+        scenario.site,
+        reachability.vehicle,
+        request.start,
+        scenario.depot,
+        left_s,
+        max(request.battery_j, 0),
     )
-    tour = yield from _both(scenario, survey, brief, trip, 0.0)
-    kept_s = brief.budget_s * scenario.tours.collect_share
-    if isinstance(tour, Failure) or not _crowds_out_data(tour, brief, left_s - kept_s):
+    tour = yield from _both(scenario, reachability, request, trip, 0.0)
+    kept_s = request.budget_s * scenario.tours.collect_share
+    if isinstance(tour, SolverFailure) or not _crowds_out_data(tour, request, left_s - kept_s):
         return tour
-    shared = yield from _both(scenario, survey, brief, trip, kept_s)
-    if isinstance(shared, Plan) and (brief.current or any(s.charging for s in shared.stops)):
+    shared = yield from _both(scenario, reachability, request, trip, kept_s)
+    if isinstance(shared, Plan) and (request.current or any(s.charging for s in shared.stops)):
         return shared
     return tour
 
 
-def _crowds_out_data(tour: Plan, brief: Brief, charging_s: float) -> bool:
+def _crowds_out_data(tour: Plan, request: TourRequest, charging_s: float) -> bool:
     """Whether a tour that charges is longer than charging may be, and yet leaves data behind."""
-    wanted = brief.states.stored_bytes * brief.to_collect
+    wanted = request.states.stored_bytes * request.to_collect
     return (
         tour.duration_s > charging_s
         and any(stop.charging for stop in tour.stops)
@@ -78,18 +83,20 @@ def _crowds_out_data(tour: Plan, brief: Brief, charging_s: float) -> bool:
     )
 
 
-def _both(scenario: Scenario, survey: Survey, brief: Brief, trip: Trip, kept_s: float) -> Planning:
-    charging = yield from _charging(scenario, survey, brief, trip, kept_s)
-    if isinstance(charging, Failure):
+def _both(
+    scenario: Scenario, reachability: Reachability, request: TourRequest, trip: Trip, kept_s: float
+) -> Planning:
+    charging = yield from _charging(scenario, reachability, request, trip, kept_s)
+    if isinstance(charging, SolverFailure):
         return charging
-    collection = yield from _collection(scenario, survey, brief, trip, charging)
-    if isinstance(collection, Failure):
+    collection = yield from _collection(scenario, reachability, request, trip, charging)
+    if isinstance(collection, SolverFailure):
         return collection
     try:
         stops = (*charging.stops, *collection.stops)
         return checked_plan(trip, stops, collected_bytes=collection.collected_bytes)
     except (InfeasibleError, PlanRejectedError) as error:
-        return Failure(str(error), isinstance(error, InfeasibleError))
+        return SolverFailure(str(error), isinstance(error, InfeasibleError))
 
 
 def stops_of(scenario: Scenario, plan: Plan) -> tuple[Stop, ...]:
@@ -107,15 +114,15 @@ NO_PLAN = Plan((), (), 0.0, 0.0, 0.0)
 
 def _ask(kind: str, problem: Any) -> Planning:
     """A part for which there is no room is simply left out."""
-    answer = yield Question(kind, problem)
-    return NO_PLAN if isinstance(answer, Failure) and answer.infeasible else answer
+    answer = yield SolverRequest(kind, problem)
+    return NO_PLAN if isinstance(answer, SolverFailure) and answer.infeasible else answer
 
 
 def _charging(
-    scenario: Scenario, survey: Survey, brief: Brief, trip: Trip, kept_s: float
+    scenario: Scenario, reachability: Reachability, request: TourRequest, trip: Trip, kept_s: float
 ) -> Planning:
-    sensors, rules, level_j = scenario.sensors, scenario.tours, brief.states.level_j
-    rows = np.flatnonzero(brief.to_charge)
+    sensors, rules, level_j = scenario.sensors, scenario.tours, request.states.level_j
+    rows = np.flatnonzero(request.to_charge)
     if not len(rows) or trip.budget_s <= kept_s:
         return NO_PLAN
     lowest = np.sort(np.argsort((level_j / sensors.capacity_j)[rows])[:MAX_PLACES])
@@ -123,31 +130,31 @@ def _charging(
     net_w = scenario.rover.charger.delivered_w * sensors.store_efficiency - sensors.load_w
     full_s = np.ceil((sensors.capacity_j - level_j) / np.maximum(net_w, 1e-9))[rows]
     # A sensor that one tour cannot fill gets as much as a tour of its own could give.
-    alone = Allowance(trip.vehicle, brief.budget_s - kept_s, trip.battery_j)
-    most_s = np.floor(alone.longest_dwell_s(survey.charge_trip_s[rows], charging=True))
+    alone = Budget(trip.vehicle, request.budget_s - kept_s, trip.battery_j)
+    most_s = np.floor(alone.longest_dwell_s(reachability.charge_trip_s[rows], charging=True))
     answer = yield from _ask(
         "charging",
         ChargingProblem(
             replace(trip, budget_s=trip.budget_s - kept_s),
-            survey.spots_m[rows],
+            reachability.spots_m[rows],
             np.minimum(full_s, np.maximum(most_s, SHORTEST_CHARGE_S)).clip(1),
             policy=rules.charging_policy,
             clusters=rules.clusters,
             seed=scenario.seed,
-            stakes=brief.stakes and brief.stakes.among(lowest),
+            lifetimes=request.lifetimes and request.lifetimes.among(lowest),
         ),
     )
-    if isinstance(answer, Failure):
+    if isinstance(answer, SolverFailure):
         return answer
     stops = (replace(stop, site=int(rows[stop.site]), charging=True) for stop in answer.stops)
     return replace(answer, stops=tuple(stops))
 
 
 def _collection(
-    scenario: Scenario, survey: Survey, brief: Brief, trip: Trip, charging: Plan
+    scenario: Scenario, reachability: Reachability, request: TourRequest, trip: Trip, charging: Plan
 ) -> Planning:
-    sensors, states = scenario.sensors, brief.states
-    rows = np.flatnonzero(brief.to_collect)
+    sensors, states = scenario.sensors, request.states
+    rows = np.flatnonzero(request.to_collect)
     if not len(rows):
         return NO_PLAN
     spare_j = np.maximum(states.level_j - UPLOAD_RESERVE * sensors.capacity_j, 0)
@@ -156,17 +163,17 @@ def _collection(
         spare_j[stop.site] += gained_j * sensors.store_efficiency[stop.site]
 
     # Every stop collects, so only what the stops before leave behind needs a stop of its own.
-    before: list[Stop | PlannedStop] = [*filter(None, [brief.current]), *charging.stops]
+    before: list[Stop | PlannedStop] = [*filter(None, [request.current]), *charging.stops]
     places = np.array([stop.position for stop in before]).reshape(-1, 2)
     positions, stored = sensors.positions_m[rows], states.stored_bytes[rows].astype(float)
-    uploads = Uploads(positions, stored, spare_j[rows], scenario.radio, places)
+    uploads = UploadModel(positions, stored, spare_j[rows], scenario.radio, places)
     for site, earlier in enumerate(before):
         uploads.dwell(site, earlier.dwell_s)
     left = np.round(stored - uploads.collected_bytes, 3)
 
     answer: Planned = NO_PLAN
-    if left.any() and len(survey.sites_m):
-        apart_m = KDTree(positions[left > 0]).query(survey.sites_m)[0]
+    if left.any() and len(reachability.sites_m):
+        apart_m = KDTree(positions[left > 0]).query(reachability.sites_m)[0]
         answer = yield from _ask(
             "collection",
             CollectionProblem(
@@ -174,14 +181,14 @@ def _collection(
                 positions,
                 left,
                 scenario.radio,
-                survey.sites_m[apart_m <= scenario.radio.range_m][:MAX_PLACES],
+                reachability.sites_m[apart_m <= scenario.radio.range_m][:MAX_PLACES],
                 uploads.energy_j,
                 scenario.tours.collection_policy,
                 scenario.seed,
                 _COLLECTION_EFFORT,
             ),
         )
-    if isinstance(answer, Failure):
+    if isinstance(answer, SolverFailure):
         return answer
     expected = np.zeros(len(sensors))
     expected[rows] = uploads.collected_bytes + (answer.collected_bytes or 0.0)

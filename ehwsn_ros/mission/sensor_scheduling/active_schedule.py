@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from ehwsn_ros.mission.sensor_scheduling.adapter import Duty, Effect, Timetable
-from ehwsn_ros.mission.sensor_scheduling.harvest_forecast import SLOT_S, Expectation
+from ehwsn_ros.mission.sensor_scheduling.adapter import ModeEffect, ModeTable, SchedulerAdapter
+from ehwsn_ros.mission.sensor_scheduling.harvest_forecast import SLOT_S, ExpectedHarvest
 from ehwsn_ros.model.actor import INSTANT_S, is_due
 from ehwsn_ros.model.arrays import Array
 from ehwsn_ros.model.schedules import Score, SensorSchedules
@@ -14,22 +14,22 @@ _LEAST_OF_A_DAY = 0.1  # a miss is judged against at least this share of a day's
 _SLOTS_SAMPLED = 48
 
 
-class Post:
+class ActiveSchedule:
     """Times are seconds since the mission began."""
 
-    def __init__(self, kind: str, duty: Duty) -> None:
-        self.kind, self.duty = kind, duty
+    def __init__(self, kind: str, adapter: SchedulerAdapter) -> None:
+        self.kind, self.adapter = kind, adapter
         self.due_s = 0.0
         self.charged_j = 0.0  # by rovers, since the schedule was made
         self._schedules = SensorSchedules(0.0, kind, 0.0, 1.0, np.empty((0, 0)))
-        self._basis: tuple[Expectation, Array] | None = None  # and the harvest up to then
+        self._basis: tuple[ExpectedHarvest, Array] | None = None  # and the harvest up to then
         self._recent = self._recent_s = self._total = self._total_s = 0.0
 
     def adopt(
-        self, now_s: float, timetable: Timetable, expectation: Expectation, stored_j: Array
+        self, now_s: float, mode_table: ModeTable, forecast: ExpectedHarvest, stored_j: Array
     ) -> None:
-        self._schedules = SensorSchedules(now_s, self.kind, *timetable)
-        self.due_s, self._basis = timetable.end_s, (expectation, stored_j)
+        self._schedules = SensorSchedules(now_s, self.kind, *mode_table)
+        self.due_s, self._basis = mode_table.end_s, (forecast, stored_j)
         self.charged_j = 0.0
 
     def put_off(self, until_s: float) -> None:
@@ -45,25 +45,25 @@ class Post:
         since_s = self._schedules.time_s
         if self._basis is None or not is_due(since_s + SLOT_S, now_s):
             return False
-        expectation, before_j = self._basis
-        expected_j = expectation.harvest_j(since_s, now_s - since_s, 1)[:, 0]
-        least_j = _LEAST_OF_A_DAY * expectation.harvest_j(since_s, 86_400, 1).sum()
+        forecast, before_j = self._basis
+        expected_j = forecast.harvest_j(since_s, now_s - since_s, 1)[:, 0]
+        least_j = _LEAST_OF_A_DAY * forecast.harvest_j(since_s, 86_400, 1).sum()
         missed_j = np.abs(stored_j - before_j - expected_j).sum() if stored_j.any() else 0.0
         return bool(missed_j + self.charged_j > share * max(expected_j.sum(), least_j))
 
-    def mean_effect(self, now_s: float) -> Effect:
+    def mean_effect(self, now_s: float) -> ModeEffect:
         """Over what is left of its schedule."""
         ahead = self._schedules.modes[:, max(self._schedules.slot_at(now_s), 0) :].T
-        columns = ahead[:: len(ahead) // _SLOTS_SAMPLED + 1] if len(ahead) else [self.duty.usual]
-        effects = [self.duty.effect(modes) for modes in columns]
-        return Effect(*(sum(parts) / len(effects) for parts in zip(*effects, strict=True)))
+        columns = ahead[:: len(ahead) // _SLOTS_SAMPLED + 1] if len(ahead) else [self.adapter.usual]
+        effects = [self.adapter.effect(modes) for modes in columns]
+        return ModeEffect(*(sum(parts) / len(effects) for parts in zip(*effects, strict=True)))
 
     def observe(self, start_s: float, end_s: float, dark: Array) -> None:
         while start_s < end_s - INSTANT_S:
             until_s = min(self._schedules.next_change_s(start_s), end_s)
             modes = self._schedules.modes_at(start_s)
-            mean = self.duty.score(
-                start_s, until_s, self.duty.usual if modes is None else modes, dark
+            mean = self.adapter.score(
+                start_s, until_s, self.adapter.usual if modes is None else modes, dark
             )
             self._recent += float(mean) * (until_s - start_s)
             self._recent_s += until_s - start_s
@@ -76,4 +76,4 @@ class Post:
             return None
         self._total, self._total_s = self._total + recent, self._total_s + span_s
         means = (self._total / self._total_s, recent / span_s)
-        return Score(time_s, self.kind, self.duty.measure, *means, span_s)
+        return Score(time_s, self.kind, self.adapter.measure, *means, span_s)

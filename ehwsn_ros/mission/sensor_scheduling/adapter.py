@@ -12,7 +12,7 @@ from ehwsn_ros.model.arrays import Array
 UNSCHEDULED = "none"  # as a method: the same work and the same score, with no scheduler
 
 
-class View(NamedTuple):
+class FieldSnapshot(NamedTuple):
     """The field as the gateway has reported it. Arrays have one entry a sensor."""
 
     now_s: float
@@ -23,7 +23,7 @@ class View(NamedTuple):
     harvest_j: Callable[[float, float, int], Array]
 
 
-class Timetable(NamedTuple):
+class ModeTable(NamedTuple):
     """The next is asked for when it runs out, or sooner if the harvest strays from the forecast."""
 
     start_s: float  # now, or the start of the slot that is under way
@@ -35,14 +35,14 @@ class Timetable(NamedTuple):
         return self.start_s + self.slot_s * self.modes.shape[1]
 
 
-class Effect(NamedTuple):
+class ModeEffect(NamedTuple):
     """Of a mode, for each sensor. The effects of several duties add and multiply."""
 
     extra_w: Array | float = 0.0  # on top of `idle_w`; negative where it saves
     sampling: Array | float = 1.0  # times the usual rate, each sample at `sample_j`; 0 takes none
 
 
-class Duty(Protocol):
+class SchedulerAdapter(Protocol):
     """Made from the scenario and its section of `schedulers`, which may raise `InputError`.
 
     The dispatcher has one. The simulated field has another, for `usual` and `effect` alone.
@@ -54,12 +54,12 @@ class Duty(Protocol):
     def usual(self) -> Array:
         """Each sensor's mode while it has no schedule."""
 
-    def effect(self, modes: Array) -> Effect: ...
+    def effect(self, modes: Array) -> ModeEffect: ...
 
-    def problem(self, view: View) -> Any:
-        """For the family's scheduler. A `Timetable` instead if there is nothing to solve."""
+    def problem(self, field: FieldSnapshot) -> Any:
+        """For the family's scheduler. A `ModeTable` instead if there is nothing to solve."""
 
-    def timetable(self, view: View, result: Any) -> Timetable:
+    def mode_table(self, field: FieldSnapshot, result: Any) -> ModeTable:
         """From the scheduler's answer, whose tables are flat if it came over ROS."""
 
     def score(self, start_s: float, end_s: float, modes: Array, dark: Array) -> float:

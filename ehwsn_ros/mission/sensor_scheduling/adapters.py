@@ -5,7 +5,7 @@ from importlib import import_module
 
 import numpy as np
 
-from ehwsn_ros.mission.sensor_scheduling.adapter import Duty, Effect
+from ehwsn_ros.mission.sensor_scheduling.adapter import ModeEffect, SchedulerAdapter
 from ehwsn_ros.model.arrays import Array
 from ehwsn_ros.model.errors import InputError
 from ehwsn_ros.model.scenario import Scenario
@@ -14,24 +14,24 @@ from ehwsn_ros.model.sensors import Sensors
 KINDS = ("coverage", "missions", "speeds", "tasks")
 
 
-def has_duties(scenario: Scenario) -> bool:
+def has_sensor_schedulers(scenario: Scenario) -> bool:
     return any(kind in scenario.schedulers for kind in KINDS)
 
 
-def duties_of(scenario: Scenario) -> dict[str, Duty]:
+def adapters_of(scenario: Scenario) -> dict[str, SchedulerAdapter]:
     """Each is imported only if it is wanted, since every node of a mission comes through here."""
-    duties = {}
+    adapters = {}
     for kind in (kind for kind in KINDS if kind in scenario.schedulers):
-        make = import_module(f"{__package__}.{kind}").DUTY
+        make = import_module(f"{__package__}.{kind}").ADAPTER
         try:
-            duties[kind] = make(scenario, scenario.schedulers[kind])
+            adapters[kind] = make(scenario, scenario.schedulers[kind])
         except InputError as error:
             named = str(error).startswith("schedulers.")
             raise type(error)(error if named else f"schedulers.{kind}: {error}") from None
-    return duties
+    return adapters
 
 
-def combined(sensors: Sensors, effects: Iterable[Effect]) -> tuple[Array, Array]:
+def combined_effect(sensors: Sensors, effects: Iterable[ModeEffect]) -> tuple[Array, Array]:
     """Each sensor's draw, and its rate of sampling against the usual one."""
     idle_w, sampling = sensors.idle_w, np.ones(len(sensors))
     for effect in effects:

@@ -8,15 +8,20 @@ from typing import Any, ClassVar
 import numpy as np
 from scipy.spatial import KDTree
 
-from ehwsn_ros.mission.sensor_scheduling.adapter import UNSCHEDULED, Effect, Timetable, View
+from ehwsn_ros.mission.sensor_scheduling.adapter import (
+    UNSCHEDULED,
+    FieldSnapshot,
+    ModeEffect,
+    ModeTable,
+)
 from ehwsn_ros.model.actor import INSTANT_S
 from ehwsn_ros.model.arrays import Array
 from ehwsn_ros.model.scenario import Scenario
 from ehwsn_ros.scheduling.coverage import Coverage, CoverageProblem
 from ehwsn_ros.scheduling.coverage.budgets import cycle
-from ehwsn_ros.scheduling.coverage.connectivity import Links
+from ehwsn_ros.scheduling.coverage.connectivity import Connectivity
 from ehwsn_ros.scheduling.coverage.schedule import checked_size
-from ehwsn_ros.scheduling.coverage.visibility import sight_of
+from ehwsn_ros.scheduling.coverage.visibility import visibility_of
 
 ASLEEP, AWAKE = 0, 1
 _SAME_NAMES = (
@@ -35,7 +40,7 @@ _RANGE_IN_SPACINGS = 1.5
 _OUTLOOK_S, _OUTLOOK_STEPS = 86_400.0, 48
 
 
-class CoverageDuty:
+class CoverageAdapter:
     """A sleeping sensor takes no samples, and draws `sleep_w` instead of its `idle_w`."""
 
     measure: ClassVar[str] = "coverage"
@@ -56,74 +61,74 @@ class CoverageDuty:
         self._slots = int(problem.slots)
         slots = sum(cycle(problem.recharge_ratio)) if problem.recharge_ratio else self._slots
         self._problem = replace(problem, slots=slots)
-        self._sight = sight_of(self._problem, *checked_size(self._problem)).merged()
-        self._links = Links(problem, sensors.positions_m)
-        self._sight.require_something(self._links, np.ones(len(sensors), dtype=bool))
+        self._visibility = visibility_of(self._problem, *checked_size(self._problem)).merged()
+        self._connectivity = Connectivity(problem, sensors.positions_m)
+        self._visibility.require_something(self._connectivity, np.ones(len(sensors), dtype=bool))
         self._sleep_w = np.minimum(section["sleep_w"], sensors.idle_w)
         self._reserve_j = section["reserve"] * sensors.capacity_j
         self.usual = np.full(len(sensors), AWAKE)
         self._scored = (b"", 0.0)
 
-    def effect(self, modes: Array) -> Effect:
+    def effect(self, modes: Array) -> ModeEffect:
         asleep = modes == ASLEEP
-        return Effect(asleep * (self._sleep_w - self._sensors.idle_w), 1.0 - asleep)
+        return ModeEffect(asleep * (self._sleep_w - self._sensors.idle_w), 1.0 - asleep)
 
-    def problem(self, view: View) -> CoverageProblem:
+    def problem(self, field: FieldSnapshot) -> CoverageProblem:
         if self._problem.recharge_ratio:
             return self._problem
-        active_w = (view.load_w - self._sleep_w).clip(0, self._sensors.load_w - self._sleep_w)
+        active_w = (field.load_w - self._sleep_w).clip(0, self._sensors.load_w - self._sleep_w)
         slot_j = active_w * self._problem.slot_s
-        turns = self._turns(view, view.load_w - active_w, slot_j)
+        turns = self._turns(field, field.load_w - active_w, slot_j)
         # A dark sensor can afford no slot, however little it would draw.
         return replace(
             self._problem,
-            level_j=np.where(view.dark, 0, turns * slot_j),
-            active_w=np.where(view.dark, 1, active_w),
+            level_j=np.where(field.dark, 0, turns * slot_j),
+            active_w=np.where(field.dark, 1, active_w),
         )
 
-    def timetable(self, view: View, result: Coverage) -> Timetable:
+    def mode_table(self, field: FieldSnapshot, result: Coverage) -> ModeTable:
         slot_s, awake = self._problem.slot_s, np.reshape(result.awake, (len(self._sensors), -1))
         if not self._problem.recharge_ratio:
-            return Timetable(view.now_s, slot_s, awake)
+            return ModeTable(field.now_s, slot_s, awake)
         # The cycle keeps its phase, so that a new schedule never cuts a sensor's rest short.
-        first = math.floor((view.now_s + INSTANT_S) / slot_s)
+        first = math.floor((field.now_s + INSTANT_S) / slot_s)
         phases = (first + np.arange(self._slots)) % awake.shape[1]
-        return Timetable(first * slot_s, slot_s, awake[:, phases])
+        return ModeTable(first * slot_s, slot_s, awake[:, phases])
 
     def score(self, start_s: float, end_s: float, modes: Array, dark: Array) -> float:
         """The mean chance that an event is noticed by a sensor that has a path to the sink."""
         working = (modes != ASLEEP) & ~dark
         if (key := working.tobytes()) != self._scored[0]:
-            heard = self._links.connected(working)[:, None]
-            self._scored = (key, self._sight.coverage(heard, self._problem.detection))
+            heard = self._connectivity.connected(working)[:, None]
+            self._scored = (key, self._visibility.coverage(heard, self._problem.detection))
         return self._scored[1]
 
-    def _turns(self, view: View, asleep_w: Array, slot_j: Array) -> Array:
+    def _turns(self, field: FieldSnapshot, asleep_w: Array, slot_j: Array) -> Array:
         """Waking slots at a pace that can be kept up for a day, and more if the store would spill.
 
         There are never so many that some placing of them would eat into the reserve.
         """
         slot_s, slots, capacity_j = self._problem.slot_s, self._slots, self._sensors.capacity_j
         step_s = max(_OUTLOOK_S, slot_s * slots) / _OUTLOOK_STEPS
-        outlook_j = view.harvest_j(view.now_s, step_s, _OUTLOOK_STEPS).T - asleep_w * step_s
-        net_j = view.harvest_j(view.now_s, slot_s, slots).T - asleep_w * slot_s
-        spells = self._spells(view, outlook_j)
+        outlook_j = field.harvest_j(field.now_s, step_s, _OUTLOOK_STEPS).T - asleep_w * step_s
+        net_j = field.harvest_j(field.now_s, slot_s, slots).T - asleep_w * slot_s
+        spells = self._spells(field, outlook_j)
         pace_w = np.min([(spare_j / steps).min(axis=0) for spare_j, steps in spells], 0) / step_s
-        spilt_j = view.level_j + net_j.cumsum(axis=0).max(axis=0) - capacity_j
+        spilt_j = field.level_j + net_j.cumsum(axis=0).max(axis=0) - capacity_j
         with np.errstate(all="ignore"):
             turns = np.fmax(np.round(pace_w * slot_s * slots / slot_j), np.floor(spilt_j / slot_j))
-            for spare_j, steps in self._spells(view, net_j):
+            for spare_j, steps in self._spells(field, net_j):
                 afforded = np.floor(spare_j / slot_j)
                 turns = np.fmin(turns, np.where(afforded < steps, afforded, slots).min(axis=0))
         return turns.clip(0, slots)
 
-    def _spells(self, view: View, net_j: Array) -> Iterator[tuple[Array, Array]]:
+    def _spells(self, field: FieldSnapshot, net_j: Array) -> Iterator[tuple[Array, Array]]:
         """What may be spent in each run of steps, and its length, for each end in turn.
 
         A run begins now with the level of now, or later with at best a full store.
         """
         totals_j = net_j.cumsum(axis=0)
-        starts_j = np.vstack([view.level_j, self._sensors.capacity_j - totals_j]) - self._reserve_j
+        starts_j = np.vstack([field.level_j, self._sensors.capacity_j - totals_j]) - self._reserve_j
         for end, total_j in enumerate(totals_j, 1):
             yield starts_j[:end] + total_j, np.arange(end, 0, -1)[:, None]
 
@@ -136,4 +141,4 @@ def _usual_range_m(positions_m: Array) -> Any:
     return _RANGE_IN_SPACINGS * np.median(KDTree(places).query(places, k=2)[0][:, 1])
 
 
-DUTY = CoverageDuty
+ADAPTER = CoverageAdapter

@@ -15,7 +15,7 @@ _DAYS_KEPT = 30
 _FIRST_GUESS_J_M2 = 5e5  # the scenario's figures weigh as much as this much sunshine on record
 
 
-class Expectation(NamedTuple):
+class ExpectedHarvest(NamedTuple):
     """The field's running total of joules, and each sensor's share of it."""
 
     times_s: Array
@@ -31,7 +31,7 @@ class Expectation(NamedTuple):
         return np.outer(self.shares, np.maximum(np.diff(totals_j), 0))
 
 
-class Harvest:
+class HarvestTracker:
     """The sensors share one sky, so it forecasts their total. All joules are those that are stored.
 
     Until a day is on record, it goes by the scenario's latitude, date and clearness, scaled to what
@@ -56,7 +56,7 @@ class Harvest:
             total_j = np.interp(mark_s, [was_s, now_s], [was_j, self.stored_j.sum()])
             self._marks_j.append(float(total_j))
 
-    def expect(self) -> Expectation:
+    def expect(self) -> ExpectedHarvest:
         """For two days."""
         done, ahead = len(self._marks_j) - 1, 2 * _SLOTS_PER_DAY
         total_j, guess_j = self.stored_j.sum(), _FIRST_GUESS_J_M2 * self._area_m2
@@ -71,7 +71,7 @@ class Harvest:
                     usual_j[:done].sum() + guess_j.sum()
                 )
         weights_j = self.stored_j + guess_j
-        return Expectation(
+        return ExpectedHarvest(
             self._began_s + SLOT_S * (done + np.arange(ahead + 1)),
             np.concatenate([[0.0], np.cumsum(slots_j)]),
             weights_j / (weights_j.sum() or 1.0),

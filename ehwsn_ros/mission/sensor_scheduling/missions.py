@@ -9,7 +9,7 @@ from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
-from ehwsn_ros.mission.sensor_scheduling.adapter import Effect, Timetable, View
+from ehwsn_ros.mission.sensor_scheduling.adapter import FieldSnapshot, ModeEffect, ModeTable
 from ehwsn_ros.model.actor import INSTANT_S
 from ehwsn_ros.model.arrays import Array
 from ehwsn_ros.model.errors import TooLargeError
@@ -37,7 +37,7 @@ class _Calendar(NamedTuple):
         return np.flatnonzero((self.first_slot < end_slot) & (self.end_slot > first_slot))
 
 
-class MissionDuty:
+class MissionsAdapter:
     """Plans a day and announces half of it, so that a plan's last spending never comes to pass."""
 
     measure: ClassVar[str] = "profit_per_h"
@@ -50,13 +50,13 @@ class MissionDuty:
         self.usual = np.full(len(self._sensors), _ALWAYS)
         self._scored: tuple[Any, float] = (None, 0.0)
 
-    def effect(self, modes: Array) -> Effect:
+    def effect(self, modes: Array) -> ModeEffect:
         awake, section = modes != 0, self._section
-        return Effect(awake * section["extra_w"], np.where(awake, section["sampling"], 1.0))
+        return ModeEffect(awake * section["extra_w"], np.where(awake, section["sampling"], 1.0))
 
-    def problem(self, view: View) -> AssignmentProblem | Timetable:
+    def problem(self, field: FieldSnapshot) -> AssignmentProblem | ModeTable:
         sensors, section, calendar = self._sensors, self._section, self._calendar
-        first, rows = self._window(view)
+        first, rows = self._window(field)
         if not len(rows):
             return self._idle(first)
         starts = np.maximum(calendar.first_slot[rows], first)
@@ -67,7 +67,7 @@ class MissionDuty:
             calendar.profit_per_h[rows].tolist(),
             calendar.demand[rows].tolist(),
         )
-        room_j, spare_j = self._spare_j(view, first)
+        room_j, spare_j = self._spare_j(field, first)
         sampling_w = (section["sampling"] - 1) * sensors.sample_j / sensors.sample_period_s
         return AssignmentProblem(
             sensors.positions_m,
@@ -89,15 +89,15 @@ class MissionDuty:
             method=section["method"],
         )
 
-    def timetable(self, view: View, result: Assignment) -> Timetable:
-        first, rows = self._window(view)
-        timetable = self._idle(first)
+    def mode_table(self, field: FieldSnapshot, result: Assignment) -> ModeTable:
+        first, rows = self._window(field)
+        mode_table = self._idle(first)
         starts, ends = np.rint(np.array([result.start_s, result.end_s]) / self._slot_s).astype(int)
         for sensor, mission, start, end in zip(
             result.sensor, result.mission, starts, ends, strict=True
         ):
-            timetable.modes[sensor, start:end] = rows[mission] + 1
-        return timetable
+            mode_table.modes[sensor, start:end] = rows[mission] + 1
+        return mode_table
 
     def score(self, start_s: float, end_s: float, modes: Array, dark: Array) -> float:
         awake, earned = np.where(dark, 0, modes), 0.0
@@ -108,26 +108,28 @@ class MissionDuty:
             earned += self._scored[1] * span_s
         return earned / (end_s - start_s) if earned else 0.0
 
-    def _window(self, view: View) -> tuple[int, Array]:
-        first = int((view.now_s + INSTANT_S) // self._slot_s)
+    def _window(self, field: FieldSnapshot) -> tuple[int, Array]:
+        first = int((field.now_s + INSTANT_S) // self._slot_s)
         return first, self._calendar.during(first, first + self._slots)
 
-    def _idle(self, first: int) -> Timetable:
+    def _idle(self, first: int) -> ModeTable:
         modes = np.zeros((len(self._sensors), self._slots // 2), dtype=int)
-        return Timetable(first * self._slot_s, self._slot_s, modes)
+        return ModeTable(first * self._slot_s, self._slot_s, modes)
 
-    def _spare_j(self, view: View, first: int) -> tuple[Array, Array]:
+    def _spare_j(self, field: FieldSnapshot, first: int) -> tuple[Array, Array]:
         """What a sensor can store for missions, and the most it can have spent by each slot.
 
         It keeps back its reserve, and what its other work needs until a day after the plan.
         """
-        harvest_j = view.harvest_j(first * self._slot_s, self._slot_s, 2 * self._slots)
-        fall_j = np.pad(view.load_w[:, None] * self._slot_s - harvest_j, [(0, 0), (1, 0)]).cumsum(1)
+        harvest_j = field.harvest_j(first * self._slot_s, self._slot_s, 2 * self._slots)
+        fall_j = np.pad(field.load_w[:, None] * self._slot_s - harvest_j, [(0, 0), (1, 0)]).cumsum(
+            1
+        )
         deepest_j = np.maximum.accumulate(fall_j[:, ::-1], axis=1)[:, ::-1][:, : self._slots + 1]
         reserve_j = self._section["reserve"] * self._sensors.capacity_j
         kept_j = reserve_j + (deepest_j - fall_j[:, : self._slots + 1]).max(axis=1)
-        spare_j = np.maximum((view.level_j - reserve_j)[:, None] - deepest_j, 0)
-        return np.maximum(self._sensors.capacity_j - kept_j, 0), spare_j * ~view.dark[:, None]
+        spare_j = np.maximum((field.level_j - reserve_j)[:, None] - deepest_j, 0)
+        return np.maximum(self._sensors.capacity_j - kept_j, 0), spare_j * ~field.dark[:, None]
 
     def _profit_per_h(self, slot: int, modes: Array) -> float:
         calendar, section = self._calendar, self._section
@@ -194,4 +196,4 @@ def _made_up(scenario: Scenario, section: dict[str, Any]) -> Array:
     return table[start_s < span_s]
 
 
-DUTY = MissionDuty
+ADAPTER = MissionsAdapter

@@ -5,17 +5,17 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from ehwsn_ros.mission.sensor_scheduling.adapter import Effect, Timetable, View
+from ehwsn_ros.mission.sensor_scheduling.adapter import FieldSnapshot, ModeEffect, ModeTable
 from ehwsn_ros.model.arrays import Array
 from ehwsn_ros.model.scenario import Scenario
 from ehwsn_ros.scheduling.tasks import TaskPlan, TaskProblem, TaskSchedule
-from ehwsn_ros.scheduling.tasks.checks import frame_of, within_reach
+from ehwsn_ros.scheduling.tasks.checks import task_instance, within_reach
 
 _DEFAULTS = {"quality": 0.0, "sampling": 1.0, "idle": 1.0, "extra_w": 0.0, "sink_share": 0.0}
 _LEAST_S = 1.0  # less of a frame than this is planned with the next
 
 
-class TaskDuty:
+class TasksAdapter:
     """A schedule runs to the end of the frame, and one made part-way keeps the frame's target."""
 
     measure: ClassVar[str] = "quality"
@@ -31,28 +31,30 @@ class TaskDuty:
 
         # What can never be scheduled is refused now, and not in every frame.
         zeros = np.zeros(len(self._sensors))
-        no_sun = View(0.0, zeros, zeros > 0, zeros, lambda *when: np.zeros((len(zeros), when[2])))
-        within_reach(frame_of(self.problem(no_sun)), allow_shortfall=True)
+        no_sun = FieldSnapshot(
+            0.0, zeros, zeros > 0, zeros, lambda *when: np.zeros((len(zeros), when[2]))
+        )
+        within_reach(task_instance(self.problem(no_sun)), allow_shortfall=True)
         self._end_s = -math.inf
 
-    def effect(self, modes: Array) -> Effect:
+    def effect(self, modes: Array) -> ModeEffect:
         modes = self._known(modes)
-        return Effect(self._extra_w[np.arange(len(modes)), modes], self._sampling[modes])
+        return ModeEffect(self._extra_w[np.arange(len(modes)), modes], self._sampling[modes])
 
-    def problem(self, view: View) -> TaskProblem:
+    def problem(self, field: FieldSnapshot) -> TaskProblem:
         sensors, section = self._sensors, self._section
-        if view.now_s + _LEAST_S >= self._end_s:
-            self._end_s = ((view.now_s + _LEAST_S) // section["frame_s"] + 1) * section["frame_s"]
-            self._final_j = np.minimum(view.level_j, section["spend_above"] * sensors.capacity_j)
-        slots, slot_s = self._slots(view)
+        if field.now_s + _LEAST_S >= self._end_s:
+            self._end_s = ((field.now_s + _LEAST_S) // section["frame_s"] + 1) * section["frame_s"]
+            self._final_j = np.minimum(field.level_j, section["spend_above"] * sensors.capacity_j)
+        slots, slot_s = self._slots(field)
         # Where other duties save energy, they are taken to save the same share of every plan.
         own_w = sensors.load_w
-        kept = np.divide(view.load_w, own_w, out=np.ones(len(own_w)), where=view.load_w < own_w)
+        kept = np.divide(field.load_w, own_w, out=np.ones(len(own_w)), where=field.load_w < own_w)
         sampling_w = np.outer(sensors.sample_j / sensors.sample_period_s, self._sampling)
         power_w = kept[:, None] * (sensors.idle_w[:, None] + self._extra_w + sampling_w).clip(0)
         return TaskProblem(
-            level_j=view.level_j,
-            harvest_j=view.harvest_j(view.now_s, slot_s, slots),
+            level_j=field.level_j,
+            harvest_j=field.harvest_j(field.now_s, slot_s, slots),
             plans=tuple(
                 TaskPlan(self._quality[plan], watts, self._sink_share[plan], sensor=row)
                 for (row, plan), watts in np.ndenumerate(power_w)
@@ -61,16 +63,16 @@ class TaskDuty:
             capacity_j=sensors.capacity_j,
             least_j=section["reserve"] * sensors.capacity_j,
             final_j=self._final_j,
-            load_w=np.maximum(view.load_w - own_w, 0),
+            load_w=np.maximum(field.load_w - own_w, 0),
             allow_shortfall=True,  # a rover may come, and the others still need their plans
             method="greedy" if section["method"] == "greedy" else "exact",
             gap=float(section["gap"]),
         )
 
-    def timetable(self, view: View, result: TaskSchedule) -> Timetable:
-        slots, slot_s = self._slots(view)
+    def mode_table(self, field: FieldSnapshot, result: TaskSchedule) -> ModeTable:
+        slots, slot_s = self._slots(field)
         modes = np.reshape(result.chosen, (-1, slots)).astype(int) % len(self._quality)
-        return Timetable(view.now_s, slot_s, modes)
+        return ModeTable(field.now_s, slot_s, modes)
 
     def score(self, start_s: float, end_s: float, modes: Array, dark: Array) -> float:
         """The mean quality: none from a dark sensor, and only what the sink has time to serve."""
@@ -78,9 +80,9 @@ class TaskDuty:
         served = self._quality[running].sum() / max(self._sink_share[running].sum(), 1.0)
         return float(served / max(len(modes), 1))
 
-    def _slots(self, view: View) -> tuple[int, float]:
+    def _slots(self, field: FieldSnapshot) -> tuple[int, float]:
         """Equal slots that fill the rest of the frame."""
-        left_s = self._end_s - view.now_s
+        left_s = self._end_s - field.now_s
         slots = max(math.ceil((left_s - _LEAST_S) / self._section["slot_s"]), 1)
         return slots, left_s / slots
 
@@ -89,4 +91,4 @@ class TaskDuty:
         return np.where((modes >= 0) & (modes < len(self._quality)), modes, self.usual)
 
 
-DUTY = TaskDuty
+ADAPTER = TasksAdapter

@@ -16,50 +16,52 @@ _AMPLE_REVISITS = 12  # life beyond this many chances of another visit adds ever
 _SHORTEST_SHARE = 0.25  # of a full charge
 
 
-class Stakes(NamedTuple):
+class SensorLifetimes(NamedTuple):
     life_s: Array  # until it goes dark
     life_per_s: Array  # what a second of charging adds to that
     revisit_s: float  # about how long a sensor that is left out will have to wait
     urgent: Sequence[int] = ()  # rows to charge in full before any other is considered
 
-    def checked(self, count: int) -> "Stakes":
+    def checked(self, count: int) -> "SensorLifetimes":
         if any(not 0 <= row < count for row in self.urgent):
             raise InputError(f"urgent has a row that is not among the {count} positions")
-        return Stakes(
+        return SensorLifetimes(
             amounts("life_s", self.life_s, count),
             amounts("life_per_s", self.life_per_s, count, positive=True),
             number("revisit_s", self.revisit_s, positive=True),
             self.urgent,
         )
 
-    def among(self, rows: Array) -> "Stakes":
+    def among(self, rows: Array) -> "SensorLifetimes":
         urgent = np.flatnonzero(np.isin(rows, self.urgent)).tolist()
-        return Stakes(self.life_s[rows], self.life_per_s[rows], self.revisit_s, urgent)
+        return SensorLifetimes(self.life_s[rows], self.life_per_s[rows], self.revisit_s, urgent)
 
 
-class Worth:
+class ChargeValue:
     """The time awake that a charge adds, discounted by how far off it is, and by how well the
     charge could wait.
 
     The horizon is a typical sensor's life on a full charge, so nothing has to be set for a field.
     """
 
-    def __init__(self, stakes: Stakes, full_s: Array) -> None:
-        self._stakes, self._full_s = stakes, full_s
-        lives_s = stakes.life_s + stakes.life_per_s * full_s
+    def __init__(self, lifetimes: SensorLifetimes, full_s: Array) -> None:
+        self._lifetimes, self._full_s = lifetimes, full_s
+        lives_s = lifetimes.life_s + lifetimes.life_per_s * full_s
         horizon_s = max(float(np.median(lives_s)), _SHORTEST_HORIZON_S)
-        self._horizon_s = min(horizon_s, _AMPLE_REVISITS * stakes.revisit_s)
-        eventually = np.exp(-np.minimum(stakes.life_s / horizon_s, _FARTHEST))
-        self._nearness = np.exp(-stakes.life_s / stakes.revisit_s) + _TOP_UP_SHARE * eventually
+        self._horizon_s = min(horizon_s, _AMPLE_REVISITS * lifetimes.revisit_s)
+        eventually = np.exp(-np.minimum(lifetimes.life_s / horizon_s, _FARTHEST))
+        self._nearness = (
+            np.exp(-lifetimes.life_s / lifetimes.revisit_s) + _TOP_UP_SHARE * eventually
+        )
 
     def of(self, dwell_s: Array) -> Array:
-        worth = self._nearness * -np.expm1(-self._stakes.life_per_s * dwell_s / self._horizon_s)
-        worth[list(self._stakes.urgent)] = 1 + worth.sum()
-        return worth
+        value = self._nearness * -np.expm1(-self._lifetimes.life_per_s * dwell_s / self._horizon_s)
+        value[list(self._lifetimes.urgent)] = 1 + value.sum()
+        return value
 
     def dwells_s(self, per_s: float) -> Array:
         """Each charge, cut short where another second of it is worth less than `per_s`."""
-        rate = self._stakes.life_per_s / self._horizon_s
+        rate = self._lifetimes.life_per_s / self._horizon_s
         dwell_s = np.ceil(np.log(self._nearness * rate / per_s) / rate)
-        dwell_s[list(self._stakes.urgent)] = np.inf
+        dwell_s[list(self._lifetimes.urgent)] = np.inf
         return np.clip(dwell_s, np.ceil(_SHORTEST_SHARE * self._full_s), self._full_s)

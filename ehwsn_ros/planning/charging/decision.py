@@ -5,23 +5,23 @@ from dataclasses import dataclass
 import numpy as np
 
 from ehwsn_ros.model.arrays import Array
-from ehwsn_ros.planning.charging.charge_value import Stakes
-from ehwsn_ros.planning.trip import Allowance
+from ehwsn_ros.planning.charging.charge_value import SensorLifetimes
+from ehwsn_ros.planning.trip import Budget
 
 HERE, HOME = -2, -1
 
 
 @dataclass(frozen=True, eq=False)
-class Choice:
+class ChargingDecision:
     """The requests that wait now, and no others. A policy returns the rows that it would serve."""
 
     positions_m: Array
     charge_s: Array
-    allowance: Allowance
+    budget: Budget
     clusters: int
     random: np.random.Generator
     more_may_come: bool
-    stakes: Stakes | None
+    lifetimes: SensorLifetimes | None
     intended: list[int]  # what the policy returned last time, less what has been served
     _table_s: Array
     _rows: Array  # of the table, for each request, then HERE, then HOME
@@ -36,4 +36,4 @@ class Choice:
     def feasible_alone(self) -> Array:
         """Whether each request can be served next with the depot still in reach."""
         travel_s = self.travel_s(HERE, self.requests) + self.travel_s(self.requests, HOME)
-        return self.allowance.covers(travel_s, self.charge_s, charging=True)
+        return self.budget.covers(travel_s, self.charge_s, charging=True)

@@ -5,48 +5,48 @@ from scipy.cluster.vq import kmeans, vq
 from scipy.sparse.csgraph import depth_first_order, minimum_spanning_tree
 
 from ehwsn_ros.model.arrays import Array
-from ehwsn_ros.planning.charging.decision import HERE, HOME, Choice
+from ehwsn_ros.planning.charging.decision import HERE, HOME, ChargingDecision
 
 
-def k_cluster(choice: Choice) -> list[int]:
+def k_cluster(decision: ChargingDecision) -> list[int]:
     """The feasible cluster with most sensors per added second. K doubles until there is one."""
-    if not choice.feasible_alone().any():
+    if not decision.feasible_alone().any():
         return []
-    count = len(choice.charge_s)
-    clusters = min(choice.clusters, count)
+    count = len(decision.charge_s)
+    clusters = min(decision.clusters, count)
     while True:
         best: list[int] = []
         best_gain = 0.0
-        for members in _partition(choice, clusters):
-            order = _tree_order(choice, members)
+        for members in _partition(decision, clusters):
+            order = _tree_order(decision, members)
             route = np.array([HERE, *order, HOME])
-            travel_s = choice.travel_s(route[:-1], route[1:]).sum()
-            charge_s = choice.charge_s[order].sum()
-            gain = len(order) / max(travel_s - choice.travel_s(HERE, HOME) + charge_s, 1e-9)
-            if gain > best_gain and choice.allowance.covers(travel_s, charge_s, charging=True):
+            travel_s = decision.travel_s(route[:-1], route[1:]).sum()
+            charge_s = decision.charge_s[order].sum()
+            gain = len(order) / max(travel_s - decision.travel_s(HERE, HOME) + charge_s, 1e-9)
+            if gain > best_gain and decision.budget.covers(travel_s, charge_s, charging=True):
                 best, best_gain = order, gain
         if best or clusters == count:
             return best
         clusters = min(2 * clusters, count)
 
 
-def _partition(choice: Choice, clusters: int) -> list[Array]:
+def _partition(decision: ChargingDecision, clusters: int) -> list[Array]:
     """Lloyd's algorithm, from distinct sensors picked at random."""
-    if clusters == len(choice.charge_s):
-        return list(choice.requests[:, None])
-    positions = choice.positions_m - choice.positions_m.mean(axis=0)
+    if clusters == len(decision.charge_s):
+        return list(decision.requests[:, None])
+    positions = decision.positions_m - decision.positions_m.mean(axis=0)
     distinct = np.unique(positions, axis=0)
-    seeds = choice.random.choice(distinct, min(clusters, len(distinct)), replace=False)
+    seeds = decision.random.choice(distinct, min(clusters, len(distinct)), replace=False)
     labels, _ = vq(positions, kmeans(positions, seeds)[0])
     return [np.flatnonzero(labels == label) for label in np.unique(labels)]
 
 
-def _tree_order(choice: Choice, members: Array) -> list[int]:
+def _tree_order(decision: ChargingDecision, members: Array) -> list[int]:
     """A walk of the minimum spanning tree, from where the rover is."""
     if len(members) == 1:
         return [int(members[0])]
     places = np.array([HERE, *members])
     # SciPy reads 0 as no edge. Adding the same to every edge leaves the tree as it is.
-    tree = minimum_spanning_tree(choice.travel_s(places[:, None], places[None, :]) + 1)
+    tree = minimum_spanning_tree(decision.travel_s(places[:, None], places[None, :]) + 1)
     walk = depth_first_order(tree, 0, directed=False, return_predecessors=False)
     return [int(place) for place in places[walk[1:]]]

@@ -3,35 +3,35 @@
 import numpy as np
 
 from ehwsn_ros.model.arrays import Array
-from ehwsn_ros.planning.charging.charge_value import Worth
-from ehwsn_ros.planning.charging.decision import HERE, HOME, Choice
+from ehwsn_ros.planning.charging.charge_value import ChargeValue
+from ehwsn_ros.planning.charging.decision import HERE, HOME, ChargingDecision
 from ehwsn_ros.routing import Problem, solve
 
 _STOPS_AHEAD, _CANDIDATES = 50, 150
 _STEP_ITERATIONS, _TOUR_ITERATIONS = 300, 600
 
 
-def look_ahead(choice: Choice) -> list[int]:
+def look_ahead(decision: ChargingDecision) -> list[int]:
     """While requests may still come, the best route over a short horizon.
 
-    Once they cannot, the whole tour. With stakes, it may shorten the entries of `charge_s`.
+    Once they cannot, the whole tour. With lifetimes, it may shorten the entries of `charge_s`.
     """
-    rows = np.flatnonzero(choice.feasible_alone())
+    rows = np.flatnonzero(decision.feasible_alone())
     if not len(rows):
         return []
-    if choice.more_may_come:
-        return _next_stretch(choice, rows)
-    if choice.stakes is None:
-        return _best_route(choice, rows, choice.charge_s, np.ones(len(choice.charge_s)))
-    return _timeliest(choice, _most_worthwhile(choice, rows))
+    if decision.more_may_come:
+        return _next_stretch(decision, rows)
+    if decision.lifetimes is None:
+        return _best_route(decision, rows, decision.charge_s, np.ones(len(decision.charge_s)))
+    return _timeliest(decision, _most_worthwhile(decision, rows))
 
 
-def _best_route(choice: Choice, rows: Array, dwell_s: Array, prize: Array) -> list[int]:
+def _best_route(decision: ChargingDecision, rows: Array, dwell_s: Array, prize: Array) -> list[int]:
     """The solver has one budget, so each second costs its share of whichever runs out first."""
-    driving, charging = choice.allowance.shares_per_s()
+    driving, charging = decision.budget.shares_per_s()
     places = np.array([*rows, HERE, HOME])
     problem = Problem(
-        travel=choice.travel_s(places[:, None], places) * driving,
+        travel=decision.travel_s(places[:, None], places) * driving,
         prize=np.append(prize[rows], [0, 0]),
         service=np.append(dwell_s[rows] * charging, [0, 0]),
         budget=1.0,
@@ -39,44 +39,46 @@ def _best_route(choice: Choice, rows: Array, dwell_s: Array, prize: Array) -> li
         end=len(rows) + 1,
     )
     iterations = min(_TOUR_ITERATIONS, 20 * len(rows))
-    (route,) = solve(problem, seed=int(choice.random.integers(2**31)), iterations=iterations).routes
+    (route,) = solve(
+        problem, seed=int(decision.random.integers(2**31)), iterations=iterations
+    ).routes
     return rows[route].tolist()
 
 
-def _most_worthwhile(choice: Choice, rows: Array) -> list[int]:
+def _most_worthwhile(decision: ChargingDecision, rows: Array) -> list[int]:
     """Full charges, unless some must wait and shorter ones would keep more of them awake."""
-    assert choice.stakes is not None
-    worth, full_s = Worth(choice.stakes, choice.charge_s), choice.charge_s.copy()
-    full = worth.of(full_s)
-    route = _best_route(choice, rows, full_s, full)
+    assert decision.lifetimes is not None
+    value, full_s = ChargeValue(decision.lifetimes, decision.charge_s), decision.charge_s.copy()
+    full = value.of(full_s)
+    route = _best_route(decision, rows, full_s, full)
     if not route or len(route) == len(rows):
         return route
-    short_s = worth.dwells_s(float(np.median(full[route])) * len(route) / choice.allowance.time_s)
+    short_s = value.dwells_s(float(np.median(full[route])) * len(route) / decision.budget.time_s)
     if np.array_equal(short_s[rows], full_s[rows]):
         return route
-    short = np.where(short_s < full_s, worth.of(short_s), full)
-    other = _best_route(choice, rows, short_s, short)
+    short = np.where(short_s < full_s, value.of(short_s), full)
+    other = _best_route(decision, rows, short_s, short)
     if short[other].sum() <= full[route].sum():
         return route
-    choice.charge_s[:] = short_s
+    decision.charge_s[:] = short_s
     return other
 
 
-def _timeliest(choice: Choice, route: list[int]) -> list[int]:
+def _timeliest(decision: ChargingDecision, route: list[int]) -> list[int]:
     """Moves forward those that would be dark by their turn, while that saves more than it adds."""
-    assert choice.stakes is not None
-    life_s = choice.stakes.life_s
+    assert decision.lifetimes is not None
+    life_s = decision.lifetimes.life_s
 
     def costs_s(routes: Array) -> Array:
         ends = np.pad(routes, ((0, 0), (1, 1)), constant_values=((0, 0), (HERE, HOME)))
-        legs_s, dwells_s = choice.travel_s(ends[:, :-1], ends[:, 1:]), choice.charge_s[routes]
+        legs_s, dwells_s = decision.travel_s(ends[:, :-1], ends[:, 1:]), decision.charge_s[routes]
         arrive_s = np.cumsum(legs_s[:, :-1] + dwells_s, axis=1) - dwells_s
         travel_s, dark_s = legs_s.sum(axis=1), np.maximum(arrive_s - life_s[routes], 0).sum(axis=1)
-        fits = choice.allowance.covers(travel_s, dwells_s.sum(axis=1), charging=True)
+        fits = decision.budget.covers(travel_s, dwells_s.sum(axis=1), charging=True)
         return np.where(fits, dark_s + travel_s, np.inf)
 
     for _ in route:
-        late = [i for i, row in enumerate(route) if life_s[row] < choice.allowance.time_s][-20:]
+        late = [i for i, row in enumerate(route) if life_s[row] < decision.budget.time_s][-20:]
         if not late:
             break
         options = [route, route[::-1]]
@@ -89,20 +91,20 @@ def _timeliest(choice: Choice, route: list[int]) -> list[int]:
     return route
 
 
-def _next_stretch(choice: Choice, rows: Array) -> list[int]:
+def _next_stretch(decision: ChargingDecision, rows: Array) -> list[int]:
     """The horizon is what a nearest-first walk needs for a few stops; only its end is free."""
-    nearest = rows[np.argsort(choice.travel_s(HERE, rows), kind="stable")[:_CANDIDATES]]
-    rows = np.union1d(nearest, choice.intended).astype(int)
-    before = np.searchsorted(rows, choice.intended).tolist()
+    nearest = rows[np.argsort(decision.travel_s(HERE, rows), kind="stable")[:_CANDIDATES]]
+    rows = np.union1d(nearest, decision.intended).astype(int)
+    before = np.searchsorted(rows, decision.intended).tolist()
     places = np.array([*rows, HERE, HOME])
     travel_s, service_s = (
-        choice.travel_s(places[:, None], places),
-        np.append(choice.charge_s[rows], [0, 0]),
+        decision.travel_s(places[:, None], places),
+        np.append(decision.charge_s[rows], [0, 0]),
     )
     walk, horizon_s = _nearest_walk(travel_s, service_s)
     # A route may end anywhere, as long as the depot is still in reach when the horizon is over.
-    horizon_s = min(horizon_s, choice.allowance.time_s)
-    travel_s[:, HOME] = np.maximum(travel_s[:, HOME] - (choice.allowance.time_s - horizon_s), 0)
+    horizon_s = min(horizon_s, decision.budget.time_s)
+    travel_s[:, HOME] = np.maximum(travel_s[:, HOME] - (decision.budget.time_s - horizon_s), 0)
     problem = Problem(
         travel=travel_s,
         prize=np.append(np.ones(len(rows)), [0, 0]),
@@ -111,7 +113,7 @@ def _next_stretch(choice: Choice, rows: Array) -> list[int]:
         start=len(rows),
         end=len(rows) + 1,
     )
-    seed = int(choice.random.integers(2**31))
+    seed = int(decision.random.integers(2**31))
     (route,) = solve(
         problem, seed=seed, iterations=_STEP_ITERATIONS, initial=[before or walk]
     ).routes

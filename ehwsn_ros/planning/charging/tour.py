@@ -9,22 +9,22 @@ from ehwsn_ros.model.arrays import Array
 from ehwsn_ros.model.errors import InputError, UnknownMethodError
 from ehwsn_ros.model.site import as_point
 from ehwsn_ros.model.validation import amounts, number, points
-from ehwsn_ros.planning.charging.charge_value import Stakes
-from ehwsn_ros.planning.charging.decision import HERE, HOME, Choice
+from ehwsn_ros.planning.charging.charge_value import SensorLifetimes
+from ehwsn_ros.planning.charging.decision import HERE, HOME, ChargingDecision
 from ehwsn_ros.planning.charging.greedy import nearest, spt
 from ehwsn_ros.planning.charging.k_cluster import k_cluster
 from ehwsn_ros.planning.charging.look_ahead import look_ahead
 from ehwsn_ros.planning.plan import Plan, PlannedStop, checked_plan
 from ehwsn_ros.planning.trip import MAX_PLACES, Trip
 
-POLICIES: dict[str, Callable[[Choice], list[int]]] = {
+POLICIES: dict[str, Callable[[ChargingDecision], list[int]]] = {
     "look_ahead": look_ahead,
     "nearest": nearest,
     "spt": spt,
     "k_cluster": k_cluster,
 }
 DEFAULT_POLICY = "look_ahead"
-FORECASTING = {"look_ahead"}  # these make use of stakes
+FORECASTING = {"look_ahead"}  # these make use of lifetimes
 _COMMITTING = {"k_cluster"}  # these finish what they have chosen before they look again
 
 
@@ -37,7 +37,7 @@ class ChargingProblem:
     policy: str = ""
     clusters: int = 5
     seed: int = 1
-    stakes: Stakes | None = None
+    lifetimes: SensorLifetimes | None = None
 
 
 def plan_charging_tour(problem: ChargingProblem) -> Plan:
@@ -63,7 +63,10 @@ def serve(
     trip = problem.trip
     spots = points("positions", problem.positions_m, MAX_PLACES)
     charge_s = amounts("charge_s", problem.charge_s, len(spots))
-    online, stakes = release_s is not None, problem.stakes and problem.stakes.checked(len(spots))
+    online, lifetimes = (
+        release_s is not None,
+        problem.lifetimes and problem.lifetimes.checked(len(spots)),
+    )
     release_s = amounts("release_s", 0 if release_s is None else release_s, len(spots))
     if number("charge_range_m", problem.charge_range_m):
         spots = trip.roadmap.parking(spots, trip.depot, problem.charge_range_m)
@@ -74,35 +77,35 @@ def serve(
     stops: list[PlannedStop] = []
     intended: list[int] = []
     random = np.random.default_rng(problem.seed)
-    allowance, here, now_s = trip.allowance(), HERE, 0.0
+    budget, here, now_s = trip.budget(), HERE, 0.0
     while pending.any():
         waiting = np.flatnonzero(pending & (release_s <= now_s))
         rows = np.append(waiting, [here, HOME])
-        choice = Choice(
+        decision = ChargingDecision(
             spots[waiting],
             charge_s[waiting],
-            allowance,
+            budget,
             problem.clusters,
             random,
             online,
-            stakes and stakes.among(waiting),
+            lifetimes and lifetimes.among(waiting),
             np.searchsorted(waiting, intended).tolist(),
             table_s,
             rows,
         )
-        chosen = waiting[POLICIES[name](choice)].tolist() if len(waiting) else []
-        charge_s[waiting] = choice.charge_s
+        chosen = waiting[POLICIES[name](decision)].tolist() if len(waiting) else []
+        charge_s[waiting] = decision.charge_s
         if online and name not in _COMMITTING:
             chosen, intended = chosen[:1], chosen[1:]
         for row in chosen:
             travel_s, dwell_s = float(table_s[here, row]), float(charge_s[row])
             spot, more = as_point(spots[row]), name in _COMMITTING and row != chosen[-1]
             stops.append(PlannedStop(row, spot, dwell_s, True, more, now_s + travel_s))
-            allowance = allowance.after(travel_s, dwell_s, charging=True)
+            budget = budget.after(travel_s, dwell_s, charging=True)
             pending[row], here, now_s = False, row, now_s + travel_s + dwell_s
         if not chosen:
             next_s = float(release_s[pending & (release_s > now_s)].min(initial=np.inf))
             if next_s > trip.budget_s:
                 break
-            allowance, now_s = allowance.after(0.0, next_s - now_s), next_s
+            budget, now_s = budget.after(0.0, next_s - now_s), next_s
     return stops, unreachable

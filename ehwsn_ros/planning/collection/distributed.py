@@ -4,13 +4,13 @@ import numpy as np
 
 from ehwsn_ros.model.arrays import Array
 from ehwsn_ros.planning.collection.max_utility import HOME, START, best_that_fits
-from ehwsn_ros.planning.collection.uploads import Uploads, Visits
-from ehwsn_ros.planning.trip import Allowance
+from ehwsn_ros.planning.collection.uploads import UploadModel, Visits
+from ehwsn_ros.planning.trip import Budget
 
 _INSTANT_S = 1e-9
 
 
-def distributed(uploads: Uploads, travel_s: Array, allowance: Allowance) -> Visits:
+def distributed(uploads: UploadModel, travel_s: Array, budget: Budget) -> Visits:
     """Drives to the site of highest priority, and there picks a dwell time as Max_Utility does.
 
     The thesis names the parts of the priority but gives no formula. Ours is the distance as a share
@@ -19,12 +19,12 @@ def distributed(uploads: Uploads, travel_s: Array, allowance: Allowance) -> Visi
     """
     stamps_s = np.zeros(len(uploads.links))
     hopeful = np.bincount(uploads.link_sites, minlength=len(stamps_s)) > 0
-    apart_s = 2 * uploads.range_m / allowance.vehicle.speed_mps
+    apart_s = 2 * uploads.range_m / budget.vehicle.speed_mps
     stops: Visits = []
     here, now_s = START, 0.0
     while True:
         via_s = travel_s[here, :START] + travel_s[:START, HOME]
-        room_s = allowance.longest_dwell_s(via_s)
+        room_s = budget.longest_dwell_s(via_s)
         sites = np.flatnonzero(hopeful & (room_s > _INSTANT_S))
         if not len(sites):
             return stops
@@ -40,5 +40,5 @@ def distributed(uploads: Uploads, travel_s: Array, allowance: Allowance) -> Visi
         stops.append((site, dwell_s))
         now_s += travel_s[here, site] + dwell_s
         stamps_s[site] = now_s
-        allowance = allowance.after(travel_s[here, site], dwell_s)
+        budget = budget.after(travel_s[here, site], dwell_s)
         here = site

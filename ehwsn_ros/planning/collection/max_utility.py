@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ehwsn_ros.model.arrays import Array
-from ehwsn_ros.planning.collection.uploads import Uploads, Visits
-from ehwsn_ros.planning.trip import Allowance
+from ehwsn_ros.planning.collection.uploads import UploadModel, Visits
+from ehwsn_ros.planning.trip import Budget
 
 START, HOME = -2, -1  # rows of a table of travel times
 _MOST_DWELLS = 256  # a site with more distinct survival times tries an even sample of them
@@ -18,17 +18,17 @@ class Option(NamedTuple):
     dwell_s: float
 
 
-def max_utility(uploads: Uploads, travel_s: Array, allowance: Allowance) -> Visits:
+def max_utility(uploads: UploadModel, travel_s: Array, budget: Budget) -> Visits:
     """Sites and dwell times, each time taking the most utility per second added to the tour."""
-    return _grow(uploads, travel_s, allowance, None)
+    return _grow(uploads, travel_s, budget, None)
 
 
-def random_utility(uploads: Uploads, travel_s: Array, allowance: Allowance, seed: int) -> Visits:
+def random_utility(uploads: UploadModel, travel_s: Array, budget: Budget, seed: int) -> Visits:
     """As `max_utility`, but each site is drawn evenly from those whose best dwell time fits."""
-    return _grow(uploads, travel_s, allowance, np.random.default_rng(seed))
+    return _grow(uploads, travel_s, budget, np.random.default_rng(seed))
 
 
-def best_that_fits(uploads: Uploads, site: int, added_s: float, room_s: float) -> Option:
+def best_that_fits(uploads: UploadModel, site: int, added_s: float, room_s: float) -> Option:
     """The best dwell that still fits. Where no survival time does, all the time that is left."""
     dwells_s = _dwells_s(uploads, site)
     fitting = dwells_s[dwells_s <= room_s] if dwells_s[0] <= room_s else np.array([room_s])
@@ -38,14 +38,14 @@ def best_that_fits(uploads: Uploads, site: int, added_s: float, room_s: float) -
 
 
 def _grow(
-    uploads: Uploads, travel_s: Array, allowance: Allowance, random: np.random.Generator | None
+    uploads: UploadModel, travel_s: Array, budget: Budget, random: np.random.Generator | None
 ) -> Visits:
     offers = _Offers(uploads)
     stops: Visits = []
     here = START
     while True:
         via_s = travel_s[here, :START] + travel_s[:START, HOME]
-        room_s = allowance.longest_dwell_s(via_s)
+        room_s = budget.longest_dwell_s(via_s)
         sites = np.flatnonzero(offers.any_left & (room_s > 0))
         added_s = np.maximum(via_s[sites] - travel_s[here, HOME], 0)
         # A random order's first feasible site is an even draw from the feasible ones.
@@ -71,7 +71,7 @@ def _grow(
         offers.forget(uploads.dwell(chosen.site, chosen.dwell_s))
         if last:
             return stops
-        allowance = allowance.after(travel_s[here, chosen.site], chosen.dwell_s)
+        budget = budget.after(travel_s[here, chosen.site], chosen.dwell_s)
         here = chosen.site
 
 
@@ -81,7 +81,7 @@ class _Offers:
     Gains only fall as the tour goes on, so an old row is a ceiling that rules most sites out.
     """
 
-    def __init__(self, uploads: Uploads) -> None:
+    def __init__(self, uploads: UploadModel) -> None:
         self._uploads = uploads
         counts = np.bincount(uploads.link_sites, minlength=len(uploads.links))
         self.any_left = counts > 0
@@ -121,7 +121,7 @@ class _Offers:
         self._stale[self._uploads.link_sites[sent[self._uploads.all_links.sensors]]] = True
 
 
-def _dwells_s(uploads: Uploads, site: int) -> Array:
+def _dwells_s(uploads: UploadModel, site: int) -> Array:
     """The dwell times worth trying, which are the survival times."""
     dwells_s = np.unique(uploads.survival_s(site))
     dwells_s = dwells_s[dwells_s > 0]

@@ -17,12 +17,12 @@ from ehwsn_ros.planning.collection.distributed import distributed
 from ehwsn_ros.planning.collection.joint.policy import joint
 from ehwsn_ros.planning.collection.max_utility import max_utility, random_utility
 from ehwsn_ros.planning.collection.sites import coverage_sites
-from ehwsn_ros.planning.collection.uploads import Uploads, Visits
+from ehwsn_ros.planning.collection.uploads import UploadModel, Visits
 from ehwsn_ros.planning.plan import Plan, PlannedStop, checked_plan
-from ehwsn_ros.planning.trip import MAX_PLACES, Allowance, Trip
+from ehwsn_ros.planning.trip import MAX_PLACES, Budget, Trip
 
 # A policy takes the uploads, travel times, allowance, seed and effort, and books what it returns.
-POLICIES: dict[str, Callable[[Uploads, Array, Allowance, int, float], Visits]] = {
+POLICIES: dict[str, Callable[[UploadModel, Array, Budget, int, float], Visits]] = {
     "joint": joint,
     "max_utility": lambda uploads, travel_s, left, *_: max_utility(uploads, travel_s, left),
     "distributed": lambda uploads, travel_s, left, *_: distributed(uploads, travel_s, left),
@@ -68,8 +68,8 @@ def plan_collection_tour(problem: CollectionProblem) -> Plan:
         sites = points("sites", problem.sites_m, MAX_PLACES)
 
     travel_s = trip.travel_s(sites)
-    uploads = Uploads(positions, stored, energy, radio, sites)
-    visits = POLICIES[name](uploads, travel_s, trip.allowance(), problem.seed, effort)
+    uploads = UploadModel(positions, stored, energy, radio, sites)
+    visits = POLICIES[name](uploads, travel_s, trip.budget(), problem.seed, effort)
     stops = [
         PlannedStop(site, as_point(sites[site]), sum(dwell_s for _, dwell_s in stay))
         for site, stay in groupby(visits, key=lambda visit: visit[0])

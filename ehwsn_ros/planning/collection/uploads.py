@@ -16,7 +16,7 @@ _SITES_AT_ONCE = 200
 Visits = list[tuple[int, float]]  # each stop's site and dwell time
 
 
-class Links(NamedTuple):
+class SiteLinks(NamedTuple):
     """The sensors in range of a site."""
 
     sensors: Array
@@ -24,7 +24,7 @@ class Links(NamedTuple):
     j_per_byte: Array
 
 
-class Uploads:
+class UploadModel:
     """Follows a tour stop by stop. Sensors in range send at once, each until it is out of data or
     energy. The utility is the sum of the square roots of the shares collected (Ren, eq. 4.3).
     """
@@ -40,9 +40,9 @@ class Uploads:
         self.link_sites, self.all_links = _links(positions_m, stored_bytes > 0, radio, sites_m)
         sensors, rates, costs = self.all_links
         bounds = np.searchsorted(self.link_sites, np.arange(len(sites_m) + 1)).tolist()
-        self.links = [Links(sensors[a:b], rates[a:b], costs[a:b]) for a, b in pairwise(bounds)]
+        self.links = [SiteLinks(sensors[a:b], rates[a:b], costs[a:b]) for a, b in pairwise(bounds)]
 
-    def fork(self) -> "Uploads":
+    def fork(self) -> "UploadModel":
         """A copy on which to try a tour."""
         other = copy.copy(self)
         other.collected_bytes, other.energy_j = self.collected_bytes.copy(), self.energy_j.copy()
@@ -87,7 +87,9 @@ class Uploads:
         return sensors[sent > 0]
 
 
-def _links(positions_m: Array, holding: Array, radio: Radio, sites_m: Array) -> tuple[Array, Links]:
+def _links(
+    positions_m: Array, holding: Array, radio: Radio, sites_m: Array
+) -> tuple[Array, SiteLinks]:
     rows = np.flatnonzero(holding)
     parts = []
     for first in range(0, max(len(sites_m), 1), _SITES_AT_ONCE):
@@ -95,4 +97,4 @@ def _links(positions_m: Array, holding: Array, radio: Radio, sites_m: Array) -> 
         sites, near = np.nonzero(distances_m <= radio.range_m)
         parts.append((first + sites, rows[near], *radio.link(distances_m[sites, near])))
     sites, *columns = map(np.concatenate, zip(*parts, strict=True))
-    return sites, Links(*columns)
+    return sites, SiteLinks(*columns)

@@ -12,7 +12,7 @@ from ehwsn_ros.io.scenario.site_geometry import corners
 from ehwsn_ros.model.radio import Band, Radio
 from ehwsn_ros.model.site import Site, as_point, outline
 from ehwsn_ros.model.vehicle import Vehicle
-from ehwsn_ros.planning.charging.charge_value import Stakes
+from ehwsn_ros.planning.charging.charge_value import SensorLifetimes
 from ehwsn_ros.planning.charging.tour import ChargingProblem, plan_charging_tour
 from ehwsn_ros.planning.collection.tour import CollectionProblem, plan_collection_tour
 from ehwsn_ros.planning.plan import Plan, PlannedStop
@@ -24,9 +24,9 @@ _INSTANT_IF_ZERO = ("accel_mps2", "turn_rate_radps")
 
 
 def charging_request(problem: ChargingProblem) -> PlanChargingTour.Request:
-    stakes = problem.stakes._asdict() if problem.stakes else {}
-    for name in stakes.keys() - {"urgent"}:  # rclpy aborts on a whole number in a float field
-        stakes[name] = np.asarray(stakes[name], dtype=float)
+    lifetimes = problem.lifetimes._asdict() if problem.lifetimes else {}
+    for name in lifetimes.keys() - {"urgent"}:  # rclpy aborts on a whole number in a float field
+        lifetimes[name] = np.asarray(lifetimes[name], dtype=float)
     return PlanChargingTour.Request(
         trip=_trip_message(problem.trip),
         positions=point_messages(problem.positions_m),
@@ -35,12 +35,12 @@ def charging_request(problem: ChargingProblem) -> PlanChargingTour.Request:
         policy=problem.policy,
         clusters=problem.clusters,
         seed=problem.seed,
-        **{name: np.asarray(values).tolist() for name, values in stakes.items()},
+        **{name: np.asarray(values).tolist() for name, values in lifetimes.items()},
     )
 
 
 def charging_from(request: PlanChargingTour.Request) -> ChargingProblem:
-    stakes = (request.life_s, request.life_per_s, request.urgent)
+    lifetimes = (request.life_s, request.life_per_s, request.urgent)
     return ChargingProblem(
         _trip_from(request.trip),
         points_from(request.positions),
@@ -49,8 +49,10 @@ def charging_from(request: PlanChargingTour.Request) -> ChargingProblem:
         request.policy,
         request.clusters,
         request.seed,
-        Stakes(np.array(stakes[0]), np.array(stakes[1]), request.revisit_s, list(stakes[2]))
-        if any(stakes)
+        SensorLifetimes(
+            np.array(lifetimes[0]), np.array(lifetimes[1]), request.revisit_s, list(lifetimes[2])
+        )
+        if any(lifetimes)
         else None,
     )
 

@@ -12,7 +12,7 @@ def type_name(kind: type) -> str:
     return f"{kind.__module__.partition('.')[0]}/msg/{kind.__name__}"
 
 
-class Listener:
+class AnyQosSubscription:
     """Best effort hears every publisher, but misses what was latched and may drop a message.
 
     So each publisher that offers more gets a subscription that takes it. A message may come twice.

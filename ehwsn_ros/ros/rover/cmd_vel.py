@@ -8,7 +8,7 @@ from rclpy.node import Node
 from std_msgs.msg import Header
 
 from ehwsn_ros.model.motion import Velocity
-from ehwsn_ros.model.rover_interface import Interface
+from ehwsn_ros.model.rover_interface import RoverInterface
 from ehwsn_ros.ros.conversion.rover_messages import twist_message
 
 TYPES = {"twist": "geometry_msgs/msg/Twist", "twist_stamped": "geometry_msgs/msg/TwistStamped"}
@@ -26,8 +26,8 @@ def mismatch(topic: str, wanted: str, heard: set[str]) -> str:
     return ""
 
 
-class Wheels:
-    def __init__(self, node: Node, interface: Interface) -> None:
+class CmdVelPublisher:
+    def __init__(self, node: Node, interface: RoverInterface) -> None:
         self._node, self._frame = node, interface.base_frame
         self._topic = node.resolve_topic_name(interface.cmd_vel_topic)
         self._type = interface.cmd_vel_type

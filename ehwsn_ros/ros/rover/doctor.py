@@ -18,10 +18,10 @@ from ehwsn_ros.model import motion
 from ehwsn_ros.model.errors import InputError
 from ehwsn_ros.model.scenario import Scenario
 from ehwsn_ros.ros.conversion.geometry import seconds
-from ehwsn_ros.ros.rover.any_qos import Listener, type_name
+from ehwsn_ros.ros.rover.any_qos import AnyQosSubscription, type_name
 from ehwsn_ros.ros.rover.cmd_vel import TYPES, mismatch
-from ehwsn_ros.ros.rover.nav2 import Nav2
-from ehwsn_ros.ros.rover.rover_inputs import POSE_TYPES, Senses
+from ehwsn_ros.ros.rover.nav2 import Nav2Client
+from ehwsn_ros.ros.rover.rover_inputs import POSE_TYPES, RoverInputs
 from ehwsn_ros.ros.runtime.dds import udp_settings
 from ehwsn_ros.ros.runtime.node import PackageNode
 
@@ -66,16 +66,16 @@ class Doctor(PackageNode):
             topic, note = getattr(self._link, f"{key}_topic"), partial(self._note, key)
             self.create_subscription(self._kinds[key][0], topic, note, qos_profile_sensor_data)
         if self._link.pose_source == "pose":
-            Listener(self, POSE_TYPES, self._link.pose_topic, partial(self._note, "pose"))
+            AnyQosSubscription(self, POSE_TYPES, self._link.pose_topic, partial(self._note, "pose"))
         self.create_subscription(
             Clock, "/clock", partial(self._note, Clock), qos_profile_sensor_data
         )
-        self._nav2: Nav2 | None = None
+        self._nav2: Nav2Client | None = None
         self._missing = ""
         try:
-            senses = Senses(self, scenario, lambda message: self._note(type(message), message))
+            inputs = RoverInputs(self, scenario, lambda message: self._note(type(message), message))
             if nav2:
-                self._nav2 = Nav2(self, self._link, senses.in_rover_frame, print)
+                self._nav2 = Nav2Client(self, self._link, inputs.in_rover_frame, print)
         except InputError as error:
             self._missing = str(error)
 

@@ -7,7 +7,7 @@ from std_msgs.msg import Bool
 from std_srvs.srv import SetBool
 
 from ehwsn_ros.model.motion import Fault
-from ehwsn_ros.ros.rover.any_qos import Listener
+from ehwsn_ros.ros.rover.any_qos import AnyQosSubscription
 from ehwsn_ros.ros.runtime.node import PackageNode
 
 NAME = "emergency_stop"
@@ -19,7 +19,7 @@ class EmergencyStop:
     def __init__(self, node: PackageNode, deliver: Callable[[Fault], None]) -> None:
         self._deliver = deliver
         self._by_topic = self._by_service = self.engaged = False
-        Listener(node, [Bool], NAME, self._on_message)
+        AnyQosSubscription(node, [Bool], NAME, self._on_message)
         node.create_service(SetBool, NAME, self._on_request)
 
     def restore(self) -> None:

@@ -12,7 +12,7 @@ from rclpy.node import Node
 from ehwsn_ros.model.errors import InputError
 from ehwsn_ros.model.leg import Leg
 from ehwsn_ros.model.motion import DriveGoal, DriveResult
-from ehwsn_ros.model.rover_interface import Interface
+from ehwsn_ros.model.rover_interface import RoverInterface
 from ehwsn_ros.model.site import Pose
 from ehwsn_ros.ros.conversion.geometry import header, pose_message
 
@@ -37,19 +37,21 @@ def navigate_to_pose() -> Any:
 def waypoints(leg: Leg) -> list[Pose]:
     """The middle of each arc, and the end of each run."""
     poses = []
-    for run in leg.runs:
-        poses += [piece.pose_at(piece.length_m / 2) for piece in run[:-1] if piece.curvature]
-        poses.append(run[-1].pose_at(run[-1].length_m))
+    for stretch in leg.stretches:
+        poses += [
+            segment.pose_at(segment.length_m / 2) for segment in stretch[:-1] if segment.curvature
+        ]
+        poses.append(stretch[-1].pose_at(stretch[-1].length_m))
     return poses
 
 
-class Nav2:
+class Nav2Client:
     """Only the goal that was sent last counts. Any other is cancelled, and its result ignored."""
 
     def __init__(
         self,
         node: Node,
-        interface: Interface,
+        interface: RoverInterface,
         in_rover_frame: Callable[[Pose], tuple[str, Pose]],
         deliver: Callable[[DriveResult], None],
     ) -> None:

@@ -13,14 +13,14 @@ from rclpy.qos import QoSProfile, ReliabilityPolicy
 from rclpy.time import Time
 from sensor_msgs.msg import BatteryState, LaserScan, NavSatFix, NavSatStatus
 
-from ehwsn_ros.mission.control.localization import Locator
+from ehwsn_ros.mission.control.localization import Localizer
 from ehwsn_ros.model.errors import InputError
 from ehwsn_ros.model.motion import BatteryLevel, Odometry, Scan
 from ehwsn_ros.model.scenario import Scenario
 from ehwsn_ros.model.site import Pose
 from ehwsn_ros.model.validation import MAX_COORDINATE_M
 from ehwsn_ros.ros.conversion.geometry import pose_from, seconds
-from ehwsn_ros.ros.rover.any_qos import Listener
+from ehwsn_ros.ros.rover.any_qos import AnyQosSubscription
 from ehwsn_ros.ros.runtime.node import PackageNode
 from ehwsn_ros.ros.runtime.topics import latched
 
@@ -28,7 +28,7 @@ POSE_TYPES = (PoseWithCovarianceStamped, PoseStamped, nav.Odometry)
 _LATEST = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)  # hears reliable ones too
 
 
-class Senses:
+class RoverInputs:
     """A pose that is not finite, or that repeats its stamp, is dropped, and so goes stale."""
 
     def __init__(
@@ -37,7 +37,7 @@ class Senses:
         self._link = link = scenario.interface
         self._datum, self._deliver = scenario.datum, deliver
         fixed = link.pose_source in ("pose", "navsat")
-        self.locator = Locator(link.frame_origin, link.dead_reckoning_m if fixed else None)
+        self.localizer = Localizer(link.frame_origin, link.dead_reckoning_m if fixed else None)
         self._stamps: dict[str, float] = {}
         self._early_fix: Pose | None = None
         self._odom_frame, self._percent = "odom", False
@@ -49,7 +49,7 @@ class Senses:
         else:
             node.create_subscription(nav.Odometry, link.odom_topic, self._on_odometry, _LATEST)
         if link.pose_source == "pose":
-            Listener(node, POSE_TYPES, link.pose_topic, self._on_pose)
+            AnyQosSubscription(node, POSE_TYPES, link.pose_topic, self._on_pose)
         elif link.pose_source == "navsat":
             node.create_subscription(NavSatFix, link.navsat_topic, self._on_navsat, _LATEST)
 
@@ -57,7 +57,7 @@ class Senses:
         """A pose on the site, in a frame that the rover knows."""
         if self._link.pose_source in ("pose", "tf"):
             return self._link.map_frame, self._link.frame_origin.inverse().then(pose)
-        return self._odom_frame, self.locator.odom_origin.inverse().then(pose)
+        return self._odom_frame, self.localizer.odom_origin.inverse().then(pose)
 
     def _is_news(self, source: str, message: Any, values: Any) -> bool:
         time_s, before_s = seconds(message.header.stamp), self._stamps.get(source)
@@ -71,9 +71,9 @@ class Senses:
         if not self._is_news("odom", message, pose):
             return
         time_s, self._odom_frame = self._stamps["odom"], message.header.frame_id or "odom"
-        on_site = self.locator.odometry(time_s, pose)
+        on_site = self.localizer.odometry(time_s, pose)
         if self._early_fix is not None:
-            self.locator.fix_pose(time_s, self._early_fix)
+            self.localizer.fix_pose(time_s, self._early_fix)
             self._early_fix = None
         if on_site is not None:
             self._deliver(Odometry(time_s, on_site))
@@ -84,8 +84,8 @@ class Senses:
         if not self._is_news("pose", message, pose):
             return
         on_site = self._link.frame_origin.then(pose)
-        if self.locator.has_odometry:
-            self.locator.fix_pose(self._stamps["pose"], on_site)
+        if self.localizer.has_odometry:
+            self.localizer.fix_pose(self._stamps["pose"], on_site)
         else:
             self._early_fix = on_site
             self._deliver(Odometry(self._stamps["pose"], on_site))
@@ -94,7 +94,7 @@ class Senses:
         assert self._datum is not None
         point = self._datum.to_metres(fix.latitude, fix.longitude)
         if fix.status.status != NavSatStatus.STATUS_NO_FIX and self._is_news("navsat", fix, point):
-            self.locator.fix_point(self._stamps["navsat"], point)
+            self.localizer.fix_point(self._stamps["navsat"], point)
 
     def _follow_tf(self, node: PackageNode) -> None:
         try:

@@ -6,9 +6,9 @@ from typing import Any
 from ehwsn_ros.model.motion import DriveGoal, Fault, Velocity
 from ehwsn_ros.msg import Heartbeat
 from ehwsn_ros.ros.conversion.geometry import stamp
-from ehwsn_ros.ros.rover.cmd_vel import Wheels
-from ehwsn_ros.ros.rover.nav2 import Nav2
-from ehwsn_ros.ros.rover.rover_inputs import Senses
+from ehwsn_ros.ros.rover.cmd_vel import CmdVelPublisher
+from ehwsn_ros.ros.rover.nav2 import Nav2Client
+from ehwsn_ros.ros.rover.rover_inputs import RoverInputs
 from ehwsn_ros.ros.runtime.actor_node import ActorNode
 
 HEARTBEAT_TOPIC = "_watchdog/heartbeat"
@@ -20,10 +20,12 @@ class RoverLink:
     def __init__(self, node: ActorNode, *, nav2: bool, needs_watchdog: bool) -> None:
         self._node, self._needs_watchdog = node, needs_watchdog
         link = node.scenario.interface
-        senses = Senses(node, node.scenario, node.deliver)
-        self.locator = senses.locator
+        inputs = RoverInputs(node, node.scenario, node.deliver)
+        self.localizer = inputs.localizer
         self._drive: Any = (
-            Nav2(node, link, senses.in_rover_frame, node.deliver) if nav2 else Wheels(node, link)
+            Nav2Client(node, link, inputs.in_rover_frame, node.deliver)
+            if nav2
+            else CmdVelPublisher(node, link)
         )
         self._heart = node.create_publisher(Heartbeat, HEARTBEAT_TOPIC, 1)
         self._beat = (0.0, 0.0)  # the last one's wall time and ROS time
@@ -61,6 +63,6 @@ class RoverLink:
         if wall_s < self._beat[0] + _BEAT_EVERY_S or now_s <= self._beat[1]:
             return
         self._beat, stopping = (wall_s, now_s), wall_s < self._stop_until_s
-        if (stopping or must_stand) and isinstance(self._drive, Wheels):
+        if (stopping or must_stand) and isinstance(self._drive, CmdVelPublisher):
             self._drive.command(Velocity(now_s), stamp(now_s))
         self._say(busy=busy or stopping)

@@ -11,8 +11,8 @@ from typing import Any, NamedTuple
 
 from rclpy.duration import Duration
 
-from ehwsn_ros.io.run.checkpoint import Slate
-from ehwsn_ros.io.run.folder import SLATE, share
+from ehwsn_ros.io.run.checkpoint import Checkpoint
+from ehwsn_ros.io.run.folder import CHECKPOINT, share
 from ehwsn_ros.model.actor import Actor, is_due
 from ehwsn_ros.model.vehicle import Rover
 from ehwsn_ros.msg import Join, Turn, TurnDone
@@ -69,10 +69,10 @@ class ActorNode(PackageNode):
         if self.folder is not None:
             share(self.folder)  # until this process ends
 
-    def slate(self) -> Slate | None:
+    def checkpoint(self) -> Checkpoint | None:
         """For a node of a rover."""
-        name = SLATE.format(f"{self.role.rpartition('/')[2]}.{self.scenario.rover.slug}")
-        return Slate(self.folder / name) if self.folder else None
+        name = CHECKPOINT.format(f"{self.role.rpartition('/')[2]}.{self.scenario.rover.slug}")
+        return Checkpoint(self.folder / name) if self.folder else None
 
     def full_name(self, name: str, rover: Rover | None = None) -> str:
         """Of something that the mission has, or that one of its rovers has."""

@@ -9,7 +9,7 @@ from ehwsn_ros.msg import Join, Turn, TurnDone
 from ehwsn_ros.ros.conversion.geometry import stamp
 from ehwsn_ros.ros.runtime.actor_node import DONE_TOPIC, JOIN_TOPIC, TURN_TOPIC, ActorNode
 from ehwsn_ros.ros.runtime.topics import latched
-from ehwsn_ros.simulation.lockstep import Turns, is_expendable
+from ehwsn_ros.simulation.lockstep import TurnQueue, is_expendable
 
 _CLOCK_EVERY_S = 0.02  # of wall time; each message costs every Python listener
 _MOST_LEAD_S, _MOST_LAG_S = 0.005, 0.25
@@ -24,7 +24,7 @@ class LockstepClock:
 
     def __init__(self, node: ActorNode, speed: float, time_s: float) -> None:
         self._node, self._speed = node, speed
-        self._turns = Turns(node.scenario)
+        self._turns = TurnQueue(node.scenario)
         self._turns.now_s = time_s
         self._turns.listen(node.role, node.listening)
         self.absent = set(self._turns.order) - {node.role}

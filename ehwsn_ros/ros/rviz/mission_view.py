@@ -29,7 +29,7 @@ def _frame_of(rover: Rover) -> str:
     return f"{rover.slug}_on_site"
 
 
-class FieldView:
+class MissionView:
     """Draws only while someone is looking."""
 
     def __init__(self, node: PackageNode, scenario: Scenario) -> None:

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any, NamedTuple
 
-from ehwsn_ros.mission.solver_request import Answer, Failure, Question
+from ehwsn_ros.mission.solver_request import SolverFailure, SolverRequest, SolverResponse
 from ehwsn_ros.model.schedules import DRIVE_BY
 from ehwsn_ros.msg import ErrorCode
 from ehwsn_ros.ros.conversion.plan_messages import charging_request, collection_request, plan_from
@@ -35,11 +35,11 @@ _SERVICES = {
 }
 
 
-class Asker:
+class SolverClient:
     """A request is sent again if it stays unanswered, and soon if a server has restarted."""
 
     def __init__(
-        self, node: PackageNode, on_answer: Callable[[Answer], None], *, slots: bool
+        self, node: PackageNode, on_answer: Callable[[SolverResponse], None], *, slots: bool
     ) -> None:
         self._node, self._on_answer = node, on_answer
         self._clients = {
@@ -56,7 +56,7 @@ class Asker:
     def absent(self) -> list[str]:
         return [_SERVICES[k].name for k, c in self._clients.items() if not c.service_is_ready()]
 
-    def ask(self, question: Question) -> None:
+    def ask(self, question: SolverRequest) -> None:
         self._asked = (question.kind, _SERVICES[question.kind].request(question.problem))
         self._call(*self._asked)
 
@@ -80,17 +80,19 @@ class Asker:
         if len(self._futures) < _ATTEMPTS and not self.absent:
             self._call(*self._asked)
         else:
-            self._finish(Failure(f"{_SERVICES[self._asked[0]].name} did not answer"))
+            self._finish(SolverFailure(f"{_SERVICES[self._asked[0]].name} did not answer"))
 
     def _on_response(self, kind: str, future: Any) -> None:
         if future not in self._futures:
             return
         response = future.result()
         if response.error_code:
-            self._finish(Failure(response.message, response.error_code == ErrorCode.INFEASIBLE))
+            self._finish(
+                SolverFailure(response.message, response.error_code == ErrorCode.INFEASIBLE)
+            )
         else:
             self._finish(_SERVICES[kind].result(response))
 
     def _finish(self, result: Any) -> None:
         self._asked, self._futures = None, []
-        self._on_answer(Answer(result))
+        self._on_answer(SolverResponse(result))

@@ -14,7 +14,7 @@ from rclpy.task import Future
 
 from ehwsn_ros.model.errors import InfeasibleError, InputError, TooLargeError, UnknownMethodError
 from ehwsn_ros.msg import ErrorCode
-from ehwsn_ros.ros.services.workers import Workers
+from ehwsn_ros.ros.services.workers import WorkerPool
 
 _CODES = {
     UnknownMethodError: ErrorCode.UNKNOWN_METHOD,
@@ -28,8 +28,8 @@ def _as_it_is(value: Any) -> Any:
     return value
 
 
-class Services:
-    def __init__(self, node: Node, workers: Workers) -> None:
+class SolverServer:
+    def __init__(self, node: Node, workers: WorkerPool) -> None:
         self._node, self._workers = node, workers
         self._done: queue.SimpleQueue[Callable[[], object]] = queue.SimpleQueue()
         self._ready = node.create_guard_condition(self._hand_back)

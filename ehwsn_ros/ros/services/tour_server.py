@@ -9,17 +9,17 @@ from rclpy.node import Node
 from rclpy.task import Future
 
 from ehwsn_ros.action import ExecuteTour
-from ehwsn_ros.model.messages import CancelTour, Outcome, RoverState, Tour, TourResult
+from ehwsn_ros.model.messages import CancelTour, RoverState, Tour, TourOutcome, TourResult
 from ehwsn_ros.msg import ErrorCode
 from ehwsn_ros.ros.conversion.mission_messages import rover_message, tour_from
 
 ACTION = "execute_tour"
 _CODES = {
-    Outcome.DONE: ErrorCode.OK,
-    Outcome.REPLACED: ErrorCode.REPLACED,
-    Outcome.CANCELLED: ErrorCode.CANCELLED,
-    Outcome.INVALID: ErrorCode.INVALID_REQUEST,
-    Outcome.FAILED: ErrorCode.INFEASIBLE,
+    TourOutcome.DONE: ErrorCode.OK,
+    TourOutcome.REPLACED: ErrorCode.REPLACED,
+    TourOutcome.CANCELLED: ErrorCode.CANCELLED,
+    TourOutcome.INVALID: ErrorCode.INVALID_REQUEST,
+    TourOutcome.FAILED: ErrorCode.INFEASIBLE,
 }
 
 
@@ -69,7 +69,7 @@ class TourServer:
     async def _conclude(self, goal: Any) -> ExecuteTour.Result:
         result = await self._results[bytes(goal.goal_id.uuid)]
         del self._results[bytes(goal.goal_id.uuid)]
-        if result.outcome == Outcome.DONE:
+        if result.outcome == TourOutcome.DONE:
             goal.succeed()
         elif goal.is_cancel_requested:
             goal.canceled()

@@ -12,7 +12,7 @@ MOST_AT_ONCE = 32
 _MOST_IDLE = 2
 
 
-class Workers:
+class WorkerPool:
     """A worker is kept between calls, with whatever it has cached. All end when we do."""
 
     def __init__(self, preload: Sequence[str], *, first_in_thread: bool = False) -> None:

@@ -29,7 +29,7 @@ def members(sensors: int) -> Iterator[int]:
         yield highest
 
 
-class Links:
+class Connectivity:
     def __init__(self, problem: CoverageProblem, positions_m: Array) -> None:
         reach_m = (number("radio_range_m", problem.radio_range_m) or np.inf) + ROUNDING_M
         self.direct = cdist(points("sink_m", [problem.sink_m]), positions_m)[0] <= reach_m
@@ -41,9 +41,9 @@ class Links:
             for sensor, row in enumerate(heard, first):
                 self._near[sensor] = as_set(row) ^ (1 << sensor)
 
-    def all_direct(self) -> "Links":
+    def all_direct(self) -> "Connectivity":
         """For the same sensors, were the sink in range of them all."""
-        return Links(CoverageProblem(), np.zeros((len(self.direct), 2)))
+        return Connectivity(CoverageProblem(), np.zeros((len(self.direct), 2)))
 
     def flags(self, sensors: int) -> Array:
         packed = np.frombuffer(sensors.to_bytes(len(self._near) // 8 + 1, "little"), np.uint8)

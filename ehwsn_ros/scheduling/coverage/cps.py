@@ -3,11 +3,11 @@
 import numpy as np
 
 from ehwsn_ros.scheduling.coverage.connectivity import SINK, as_set, path_to
-from ehwsn_ros.scheduling.coverage.partial_schedule import Chosen, Watch
+from ehwsn_ros.scheduling.coverage.partial_schedule import CoverageInstance, CoverageSolution
 from ehwsn_ros.scheduling.deadline import Deadline
 
 
-def cps(watch: Watch, deadline: Deadline) -> Chosen:
+def cps(watch: CoverageInstance, deadline: Deadline) -> CoverageSolution:
     """Each cover watches all that it can, with no thought for later slots or a second watcher."""
     sees = [as_set(np.bincount(targets)) for targets in watch.targets_of]
     awake, left, slot = np.zeros((watch.slots, len(sees)), dtype=bool), watch.budgets.copy(), 0
@@ -19,10 +19,10 @@ def cps(watch: Watch, deadline: Deadline) -> Chosen:
         lasts = left[cover].min()
         awake[slot : slot + lasts] = cover
         left, slot = left - lasts * cover, slot + lasts
-    return Chosen(awake)
+    return CoverageSolution(awake)
 
 
-def _cover(watch: Watch, sees: list[int], usable: int, deadline: Deadline) -> int:
+def _cover(watch: CoverageInstance, sees: list[int], usable: int, deadline: Deadline) -> int:
     """Adds the path that brings the most new targets for each sensor on it."""
     cover = seen = 0
     while not deadline.passed():

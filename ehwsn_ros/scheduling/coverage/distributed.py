@@ -2,11 +2,17 @@
 
 import numpy as np
 
-from ehwsn_ros.scheduling.coverage.partial_schedule import Chosen, Roster, Watch
+from ehwsn_ros.scheduling.coverage.partial_schedule import (
+    CoverageInstance,
+    CoverageSolution,
+    PartialSchedule,
+)
 from ehwsn_ros.scheduling.deadline import Deadline
 
 
-def distributed(watch: Watch, deadline: Deadline, *, staggered: bool = True) -> Chosen:
+def distributed(
+    watch: CoverageInstance, deadline: Deadline, *, staggered: bool = True
+) -> CoverageSolution:
     """In each round the sink broadcasts the trees, and every sensor asks to join its best.
 
     A sensor goes by its own targets and budget, and by that broadcast. It cannot know what the
@@ -15,7 +21,7 @@ def distributed(watch: Watch, deadline: Deadline, *, staggered: bool = True) -> 
 
     A message is one hop of a request, or one node's sending of the broadcast.
     """
-    roster, links = Roster(watch), watch.links
+    roster, links = PartialSchedule(watch), watch.links
     sensors = np.arange(len(watch.budgets))
     hops = np.where(links.direct, 1.0, np.inf)  # by way of the broadcast tree
     joined = np.zeros(len(sensors), dtype=bool)
@@ -37,4 +43,4 @@ def distributed(watch: Watch, deadline: Deadline, *, staggered: bool = True) -> 
         messages += len(newcomers)  # each tells its parent in the broadcast tree
         for sensor, through in zip(newcomers.tolist(), hops[newcomers] + 1, strict=True):
             np.minimum(hops, through, out=hops, where=links.neighbours(sensor) & ~joined)
-    return Chosen(roster.awake, rounds=rounds, messages=messages)
+    return CoverageSolution(roster.awake, rounds=rounds, messages=messages)

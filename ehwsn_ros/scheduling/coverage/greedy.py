@@ -7,18 +7,22 @@ from dataclasses import replace
 import numpy as np
 
 from ehwsn_ros.model.arrays import Array
-from ehwsn_ros.scheduling.coverage.partial_schedule import Chosen, Roster, Watch
+from ehwsn_ros.scheduling.coverage.partial_schedule import (
+    CoverageInstance,
+    CoverageSolution,
+    PartialSchedule,
+)
 from ehwsn_ros.scheduling.deadline import Deadline
 
 
-def greedy(watch: Watch, deadline: Deadline) -> Chosen:
+def greedy(watch: CoverageInstance, deadline: Deadline) -> CoverageSolution:
     """Grows a tree from the sink in each slot, by the largest gain. It wakes no mere relay."""
-    roster = Roster(watch)
+    roster = PartialSchedule(watch)
     fill(roster, range(watch.slots), deadline)
-    return Chosen(roster.awake)
+    return CoverageSolution(roster.awake)
 
 
-def hill_climbing(watch: Watch, deadline: Deadline) -> Chosen:
+def hill_climbing(watch: CoverageInstance, deadline: Deadline) -> CoverageSolution:
     """Reaches half the optimum under a recharge ratio, if no relays are needed.
 
     Where each sensor sleeps at most once it places the sleeps, and otherwise the wakings. It takes
@@ -26,8 +30,8 @@ def hill_climbing(watch: Watch, deadline: Deadline) -> Chosen:
     """
     alone = replace(watch, links=watch.links.all_direct())
     if watch.slots == 1 or watch.budgets.min() < watch.slots - 1:
-        return Chosen(watch.connected(greedy(alone, deadline).awake))
-    roster = Roster(alone, np.ones((watch.slots, len(watch.budgets)), dtype=bool))
+        return CoverageSolution(watch.connected(greedy(alone, deadline).awake))
+    roster = PartialSchedule(alone, np.ones((watch.slots, len(watch.budgets)), dtype=bool))
 
     def savings(slot: int) -> Array:
         return np.where(roster.left < 0, -roster.gains(slot, without=1), -np.inf)
@@ -35,15 +39,15 @@ def hill_climbing(watch: Watch, deadline: Deadline) -> Chosen:
     _climb(roster, savings, -np.inf, range(watch.slots), deadline)
     late = np.flatnonzero(roster.left < 0)  # only at the time limit
     roster.awake[late % watch.slots, late] = False
-    return Chosen(watch.connected(roster.awake))
+    return CoverageSolution(watch.connected(roster.awake))
 
 
-def fill(roster: Roster, slots: Iterable[int], deadline: Deadline) -> None:
+def fill(roster: PartialSchedule, slots: Iterable[int], deadline: Deadline) -> None:
     _climb(roster, lambda slot: roster.gains(slot) * roster.can_join(slot), 0, slots, deadline)
 
 
 def _climb(
-    roster: Roster,
+    roster: PartialSchedule,
     values: Callable[[int], Array],
     floor: float,
     slots: Iterable[int],

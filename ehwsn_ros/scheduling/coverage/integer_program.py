@@ -5,14 +5,14 @@ from scipy import sparse
 from scipy.optimize import LinearConstraint
 
 from ehwsn_ros.model.arrays import Array
-from ehwsn_ros.scheduling.coverage.partial_schedule import CLOSE, Chosen, Watch
+from ehwsn_ros.scheduling.coverage.partial_schedule import CLOSE, CoverageInstance, CoverageSolution
 from ehwsn_ros.scheduling.deadline import Deadline
 from ehwsn_ros.scheduling.highs import maximise
 
 _MOST_NODES = 100
 
 
-def solve_program(watch: Watch, deadline: Deadline) -> Chosen | None:
+def solve_program(watch: CoverageInstance, deadline: Deadline) -> CoverageSolution | None:
     """Its columns are wakings, steps of the two utilities, and flows that prove each path."""
     slots, sensors, targets = watch.slots, len(watch.budgets), len(watch.weights)
     per_sensor, per_slot = watch.utility
@@ -58,10 +58,12 @@ def solve_program(watch: Watch, deadline: Deadline) -> Chosen | None:
     )
     if found.values is None:
         return None
-    return Chosen(found.values[: slots * sensors].reshape(slots, sensors) > 0, found.optimal)
+    return CoverageSolution(
+        found.values[: slots * sensors].reshape(slots, sensors) > 0, found.optimal
+    )
 
 
-def _arcs(watch: Watch) -> tuple[sparse.csr_matrix, ...]:
+def _arcs(watch: CoverageInstance) -> tuple[sparse.csr_matrix, ...]:
     """Sensors by the arcs that they begin, and that they end; and sensors by their neighbours."""
     sensors = len(watch.budgets)
     near = np.array([watch.links.neighbours(sensor) for sensor in range(sensors)])

@@ -7,15 +7,15 @@ import numpy as np
 from ehwsn_ros.model.arrays import Array
 from ehwsn_ros.scheduling.coverage.connectivity import SINK, as_set, members, path_to
 from ehwsn_ros.scheduling.coverage.greedy import fill
-from ehwsn_ros.scheduling.coverage.partial_schedule import Roster, Watch
+from ehwsn_ros.scheduling.coverage.partial_schedule import CoverageInstance, PartialSchedule
 from ehwsn_ros.scheduling.deadline import Deadline
 
 _MOST_SWEEPS, _MOST_DISTURBED = 8, 6
 _NOTHING = 1e-12  # of the bound
 
 
-class Search(Roster):
-    def __init__(self, watch: Watch, awake: Array, deadline: Deadline) -> None:
+class CoverageSearch(PartialSchedule):
+    def __init__(self, watch: CoverageInstance, awake: Array, deadline: Deadline) -> None:
         super().__init__(watch, awake)
         self._deadline, self._random = deadline, np.random.default_rng(watch.seed)
         self._least = _NOTHING * watch.bound

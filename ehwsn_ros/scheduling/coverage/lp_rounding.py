@@ -4,12 +4,12 @@ import numpy as np
 from scipy.optimize import LinearConstraint
 
 from ehwsn_ros.model.arrays import Array
-from ehwsn_ros.scheduling.coverage.partial_schedule import Chosen, Watch
+from ehwsn_ros.scheduling.coverage.partial_schedule import CoverageInstance, CoverageSolution
 from ehwsn_ros.scheduling.deadline import Deadline
 from ehwsn_ros.scheduling.highs import maximise
 
 
-def lp_rounding(watch: Watch, deadline: Deadline) -> Chosen:
+def lp_rounding(watch: CoverageInstance, deadline: Deadline) -> CoverageSolution:
     """Each sensor wakes in each slot with the chance that the linear program gives.
 
     One draw for each sensor picks all its slots, so that it meets its budget exactly and needs no
@@ -18,10 +18,10 @@ def lp_rounding(watch: Watch, deadline: Deadline) -> Chosen:
     draws = np.random.default_rng(watch.seed).random(len(watch.budgets))
     totals = np.minimum(np.cumsum(relaxed(watch, deadline), axis=0), watch.budgets)
     awake = np.diff(np.floor(totals + draws), axis=0, prepend=0) > 0
-    return Chosen(watch.connected(awake & (watch.sees.getnnz(axis=1) > 0)))
+    return CoverageSolution(watch.connected(awake & (watch.sees.getnnz(axis=1) > 0)))
 
 
-def relaxed(watch: Watch, deadline: Deadline) -> Array:
+def relaxed(watch: CoverageInstance, deadline: Deadline) -> Array:
     """An optimum of the program, slots by sensors, with few fractions.
 
     The utility is concave and the slots are alike. So a solution is optimal if each target's

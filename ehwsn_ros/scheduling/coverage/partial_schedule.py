@@ -9,7 +9,7 @@ import numpy as np
 from scipy.sparse import csr_matrix
 
 from ehwsn_ros.model.arrays import Array
-from ehwsn_ros.scheduling.coverage.connectivity import Links
+from ehwsn_ros.scheduling.coverage.connectivity import Connectivity
 from ehwsn_ros.scheduling.coverage.utility import Utility
 from ehwsn_ros.scheduling.deadline import Deadline
 
@@ -17,13 +17,13 @@ CLOSE = 1e-6  # a schedule within this share of a bound is optimal
 
 
 @dataclass(frozen=True, eq=False)
-class Watch:
+class CoverageInstance:
     """A checked problem, as the methods see it."""
 
     sees: csr_matrix
     weights: Array
     utility: Utility
-    links: Links
+    links: Connectivity
     budgets: Array  # 0 for a sensor that can never reach the sink
     slots: int
     seed: int
@@ -48,20 +48,20 @@ class Watch:
         return np.array([self.links.connected(slot) for slot in awake])
 
 
-class Chosen(NamedTuple):
+class CoverageSolution(NamedTuple):
     awake: Array  # slots by sensors
     optimal: bool = False
     rounds: int = 0
     messages: int = 0
 
 
-Method = Callable[[Watch, Deadline], Chosen]
+Method = Callable[[CoverageInstance, Deadline], CoverageSolution]
 
 
-class Roster:
+class PartialSchedule:
     """Tables have a row for each slot. `switch` checks neither budgets nor paths."""
 
-    def __init__(self, watch: Watch, awake: Array | None = None) -> None:
+    def __init__(self, watch: CoverageInstance, awake: Array | None = None) -> None:
         self.watch, links = watch, watch.links
         shape = (watch.slots, len(watch.budgets))
         self.awake = np.zeros(shape, dtype=bool) if awake is None else awake.copy()

@@ -6,9 +6,14 @@ from ehwsn_ros.scheduling.coverage.cps import cps
 from ehwsn_ros.scheduling.coverage.distributed import distributed
 from ehwsn_ros.scheduling.coverage.greedy import greedy, hill_climbing
 from ehwsn_ros.scheduling.coverage.integer_program import solve_program
-from ehwsn_ros.scheduling.coverage.local_search import Search
+from ehwsn_ros.scheduling.coverage.local_search import CoverageSearch
 from ehwsn_ros.scheduling.coverage.lp_rounding import lp_rounding
-from ehwsn_ros.scheduling.coverage.partial_schedule import CLOSE, Chosen, Method, Watch
+from ehwsn_ros.scheduling.coverage.partial_schedule import (
+    CLOSE,
+    CoverageInstance,
+    CoverageSolution,
+    Method,
+)
 from ehwsn_ros.scheduling.deadline import Deadline
 
 # A choice is a sensor in a slot, and a pair is a sensor and a target that it sees.
@@ -18,7 +23,7 @@ _MOST_CHOICES_FOR_HIGHS, _MOST_CHOICES_WITH_RELAYS, _MOST_PAIRS_FOR_HIGHS = 48, 
 _MOST_SLOTS_FOR_LP, _MOST_PAIRS_FOR_LP = 8, 10_000
 
 
-def refined(watch: Watch, deadline: Deadline) -> Chosen:
+def refined(watch: CoverageInstance, deadline: Deadline) -> CoverageSolution:
     """Given the time, no worse than `greedy`, `distributed` or `cps`, unless it is near the bound.
 
     The same goes for `hill_climbing` where no relays are needed.
@@ -32,8 +37,10 @@ def refined(watch: Watch, deadline: Deadline) -> Chosen:
             break
         if deadline.passed():
             # With no time left, rounding staggers the sensors at random, which is quick and fair.
-            return Chosen(max(*starts, lp_rounding(watch, deadline).awake, key=watch.quality))
-    search, optimal = Search(watch, max(starts, key=watch.quality), deadline), False
+            return CoverageSolution(
+                max(*starts, lp_rounding(watch, deadline).awake, key=watch.quality)
+            )
+    search, optimal = CoverageSearch(watch, max(starts, key=watch.quality), deadline), False
     if search.quality() < enough:
         search.descend()
         effort = min(_EFFORT_PER_CHOICE * choices, _MOST_EFFORT - int(search.awake.sum()))
@@ -43,12 +50,12 @@ def refined(watch: Watch, deadline: Deadline) -> Chosen:
     if small and search.quality() < enough and (exact := solve_program(watch, deadline)):
         optimal = exact.optimal
         if watch.quality(exact.awake) > search.quality():
-            search = Search(watch, exact.awake, deadline)
+            search = CoverageSearch(watch, exact.awake, deadline)
     search.trim()
-    return Chosen(search.awake, optimal)
+    return CoverageSolution(search.awake, optimal)
 
 
-def _starts(watch: Watch, choices: int) -> Iterator[Method]:
+def _starts(watch: CoverageInstance, choices: int) -> Iterator[Method]:
     # On a large field the quicker method goes first, in case the time runs out.
     yield from (greedy, distributed) if choices < _MANY_CHOICES else (distributed, greedy)
     yield cps

@@ -6,16 +6,16 @@ from ehwsn_ros.model.arrays import Array
 from ehwsn_ros.model.errors import InputError, PlanRejectedError, TooLargeError, UnknownMethodError
 from ehwsn_ros.model.validation import points
 from ehwsn_ros.scheduling.coverage.budgets import budgets_of
-from ehwsn_ros.scheduling.coverage.connectivity import Links
+from ehwsn_ros.scheduling.coverage.connectivity import Connectivity
 from ehwsn_ros.scheduling.coverage.cps import cps
 from ehwsn_ros.scheduling.coverage.distributed import distributed
 from ehwsn_ros.scheduling.coverage.greedy import greedy, hill_climbing
 from ehwsn_ros.scheduling.coverage.lp_rounding import lp_rounding
-from ehwsn_ros.scheduling.coverage.partial_schedule import CLOSE, Method, Watch
+from ehwsn_ros.scheduling.coverage.partial_schedule import CLOSE, CoverageInstance, Method
 from ehwsn_ros.scheduling.coverage.problem import Coverage, CoverageProblem, require_at_most
 from ehwsn_ros.scheduling.coverage.refined import refined
 from ehwsn_ros.scheduling.coverage.utility import utility_of
-from ehwsn_ros.scheduling.coverage.visibility import sight_of
+from ehwsn_ros.scheduling.coverage.visibility import visibility_of
 from ehwsn_ros.scheduling.deadline import Deadline
 
 METHODS: dict[str, Method] = {
@@ -50,17 +50,17 @@ def schedule_by(choose: Method, name: str, problem: CoverageProblem) -> Coverage
     seed = problem.whole("seed", 0, 2**32 - 1)
     slots, period, each = budgets = budgets_of(problem, sensors, asked)
     utility = utility_of(problem, sensors, slots)
-    targets, links = sight_of(problem, positions_m, slots), Links(problem, positions_m)
+    targets, links = visibility_of(problem, positions_m, slots), Connectivity(problem, positions_m)
     sight, usable = targets.merged(), links.connected(each > 0)
     if not problem.allow_empty:
         sight.require_something(links, each > 0)
 
     periodic = utility_of(problem, sensors, period, slots / period)
-    watch = Watch(*sight, periodic, links, each * usable, period, seed)
+    watch = CoverageInstance(*sight, periodic, links, each * usable, period, seed)
     chosen = choose(watch, deadline)
     _check(watch, chosen.awake)
     awake = chosen.awake[np.arange(slots) % period]
-    whole = Watch(*sight, utility, links, budgets.in_all() * usable, slots, seed)
+    whole = CoverageInstance(*sight, utility, links, budgets.in_all() * usable, slots, seed)
     quality = whole.quality(awake)
     # The best period, repeated, is the best schedule if each slot counts on its own.
     carries_over = period == slots or not (slots % period or utility.per_slot.any())
@@ -91,7 +91,7 @@ def checked_size(problem: CoverageProblem) -> tuple[Array, int]:
     return positions_m, slots
 
 
-def _check(watch: Watch, awake: Array) -> None:
+def _check(watch: CoverageInstance, awake: Array) -> None:
     for sensor in np.flatnonzero(awake.sum(axis=0) > watch.budgets):
         raise PlanRejectedError(f"sensor {sensor} is awake for more slots than it can afford")
     for slot, sensor in np.argwhere(awake != watch.connected(awake)):

@@ -13,7 +13,7 @@ from ehwsn_ros.model.arrays import Array
 from ehwsn_ros.model.errors import InfeasibleError, InputError
 from ehwsn_ros.model.site import outline
 from ehwsn_ros.model.validation import MAX_COORDINATE_M, number, points
-from ehwsn_ros.scheduling.coverage.connectivity import ROUNDING_M, Links
+from ehwsn_ros.scheduling.coverage.connectivity import ROUNDING_M, Connectivity
 from ehwsn_ros.scheduling.coverage.problem import CoverageProblem, require_at_most
 
 _MAX_TARGETS, _MAX_PAIRS, _MAX_TARGET_SLOTS, _MAX_CORNERS = 40_000, 2_000_000, 2_000_000, 10_000
@@ -21,11 +21,11 @@ _MAX_WEIGHT = 1e18
 _SENSING_RANGE_M, _CELLS = 25.0, 2500
 
 
-class Sight(NamedTuple):
+class Visibility(NamedTuple):
     sees: csr_matrix  # sensors by targets: 1 where it is in range
     weights: Array
 
-    def merged(self) -> "Sight":
+    def merged(self) -> "Visibility":
         """Targets that the same sensors see become one, and those of no weight go.
 
         For an area these are the subregions of Tang et al., section II-C.
@@ -36,9 +36,9 @@ class Sight(NamedTuple):
             key = seers.indices[seers.indptr[target] : seers.indptr[target + 1]].tobytes()
             weights[firsts.setdefault(key, target)] += self.weights[target]
         kept = np.flatnonzero(weights)
-        return Sight(seers[:, kept].tocsr(), weights[kept])
+        return Visibility(seers[:, kept].tocsr(), weights[kept])
 
-    def require_something(self, links: Links, powered: Array) -> None:
+    def require_something(self, links: Connectivity, powered: Array) -> None:
         useful = self.sees.getnnz(axis=1) > 0
         if not useful.any():
             cause = "no target is within sensing_range_m of a sensor"
@@ -57,7 +57,7 @@ class Sight(NamedTuple):
         return float(np.average(noticed.mean(axis=1), weights=self.weights))
 
 
-def sight_of(problem: CoverageProblem, positions_m: Array, slots: int) -> Sight:
+def visibility_of(problem: CoverageProblem, positions_m: Array, slots: int) -> Visibility:
     targets_m, weights = _targets(problem, positions_m)
     require_at_most(_MAX_TARGET_SLOTS, len(weights) * slots, "target-slots")
     range_m = problem.each("sensing_range_m", _SENSING_RANGE_M, len(positions_m))
@@ -66,7 +66,7 @@ def sight_of(problem: CoverageProblem, positions_m: Array, slots: int) -> Sight:
     require_at_most(_MAX_PAIRS, counts.sum(), "pairs of a sensor and a target in its range")
     seen = np.fromiter(chain.from_iterable(tree.query_ball_point(positions_m, reach_m)), int)
     table = (np.ones(len(seen)), seen, np.concatenate([[0], np.cumsum(counts)]))
-    return Sight(csr_matrix(table, shape=(len(positions_m), len(weights))), weights)
+    return Visibility(csr_matrix(table, shape=(len(positions_m), len(weights))), weights)
 
 
 def _targets(problem: CoverageProblem, positions_m: Array) -> tuple[Array, Array]:

@@ -6,17 +6,17 @@ from functools import partial
 from ehwsn_ros.model.errors import UnknownMethodError
 from ehwsn_ros.scheduling.deadline import Deadline
 from ehwsn_ros.scheduling.missions.auctions import auctioned
-from ehwsn_ros.scheduling.missions.instance import Case
-from ehwsn_ros.scheduling.missions.planned import Outcome, mip, planned
+from ehwsn_ros.scheduling.missions.instance import MissionInstance
+from ehwsn_ros.scheduling.missions.planned import MissionSolution, mip, planned
 from ehwsn_ros.scheduling.missions.problem import Assignment, AssignmentProblem
 
 
-def _online(method: str, case: Case, deadline: Deadline) -> Outcome:
+def _online(method: str, case: MissionInstance, deadline: Deadline) -> MissionSolution:
     roster = auctioned(case, deadline, method)
-    return Outcome(roster, case.workload.reach_bound(), roster.rounds, roster.messages)
+    return MissionSolution(roster, case.workload.reach_bound(), roster.rounds, roster.messages)
 
 
-METHODS: dict[str, Callable[[Case, Deadline], Outcome]] = {
+METHODS: dict[str, Callable[[MissionInstance, Deadline], MissionSolution]] = {
     "planned": planned,
     "mip": mip,
     **{
@@ -39,7 +39,7 @@ def assign_missions(problem: AssignmentProblem) -> Assignment:
         raise UnknownMethodError(
             f"no mission method is called {method!r}; use {', '.join(METHODS)}"
         )
-    case = Case(problem)
+    case = MissionInstance(problem)
     outcome = METHODS[method](case, deadline)
     roster = outcome.roster
     return Assignment(

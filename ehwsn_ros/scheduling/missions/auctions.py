@@ -7,12 +7,12 @@ import numpy as np
 
 from ehwsn_ros.model.arrays import Array
 from ehwsn_ros.scheduling.deadline import Deadline
-from ehwsn_ros.scheduling.missions.instance import Case
+from ehwsn_ros.scheduling.missions.instance import MissionInstance
 
 _auctions = import_module("ehwsn_ros._auctions")
 
 
-class Roster(NamedTuple):
+class ServiceRecord(NamedTuple):
     """The first three have an entry for each stint, which is one sensor's time on one mission."""
 
     pairs: Array
@@ -29,12 +29,14 @@ class Roster(NamedTuple):
         return float(self.profits.sum())
 
 
-def auctioned(case: Case, deadline: Deadline, method: str, thrift: float = 1.0) -> Roster:
+def auctioned(
+    case: MissionInstance, deadline: Deadline, method: str, thrift: float = 1.0
+) -> ServiceRecord:
     """At the deadline, the missions still to come get nobody. `thrift` scales `paced`'s prices."""
-    return Roster(*_auctions.auction(case, method, thrift, deadline.passed))
+    return ServiceRecord(*_auctions.auction(case, method, thrift, deadline.passed))
 
 
-def replayed(case: Case, pairs: Array, starts_s: Array) -> Roster:
+def replayed(case: MissionInstance, pairs: Array, starts_s: Array) -> ServiceRecord:
     """Leaves out any stint that breaks a rule once the true losses are counted."""
     order = np.lexsort((pairs, starts_s))
-    return Roster(*_auctions.replay(case, pairs[order].tolist(), starts_s[order].tolist()))
+    return ServiceRecord(*_auctions.replay(case, pairs[order].tolist(), starts_s[order].tolist()))

@@ -17,7 +17,7 @@ _DARKEST_MONTH = 1e-3  # of the mean
 _TINY = 1e-30  # in place of a zero that would be divided by
 
 
-class Case:
+class MissionInstance:
     def __init__(self, problem: AssignmentProblem) -> None:
         positions_m = points("positions", problem.positions, MAX_SENSORS)
         self.hardware = Hardware(problem, len(positions_m))

@@ -12,22 +12,22 @@ from ehwsn_ros.model.arrays import Array
 from ehwsn_ros.model.errors import TooLargeError
 from ehwsn_ros.scheduling.deadline import Deadline
 from ehwsn_ros.scheduling.highs import maximise
-from ehwsn_ros.scheduling.missions.auctions import Roster, replayed
-from ehwsn_ros.scheduling.missions.instance import Case
+from ehwsn_ros.scheduling.missions.auctions import ServiceRecord, replayed
+from ehwsn_ros.scheduling.missions.instance import MissionInstance
 
 MAX_COEFFICIENTS = 2_000_000
 GAP = 1e-6
 _LEAST_W = 1e-6
 
 
-class Program:
+class MissionProgram:
     """A choice is a variable: does a pair's sensor serve its mission in one epoch?
 
     Where the paper has a variable for joining, this has their running sum. A moment is a sensor or
     a mission, and a time, in one sortable number.
     """
 
-    def __init__(self, case: Case, most_coefficients: int = MAX_COEFFICIENTS) -> None:
+    def __init__(self, case: MissionInstance, most_coefficients: int = MAX_COEFFICIENTS) -> None:
         self._case, self._room = case, most_coefficients
         work, hardware = case.workload, case.hardware
         self._reserve(3 * len(work.mission))
@@ -48,7 +48,7 @@ class Program:
 
     def solve(
         self, deadline: Deadline, *, gap: float = GAP, most_nodes: int | None = None
-    ) -> tuple[Roster, float]:
+    ) -> tuple[ServiceRecord, float]:
         """The best roster found, and a bound on every roster's profit, which may be inf.
 
         HiGHS 1.12 makes an invalid cut in a few of these programs in a hundred, and then proves too
@@ -142,7 +142,7 @@ class Program:
         self._add(rows[step], choice, (cost_j / unit_j[sensor])[step])
         self._add(self._rows(hardware.battery_j / unit_j)[sensor], drawn, 1)
 
-    def _roster(self, serves: Array) -> Roster:
+    def _roster(self, serves: Array) -> ServiceRecord:
         joins = np.flatnonzero(serves & ~(self._is_late & np.roll(serves, 1)))
         starts_s = self._times_s[self._epochs[self._epoch[joins]] % len(self._times_s)]
         return replayed(self._case, self._pair[joins], starts_s)

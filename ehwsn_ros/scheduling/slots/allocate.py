@@ -10,14 +10,14 @@ from ehwsn_ros.model.errors import PlanRejectedError, UnknownMethodError
 from ehwsn_ros.scheduling.deadline import Deadline
 from ehwsn_ros.scheduling.slots.approximation import approximate
 from ehwsn_ros.scheduling.slots.baseline import c_schedule
-from ehwsn_ros.scheduling.slots.links import Choice, Links, reaches
+from ehwsn_ros.scheduling.slots.links import SlotLinks, SlotSolution, reaches
 from ehwsn_ros.scheduling.slots.matching import match
 from ehwsn_ros.scheduling.slots.online import online
 from ehwsn_ros.scheduling.slots.problem import SlotAllocation, SlotProblem
 from ehwsn_ros.scheduling.slots.refined import refine, solve_exactly
 from ehwsn_ros.scheduling.slots.road import find_links
 
-METHODS: dict[str, Callable[[Links, Deadline], Choice]] = {
+METHODS: dict[str, Callable[[SlotLinks, Deadline], SlotSolution]] = {
     "refined": refine,
     "exact": solve_exactly,
     "offline_approx": approximate,
@@ -41,7 +41,9 @@ def allocate_slots(problem: SlotProblem) -> SlotAllocation:
         raise UnknownMethodError(f"method is {method!r}; choose one of {', '.join(METHODS)}")
     deadline = Deadline(problem.time_limit_s)
     links = find_links(problem)
-    choice = METHODS[method](links, deadline) if len(links) else Choice(np.empty(0, dtype=int))
+    choice = (
+        METHODS[method](links, deadline) if len(links) else SlotSolution(np.empty(0, dtype=int))
+    )
     chosen, share = choice.chosen, choice.shares
     if deadline.timed_out:
         chosen, share = _completed(links, chosen), None
@@ -74,7 +76,7 @@ def allocate_slots(problem: SlotProblem) -> SlotAllocation:
     )
 
 
-def _completed(links: Links, chosen: Array) -> Array:
+def _completed(links: SlotLinks, chosen: Array) -> Array:
     """Gives the slots that a method had no time for to their best links."""
     left = np.flatnonzero(~np.isin(links.slot, links.slot[chosen]))
     left = left[np.argsort(-(links.gain_bytes * links.most_share)[left], kind="stable")]
@@ -82,7 +84,7 @@ def _completed(links: Links, chosen: Array) -> Array:
     return max(chosen, np.r_[chosen, best], key=links.total_bytes)
 
 
-def _check(links: Links, chosen: Array, share: Array) -> None:
+def _check(links: SlotLinks, chosen: Array, share: Array) -> None:
     if len(np.unique(links.slot[chosen])) < len(chosen) or (share > 1 + _SLACK).any():
         raise PlanRejectedError("a slot is used more than once")
     powered = 1.0 if links.whole_slots else share

@@ -4,10 +4,10 @@ import numpy as np
 
 from ehwsn_ros.scheduling.deadline import Deadline
 from ehwsn_ros.scheduling.slots.knapsack import best_links
-from ehwsn_ros.scheduling.slots.links import Choice, Links
+from ehwsn_ros.scheduling.slots.links import SlotLinks, SlotSolution
 
 
-def approximate(links: Links, deadline: Deadline) -> Choice:
+def approximate(links: SlotLinks, deadline: Deadline) -> SlotSolution:
     """Each sensor in turn takes the slots where it adds most. At least half the optimum.
 
     The thesis's profit decomposition comes to this: a slot costs what its last taker sent in it.
@@ -24,4 +24,4 @@ def approximate(links: Links, deadline: Deadline) -> Choice:
         holder[slots] = taken
         sent_bytes = links.gain_bytes[taken] * links.shares(taken)
         price_bytes[slots] = np.maximum(price_bytes[slots], sent_bytes)
-    return Choice(holder[holder >= 0])
+    return SlotSolution(holder[holder >= 0])

@@ -3,10 +3,10 @@
 import numpy as np
 
 from ehwsn_ros.scheduling.deadline import Deadline
-from ehwsn_ros.scheduling.slots.links import ROUNDING, Choice, Links, slots_powered
+from ehwsn_ros.scheduling.slots.links import ROUNDING, SlotLinks, SlotSolution, slots_powered
 
 
-def c_schedule(links: Links, deadline: Deadline) -> Choice:
+def c_schedule(links: SlotLinks, deadline: Deadline) -> SlotSolution:
     """Each slot in turn goes to the sensor that can send most in it."""
     energy_j, stored_bytes = links.energy_j.copy(), links.stored_bytes.copy()
     by_slot = np.argsort(links.slot, kind="stable")
@@ -23,4 +23,4 @@ def c_schedule(links: Links, deadline: Deadline) -> Choice:
             shares.append(share)
             energy_j[sensors[best]] -= cost_j[best] * share
             stored_bytes[sensors[best]] -= sent_bytes[best]
-    return Choice(np.array(chosen, dtype=int), np.array(shares))
+    return SlotSolution(np.array(chosen, dtype=int), np.array(shares))

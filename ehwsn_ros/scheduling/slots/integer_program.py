@@ -7,10 +7,12 @@ from scipy.sparse import csr_matrix, vstack
 from ehwsn_ros.model.arrays import Array
 from ehwsn_ros.scheduling.deadline import Deadline
 from ehwsn_ros.scheduling.highs import maximise
-from ehwsn_ros.scheduling.slots.links import GAP, Choice, Links, slots_powered
+from ehwsn_ros.scheduling.slots.links import GAP, SlotLinks, SlotSolution, slots_powered
 
 
-def solve_program(links: Links, deadline: Deadline, most_nodes: int | None = None) -> Choice:
+def solve_program(
+    links: SlotLinks, deadline: Deadline, most_nodes: int | None = None
+) -> SlotSolution:
     """Every link must be usable. Chooses nothing if HiGHS finds nothing in time.
 
     There is a variable for each link: is it chosen? Another, for each group of a sensor's links
@@ -64,10 +66,10 @@ def solve_program(links: Links, deadline: Deadline, most_nodes: int | None = Non
     )
     bound_bytes = found.bound * unit_bytes if found.bound >= 0 else np.inf
     chosen = picks[:0] if found.values is None else np.flatnonzero(found.values[:count])
-    return Choice(chosen, bound_bytes=bound_bytes)
+    return SlotSolution(chosen, bound_bytes=bound_bytes)
 
 
-def _whole_slot_limits(links: Links) -> list[tuple[Array, Array]]:
+def _whole_slot_limits(links: SlotLinks) -> list[tuple[Array, Array]]:
     """Each link's weight and each sensor's most: its energy, and that rounded at each level."""
     budget_j = np.where(links.energy_j > 0, links.energy_j, 1.0)
     limits = [(links.cost_j / budget_j[links.sensor], np.ones(len(budget_j)))]

@@ -3,13 +3,13 @@
 import numpy as np
 
 from ehwsn_ros.model.arrays import Array
-from ehwsn_ros.scheduling.slots.links import ROUNDING, Links, slots_powered
+from ehwsn_ros.scheduling.slots.links import ROUNDING, SlotLinks, slots_powered
 
 _MOST_PACKINGS = 256  # kept from one power level to the next
 _MOST_COUNTS = 512  # tried at one power level
 
 
-def best_links(links: Links, sensor: int, price_bytes: Array) -> Array:
+def best_links(links: SlotLinks, sensor: int, price_bytes: Array) -> Array:
     """The sensor's links, rising, that give most bytes less the prices of their slots.
 
     Links of one power level cost the same, so the only question is how many of the best to take

@@ -12,7 +12,7 @@ ROUNDING = 1e-9  # as a share of a slot: 0.9 J must pay for three slots of 0.3 J
 GAP = 1e-4  # an answer within this share of a bound counts as optimal
 
 
-class Choice(NamedTuple):
+class SlotSolution(NamedTuple):
     """A method's answer."""
 
     chosen: Array  # link numbers, at most one in each slot
@@ -23,7 +23,7 @@ class Choice(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Links:
+class SlotLinks:
     """Sorted by sensor, and then from most bytes a joule to fewest: the order to use them in."""
 
     sensor: Array
@@ -58,7 +58,7 @@ class Links:
         np.maximum.at(best_bytes, self.slot, self.gain_bytes * self.most_share)
         return min(unshared, float(best_bytes.sum()))
 
-    def only(self, rows: Array) -> "Links":
+    def only(self, rows: Array) -> "SlotLinks":
         """`rows` must rise."""
         return replace(
             self,

@@ -5,13 +5,13 @@ import numpy as np
 from ehwsn_ros.model.arrays import Array
 from ehwsn_ros.scheduling.deadline import Deadline
 from ehwsn_ros.scheduling.slots.knapsack import best_links
-from ehwsn_ros.scheduling.slots.links import Links
+from ehwsn_ros.scheduling.slots.links import SlotLinks
 
 _PASSES = 3
 _LEAST_GAIN = 1e-9  # as a share of what the sensors that took part sent before
 
 
-def improve(links: Links, chosen: Array, deadline: Deadline) -> Array:
+def improve(links: SlotLinks, chosen: Array, deadline: Deadline) -> Array:
     """Links that collect no less than `chosen`."""
     search = _Search(links, np.sort(chosen))
     waiting = np.unique(links.sensor)
@@ -27,7 +27,7 @@ def improve(links: Links, chosen: Array, deadline: Deadline) -> Array:
 
 
 class _Search:
-    def __init__(self, links: Links, chosen: Array) -> None:
+    def __init__(self, links: SlotLinks, chosen: Array) -> None:
         self.links = links
         self.holder = np.full(links.slots, -1)  # each slot's link
         self.sent_bytes = np.zeros(links.slots)

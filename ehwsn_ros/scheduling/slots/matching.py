@@ -6,10 +6,10 @@ from scipy.sparse import csr_matrix
 
 from ehwsn_ros.scheduling.deadline import Deadline
 from ehwsn_ros.scheduling.highs import maximise
-from ehwsn_ros.scheduling.slots.links import ROUNDING, Choice, Links, slots_powered
+from ehwsn_ros.scheduling.slots.links import ROUNDING, SlotLinks, SlotSolution, slots_powered
 
 
-def match(links: Links, deadline: Deadline) -> Choice:
+def match(links: SlotLinks, deadline: Deadline) -> SlotSolution:
     """A maximum-weight matching of slots to sensors, each of which can take so many slots.
 
     It is exact with one power level and unlimited data. Otherwise a sensor is allowed the slots
@@ -29,7 +29,7 @@ def match(links: Links, deadline: Deadline) -> Choice:
     weight = np.r_[links.gain_bytes * (whole > 0), last_bytes]
     edges = np.flatnonzero(weight > ROUNDING)
     if not len(edges):
-        return Choice(edges)
+        return SlotSolution(edges)
     last, link = np.divmod(edges, len(links))
     node = links.slots + 2 * links.sensor[link] + last
     degree = np.ones(links.slots + 2 * len(dearest_j))
@@ -44,11 +44,11 @@ def match(links: Links, deadline: Deadline) -> Choice:
         whole=False,
     )
     if found.values is None or not found.optimal:
-        return Choice(edges[:0])
+        return SlotSolution(edges[:0])
     chosen = link[found.values > 0.5]
     exact = has_one_power(links) and np.isinf(links.stored_bytes).all()
-    return Choice(chosen, bound_bytes=links.total_bytes(chosen) if exact else np.inf)
+    return SlotSolution(chosen, bound_bytes=links.total_bytes(chosen) if exact else np.inf)
 
 
-def has_one_power(links: Links) -> bool:
+def has_one_power(links: SlotLinks) -> bool:
     return bool((links.cost_j == links.cost_j[links.starts[links.sensor]]).all())

@@ -6,12 +6,12 @@ from dataclasses import replace
 import numpy as np
 
 from ehwsn_ros.scheduling.deadline import Deadline
-from ehwsn_ros.scheduling.slots.links import Choice, Links
+from ehwsn_ros.scheduling.slots.links import SlotLinks, SlotSolution
 
 
 def online(
-    allocate: Callable[[Links, Deadline], Choice], links: Links, deadline: Deadline
-) -> Choice:
+    allocate: Callable[[SlotLinks, Deadline], SlotSolution], links: SlotLinks, deadline: Deadline
+) -> SlotSolution:
     """At each probe, `allocate` shares the slots up to the next among the sensors that heard it."""
     energy_j, stored_bytes = links.energy_j.copy(), links.stored_bytes.copy()
     interval = links.slot // links.probe_slots
@@ -40,4 +40,6 @@ def online(
         stored_bytes[heard] -= known.per_sensor(taken, share * known.gain_bytes[taken])
         chosen.append(rows[taken])
         shares.append(share)
-    return Choice(np.concatenate(chosen), np.concatenate(shares), rounds=rounds, messages=messages)
+    return SlotSolution(
+        np.concatenate(chosen), np.concatenate(shares), rounds=rounds, messages=messages
+    )

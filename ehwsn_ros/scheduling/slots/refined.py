@@ -9,7 +9,7 @@ from ehwsn_ros.scheduling.deadline import Deadline
 from ehwsn_ros.scheduling.slots.approximation import approximate
 from ehwsn_ros.scheduling.slots.baseline import c_schedule
 from ehwsn_ros.scheduling.slots.integer_program import solve_program
-from ehwsn_ros.scheduling.slots.links import Choice, Links, reaches
+from ehwsn_ros.scheduling.slots.links import SlotLinks, SlotSolution, reaches
 from ehwsn_ros.scheduling.slots.local_search import improve
 from ehwsn_ros.scheduling.slots.matching import has_one_power, match
 from ehwsn_ros.scheduling.slots.online import online
@@ -19,29 +19,31 @@ _MATCHED_LINKS = 50_000
 MAX_PROGRAM_LINKS = 100_000  # past this HiGHS overruns its time limit
 
 
-def refine(links: Links, deadline: Deadline) -> Choice:
+def refine(links: SlotLinks, deadline: Deadline) -> SlotSolution:
     """A local search, and then a short run of HiGHS if the problem is small."""
     return _search(links, deadline, _QUICK_LINKS, _QUICK_NODES)
 
 
-def solve_exactly(links: Links, deadline: Deadline) -> Choice:
+def solve_exactly(links: SlotLinks, deadline: Deadline) -> SlotSolution:
     """The local search, and then HiGHS until it proves the optimum or the time is up."""
     return _search(links, deadline, MAX_PROGRAM_LINKS, None)
 
 
-def _search(links: Links, deadline: Deadline, most_links: int, most_nodes: int | None) -> Choice:
+def _search(
+    links: SlotLinks, deadline: Deadline, most_links: int, most_nodes: int | None
+) -> SlotSolution:
     best = np.empty(0, dtype=int)
     bound_bytes = links.bound_bytes
 
-    def exchange(links: Links, deadline: Deadline) -> Choice:
-        return Choice(improve(links, best, deadline))
+    def exchange(links: SlotLinks, deadline: Deadline) -> SlotSolution:
+        return SlotSolution(improve(links, best, deadline))
 
-    def program(links: Links, deadline: Deadline) -> Choice:
+    def program(links: SlotLinks, deadline: Deadline) -> SlotSolution:
         usable = np.flatnonzero(links.most_share)
         choice = solve_program(links.only(usable), deadline, most_nodes)
         return choice._replace(chosen=usable[choice.chosen])
 
-    steps: list[Callable[[Links, Deadline], Choice]]
+    steps: list[Callable[[SlotLinks, Deadline], SlotSolution]]
     steps = [approximate, c_schedule, partial(online, approximate)]
     if has_one_power(links) or len(links) <= _QUICK_LINKS:
         steps += [match, partial(online, match)]
@@ -54,4 +56,4 @@ def _search(links: Links, deadline: Deadline, most_links: int, most_nodes: int |
         bound_bytes = min(bound_bytes, choice.bound_bytes)
         if reaches(links.total_bytes(best), bound_bytes) or deadline.timed_out:
             break
-    return Choice(best, bound_bytes=bound_bytes)
+    return SlotSolution(best, bound_bytes=bound_bytes)

@@ -7,14 +7,14 @@ from ehwsn_ros.model.arrays import Array
 from ehwsn_ros.model.errors import InputError, TooLargeError
 from ehwsn_ros.model.radio import Band, Radio
 from ehwsn_ros.model.validation import amounts, floats, number, points
-from ehwsn_ros.scheduling.slots.links import ROUNDING, Links
+from ehwsn_ros.scheduling.slots.links import ROUNDING, SlotLinks
 from ehwsn_ros.scheduling.slots.problem import DEFAULT_RADIO, SlotProblem
 
 MAX_SENSORS, MAX_SLOTS, MAX_LINKS, MAX_BANDS = 10_000, 100_000, 1_000_000, 16
 MAX_SLOT_S, MAX_BYTES_PER_S, MAX_POWER_W = 86_400.0, 1e12, 1e6
 
 
-def find_links(problem: SlotProblem) -> Links:
+def find_links(problem: SlotProblem) -> SlotLinks:
     positions_m = points("positions_m", problem.positions_m, MAX_SENSORS)
     count = len(positions_m)
     energy_j = amounts("energy_j", problem.energy_j, count)
@@ -35,7 +35,7 @@ def find_links(problem: SlotProblem) -> Links:
     keys = (slot, distance_m, -gain_bytes, cost_j / np.maximum(gain_bytes, ROUNDING), sensor)
     order = useful[np.lexsort([key[useful] for key in keys])]
     probe_slots = min(radio.range_m / step_m + ROUNDING, len(sink_m)) if step_m else len(sink_m)
-    return Links(
+    return SlotLinks(
         sensor[order],
         slot[order],
         gain_bytes[order],

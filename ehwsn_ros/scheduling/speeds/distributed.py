@@ -8,11 +8,11 @@ import numpy as np
 
 from ehwsn_ros.model.arrays import Array
 from ehwsn_ros.scheduling.deadline import Deadline
-from ehwsn_ros.scheduling.speeds.instance import Choice, Selected
-from ehwsn_ros.scheduling.speeds.tree import BASE, Tree
+from ehwsn_ros.scheduling.speeds.instance import SpeedInstance, SpeedSolution
+from ehwsn_ros.scheduling.speeds.tree import BASE, RelayTree
 
 
-def dhass(choice: Choice, limit: Deadline) -> Selected:
+def dhass(choice: SpeedInstance, limit: Deadline) -> SpeedSolution:
     """After Y search rounds, short of the optimum by at most the reserves' span over 2^(Y - 1)."""
     tree = choice.tree
     heard = tree.parents == BASE
@@ -28,10 +28,10 @@ def dhass(choice: Choice, limit: Deadline) -> Selected:
             high_j = floor_j
         rounds += 1
     broadcasts = len(np.unique(tree.parents))
-    return Selected(agreed, rounds=rounds, messages=rounds * (len(tree) + broadcasts))
+    return SpeedSolution(agreed, rounds=rounds, messages=rounds * (len(tree) + broadcasts))
 
 
-def _latency_at_base_s(tree: Tree, time_s: Array) -> float:
+def _latency_at_base_s(tree: RelayTree, time_s: Array) -> float:
     """Each sensor adds its own time to the longest that its children report, and reports that."""
     own_s, parents = time_s.tolist(), tree.parents.tolist()
     longest_s = [0.0] * (len(tree) + 1)

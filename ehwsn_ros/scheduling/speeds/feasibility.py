@@ -4,13 +4,13 @@ import numpy as np
 
 from ehwsn_ros.model.arrays import Array
 from ehwsn_ros.model.errors import InfeasibleError, PlanRejectedError
-from ehwsn_ros.scheduling.speeds.instance import ROUNDING, Choice, in_modes
+from ehwsn_ros.scheduling.speeds.instance import ROUNDING, SpeedInstance, in_modes
 from ehwsn_ros.scheduling.speeds.tree import BASE
 
 _ENDS_SHOWN = 6  # sensors at each end of a long path
 
 
-def require_time(choice: Choice) -> None:
+def require_time(choice: SpeedInstance) -> None:
     time_s = in_modes(choice.time_s, choice.top_speed)
     if not choice.on_time(time_s):
         raise InfeasibleError(
@@ -19,7 +19,7 @@ def require_time(choice: Choice) -> None:
         )
 
 
-def require_energy(choice: Choice) -> None:
+def require_energy(choice: SpeedInstance) -> None:
     advice = "lengthen period_s, or set allow_empty for the speeds that lack least"
     best_j = choice.reserve_j.max(axis=1)
     if best_j.min() <= 0:
@@ -35,7 +35,7 @@ def require_energy(choice: Choice) -> None:
         )
 
 
-def checked_latency_s(choice: Choice, modes: Array) -> Array:
+def checked_latency_s(choice: SpeedInstance, modes: Array) -> Array:
     """Each path's latency, added up hop by hop and not as the methods do it."""
     latency_s = [*in_modes(choice.time_s, modes).tolist(), 0.0]
     parents = choice.tree.parents.tolist()
@@ -48,7 +48,7 @@ def checked_latency_s(choice: Choice, modes: Array) -> Array:
     return np.array(latency_s[:BASE])
 
 
-def _slowest_path(choice: Choice, time_s: Array) -> str:
+def _slowest_path(choice: SpeedInstance, time_s: Array) -> str:
     rows = choice.tree.path(int(choice.tree.along_paths(time_s).argmax()))
     names = [*map(str, rows), "base"]
     if len(rows) > 2 * _ENDS_SHOWN:

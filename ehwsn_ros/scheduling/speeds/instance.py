@@ -6,14 +6,14 @@ from typing import NamedTuple
 import numpy as np
 
 from ehwsn_ros.model.arrays import Array
-from ehwsn_ros.scheduling.speeds.tree import Tree
+from ehwsn_ros.scheduling.speeds.tree import RelayTree
 
 ROUNDING = 1e-9  # the share by which a sum of times may pass the deadline
 
 
 @dataclass(frozen=True, eq=False)
-class Choice:
-    tree: Tree
+class SpeedInstance:
+    tree: RelayTree
     time_s: Array  # sensors by modes
     reserve_j: Array  # likewise, at the end of the epoch, as if no store could overflow
     capacity_j: Array
@@ -48,7 +48,7 @@ class Choice:
         )
 
 
-class Selected(NamedTuple):
+class SpeedSolution(NamedTuple):
     modes: Array
     optimal: bool = False
     rounds: int = 0

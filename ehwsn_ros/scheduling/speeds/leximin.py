@@ -7,10 +7,10 @@ import numpy as np
 from ehwsn_ros.model.arrays import Array
 from ehwsn_ros.scheduling.deadline import Deadline
 from ehwsn_ros.scheduling.speeds.centralized import chass_star
-from ehwsn_ros.scheduling.speeds.instance import Choice, Selected, in_modes
+from ehwsn_ros.scheduling.speeds.instance import SpeedInstance, SpeedSolution, in_modes
 
 
-def leximin(choice: Choice, limit: Deadline) -> Selected:
+def leximin(choice: SpeedInstance, limit: Deadline) -> SpeedSolution:
     """CHASS leaves each sensor as fast as the floor allows, so most waste energy and finish early.
 
     From its answer, the poorest sensor that can slow down does so by one step, until none can. That
@@ -36,10 +36,10 @@ def leximin(choice: Choice, limit: Deadline) -> Selected:
         else:
             paths_through[row] -= delay_s
             modes[row] = mode
-    return Selected(modes, start.optimal)
+    return SpeedSolution(modes, start.optimal)
 
 
-def _steps(choice: Choice, start: Array) -> tuple[Array, Array, Array]:
+def _steps(choice: SpeedInstance, start: Array) -> tuple[Array, Array, Array]:
     """The row, new mode and added time of each step that saves energy, by the reserve before it."""
     by_time = np.argsort(choice.time_s, axis=1, kind="stable")
     reserve_j = np.take_along_axis(choice.reserve_j, by_time, axis=1)

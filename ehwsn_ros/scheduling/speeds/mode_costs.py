@@ -9,7 +9,7 @@ from ehwsn_ros.model.arrays import Array
 from ehwsn_ros.model.errors import InputError, TooLargeError
 from ehwsn_ros.model.validation import amounts, number
 from ehwsn_ros.scheduling.speeds.problem import SpeedProblem, is_given
-from ehwsn_ros.scheduling.speeds.tree import Tree
+from ehwsn_ros.scheduling.speeds.tree import RelayTree
 
 MAX_MODES = 128
 _CYCLES, _PACKET_BYTES = 1.5e6, 96.0
@@ -18,7 +18,7 @@ _CPU_W = np.array([0.116, 0.279, 0.39, 0.57, 0.747, 0.925])
 _BITS_PER_SYMBOL = np.array([2.0, 4.0, 6.0, 8.0])
 
 
-class Work(NamedTuple):
+class ModeCosts(NamedTuple):
     """A mode is `cpu_level * len(bits_per_symbol) + modulation_level`. The last is the fastest."""
 
     cpu_hz: Array
@@ -27,7 +27,7 @@ class Work(NamedTuple):
     energy_j: Array
 
 
-def work_of(problem: SpeedProblem, tree: Tree) -> Work:
+def mode_costs_of(problem: SpeedProblem, tree: RelayTree) -> ModeCosts:
     """Sense, compute, then send: equations 1 to 5 of Zhang, Simon and Aydin."""
     cpu_hz = _levels("cpu_hz", problem.cpu_hz, _CPU_HZ)
     bits = _levels("bits_per_symbol", problem.bits_per_symbol, _BITS_PER_SYMBOL)
@@ -58,7 +58,7 @@ def work_of(problem: SpeedProblem, tree: Tree) -> Work:
                 "the work is too large to compute; check the units of cycles, packet_bytes, "
                 "bits_per_symbol and the other hardware"
             )
-    return Work(cpu_hz, bits, time_s.reshape(len(tree), -1), energy_j.reshape(len(tree), -1))
+    return ModeCosts(cpu_hz, bits, time_s.reshape(len(tree), -1), energy_j.reshape(len(tree), -1))
 
 
 def _levels(name: str, values: Array, default: Array) -> Array:

@@ -12,14 +12,14 @@ from ehwsn_ros.scheduling.deadline import Deadline
 from ehwsn_ros.scheduling.speeds.centralized import chass, chass_star, unmanaged
 from ehwsn_ros.scheduling.speeds.distributed import dhass
 from ehwsn_ros.scheduling.speeds.feasibility import checked_latency_s, require_energy, require_time
-from ehwsn_ros.scheduling.speeds.instance import ROUNDING, Choice, Selected, in_modes
+from ehwsn_ros.scheduling.speeds.instance import ROUNDING, SpeedInstance, SpeedSolution, in_modes
 from ehwsn_ros.scheduling.speeds.leximin import leximin
-from ehwsn_ros.scheduling.speeds.mode_costs import Work, work_of
+from ehwsn_ros.scheduling.speeds.mode_costs import ModeCosts, mode_costs_of
 from ehwsn_ros.scheduling.speeds.problem import SpeedProblem, Speeds, is_given
 from ehwsn_ros.scheduling.speeds.topology import fewest_hops
-from ehwsn_ros.scheduling.speeds.tree import Tree
+from ehwsn_ros.scheduling.speeds.tree import RelayTree
 
-METHODS: dict[str, Callable[[Choice, Deadline], Selected]] = {
+METHODS: dict[str, Callable[[SpeedInstance, Deadline], SpeedSolution]] = {
     "leximin": leximin,
     "chass": chass,
     "chass_star": chass_star,
@@ -42,7 +42,7 @@ def select_speeds(problem: SpeedProblem) -> Speeds:
     if method not in METHODS:
         raise UnknownMethodError(f"no speed method is called {method!r}; use {', '.join(METHODS)}")
     tree = _tree(problem)
-    work = work_of(problem, tree)
+    work = mode_costs_of(problem, tree)
     choice = _choice(problem, tree, work)
     require_time(choice)
     if not problem.allow_empty:
@@ -75,16 +75,16 @@ def select_speeds(problem: SpeedProblem) -> Speeds:
     )
 
 
-def _tree(problem: SpeedProblem) -> Tree:
+def _tree(problem: SpeedProblem) -> RelayTree:
     if is_given(problem.parents) == is_given(problem.positions_m):
         found = "both given" if is_given(problem.parents) else "both empty"
         raise InputError(f"parents and positions_m are {found}; give one of them")
     if is_given(problem.parents):
-        return Tree(problem.parents)
-    return Tree(fewest_hops(problem.positions_m, problem.base_m, problem.range_m))
+        return RelayTree(problem.parents)
+    return RelayTree(fewest_hops(problem.positions_m, problem.base_m, problem.range_m))
 
 
-def _choice(problem: SpeedProblem, tree: Tree, work: Work) -> Choice:
+def _choice(problem: SpeedProblem, tree: RelayTree, work: ModeCosts) -> SpeedInstance:
     period_s = number("period_s", problem.period_s, positive=True)
     deadline_s = number("deadline_s", problem.deadline_s) or period_s
     epoch_s = number("epoch_s", problem.epoch_s)
@@ -107,7 +107,7 @@ def _choice(problem: SpeedProblem, tree: Tree, work: Work) -> Choice:
                 "the epoch's energy is too large to compute; check the units of epoch_s, period_s, "
                 "level_j, harvest_w and load_w"
             )
-    return Choice(tree, work.time_s, reserve_j, capacity_j, deadline_s, int(rounds))
+    return SpeedInstance(tree, work.time_s, reserve_j, capacity_j, deadline_s, int(rounds))
 
 
 def _stores_j(problem: SpeedProblem, sensors: int) -> tuple[Array, Array]:

@@ -15,7 +15,7 @@ BASE = -1  # as a parent; it also picks the base's entry from a list that has it
 MAX_SENSORS, MAX_HOPS = 10_000, 1_000
 
 
-class Tree:
+class RelayTree:
     """In `order`, a sensor comes before its descendants, and they fill `first` up to `last`."""
 
     def __init__(self, parents: Array) -> None:

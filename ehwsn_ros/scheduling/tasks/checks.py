@@ -9,14 +9,14 @@ import numpy as np
 from ehwsn_ros.model.arrays import Array
 from ehwsn_ros.model.errors import InfeasibleError, InputError, TooLargeError
 from ehwsn_ros.model.validation import amounts, floats, number
-from ehwsn_ros.scheduling.tasks.instance import ROUNDING, Frame, Menu
+from ehwsn_ros.scheduling.tasks.instance import ROUNDING, PlanTable, TaskInstance
 from ehwsn_ros.scheduling.tasks.problem import EVERY_SENSOR, TaskPlan, TaskProblem
 
 MAX_ROWS, MAX_SLOTS, MAX_PLANS, MAX_CHOICES = 1_000, 10_000, 32, 2_000_000
 _MAX_AMOUNT = 1e15  # so that no sum or product overflows
 
 
-def frame_of(problem: TaskProblem) -> Frame:
+def task_instance(problem: TaskProblem) -> TaskInstance:
     level_j = _table("level_j", problem.level_j, MAX_ROWS)
     if level_j.ndim > 1:
         raise InputError(f"level_j has shape {level_j.shape}; give one value a row")
@@ -46,10 +46,12 @@ def frame_of(problem: TaskProblem) -> Frame:
     floor_j = np.repeat(least_j[:, None], harvest_j.shape[1], axis=1)
     floor_j[:, -1:] = np.maximum(least_j, final_j)[:, None]
     income_j = harvest_j - each("load_w", 0.0)[:, None] * slot_s
-    return Frame(menu, level_j, capacity_j, each("store_efficiency", 1.0, 1.0), income_j, floor_j)
+    return TaskInstance(
+        menu, level_j, capacity_j, each("store_efficiency", 1.0, 1.0), income_j, floor_j
+    )
 
 
-def within_reach(frame: Frame, allow_shortfall: bool) -> tuple[Frame, Array]:
+def within_reach(frame: TaskInstance, allow_shortfall: bool) -> tuple[TaskInstance, Array]:
     """Refuses what no choice could meet, or lowers the floors of the sensors that it returns."""
     menu = frame.menu
     if (share := menu.sink_share.min(axis=1).sum()) > 1 + ROUNDING:
@@ -94,7 +96,7 @@ def _harvest(harvest_j: Array, rows: int) -> Array:
     return table.reshape(rows, slots)
 
 
-def _menu(plans: Sequence[TaskPlan], sensors: int, slot_s: float) -> Menu:
+def _menu(plans: Sequence[TaskPlan], sensors: int, slot_s: float) -> PlanTable:
     if len(plans) > MAX_ROWS * MAX_PLANS:
         raise TooLargeError(f"plans has {len(plans):,}; the limit is {MAX_PLANS} for a sensor")
     try:
@@ -123,4 +125,4 @@ def _menu(plans: Sequence[TaskPlan], sensors: int, slot_s: float) -> Menu:
     places = np.arange(max(map(len, own), default=1))
     index = np.array([rows.take(places, mode="clip") for rows in own], int).reshape(-1, len(places))
     tables = (quality, power_w * slot_s, sink_share, sink_w * slot_s, first != 0)
-    return Menu(index, *(values[index] for values in tables))
+    return PlanTable(index, *(values[index] for values in tables))

@@ -6,7 +6,7 @@ import numpy as np
 
 from ehwsn_ros.scheduling.deadline import Deadline
 from ehwsn_ros.scheduling.tasks.greedy import greedy
-from ehwsn_ros.scheduling.tasks.instance import OPTIMAL_GAP, Answer, Frame
+from ehwsn_ros.scheduling.tasks.instance import OPTIMAL_GAP, TaskInstance, TaskSolution
 from ehwsn_ros.scheduling.tasks.integer_program import relax, solve_program
 from ehwsn_ros.scheduling.tasks.slot_knapsack import best_mix
 from ehwsn_ros.scheduling.tasks.sweep import follow, use_up
@@ -17,17 +17,17 @@ _SMALL_CHOICES, _SMALL_NODES = 200, 200  # HiGHS soon finishes these, so `gap` n
 MAX_PROGRAM_CHOICES = 200_000  # past this HiGHS overruns its time limit
 
 
-def solve_exactly(frame: Frame, deadline: Deadline, gap: float) -> Answer:
+def solve_exactly(frame: TaskInstance, deadline: Deadline, gap: float) -> TaskSolution:
     """Stops once the best schedule is proved to be within `gap` of the optimum."""
     best, quality, bound = None, -np.inf, np.inf
     small = frame.menu.plan.size * frame.slots <= _SMALL_CHOICES
 
-    def attempts() -> Iterator[tuple[Answer, float]]:
+    def attempts() -> Iterator[tuple[TaskSolution, float]]:
         """Each with the gap at which to stop after it."""
         mix = best_mix(frame.menu.quality, frame.menu.sink_share)
         steady = None if mix.columns is None else frame.steady(mix.columns)
-        yield Answer(steady, mix.bound / frame.sensors), 0.0
-        yield Answer(frame.frugal), 0.0
+        yield TaskSolution(steady, mix.bound / frame.sensors), 0.0
+        yield TaskSolution(frame.frugal), 0.0
         yield greedy(frame, deadline), 0.0
         for most_blocks, steerings, part in _ROUNDINGS:
             blocks = min(most_blocks, frame.slots)
@@ -38,11 +38,11 @@ def solve_exactly(frame: Frame, deadline: Deadline, gap: float) -> Answer:
             base = frame.frugal if best is None or frame.feasible(frame.frugal) else best
             for steering in steerings:
                 followed = follow(frame, relaxed, base, steering, deadline)
-                answer = Answer(use_up(frame, followed, deadline), relaxed.bound)
+                answer = TaskSolution(use_up(frame, followed, deadline), relaxed.bound)
                 yield answer, 0.0 if small else part * gap
             if blocks == frame.slots:
                 break
-        yield Answer(None), 0.0 if small else gap
+        yield TaskSolution(None), 0.0 if small else gap
         if small:
             yield solve_program(frame, deadline, OPTIMAL_GAP / 2, _SMALL_NODES), gap
         if frame.menu.plan.size * frame.slots <= MAX_PROGRAM_CHOICES:
@@ -54,4 +54,4 @@ def solve_exactly(frame: Frame, deadline: Deadline, gap: float) -> Answer:
             best, quality = choice, frame.quality(choice)
         if quality >= bound * (1 - max(enough, OPTIMAL_GAP)) or deadline.passed():
             break
-    return Answer(best, bound)
+    return TaskSolution(best, bound)

@@ -13,12 +13,12 @@ import numpy as np
 
 from ehwsn_ros.model.arrays import Array
 from ehwsn_ros.scheduling.deadline import Deadline
-from ehwsn_ros.scheduling.tasks.instance import Answer, Frame, Menu, picked
+from ehwsn_ros.scheduling.tasks.instance import PlanTable, TaskInstance, TaskSolution, picked
 
 _NONE = -1
 
 
-def greedy(frame: Frame, deadline: Deadline, gap: float = 0.0) -> Answer:
+def greedy(frame: TaskInstance, deadline: Deadline, gap: float = 0.0) -> TaskSolution:
     """From the most efficient plans, down until all is feasible, then up until a step fails."""
     menu = frame.menu
     choice = frame.steady(most_efficient(menu))
@@ -43,13 +43,13 @@ def greedy(frame: Frame, deadline: Deadline, gap: float = 0.0) -> Answer:
             while not lasts(sensor) and step(down, down_rank, sensor, partial(lasts, sensor)):
                 pass
         if not feasible() and not step(down, down_rank, None, feasible):
-            return Answer(None)
+            return TaskSolution(None)
     while step(up, up_rank, None, lambda: not feasible()):
         pass
-    return Answer(choice)
+    return TaskSolution(choice)
 
 
-def most_efficient(menu: Menu) -> Array:
+def most_efficient(menu: PlanTable) -> Array:
     """Each sensor's `first` plan, or that with most quality for what it and the sink spend."""
     with np.errstate(all="ignore"):
         efficiency = np.where(menu.quality > 0, menu.quality / (menu.cost_j + menu.sink_j), 0.0)

@@ -12,12 +12,12 @@ ROUNDING = 1e-6  # of the sink's time, or of a slot of the dearest plan; as tigh
 OPTIMAL_GAP = 1e-4
 
 
-class Answer(NamedTuple):
+class TaskSolution(NamedTuple):
     choice: Array | None  # None: the method found nothing feasible
     bound: float = np.inf  # on the mean quality; -inf if nothing is feasible
 
 
-class Menu(NamedTuple):
+class PlanTable(NamedTuple):
     """Sensors by plans. A sensor with fewer plans than another has its last one repeated."""
 
     plan: Array  # an index into the problem's plans
@@ -29,10 +29,10 @@ class Menu(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Frame:
+class TaskInstance:
     """Rows are the sensors, and then the sink if its energy counts."""
 
-    menu: Menu
+    menu: PlanTable
     level_j: Array
     capacity_j: Array
     efficiency: Array

@@ -9,7 +9,7 @@ from scipy.optimize import LinearConstraint, linprog
 from ehwsn_ros.model.arrays import Array
 from ehwsn_ros.scheduling.deadline import Deadline
 from ehwsn_ros.scheduling.highs import maximise
-from ehwsn_ros.scheduling.tasks.instance import ROUNDING, Answer, Frame
+from ehwsn_ros.scheduling.tasks.instance import ROUNDING, TaskInstance, TaskSolution
 from ehwsn_ros.scheduling.tasks.slot_knapsack import best_mix
 
 
@@ -25,7 +25,7 @@ class _Program:
     Quality is counted in units of the best plan's, and energy in units of `Frame.unit_j`.
     """
 
-    def __init__(self, frame: Frame, blocks: int) -> None:
+    def __init__(self, frame: TaskInstance, blocks: int) -> None:
         menu, unit_j, rows = frame.menu, frame.unit_j, len(frame.level_j)
         edges = np.arange(blocks + 1) * frame.slots // blocks
         self.lengths, self.picks = np.diff(edges), blocks * menu.plan.size
@@ -66,7 +66,9 @@ class _Program:
         self.highest = np.r_[np.tile(distinct.ravel(), blocks), np.tile(room_j / unit_j, blocks)]
 
 
-def solve_program(frame: Frame, deadline: Deadline, gap: float, most_nodes: int | None) -> Answer:
+def solve_program(
+    frame: TaskInstance, deadline: Deadline, gap: float, most_nodes: int | None
+) -> TaskSolution:
     program = _Program(frame, frame.slots)
     found = maximise(
         program.gains,
@@ -84,12 +86,12 @@ def solve_program(frame: Frame, deadline: Deadline, gap: float, most_nodes: int 
     )
     bound = found.bound * program.unit / (frame.sensors * frame.slots)
     if found.values is None:
-        return Answer(None, bound)
+        return TaskSolution(None, bound)
     picks = found.values[: program.picks].reshape(frame.slots, frame.sensors, -1)
-    return Answer(picks.argmax(axis=2).T, bound)
+    return TaskSolution(picks.argmax(axis=2).T, bound)
 
 
-def relax(frame: Frame, blocks: int, deadline: Deadline) -> Relaxation | None:
+def relax(frame: TaskInstance, blocks: int, deadline: Deadline) -> Relaxation | None:
     """Plans may be mixed, and levels are checked only between blocks. None if it is not solved."""
     program = _Program(frame, blocks)
     result = linprog(

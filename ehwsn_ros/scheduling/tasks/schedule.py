@@ -12,13 +12,13 @@ from ehwsn_ros.model.errors import (
 )
 from ehwsn_ros.model.validation import number
 from ehwsn_ros.scheduling.deadline import Deadline
-from ehwsn_ros.scheduling.tasks.checks import frame_of, within_reach
+from ehwsn_ros.scheduling.tasks.checks import task_instance, within_reach
 from ehwsn_ros.scheduling.tasks.exact import solve_exactly
 from ehwsn_ros.scheduling.tasks.greedy import greedy
-from ehwsn_ros.scheduling.tasks.instance import OPTIMAL_GAP, Answer, Frame, picked
+from ehwsn_ros.scheduling.tasks.instance import OPTIMAL_GAP, TaskInstance, TaskSolution, picked
 from ehwsn_ros.scheduling.tasks.problem import TaskProblem, TaskSchedule
 
-METHODS: dict[str, Callable[[Frame, Deadline, float], Answer]] = {
+METHODS: dict[str, Callable[[TaskInstance, Deadline, float], TaskSolution]] = {
     "exact": solve_exactly,
     "greedy": greedy,
 }
@@ -37,7 +37,7 @@ def schedule_tasks(problem: TaskProblem) -> TaskSchedule:
     if (gap := number("gap", problem.gap)) > 1:
         raise InputError(f"gap is {gap:g}; it must be a share from 0 to 1")
     deadline = Deadline(problem.time_limit_s)
-    frame, short_rows = within_reach(frame_of(problem), problem.allow_shortfall)
+    frame, short_rows = within_reach(task_instance(problem), problem.allow_shortfall)
     choice, quality, bound = frame.frugal, 0.0, 0.0
     if frame.sensors:
         answer = METHODS[method](frame, deadline, gap)
@@ -62,7 +62,7 @@ def schedule_tasks(problem: TaskProblem) -> TaskSchedule:
     )
 
 
-def _why_none(frame: Frame, answer: Answer, deadline: Deadline) -> str:
+def _why_none(frame: TaskInstance, answer: TaskSolution, deadline: Deadline) -> str:
     share = frame.sink_share(frame.frugal).max()
     cause = f"take {share:g} of the sink's time" if share > 1 else "drain the sink"
     if answer.bound == -np.inf:

@@ -7,7 +7,7 @@ import numpy as np
 
 from ehwsn_ros.model.arrays import Array
 from ehwsn_ros.scheduling.deadline import Deadline
-from ehwsn_ros.scheduling.tasks.instance import Frame, picked
+from ehwsn_ros.scheduling.tasks.instance import TaskInstance, picked
 from ehwsn_ros.scheduling.tasks.integer_program import Relaxation
 from ehwsn_ros.scheduling.tasks.slot_knapsack import best_mix
 
@@ -15,7 +15,7 @@ _SINK_PRICES = (0.0, 0.25, 1.0, 4.0)  # tried in turn; 1 is the best quality for
 
 
 def follow(
-    frame: Frame, relaxed: Relaxation, base: Array, steering: float, deadline: Deadline
+    frame: TaskInstance, relaxed: Relaxation, base: Array, steering: float, deadline: Deadline
 ) -> Array:
     """Takes the plans that pay best at the relaxation's prices, steered to keep to its levels.
 
@@ -33,13 +33,13 @@ def follow(
     return _sweep(frame, base, profit, deadline)
 
 
-def use_up(frame: Frame, base: Array, deadline: Deadline) -> Array:
+def use_up(frame: TaskInstance, base: Array, deadline: Deadline) -> Array:
     """Spends what `base` leaves over."""
     return _sweep(frame, base, lambda *_: frame.menu.quality, deadline)
 
 
 def _sweep(
-    frame: Frame, base: Array, profit_at: Callable[[int, Array], Array], deadline: Deadline
+    frame: TaskInstance, base: Array, profit_at: Callable[[int, Array], Array], deadline: Deadline
 ) -> Array:
     """A slot keeps the plans of `base` unless others earn more, so a feasible choice stays so."""
     menu, sensors, sink = frame.menu, slice(frame.sensors), slice(frame.sensors, None)
@@ -72,12 +72,12 @@ def _sweep(
     return choice
 
 
-def _better(frame: Frame, profit: Array, old: Array, new: Array) -> Array:
+def _better(frame: TaskInstance, profit: Array, old: Array, new: Array) -> Array:
     fits = frame.sink_share(old) <= 1
     return old if fits and picked(profit, old).sum() >= picked(profit, new).sum() else new
 
 
-def _needed_j(frame: Frame, choice: Array) -> Array:
+def _needed_j(frame: TaskInstance, choice: Array) -> Array:
     """The least level at the end of each slot from which the rest of `choice` keeps its floors."""
     gained_j = frame.change_j(frame.income_j - frame.spent_j(choice)).cumsum(axis=1)
     ahead_j = ((frame.floor_j + frame.lowest_j) / 2 - gained_j)[:, ::-1]

@@ -6,15 +6,15 @@ from hypothesis import given
 from hypothesis import strategies as st
 from sites import only, yard
 
-from ehwsn_ros.gateways.persistent_field import KeptField
+from ehwsn_ros.gateways.persistent_field import PersistentField
 from ehwsn_ros.io.run import run_db
-from ehwsn_ros.io.run.checkpoint import Slate, read_slate
+from ehwsn_ros.io.run.checkpoint import Checkpoint, read_checkpoint
 from ehwsn_ros.io.run.recorder import Recorder
 from ehwsn_ros.io.scenario import scenario_from
 from ehwsn_ros.model import messages as m
 from ehwsn_ros.model.site import Pose
 from ehwsn_ros.simulation.baseline import without_rover
-from ehwsn_ros.simulation.field import Field
+from ehwsn_ros.simulation.field import SimulatedField
 
 YARD = scenario_from(yard())
 RUNNING = m.MissionStatus(0.0, 0.0, m.MissionState.RUNNING)
@@ -87,12 +87,12 @@ def test_a_record_gives_back_the_open_requests_the_load_and_the_pause(tmp_path):
 
 def test_a_restarted_field_sends_again_what_has_no_receipt_and_nothing_else(tmp_path):
     parked = m.RoverState(0.0, "rover", Pose(3, 7), 1, 0, m.Phase.WORKING, "", False, 1, None, 9, 1)
-    field = KeptField(Field(YARD), tmp_path / "field.db")
+    field = PersistentField(SimulatedField(YARD), tmp_path / "field.db")
     field.step(0.0, [RUNNING, parked, m.CollectionCommand(0.0, "rover", 9.0)])
     first, *rest = only(m.Readings, field.step(9.0, []))
     field.step(9.0, [m.Receipt(first.source, (first.serial,)), m.Receipt("another", (2, 3))])
 
-    out = KeptField(Field(YARD), tmp_path / "field.db").step(10.0, [])
+    out = PersistentField(SimulatedField(YARD), tmp_path / "field.db").step(10.0, [])
     again = only(m.Readings, out)
     assert [(b.serial, list(b.values)) for b in again] == [(b.serial, list(b.values)) for b in rest]
     assert {request.sensor_id for request in only(m.ChargingRequest, out)} == {"near", "behind"}
@@ -101,11 +101,11 @@ def test_a_restarted_field_sends_again_what_has_no_receipt_and_nothing_else(tmp_
 
 @pytest.mark.parametrize("page", [0, 1])
 def test_a_torn_slate_gives_the_write_before(tmp_path, page):
-    slate = Slate(path := tmp_path / "rover.state")
+    slate = Checkpoint(path := tmp_path / "rover.state")
     for value in range(3 + page):
         slate.write([value, -value])
-    assert Slate(path).values == (2 + page, -2 - page)
+    assert Checkpoint(path).values == (2 + page, -2 - page)
     data = bytearray(path.read_bytes())
     data[(1 - page) * 4096 + 20] ^= 1
     path.write_bytes(data)
-    assert read_slate(path)[1] == (1 + page, -1 - page)
+    assert read_checkpoint(path)[1] == (1 + page, -1 - page)

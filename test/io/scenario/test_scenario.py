@@ -10,7 +10,7 @@ from sites import saved, yard
 from ehwsn_ros.io import load_scenario
 from ehwsn_ros.io.scenario import scenario_from
 from ehwsn_ros.io.scenario.schema import schema
-from ehwsn_ros.mission.dispatch.reachability import fleet_survey
+from ehwsn_ros.mission.dispatch.reachability import fleet_reachability
 from ehwsn_ros.model.errors import TooLargeError
 
 ONE = "sensors: [{x: 1, y: 2}]\n"
@@ -24,7 +24,7 @@ def load(tmp_path, text, name="site.yaml"):
 def test_the_bundled_farm_can_be_served_whole():
     farm = load_scenario()
     assert len(farm.sensors) == 60
-    assert not fleet_survey(farm)[1]
+    assert not fleet_reachability(farm)[1]
 
 
 def test_a_bare_table_in_degrees_gets_true_distances(tmp_path):
@@ -36,7 +36,7 @@ def test_a_bare_table_in_degrees_gets_true_distances(tmp_path):
 def test_the_default_depot_is_not_in_the_barn(tmp_path):
     document = yard(sensors=[{"x": 0, "y": 0}, {"x": 22, "y": 0}])
     del document["site"]["depot"]
-    assert not fleet_survey(load_scenario(saved(document, tmp_path)))[1]
+    assert not fleet_reachability(load_scenario(saved(document, tmp_path)))[1]
 
 
 def test_the_stored_document_gives_the_same_scenario():

@@ -8,9 +8,9 @@ import shapely
 from sites import BARN, only, yard
 
 from ehwsn_ros.io.scenario import scenario_from
-from ehwsn_ros.mission.control.path_follower import Steering
-from ehwsn_ros.mission.control.safety_monitor import Guard
-from ehwsn_ros.mission.control.tour_executor import Pilot
+from ehwsn_ros.mission.control.path_follower import PathFollower
+from ehwsn_ros.mission.control.safety_monitor import SafetyMonitor
+from ehwsn_ros.mission.control.tour_executor import TourExecutor
 from ehwsn_ros.model import messages as m
 from ehwsn_ros.model.motion import BatteryLevel, Fault, Odometry, Scan, Velocity
 from ehwsn_ros.model.site import Pose
@@ -26,14 +26,14 @@ class Bench:
     def __init__(self, *stops):
         scenario = scenario_from(yard())
         link = scenario.interface
-        guard = Guard(
+        safety = SafetyMonitor(
             scenario.boundary,
             pose_timeout_s=link.pose_timeout_s,
             dispatcher_timeout_s=link.dispatcher_timeout_s,
             scan_timeout_s=link.scan_timeout_s,
         )
-        self.pilot, self.rover = (
-            Pilot(scenario, Steering(scenario.rover), guard),
+        self.executor, self.rover = (
+            TourExecutor(scenario, PathFollower(scenario.rover), safety),
             WheeledRover(scenario),
         )
         self.now_s, self.said, self._commands = 0.0, [], []
@@ -49,7 +49,7 @@ class Bench:
                 Odometry(self.now_s, self.rover.pose),
                 m.MissionStatus(0, 0, m.MissionState.RUNNING),
             ]
-            said = self.pilot.step(self.now_s, tamper(heard) + self._orders)
+            said = self.executor.step(self.now_s, tamper(heard) + self._orders)
             self._orders, self._commands = [], only(Velocity | m.ChargerCommand, said)
             self.said += said
         return self.said[since:]
@@ -86,7 +86,7 @@ def test_it_stops_within_half_a_second_and_finishes_once_the_fault_clears(fault)
     assert not moves(only(Velocity, bench.run(0.45, FAULTS[fault]))[-1:])
     assert not moves(bench.run(5, FAULTS[fault]))
     (result,) = only(m.TourResult, bench.run(120, sound))
-    assert (result.outcome, result.stops_done) == (m.Outcome.DONE, 1)
+    assert (result.outcome, result.stops_done) == (m.TourOutcome.DONE, 1)
     assert math.dist(bench.rover.pose.point, (0, 0)) < 0.15
     assert only(m.RoverState, bench.said)[-1].distance_m == pytest.approx(46, abs=2)
 
@@ -102,7 +102,7 @@ def test_a_scanner_that_falls_silent_stops_it():
     bench = Bench(BEHIND)
     bench.run(3, sound)
     bench.run(1.1)
-    assert not moves(bench.run(5)) and "scanner" in bench.pilot.hold
+    assert not moves(bench.run(5)) and "scanner" in bench.executor.hold
 
 
 def test_what_the_path_avoids_does_not_stop_it():
@@ -117,14 +117,14 @@ def test_a_blocked_stop_is_retried_then_skipped_and_the_next_is_served():
     said = bench.run(120, lambda heard: [*heard, bench.scan_of((2, 5.6))])
     assert [e.kind for e in bench.events() if e.kind != "held"] == ["retry", "retry", "skipped"]
     (result,) = only(m.TourResult, said)
-    assert (result.outcome, result.stops_done, result.stops_skipped) == (m.Outcome.DONE, 1, 1)
+    assert (result.outcome, result.stops_done, result.stops_skipped) == (m.TourOutcome.DONE, 1, 1)
 
 
 def test_the_charger_is_on_only_at_rest_in_range_and_an_interrupted_charge_is_made_up():
     bench, charged_s, was = Bench(NEAR), 0.0, None
     for step in range(40 * 70):
         bench.run(0.025, FAULTS["stale pose"] if 20 < step / 40 < 25 else sound)
-        if bench.pilot.charging:
+        if bench.executor.charging:
             charged_s += 0.025
             assert bench.rover.pose == was and math.dist(was.point, (3, 8)) <= 2
         was = bench.rover.pose
@@ -135,7 +135,7 @@ def test_the_charger_is_on_only_at_rest_in_range_and_an_interrupted_charge_is_ma
 def test_a_rover_that_is_pushed_away_switches_off_and_parks_again():
     bench = Bench(NEAR)
     bench.run(15)
-    assert bench.pilot.charging
+    assert bench.executor.charging
     bench.rover.pose = Pose(2.5, 4)
     assert only(m.ChargerCommand, bench.run(0.05))[0].sensor_id == ""
     assert only(m.TourResult, bench.run(70))[0].stops_done == 1
@@ -154,5 +154,5 @@ def test_a_low_battery_turns_it_home_before_the_next_stop(at_s):
 def test_shutting_down_stops_the_wheels_or_the_charger():
     driving, charging = Bench(NEAR), Bench(NEAR)
     driving.run(4), charging.run(15)
-    assert only(Velocity, driving.pilot.shut_down(4)) == [Velocity(4)]
-    assert only(m.ChargerCommand, charging.pilot.shut_down(15))[0].sensor_id == ""
+    assert only(Velocity, driving.executor.shut_down(4)) == [Velocity(4)]
+    assert only(m.ChargerCommand, charging.executor.shut_down(15))[0].sensor_id == ""

@@ -7,7 +7,7 @@ import pytest
 from sites import only, simulated, yard
 
 from ehwsn_ros.io.scenario import scenario_from
-from ehwsn_ros.mission.dispatch.reachability import fleet_survey
+from ehwsn_ros.mission.dispatch.reachability import fleet_reachability
 from ehwsn_ros.model import messages as m
 from ehwsn_ros.model.motion import Odometry
 from ehwsn_ros.model.schedules import SensorSchedules
@@ -69,7 +69,7 @@ def test_the_rover_does_not_stop_between_the_ends_of_the_road():
 
 def test_after_a_pause_it_drives_the_rest_of_the_road():
     simulation, messages = Simulation(scenario_from(roadside()), wheels=True), []
-    orders = [(20, m.Order.PAUSE), (30, m.Order.RESUME)]
+    orders = [(20, m.OperatorCommand.PAUSE), (30, m.OperatorCommand.RESUME)]
     for message in simulation:
         messages.append(message)
         if orders and simulation.turns.now_s > orders[0][0]:
@@ -100,4 +100,4 @@ def test_it_still_charges_and_goes_round_what_lies_on_its_road():
 )
 def test_a_road_that_cannot_be_driven_is_refused(section, tours, cause):
     with pytest.raises(ValueError, match=cause):
-        fleet_survey(scenario_from(yard(schedulers={"slots": section}, tours=tours)))
+        fleet_reachability(scenario_from(yard(schedulers={"slots": section}, tours=tours)))

@@ -7,8 +7,8 @@ import pytest
 from sites import only, simulated, yard
 
 from ehwsn_ros.io.scenario import load_scenario, scenario_from
-from ehwsn_ros.mission.sensor_scheduling.adapter import View
-from ehwsn_ros.mission.sensor_scheduling.adapters import duties_of
+from ehwsn_ros.mission.sensor_scheduling.adapter import FieldSnapshot
+from ehwsn_ros.mission.sensor_scheduling.adapters import adapters_of
 from ehwsn_ros.model.errors import InputError
 from ehwsn_ros.model.messages import SensorStates
 from ehwsn_ros.model.schedules import Score, SensorSchedules
@@ -30,7 +30,7 @@ def gate(**section):
 
 
 def duty_of(document):
-    return duties_of(scenario_from(document))["coverage"]
+    return adapters_of(scenario_from(document))["coverage"]
 
 
 def view_of(level_j, now_s=0.0, harvest_w=lambda times_s: 0 * times_s, dark=False):
@@ -39,7 +39,9 @@ def view_of(level_j, now_s=0.0, harvest_w=lambda times_s: 0 * times_s, dark=Fals
         return np.tile(harvest_w(times_s) * slot_s, (len(level_j), 1))
 
     load_w = np.full(len(level_j), 0.003 + 0.2 / 300)
-    return View(now_s, np.array(level_j, float), np.full(len(level_j), dark), load_w, harvest_j)
+    return FieldSnapshot(
+        now_s, np.array(level_j, float), np.full(len(level_j), dark), load_w, harvest_j
+    )
 
 
 def test_sensors_that_take_turns_watch_the_gate_for_longer():
@@ -68,15 +70,15 @@ def test_a_sleeping_sensor_spends_less_and_takes_no_samples():
 )
 def test_the_defaults_suit_any_field(scenario):
     document = scenario() | {"schedulers": {"coverage": {}}}
-    duty, sensors = duty_of(document), scenario_from(document).sensors
-    result = schedule_coverage(duty.problem(view_of(sensors.capacity_j)))
+    adapter, sensors = duty_of(document), scenario_from(document).sensors
+    result = schedule_coverage(adapter.problem(view_of(sensors.capacity_j)))
     assert result.coverage > 0.5
     assert result.awake.mean() < 0.9
 
 
 def test_a_lone_sensor_watches_its_own_place():
-    duty = duty_of({"sensors": [{"x": 1, "y": 1}], "schedulers": {"coverage": {}}})
-    assert schedule_coverage(duty.problem(view_of([1000]))).coverage == 1
+    adapter = duty_of({"sensors": [{"x": 1, "y": 1}], "schedulers": {"coverage": {}}})
+    assert schedule_coverage(adapter.problem(view_of([1000]))).coverage == 1
 
 
 def budgets(view):
@@ -95,22 +97,22 @@ def test_sunshine_that_has_yet_to_come_is_not_spent():
 
 
 def test_a_new_schedule_keeps_the_phase_of_a_recharge_cycle():
-    duty, slot_s = duty_of(gate(recharge_ratio=3, slots=6)), 1800
-    awake = schedule_coverage(duty.problem(view_of([50] * 4))).awake
+    adapter, slot_s = duty_of(gate(recharge_ratio=3, slots=6)), 1800
+    awake = schedule_coverage(adapter.problem(view_of([50] * 4))).awake
     flat = SimpleNamespace(awake=awake.ravel())
-    first = duty.timetable(view_of([50] * 4), flat)
-    later = duty.timetable(view_of([50] * 4, now_s=2.5 * slot_s), flat)
+    first = adapter.mode_table(view_of([50] * 4), flat)
+    later = adapter.mode_table(view_of([50] * 4, now_s=2.5 * slot_s), flat)
     assert first.modes.sum(axis=0).tolist() == [1] * 6
     assert later.start_s == 2 * slot_s
     assert (later.modes[:, :4] == first.modes[:, 2:]).all()
 
 
 def test_a_sensor_scores_only_while_awake_alive_and_connected():
-    duty = duty_of(gate(radio_range_m=10, detection=0.5))
+    adapter = duty_of(gate(radio_range_m=10, detection=0.5))
     awake, alive = np.ones(4, int), np.zeros(4, bool)
-    assert duty.score(0, 1, awake, alive) == 1 - 0.5**4
-    assert duty.score(0, 1, np.array([1, 1, 0, 1]), alive) == 1 - 0.5**2
-    assert duty.score(0, 1, awake, np.array([True, False, False, False])) == 0
+    assert adapter.score(0, 1, awake, alive) == 1 - 0.5**4
+    assert adapter.score(0, 1, np.array([1, 1, 0, 1]), alive) == 1 - 0.5**2
+    assert adapter.score(0, 1, awake, np.array([True, False, False, False])) == 0
 
 
 @pytest.mark.parametrize(

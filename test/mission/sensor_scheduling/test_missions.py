@@ -7,8 +7,8 @@ import pytest
 from sites import only, simulated, yard
 
 from ehwsn_ros.io.scenario import load_scenario, scenario_from
-from ehwsn_ros.mission.sensor_scheduling.adapter import Timetable, View
-from ehwsn_ros.mission.sensor_scheduling.adapters import duties_of
+from ehwsn_ros.mission.sensor_scheduling.adapter import FieldSnapshot, ModeTable
+from ehwsn_ros.mission.sensor_scheduling.adapters import adapters_of
 from ehwsn_ros.model.errors import InputError
 from ehwsn_ros.model.messages import SensorStates
 from ehwsn_ros.model.schedules import Score, SensorSchedules
@@ -29,7 +29,7 @@ def night(**section):
 
 
 def duty_of(document):
-    return duties_of(scenario_from(document))["missions"]
+    return adapters_of(scenario_from(document))["missions"]
 
 
 def view_of(level_j, now_s=0.0, load_w=0.0, harvest_w=0.0):
@@ -38,7 +38,7 @@ def view_of(level_j, now_s=0.0, load_w=0.0, harvest_w=0.0):
     def harvest_j(start_s, slot_s, slots):
         return np.full((size, slots), harvest_w * slot_s)
 
-    return View(now_s, level_j, np.zeros(size, bool), np.full(size, load_w), harvest_j)
+    return FieldSnapshot(now_s, level_j, np.zeros(size, bool), np.full(size, load_w), harvest_j)
 
 
 def test_a_schedule_earns_more_than_staying_awake_and_keeps_the_sensors_alive():
@@ -67,12 +67,15 @@ def test_a_sensor_spends_and_samples_more_only_while_it_serves():
 @pytest.mark.parametrize("document", [load_scenario().document, yard(sensors=[{"x": 0, "y": 0}])])
 def test_by_default_there_is_profit_and_the_score_is_what_the_scheduler_promised(document):
     scenario = scenario_from({**document, "schedulers": {"missions": {}}})
-    duty, view = duties_of(scenario)["missions"], view_of(scenario.sensors.capacity_j / 2, 1000.0)
-    problem = duty.problem(view)
+    adapter, view = (
+        adapters_of(scenario)["missions"],
+        view_of(scenario.sensors.capacity_j / 2, 1000.0),
+    )
+    problem = adapter.problem(view)
     half_a_day = assign_missions(replace(problem, slots=72, harvest_j=[]))
-    start_s, slot_s, modes = duty.timetable(view, half_a_day)
+    start_s, slot_s, modes = adapter.mode_table(view, half_a_day)
     per_h = [
-        duty.score(start_s + slot * slot_s, start_s + (slot + 1) * slot_s, column, view.dark)
+        adapter.score(start_s + slot * slot_s, start_s + (slot + 1) * slot_s, column, view.dark)
         for slot, column in enumerate(modes.T)
     ]
     assert start_s == 600
@@ -81,20 +84,20 @@ def test_by_default_there_is_profit_and_the_score_is_what_the_scheduler_promised
 
 
 def test_a_sensor_keeps_its_reserve_and_what_its_other_work_will_need():
-    duty, levels_j = duty_of(night()), np.linspace(100, 300, 9)
-    problem = duty.problem(view_of(levels_j, load_w=0.0015, harvest_w=0.001))
+    adapter, levels_j = duty_of(night()), np.linspace(100, 300, 9)
+    problem = adapter.problem(view_of(levels_j, load_w=0.0015, harvest_w=0.001))
     assert problem.capacitor_j == pytest.approx(np.maximum(levels_j - 60 - 2 * 43.2, 0))
     assert not problem.harvest_j.any()
-    sunny = duty.problem(view_of(np.full(9, 54.0), harvest_w=0.005))
+    sunny = adapter.problem(view_of(np.full(9, 54.0), harvest_w=0.005))
     assert sunny.harvest_j[0, :4] == pytest.approx([0, 0, 3, 3])
 
 
 def test_a_sensor_scores_only_if_it_is_awake_in_range_and_on_a_mission_under_way():
     missions = [{"position": [0, 0]}, {"position": [0, 0], "profit_per_h": 30, "start_s": 1800}]
-    duty, awake = duty_of(night(missions=missions, threshold=0)), np.zeros(9, bool)
+    adapter, awake = duty_of(night(missions=missions, threshold=0)), np.zeros(9, bool)
 
     def score(mode, row=0, dark=awake):
-        return duty.score(0, 3600, np.where(np.arange(9) == row, mode, 0), dark)
+        return adapter.score(0, 3600, np.where(np.arange(9) == row, mode, 0), dark)
 
     assert [score(mode) for mode in (-1, 0, 1, 2, 3)] == pytest.approx([20, 0, 10, 15, 0])
     assert score(1, row=1) == pytest.approx(5)
@@ -102,9 +105,9 @@ def test_a_sensor_scores_only_if_it_is_awake_in_range_and_on_a_mission_under_way
 
 
 def test_with_no_missions_all_rest():
-    timetable = duty_of(night(per_day=0)).problem(view_of(np.ones(9)))
-    assert isinstance(timetable, Timetable)
-    assert not timetable.modes.any()
+    mode_table = duty_of(night(per_day=0)).problem(view_of(np.ones(9)))
+    assert isinstance(mode_table, ModeTable)
+    assert not mode_table.modes.any()
 
 
 def test_a_longer_run_has_the_same_missions():

@@ -7,9 +7,14 @@ import pytest
 from sites import only, simulated, yard
 
 from ehwsn_ros.io.scenario import scenario_from
-from ehwsn_ros.mission.sensor_scheduling.harvest_forecast import Harvest
-from ehwsn_ros.mission.sensor_scheduling.scheduler import Rota
-from ehwsn_ros.mission.solver_request import Answer, Failure, Question, answer_to
+from ehwsn_ros.mission.sensor_scheduling.harvest_forecast import HarvestTracker
+from ehwsn_ros.mission.sensor_scheduling.scheduler import SensorScheduler
+from ehwsn_ros.mission.solver_request import (
+    SolverFailure,
+    SolverRequest,
+    SolverResponse,
+    solve_request,
+)
 from ehwsn_ros.model.messages import ChargeReport, MissionState, MissionStatus, SchedulerEvent
 from ehwsn_ros.model.schedules import SensorSchedules
 from ehwsn_ros.simulation.baseline import without_rover
@@ -21,12 +26,16 @@ def watched(**changes):
     return yard(duration_s=7 * HOUR_S, schedulers={"coverage": {}}, **changes)
 
 
-def told(share, hours=3, answer=answer_to, stray=0.2):
+def told(share, hours=3, answer=solve_request, stray=0.2):
     """What a rota says, if the harvest is reported as this share of its first forecast."""
     document = watched()
     document["schedulers"]["stray"] = stray
     scenario = scenario_from(document)
-    first, harvest, rota = next(without_rover(scenario, 0.0)), Harvest(scenario), Rota(scenario)
+    first, harvest, rota = (
+        next(without_rover(scenario, 0.0)),
+        HarvestTracker(scenario),
+        SensorScheduler(scenario),
+    )
     harvest.hear(0.0, first.harvested_j)
     expected_j = harvest.expect().harvest_j(0.0, 600.0, hours * 6) * share
     totals_j = np.vstack([first.harvested_j, expected_j.T / scenario.sensors.store_efficiency])
@@ -34,7 +43,7 @@ def told(share, hours=3, answer=answer_to, stray=0.2):
     for step, harvested_j in enumerate(totals_j.cumsum(axis=0)):
         now_s = 600.0 * step
         said += rota.step(now_s, [replace(first, time_s=now_s, harvested_j=harvested_j)])
-        if isinstance(said[-1], Question):
+        if isinstance(said[-1], SolverRequest):
             said += rota.step(now_s, [answer(said[-1])])
     return said
 
@@ -63,7 +72,7 @@ def test_sensors_that_a_rover_has_charged_are_put_to_work():
 
 
 def test_a_failure_is_reported_and_tried_again_later():
-    said = told(1, hours=1, answer=lambda _: Answer(Failure("out of time")))
+    said = told(1, hours=1, answer=lambda _: SolverResponse(SolverFailure("out of time")))
     events = only(SchedulerEvent, said)
     assert [event.time_s for event in events] == [0, HOUR_S / 2, HOUR_S] and not made_s(said)
     assert "out of time" in events[0].text

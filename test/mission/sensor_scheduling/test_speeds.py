@@ -5,8 +5,8 @@ import pytest
 from sites import only, simulated, yard
 
 from ehwsn_ros.io.scenario import load_scenario, scenario_from
-from ehwsn_ros.mission.sensor_scheduling.adapter import View
-from ehwsn_ros.mission.sensor_scheduling.adapters import duties_of
+from ehwsn_ros.mission.sensor_scheduling.adapter import FieldSnapshot
+from ehwsn_ros.mission.sensor_scheduling.adapters import adapters_of
 from ehwsn_ros.model.errors import InputError
 from ehwsn_ros.model.messages import SensorStates
 from ehwsn_ros.model.schedules import Score, SensorSchedules
@@ -27,12 +27,14 @@ def line(**section):
 
 
 def duty_of(document):
-    return duties_of(scenario_from(document))["speeds"]
+    return adapters_of(scenario_from(document))["speeds"]
 
 
 def view_of(level_j):
     size = len(level_j)
-    return View(60.0, level_j, np.zeros(size, bool), np.zeros(size), lambda *_: np.ones((size, 1)))
+    return FieldSnapshot(
+        60.0, level_j, np.zeros(size, bool), np.zeros(size), lambda *_: np.ones((size, 1))
+    )
 
 
 @pytest.fixture(scope="module")
@@ -60,25 +62,25 @@ def test_chosen_speeds_keep_the_relay_alive_and_every_report_on_time(method, uns
 @pytest.mark.parametrize("document", [load_scenario().document, yard(sensors=[{"x": 0, "y": 0}])])
 def test_the_defaults_give_a_problem_whose_deadline_binds(document):
     scenario = scenario_from({**document, "schedulers": {"speeds": {}}})
-    duty, view = duties_of(scenario)["speeds"], view_of(scenario.sensors.capacity_j / 2)
-    speeds = select_speeds(duty.problem(view))
-    modes = duty.timetable(view, speeds).modes[:, 0]
+    adapter, view = adapters_of(scenario)["speeds"], view_of(scenario.sensors.capacity_j / 2)
+    speeds = select_speeds(adapter.problem(view))
+    modes = adapter.mode_table(view, speeds).modes[:, 0]
     assert speeds.cpu_level.any()
-    assert duty.effect(modes).extra_w == pytest.approx(speeds.work_w)
-    assert speeds.work_w.sum() < duty.effect(duty.usual).extra_w.sum()
-    assert duty.score(0, 60, modes, view.dark) == 1
+    assert adapter.effect(modes).extra_w == pytest.approx(speeds.work_w)
+    assert speeds.work_w.sum() < adapter.effect(adapter.usual).extra_w.sum()
+    assert adapter.score(0, 60, modes, view.dark) == 1
 
 
 def test_a_dark_or_slow_relay_loses_the_reports_behind_it():
-    duty, awake = duty_of(line(aggregate=True, deadline_s=0.1)), np.zeros(5, bool)
-    assert duty.score(0, 60, duty.usual, np.arange(5) == 2) == pytest.approx(0.4)
-    assert duty.score(0, 60, np.zeros(5, int), awake) == pytest.approx(0.6)  # 33 ms a hop
+    adapter, awake = duty_of(line(aggregate=True, deadline_s=0.1)), np.zeros(5, bool)
+    assert adapter.score(0, 60, adapter.usual, np.arange(5) == 2) == pytest.approx(0.4)
+    assert adapter.score(0, 60, np.zeros(5, int), awake) == pytest.approx(0.6)  # 33 ms a hop
 
 
 def test_a_mode_that_the_hardware_lacks_is_top_speed():
-    duty = duty_of(line())
-    unknown = duty.effect(np.array([-1, 24, 99, -99, 23]))
-    assert unknown.extra_w.tolist() == duty.effect(duty.usual).extra_w.tolist()
+    adapter = duty_of(line())
+    unknown = adapter.effect(np.array([-1, 24, 99, -99, 23]))
+    assert unknown.extra_w.tolist() == adapter.effect(adapter.usual).extra_w.tolist()
 
 
 def test_the_base_may_stand_away_from_the_depot():

@@ -5,8 +5,8 @@ import pytest
 from sites import only, simulated, yard
 
 from ehwsn_ros.io.scenario import load_scenario, scenario_from
-from ehwsn_ros.mission.sensor_scheduling.adapter import View
-from ehwsn_ros.mission.sensor_scheduling.adapters import combined, duties_of
+from ehwsn_ros.mission.sensor_scheduling.adapter import FieldSnapshot
+from ehwsn_ros.mission.sensor_scheduling.adapters import adapters_of, combined_effect
 from ehwsn_ros.model.errors import InputError
 from ehwsn_ros.model.messages import SensorStates
 from ehwsn_ros.model.schedules import Score, SensorSchedules
@@ -29,7 +29,7 @@ def meadow(sunlight, **section):
 
 
 def duty_of(document):
-    return duties_of(scenario_from(document))["tasks"]
+    return adapters_of(scenario_from(document))["tasks"]
 
 
 def view_of(sensors, now_s=0.0, charge=0.5, harvest_w=0.002):
@@ -37,7 +37,7 @@ def view_of(sensors, now_s=0.0, charge=0.5, harvest_w=0.002):
         return np.full((len(sensors), slots), harvest_w * slot_s)
 
     awake = np.zeros(len(sensors), bool)
-    return View(now_s, charge * sensors.capacity_j, awake, sensors.load_w, harvest_j)
+    return FieldSnapshot(now_s, charge * sensors.capacity_j, awake, sensors.load_w, harvest_j)
 
 
 def test_in_the_shade_plans_keep_alive_the_sensors_that_would_go_dark():
@@ -55,36 +55,41 @@ def test_in_the_shade_plans_keep_alive_the_sensors_that_would_go_dark():
 
 
 def test_in_the_sun_the_surplus_buys_more_readings():
-    runs = [
+    stretches = [
         simulated(meadow(1, plans=RICHER, method=m) | {"duration_s": DAY_S / 4})
         for m in ("exact", "none")
     ]
-    scheduled, plain = (only(Score, messages)[-1].mean for _, messages in runs)
+    scheduled, plain = (only(Score, messages)[-1].mean for _, messages in stretches)
     assert plain == pytest.approx(1) and scheduled > 1.5
-    made, usual = (only(SensorStates, messages)[-1].generated_bytes.sum() for _, messages in runs)
+    made, usual = (
+        only(SensorStates, messages)[-1].generated_bytes.sum() for _, messages in stretches
+    )
     assert made > 1.4 * usual
 
 
 @pytest.mark.parametrize("document", [load_scenario().document, yard(sensors=[{"x": 0, "y": 0}])])
 def test_by_default_the_sensors_spend_what_the_schedule_counted_on(document):
     scenario = scenario_from({**document, "schedulers": {"tasks": {}}})
-    duty, view = duties_of(scenario)["tasks"], view_of(scenario.sensors)
-    result = schedule_tasks(duty.problem(view))
-    timetable = duty.timetable(view, result)
-    draws_w = [combined(scenario.sensors, [duty.effect(modes)])[0] for modes in timetable.modes.T]
-    ends_j = view.level_j + 0.002 * DAY_S - np.sum(draws_w, axis=0) * timetable.slot_s
+    adapter, view = adapters_of(scenario)["tasks"], view_of(scenario.sensors)
+    result = schedule_tasks(adapter.problem(view))
+    mode_table = adapter.mode_table(view, result)
+    draws_w = [
+        combined_effect(scenario.sensors, [adapter.effect(modes)])[0]
+        for modes in mode_table.modes.T
+    ]
+    ends_j = view.level_j + 0.002 * DAY_S - np.sum(draws_w, axis=0) * mode_table.slot_s
     assert ends_j == pytest.approx(result.level_j[:, -1])
     # The farm has one sensor that this harvest cannot feed.
     assert np.flatnonzero(ends_j < view.level_j - 1e-4).tolist() == result.short_rows.tolist()
-    assert len(result.short_rows) <= 1 and not timetable.modes[result.short_rows].any()
-    assert timetable.end_s == DAY_S and 0.35 < result.quality < 1
+    assert len(result.short_rows) <= 1 and not mode_table.modes[result.short_rows].any()
+    assert mode_table.end_s == DAY_S and 0.35 < result.quality < 1
 
 
 def test_a_schedule_made_part_way_keeps_the_target_of_its_frame():
     scenario = scenario_from(meadow(1))
-    duty = duties_of(scenario)["tasks"]
+    adapter = adapters_of(scenario)["tasks"]
     first, later, next_day = (
-        duty.problem(view_of(scenario.sensors, now_s, charge))
+        adapter.problem(view_of(scenario.sensors, now_s, charge))
         for now_s, charge in ((0, 0.5), (45_000, 0.3), (DAY_S - 1e-9, 0.9))
     )
     assert first.final_j.tolist() == later.final_j.tolist() == [200, 200]
@@ -93,10 +98,10 @@ def test_a_schedule_made_part_way_keeps_the_target_of_its_frame():
 
 
 def test_dark_sensors_and_an_overloaded_sink_lower_the_score():
-    duty = duty_of(yard(schedulers={"tasks": {"plans": RICHER}}))
-    assert duty.score(0, 1, np.array([1, 1, 1]), np.arange(3) == 0) == pytest.approx(4 / 3)
-    assert duty.score(0, 1, np.array([1, 1, 1]), np.zeros(3, bool)) == pytest.approx(2 / 1.2)
-    assert duty.effect(np.array([-1, 2, 1])).sampling.tolist() == [1, 1, 2]
+    adapter = duty_of(yard(schedulers={"tasks": {"plans": RICHER}}))
+    assert adapter.score(0, 1, np.array([1, 1, 1]), np.arange(3) == 0) == pytest.approx(4 / 3)
+    assert adapter.score(0, 1, np.array([1, 1, 1]), np.zeros(3, bool)) == pytest.approx(2 / 1.2)
+    assert adapter.effect(np.array([-1, 2, 1])).sampling.tolist() == [1, 1, 2]
 
 
 @pytest.mark.parametrize(

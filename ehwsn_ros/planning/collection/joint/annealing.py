@@ -7,7 +7,12 @@ import numpy as np
 
 from ehwsn_ros.model.arrays import Array
 from ehwsn_ros.planning.collection.joint.insertion import filled
-from ehwsn_ros.planning.collection.joint.instance import Field, Tour, no_tour, only
+from ehwsn_ros.planning.collection.joint.instance import (
+    CandidateTour,
+    CollectionInstance,
+    no_tour,
+    only,
+)
 from ehwsn_ros.planning.collection.joint.order import (
     QUICK_STOPS,
     detours_s,
@@ -27,11 +32,11 @@ _HEAT = 0.08  # the loss that is taken at first, as a share of the utility per s
 _USUAL_STOPS = 20  # a longer tour is searched colder, as each part of it gets fewer rounds
 
 
-class Search:
-    def __init__(self, field: Field, random: np.random.Generator) -> None:
+class Annealing:
+    def __init__(self, field: CollectionInstance, random: np.random.Generator) -> None:
         self._field, self._random = field, random
 
-    def best(self, starts: Iterable[Tour], effort: float) -> Tour:
+    def best(self, starts: Iterable[CandidateTour], effort: float) -> CandidateTour:
         """The best tour found from these, which need not fit. It does."""
         field, random = self._field, self._random
         fitted = [timed(field, tour) for tour in starts]
@@ -76,7 +81,7 @@ class Search:
                 most = added // 2  # the price of time rises as it is spent, so that was too many
         return scored
 
-    def _changed(self, now: Scored) -> tuple[Tour, Array]:
+    def _changed(self, now: Scored) -> tuple[CandidateTour, Array]:
         """A tour that differs around one site, and which of its stops may be timed anew."""
         field, random, tour = self._field, self._random, now.tour
         count = len(tour.route)
@@ -113,7 +118,7 @@ class Search:
         added_s, _ = detours_s(self._field, route, sites)
         return int(sites[np.where(added_s > 0, added_s, np.inf).argmin()])
 
-    def _reordered(self, tour: Tour) -> Tour:
+    def _reordered(self, tour: CandidateTour) -> CandidateTour:
         """A longer way round can let a sensor spend its energy on a cheaper link."""
         order = np.arange(len(tour.route))
         if self._random.random() < 0.5:

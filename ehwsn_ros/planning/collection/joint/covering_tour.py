@@ -7,7 +7,13 @@ from scipy.optimize import LinearConstraint, milp
 from scipy.sparse import csr_array
 
 from ehwsn_ros.model.arrays import Array
-from ehwsn_ros.planning.collection.joint.instance import ROUNDING, Field, Tour, no_tour, only
+from ehwsn_ros.planning.collection.joint.instance import (
+    ROUNDING,
+    CandidateTour,
+    CollectionInstance,
+    no_tour,
+    only,
+)
 from ehwsn_ros.planning.collection.joint.order import (
     QUICK_STOPS,
     detours_s,
@@ -27,10 +33,10 @@ _DWELL_WORTH_SOLVING = 0.05  # as a share of the tour
 _DONE = 1 - ROUNDING / 10
 
 
-class Sweep:
+class CoveringTour:
     """Counts only on links that a sensor can afford to send everything over."""
 
-    def __init__(self, field: Field, random: np.random.Generator) -> None:
+    def __init__(self, field: CollectionInstance, random: np.random.Generator) -> None:
         self._field, self._random = field, random
         self._rates = np.where(field.dear, 0.0, field.progress_per_s)
         links = np.flatnonzero(~field.dear)
@@ -42,13 +48,13 @@ class Sweep:
         out_of_way_s, _ = detours_s(field, no_tour().route, np.arange(len(field.sites)))
         self._remoteness_s = np.minimum.reduceat(out_of_way_s[self._hearers], self._bounds[:-1])
 
-    def first(self) -> Tour | None:
+    def first(self) -> CandidateTour | None:
         """A greedy tour, unless it is far beyond the allowance."""
-        limit_s = _HOPELESS * float(self._field.allowance.longest_dwell_s(0.0))
+        limit_s = _HOPELESS * float(self._field.budget.longest_dwell_s(0.0))
         tour = self._completed(no_tour(), limit_s=limit_s, noise=0.0)
         return tour and untangled(self._field, self._trimmed(tour))
 
-    def shortened(self, tour: Tour, effort: float) -> Tour:
+    def shortened(self, tour: CandidateTour, effort: float) -> CandidateTour:
         """The quickest tour found from this one. It may not fit the allowance."""
         field, random = self._field, self._random
         rounds = math.ceil(effort * min(_ROUNDS_PER_STOP * (len(tour.route) + 1), _MOST_ROUNDS))
@@ -70,7 +76,7 @@ class Sweep:
             best = self._least_dwell(best)
         return rerouted(field, best, effort, int(random.integers(2**31)))
 
-    def _ruined(self, tour: Tour) -> Tour:
+    def _ruined(self, tour: CandidateTour) -> CandidateTour:
         """Without the stops nearest to a random one, and perhaps with a new site there."""
         field, random, count = self._field, self._random, len(tour.route)
         away_s = field.travel_s[tour.route[random.integers(count)]]
@@ -82,7 +88,9 @@ class Sweep:
             tour = with_stop(tour, site, 0.0, detours_s(field, tour.route, site[None])[1][0])
         return tour
 
-    def _completed(self, tour: Tour, noise: float, limit_s: float = math.inf) -> Tour | None:
+    def _completed(
+        self, tour: CandidateTour, noise: float, limit_s: float = math.inf
+    ) -> CandidateTour | None:
         """Finishes the remotest sensor that is left, by the stop that finishes most per second."""
         field, random = self._field, self._random
         progress = field.totals(tour, self._rates)
@@ -121,7 +129,7 @@ class Sweep:
                 return None
         return tour
 
-    def _trimmed(self, tour: Tour) -> Tour:
+    def _trimmed(self, tour: CandidateTour) -> CandidateTour:
         """Cuts each dwell to what the other stops leave it to do, and drops idle stops."""
         field, dwells_s = self._field, tour.dwells_s.copy()
         spare = field.totals(tour, self._rates) - 1
@@ -136,9 +144,9 @@ class Sweep:
             cut_s = max((spare[sensors] / rates).min(initial=dwells_s[stop]), 0)
             spare[sensors] -= cut_s * rates
             dwells_s[stop] -= cut_s
-        return only(Tour(tour.route, dwells_s), dwells_s > tour.dwells_s * 1e-12)
+        return only(CandidateTour(tour.route, dwells_s), dwells_s > tour.dwells_s * 1e-12)
 
-    def _least_dwell(self, tour: Tour) -> Tour:
+    def _least_dwell(self, tour: CandidateTour) -> CandidateTour:
         """The linear program for the dwell times of these stops."""
         field, count = self._field, len(tour.route)
         links, stops = field.links(tour.route)
@@ -148,6 +156,6 @@ class Sweep:
         if dwells_s is None:
             return tour
         # Completing it makes up for the solver's tolerance.
-        solved = self._completed(only(Tour(tour.route, dwells_s), dwells_s > 0), noise=0.0)
+        solved = self._completed(only(CandidateTour(tour.route, dwells_s), dwells_s > 0), noise=0.0)
         assert solved is not None
         return min(tour, solved, key=field.duration_s)

@@ -6,20 +6,26 @@ import numpy as np
 
 from ehwsn_ros.model.arrays import Array
 from ehwsn_ros.planning.collection.joint.insertion import DWELL_STEPS
-from ehwsn_ros.planning.collection.joint.instance import ROUNDING, Field, Tour, no_tour, only
+from ehwsn_ros.planning.collection.joint.instance import (
+    ROUNDING,
+    CandidateTour,
+    CollectionInstance,
+    no_tour,
+    only,
+)
 from ehwsn_ros.planning.collection.joint.order import solver_order
 
 _POOL = 4  # the stops on offer would fill this many tours
 
 
-def sketch(field: Field, hop_s: float, iterations: int, seed: int) -> Tour:
+def sketch(field: CollectionInstance, hop_s: float, iterations: int, seed: int) -> CandidateTour:
     """Gives sites fixed prizes and dwell times, as if each were `hop_s` from the last, and routes
     through the best of them.
     """
-    allowance, vehicle = field.allowance, field.allowance.vehicle
-    dwell_s = float(allowance.longest_dwell_s(0.0))
+    budget, vehicle = field.budget, field.budget.vehicle
+    dwell_s = float(budget.longest_dwell_s(0.0))
     driving_w = vehicle.energy_j(1.0, vehicle.speed_mps)
-    driving_s = min(allowance.time_s, allowance.energy_j / driving_w if driving_w else np.inf)
+    driving_s = min(budget.time_s, budget.energy_j / driving_w if driving_w else np.inf)
     pool, prizes = _pool(field, hop_s, dwell_s)
     # Any tour whose shares of the two extremes add up to 1 is within the time and the battery.
     service_s = pool.dwells_s * driving_s / dwell_s
@@ -30,7 +36,7 @@ def sketch(field: Field, hop_s: float, iterations: int, seed: int) -> Tour:
     )
 
 
-def _pool(field: Field, hop_s: float, room_s: float) -> tuple[Tour, Array]:
+def _pool(field: CollectionInstance, hop_s: float, room_s: float) -> tuple[CandidateTour, Array]:
     """Stops by falling utility per second, and what each adds to those before it."""
     progress = np.zeros(len(field.worth))
 
@@ -62,4 +68,4 @@ def _pool(field: Field, hop_s: float, room_s: float) -> tuple[Tour, Array]:
         dwells_s.append(dwell_s)
         prizes.append(gain)
         left_s -= hop_s + dwell_s
-    return Tour(np.array(sites, dtype=int), np.array(dwells_s)), np.array(prizes)
+    return CandidateTour(np.array(sites, dtype=int), np.array(dwells_s)), np.array(prizes)

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from ehwsn_ros.model.arrays import Array
-from ehwsn_ros.planning.collection.joint.instance import ROUNDING, Field, Tour
+from ehwsn_ros.planning.collection.joint.instance import ROUNDING, CandidateTour, CollectionInstance
 from ehwsn_ros.planning.collection.joint.order import detours_s, with_stop
 
 DWELL_STEPS = np.array([1, 0.5, 0.25, 0.1, 0.03])[:, None]  # of the longest that is any use
@@ -13,8 +13,14 @@ _SITES_PER_PICK = 50
 
 
 def filled(
-    field: Field, tour: Tour, sites: Array, price: float, luck: Array, thrift: float, most: int
-) -> Tour:
+    field: CollectionInstance,
+    tour: CandidateTour,
+    sites: Array,
+    price: float,
+    luck: Array,
+    thrift: float,
+    most: int,
+) -> CandidateTour:
     """Adds up to `most` of the sites that earn more than their time costs, best first.
 
     `price` is the utility of a second, and `luck` scales what each site of the field seems to earn.
@@ -23,7 +29,7 @@ def filled(
     progress = field.progress(tour)
     energy = np.maximum(1 - field.totals(tour, field.drain_per_s), 0)
     driving_s = field.driving_s(tour.route)
-    room_s, less_s = field.allowance.longest_dwell_s(np.array([driving_s, driving_s + 1]))
+    room_s, less_s = field.budget.longest_dwell_s(np.array([driving_s, driving_s + 1]))
     # Where the battery binds, a second of driving costs several of dwelling.
     exchange = room_s - less_s if math.isfinite(room_s) else 1.0
     full = len(tour.route) + most

@@ -6,33 +6,33 @@ import numpy as np
 
 from ehwsn_ros.model.arrays import Array
 from ehwsn_ros.planning.collection.max_utility import HOME, START
-from ehwsn_ros.planning.collection.uploads import NOTHING_BYTES, Uploads
-from ehwsn_ros.planning.trip import Allowance
+from ehwsn_ros.planning.collection.uploads import NOTHING_BYTES, UploadModel
+from ehwsn_ros.planning.trip import Budget
 
 ROUNDING = 1e-9
 _NO_WAY_S = 1e12  # finite, so that differences of travel times are numbers
 
 
-class Tour(NamedTuple):
+class CandidateTour(NamedTuple):
     route: Array  # sites of a Field, each at most once, without the start and the depot
     dwells_s: Array
 
 
-class Field:
+class CollectionInstance:
     """The sites within reach that hear something, and the sensors that they hear.
 
     A sensor's progress runs from 0 to 1, where it has sent all that its data and energy allow over
     its cheapest link. Its utility is its `worth` times the square root of its progress.
     """
 
-    def __init__(self, uploads: Uploads, travel_s: Array, allowance: Allowance) -> None:
-        self.allowance = allowance
+    def __init__(self, uploads: UploadModel, travel_s: Array, budget: Budget) -> None:
+        self.budget = budget
         sensors, rates, costs = uploads.all_links
         stored, energy_j = uploads.stored_bytes, uploads.energy_j
         with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
             affordable = np.where(costs > 0, energy_j[sensors] / costs, np.inf)
         sendable = np.minimum(stored[sensors], affordable)
-        in_reach = allowance.longest_dwell_s(travel_s[START, :START] + travel_s[:START, HOME]) > 0
+        in_reach = budget.longest_dwell_s(travel_s[START, :START] + travel_s[:START, HOME]) > 0
         kept = in_reach[uploads.link_sites] & (sendable > NOTHING_BYTES)
         most_bytes = np.zeros(len(stored))
         np.maximum.at(most_bytes, sensors[kept], sendable[kept])
@@ -65,14 +65,14 @@ class Field:
         """The links of one site."""
         return slice(self._firsts[site], self._firsts[site] + self.counts[site])
 
-    def totals(self, tour: Tour, per_s: Array) -> Array:
+    def totals(self, tour: CandidateTour, per_s: Array) -> Array:
         """For each sensor, the sum over the stops of its link's `per_s` times the dwell."""
         links, stops = self.links(tour.route)
         amounts = per_s[links] * tour.dwells_s[stops]
         return np.bincount(self.sensor[links], amounts, len(self.worth)).astype(float, copy=False)
 
-    def progress(self, tour: Tour) -> Array:
-        """Each sensor's progress after the tour, as `Uploads` would book it."""
+    def progress(self, tour: CandidateTour) -> Array:
+        """Each sensor's progress after the tour, as `UploadModel` would book it."""
         progress = self.totals(tour, self.progress_per_s)
         if self.order_matters and (spent := self.totals(tour, self.drain_per_s) > 1).any():
             links, stops = self.links(tour.route)
@@ -88,7 +88,7 @@ class Field:
             progress[spent] = np.bincount(sensors, sent, len(spent))[spent]
         return np.minimum(progress, 1)
 
-    def utility(self, tour: Tour) -> float:
+    def utility(self, tour: CandidateTour) -> float:
         return float(self.worth @ np.sqrt(self.progress(tour)))
 
     def is_everything(self, utility: float) -> bool:
@@ -98,14 +98,14 @@ class Field:
         path = with_ends(route)
         return float(self.travel_s[path[:-1], path[1:]].sum())
 
-    def duration_s(self, tour: Tour) -> float:
+    def duration_s(self, tour: CandidateTour) -> float:
         return self.driving_s(tour.route) + float(tour.dwells_s.sum())
 
     def room_s(self, route: Array) -> float:
         """The dwell time that the time and the battery leave to share out along this route."""
-        return float(self.allowance.longest_dwell_s(self.driving_s(route)))
+        return float(self.budget.longest_dwell_s(self.driving_s(route)))
 
-    def fits(self, tour: Tour) -> bool:
+    def fits(self, tour: CandidateTour) -> bool:
         return bool(tour.dwells_s.sum() <= self.room_s(tour.route) + ROUNDING)
 
 
@@ -113,10 +113,10 @@ def with_ends(route: Array) -> Array:
     return np.concatenate(([START], route, [HOME]))
 
 
-def no_tour() -> Tour:
-    return Tour(np.empty(0, dtype=int), np.empty(0))
+def no_tour() -> CandidateTour:
+    return CandidateTour(np.empty(0, dtype=int), np.empty(0))
 
 
-def only(tour: Tour, stops: Array) -> Tour:
+def only(tour: CandidateTour, stops: Array) -> CandidateTour:
     """The stops that an index array or a mask picks."""
-    return Tour(tour.route[stops], tour.dwells_s[stops])
+    return CandidateTour(tour.route[stops], tour.dwells_s[stops])

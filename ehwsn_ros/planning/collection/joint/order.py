@@ -3,7 +3,12 @@
 import numpy as np
 
 from ehwsn_ros.model.arrays import Array
-from ehwsn_ros.planning.collection.joint.instance import Field, Tour, only, with_ends
+from ehwsn_ros.planning.collection.joint.instance import (
+    CandidateTour,
+    CollectionInstance,
+    only,
+    with_ends,
+)
 from ehwsn_ros.routing import Problem, solve
 
 _WORTHWHILE_S = 1e-3
@@ -13,7 +18,7 @@ _ITERATIONS_PER_STOP = 100  # at an effort of 1
 QUICK_STOPS = 60  # a longer tour is too slow to reorder after every change
 
 
-def detours_s(field: Field, route: Array, sites: Array) -> tuple[Array, Array]:
+def detours_s(field: CollectionInstance, route: Array, sites: Array) -> tuple[Array, Array]:
     """The least driving that each site would add, which is none on the route, and where."""
     path = with_ends(route)
     reach_s = field.travel_s[sites[:, None], path]
@@ -21,24 +26,24 @@ def detours_s(field: Field, route: Array, sites: Array) -> tuple[Array, Array]:
     return np.maximum(added_s.min(axis=1), 0), added_s.argmin(axis=1)
 
 
-def savings_s(field: Field, route: Array) -> Array:
+def savings_s(field: CollectionInstance, route: Array) -> Array:
     """The driving that leaving out each stop would save."""
     path, travel_s = with_ends(route), field.travel_s
     return travel_s[path[:-2], route] + travel_s[route, path[2:]] - travel_s[path[:-2], path[2:]]
 
 
-def with_stop(tour: Tour, site: int, dwell_s: float, place: int) -> Tour:
+def with_stop(tour: CandidateTour, site: int, dwell_s: float, place: int) -> CandidateTour:
     """Adds a stop at `place`, or the dwell time to the stop that the site has."""
     route, dwells_s = tour
     if (there := route == site).any():
-        return Tour(route, dwells_s + dwell_s * there)
-    return Tour(
+        return CandidateTour(route, dwells_s + dwell_s * there)
+    return CandidateTour(
         np.concatenate((route[:place], [site], route[place:])),
         np.concatenate((dwells_s[:place], [dwell_s], dwells_s[place:])),
     )
 
 
-def untangled(field: Field, tour: Tour) -> Tour:
+def untangled(field: CollectionInstance, tour: CandidateTour) -> CandidateTour:
     """The same stops, in an order that no reversal or shift of a few of them shortens."""
     while len(tour.route) > 1:
         path = with_ends(tour.route)
@@ -50,7 +55,9 @@ def untangled(field: Field, tour: Tour) -> Tour:
     return tour
 
 
-def rerouted(field: Field, tour: Tour, effort: float, seed: int) -> Tour:
+def rerouted(
+    field: CollectionInstance, tour: CandidateTour, effort: float, seed: int
+) -> CandidateTour:
     """`untangled`, after a proper search if the tour is too long for that to be enough."""
     if len(tour.route) > _SHORT_STOPS:
         iterations = int(effort * _ITERATIONS_PER_STOP * len(tour.route))
@@ -61,7 +68,7 @@ def rerouted(field: Field, tour: Tour, effort: float, seed: int) -> Tour:
 
 
 def solver_order(
-    field: Field,
+    field: CollectionInstance,
     sites: Array,
     iterations: int,
     seed: int,

@@ -3,32 +3,37 @@
 import numpy as np
 
 from ehwsn_ros.model.arrays import Array
-from ehwsn_ros.planning.collection.joint.annealing import Search
-from ehwsn_ros.planning.collection.joint.covering_tour import Sweep
+from ehwsn_ros.planning.collection.joint.annealing import Annealing
+from ehwsn_ros.planning.collection.joint.covering_tour import CoveringTour
 from ehwsn_ros.planning.collection.joint.initial_tour import sketch
-from ehwsn_ros.planning.collection.joint.instance import ROUNDING, Field, Tour, only
+from ehwsn_ros.planning.collection.joint.instance import (
+    ROUNDING,
+    CandidateTour,
+    CollectionInstance,
+    only,
+)
 from ehwsn_ros.planning.collection.joint.order import untangled
 from ehwsn_ros.planning.collection.max_utility import max_utility
-from ehwsn_ros.planning.collection.uploads import Uploads, Visits
-from ehwsn_ros.planning.trip import Allowance
+from ehwsn_ros.planning.collection.uploads import UploadModel, Visits
+from ehwsn_ros.planning.trip import Budget
 
 _SKETCH_ITERATIONS = 1000
 _MOST_GREEDY_LINKS = 200_000  # with more, max_utility can take far longer than the search
 
 
 def joint(
-    uploads: Uploads, travel_s: Array, allowance: Allowance, seed: int, effort: float
+    uploads: UploadModel, travel_s: Array, budget: Budget, seed: int, effort: float
 ) -> Visits:
     """Sites, order and dwell times with at least the utility of `max_utility`.
 
     That is certain unless over 200,000 pairs of a site and a sensor are in range.
     The number of rounds is in proportion to `effort`, so the same seed gives the same tour.
     """
-    field = Field(uploads, travel_s, allowance)
+    field = CollectionInstance(uploads, travel_s, budget)
     if not len(field.sites):
         return []
     random = np.random.default_rng(seed)
-    sweep = Sweep(field, random)
+    sweep = CoveringTour(field, random)
     starts = []
     if covering := sweep.first():
         covering = sweep.shortened(covering, effort)
@@ -38,13 +43,13 @@ def joint(
 
     greedy = uploads.fork()
     greedy_visits: Visits = []
-    hop_s = uploads.range_m / allowance.vehicle.speed_mps
+    hop_s = uploads.range_m / budget.vehicle.speed_mps
     if len(field.sensor) <= _MOST_GREEDY_LINKS:
-        greedy_visits = max_utility(greedy, travel_s, allowance)
+        greedy_visits = max_utility(greedy, travel_s, budget)
         starts.append(untangled(field, _tour(field, greedy_visits)))
         hop_s = field.driving_s(starts[-1].route) / (len(starts[-1].route) + 1)
     starts.append(sketch(field, hop_s, int(_SKETCH_ITERATIONS * (1 + effort)), seed))
-    tour = Search(field, random).best(starts, effort)
+    tour = Annealing(field, random).best(starts, effort)
     if field.is_everything(field.utility(tour)):
         tour = _whole(field, sweep.shortened(tour, effort)) or tour
     found = uploads.fork()
@@ -54,7 +59,7 @@ def joint(
     return _book(uploads, visits)
 
 
-def _whole(field: Field, tour: Tour) -> Tour | None:
+def _whole(field: CollectionInstance, tour: CandidateTour) -> CandidateTour | None:
     """The tour, either way round, if it fits and leaves nothing that any tour could collect."""
     for way in (tour, only(tour, np.arange(len(tour.route))[::-1])):
         if field.fits(way) and field.is_everything(field.utility(way)):
@@ -62,7 +67,7 @@ def _whole(field: Field, tour: Tour) -> Tour | None:
     return None
 
 
-def _book(uploads: Uploads, visits: Visits) -> Visits:
+def _book(uploads: UploadModel, visits: Visits) -> Visits:
     """Leaves each stop once its last sensor falls silent."""
     booked = []
     for site, dwell_s in visits:
@@ -72,15 +77,15 @@ def _book(uploads: Uploads, visits: Visits) -> Visits:
     return booked
 
 
-def _visits(field: Field, tour: Tour) -> Visits:
+def _visits(field: CollectionInstance, tour: CandidateTour) -> Visits:
     return list(zip(field.sites[tour.route].tolist(), tour.dwells_s.tolist(), strict=True))
 
 
-def _tour(field: Field, visits: Visits) -> Tour:
+def _tour(field: CollectionInstance, visits: Visits) -> CandidateTour:
     """A site that is visited twice gets both dwell times at its first stop."""
     rows = {site: row for row, site in enumerate(field.sites.tolist())}
     dwells_s: dict[int, float] = {}
     for site, dwell_s in visits:
         if site in rows:
             dwells_s[rows[site]] = dwells_s.get(rows[site], 0.0) + dwell_s
-    return Tour(np.array(list(dwells_s), dtype=int), np.array(list(dwells_s.values())))
+    return CandidateTour(np.array(list(dwells_s), dtype=int), np.array(list(dwells_s.values())))

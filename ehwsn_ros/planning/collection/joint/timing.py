@@ -8,7 +8,12 @@ from scipy.sparse import csr_array
 
 from ehwsn_ros.model.arrays import Array
 from ehwsn_ros.planning.collection.joint.dwell import share_out
-from ehwsn_ros.planning.collection.joint.instance import ROUNDING, Field, Tour, only
+from ehwsn_ros.planning.collection.joint.instance import (
+    ROUNDING,
+    CandidateTour,
+    CollectionInstance,
+    only,
+)
 from ehwsn_ros.planning.collection.joint.order import savings_s
 
 ROUGH, FINE = 1e-3, 1e-7  # tolerances, as shares of the utility
@@ -16,7 +21,7 @@ _DENSE_CELLS = 200_000
 
 
 class Scored(NamedTuple):
-    tour: Tour
+    tour: CandidateTour
     utility: float
     price: float  # the utility of one more second of dwell
     duration_s: float
@@ -32,8 +37,8 @@ def better(scored: Scored, other: Scored | None) -> Scored:
 
 
 def timed(
-    field: Field,
-    tour: Tour,
+    field: CollectionInstance,
+    tour: CandidateTour,
     free: Array | None = None,
     to_beat: float = -math.inf,
     tolerance: float = ROUGH,
@@ -50,7 +55,7 @@ def timed(
     guess_s = tour.dwells_s[free] + ROUNDING
     dwells_s = tour.dwells_s.copy()
     dwells_s[free] = guess_s * min(room_s / guess_s.sum(), 1)
-    as_it_is = Tour(tour.route, dwells_s.copy())
+    as_it_is = CandidateTour(tour.route, dwells_s.copy())
 
     # A sensor on dear links is taken to run out where this mix of links would empty it.
     limit = np.ones(len(field.worth))
@@ -76,14 +81,14 @@ def timed(
     if solved is None:
         return None
     dwells_s[free], price = solved
-    tour = Tour(tour.route, dwells_s)
+    tour = CandidateTour(tour.route, dwells_s)
     scored = _scored(field, tour, price)
     if field.order_matters:
         return better(scored, _scored(field, as_it_is, price))
     return scored
 
 
-def pruned(field: Field, scored: Scored) -> Scored:
+def pruned(field: CollectionInstance, scored: Scored) -> Scored:
     """Drops stops for as long as the others make better use of their time."""
     while len(scored.tour.route) > 1:
         tour = scored.tour
@@ -98,14 +103,14 @@ def pruned(field: Field, scored: Scored) -> Scored:
             break
         route, dwells_s = only(tour, np.arange(len(net)) != net.argmin())
         room_s = min(field.room_s(route), dwells_s.sum() + freed_s[net.argmin()])
-        tour = Tour(route, dwells_s * (room_s / dwells_s.sum()))
+        tour = CandidateTour(route, dwells_s * (room_s / dwells_s.sum()))
         if room_s <= 0 or better(scored, trial := _scored(field, tour, scored.price)) is scored:
             break
         scored = trial
     return scored
 
 
-def _scored(field: Field, tour: Tour, price: float) -> Scored:
+def _scored(field: CollectionInstance, tour: CandidateTour, price: float) -> Scored:
     return Scored(tour, field.utility(tour), price, field.duration_s(tour))
 
 
