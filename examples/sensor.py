@@ -15,23 +15,39 @@ import zlib
 
 import serial
 
-STATUS, READING, ECHO, ACK, DOWNLINK = 0x01, 0x02, 0x03, 0x81, 0x82
-REPORT, COLLECT, SCHEDULE, CLOCK = 1, 2, 3, 4
+STATUS = 0x01
+READING = 0x02
+ECHO = 0x03
+ACK = 0x81
+DOWNLINK = 0x82
+REPORT = 1
+COLLECT = 2
+SCHEDULE = 3
+CLOCK = 4
 PERCENT = 1
 DRIVE_BY = 2  # the scheduler whose mode 0 means "do not send in this slot"
-WINDOW, RETRY_S, BUFFER = 16, 0.5, 512
+WINDOW = 16
+RETRY_S = 0.5
+BUFFER = 512
 
 
 class Sensor:
     """Keeps each reading until it is acknowledged. `now_s` is any clock that does not jump."""
 
     def __init__(self, name):
-        self.name, self.boot = name.encode(), random.SystemRandom().getrandbits(32)
-        self.percent, self.harvested_j = 100.0, 0
-        self.held, self.sequence, self.dropped = {}, 0, 0
+        self.name = name.encode()
+        self.boot = random.SystemRandom().getrandbits(32)
+        self.percent = 100.0
+        self.harvested_j = 0
+        self.held = {}
+        self.sequence = 0
+        self.dropped = 0
         self.schedules = {}
-        self._sent_s, self._rest, self._out = {}, b"", b""
-        self._listener_until_s, self._unix_offset_s = -math.inf, 0.0
+        self._sent_s = {}
+        self._rest = b""
+        self._out = b""
+        self._listener_until_s = -math.inf
+        self._unix_offset_s = 0.0
 
     def sample(self, now_s, value, data=b""):
         if len(self.held) >= BUFFER:
@@ -53,7 +69,8 @@ class Sensor:
                     taken_s, value, data = self.held[sequence]
                     head = struct.pack(">IIIf", self.boot, sequence, round(now_s - taken_s), value)
                     self._send(READING, head + data)
-        out, self._out = self._out, b""
+        out = self._out
+        self._out = b""
         return out
 
     def mode(self, scheduler, now_s):
@@ -65,7 +82,9 @@ class Sensor:
     def _hear(self, now_s, frame):
         if len(frame) < 7 or zlib.crc32(frame[:-4]) != int.from_bytes(frame[-4:], "big"):
             return
-        kind, name, body = frame[0], frame[2 : 2 + frame[1]], frame[2 + frame[1] : -4]
+        kind = frame[0]
+        name = frame[2 : 2 + frame[1]]
+        body = frame[2 + frame[1] : -4]
         if kind == ACK and name == self.name:
             boot, sequence = struct.unpack(">II", body)
             if boot == self.boot and sequence in self.held:
@@ -110,7 +129,8 @@ class Sensor:
 
 
 def main(port, name, period_s=10):
-    sensor, sample_s = Sensor(name), time.monotonic()
+    sensor = Sensor(name)
+    sample_s = time.monotonic()
     with serial.Serial(port, 115200, timeout=0.05) as radio:
         while True:
             if (now_s := time.monotonic()) >= sample_s:

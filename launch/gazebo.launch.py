@@ -40,10 +40,13 @@ def lingering(name, command, environment):
 
 def start(context):
     given = Arguments(context)
-    scenario, speed, attach = given.scenario, given.number("speed"), given.flag("attach")
+    scenario = given.scenario
+    speed = given.number("speed")
+    attach = given.flag("attach")
     if not (attach or shutil.which("gz")):
         raise InputError(f"Gazebo's `gz` command is not installed; {INSTALL}")
-    bridge, world = find_bridge(), world_sdf(scenario, speed)
+    bridge = find_bridge()
+    world = world_sdf(scenario, speed)
     ros = {} if given.flag("network") else LOOPBACK
     nodes = given.nodes("gazebo", ros, sim_time=True, speed=speed)
 
@@ -51,7 +54,8 @@ def start(context):
     private = {"GZ_IP": "127.0.0.1", "GZ_PARTITION": f"ehwsn_{os.getpid()}"}
     gz = {} if attach else {key: os.environ.get(key, value) for key, value in private.items()}
     folder = tempfile.TemporaryDirectory(prefix="ehwsn_")
-    world_file, config_file = Path(folder.name, "world.sdf"), Path(folder.name, "bridge.yaml")
+    world_file = Path(folder.name, "world.sdf")
+    config_file = Path(folder.name, "bridge.yaml")
     world_file.write_text(world, encoding="utf-8")
     config_file.write_text(yaml.safe_dump(bridge_entries(scenario)), encoding="utf-8")
 

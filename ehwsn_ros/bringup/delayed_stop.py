@@ -13,7 +13,8 @@ from contextlib import suppress
 
 from ehwsn_ros.ros.runtime.signals import caught_signals, ending_with_us
 
-_LINGER_S, _PATIENCE_S = 2.0, 2.5
+_LINGER_S = 2.0
+_PATIENCE_S = 2.5
 
 
 def main(command: list[str]) -> int:

@@ -72,7 +72,8 @@ class Arguments:
     def nodes(self, rover: str, environment: dict[str, str], **clock: Any) -> list[Node]:
         """Prepares the run folder. When the mission ends, so does the launch."""
         mission = MissionSetup(self.scenario, self._out, rover, self.text("part"))
-        node_table, lifetimes = mission.node_table(**clock), RestartPolicy(mission)
+        node_table = mission.node_table(**clock)
+        lifetimes = RestartPolicy(mission)
         prepare(mission, overwrite=self.flag("overwrite"), resume=self.flag("resume"))
 
         def node(name: str) -> Node:

@@ -60,7 +60,8 @@ class MissionSetup:
         return self.rover == "builtin" and not (self.part or "gateway" in self.scenario.document)
 
     def node_table(self, *, speed: float = 1.0, sim_time: bool = False) -> NodeTable:
-        out, scenario = self.out.expanduser().absolute(), self.scenario
+        out = self.out.expanduser().absolute()
+        scenario = self.scenario
         plain = {"scenario": str(out / SCENARIO)}
         sim_time &= self.rover != "builtin"
         shared = {**plain, "out": str(out), "lockstep": self.lockstep, "use_sim_time": sim_time}

@@ -21,7 +21,8 @@ _LAST_NODES_S = 30.0  # for those of a killed mission to end
 
 def prepare(mission: MissionSetup, *, overwrite: bool, resume: bool) -> int:
     """Makes the run, or checks the one that is there. Close the descriptor when the nodes end."""
-    folder, setup = mission.out, {"rover": mission.rover, "part": mission.part}
+    folder = mission.out
+    setup = {"rover": mission.rover, "part": mission.part}
     if overwrite and resume:
         raise InputError("a run can be resumed or overwritten, but not both")
     if resume:
@@ -55,7 +56,8 @@ class RestartPolicy:
         self._ended_s: dict[str, list[float]] = defaultdict(list)
 
     def on_end(self, name: str, code: int) -> Verdict:
-        now_s, ended_s = time.monotonic(), self._ended_s[name]
+        now_s = time.monotonic()
+        ended_s = self._ended_s[name]
         ended_s[:] = [*ended_s, now_s] if ended_s and now_s < ended_s[-1] + _A_WHILE_S else [now_s]
         told = name.endswith("controller") and code in (0, -signal.SIGALRM)  # DDS hung at the end
         if code == BAD_INPUT:

@@ -20,7 +20,8 @@ from ehwsn_ros.model.errors import InputError
 from ehwsn_ros.ros.runtime.signals import ending_with_us
 
 _FREE_DOMAINS = range(40, 101)  # above 101, DDS's ports run into Linux's ephemeral ones
-_PATIENCE_S, _REPORT_PATIENCE_S = 5.0, 600.0
+_PATIENCE_S = 5.0
+_REPORT_PATIENCE_S = 600.0
 
 
 def require_ros() -> None:
@@ -61,7 +62,8 @@ class NodeProcesses:
     """A context manager. If this process is killed outright, the kernel ends the nodes."""
 
     def __init__(self, node_table: NodeTable, namespace: str, environment: dict[str, str]) -> None:
-        self._node_table, self._namespace = node_table, namespace
+        self._node_table = node_table
+        self._namespace = namespace
         self._environment = {**os.environ, **ONE_THREAD, **environment}
         self._processes: dict[str, subprocess.Popen[bytes]] = {}
 

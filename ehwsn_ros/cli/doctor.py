@@ -26,7 +26,8 @@ def doctor(
     require_ros()
     from ehwsn_ros.ros.rover.doctor import FAULT, examine
 
-    findings, root = [], check_namespace(namespace)
+    findings = []
+    root = check_namespace(namespace)
     for one in scenario.rovers:
         found = examine(
             scenario.for_rover(one),

@@ -32,7 +32,8 @@ from ehwsn_ros.model.errors import InputError
 from ehwsn_ros.report.page import write_report
 from ehwsn_ros.ros.runtime.signals import caught_signals
 
-_WATCH_EVERY_S, _SHOW_EVERY_S = 0.05, 1.0
+_WATCH_EVERY_S = 0.05
+_SHOW_EVERY_S = 1.0
 
 
 def mission(
@@ -67,7 +68,8 @@ def mission(
         scenario = scenario_to_resume(out, path, seed, duration)
     else:
         scenario = load_scenario(path, seed=seed, duration_s=duration)
-    job, namespace = MissionSetup(scenario, out, rover.value, part), check_namespace(namespace)
+    job = MissionSetup(scenario, out, rover.value, part)
+    namespace = check_namespace(namespace)
     require_ros()
     if resume and is_finished(out):
         print(f"The run in {out} has already finished.", file=sys.stderr)
@@ -99,7 +101,9 @@ def _summary(folder: Path) -> dict[str, Any]:
 
 def _supervise(nodes: NodeProcesses, job: MissionSetup) -> int:
     """Until the mission ends, or a signal comes. Returns our exit code."""
-    signals, lifetimes, shown_s = caught_signals(), RestartPolicy(job), 0.0
+    signals = caught_signals()
+    lifetimes = RestartPolicy(job)
+    shown_s = 0.0
     with nodes, progress(job.scenario.duration_s) as show:
         while not signals:
             for name, code in nodes.reap().items():

@@ -41,7 +41,8 @@ def reproduce(
     """Repeat a paper's experiment, and print our figures beside the published ones."""
     if name is not None and name not in EXPERIMENTS:
         raise InputError(f"no experiment is called {name!r}; use {', '.join(EXPERIMENTS)}")
-    given, found = {}, {}
+    given = {}
+    found = {}
     if weather is not None:
         from ehwsn_ros.io.weather import read_weather
 

@@ -35,11 +35,13 @@ def simulate(
     scenario = load_scenario(path, seed=seed, duration_s=duration)
     from ehwsn_ros.simulation.simulator import Simulation  # SciPy is slow to load
 
-    simulation, signals = Simulation(scenario), caught_signals()
+    simulation = Simulation(scenario)
+    signals = caught_signals()
     claim(out, overwrite=overwrite)  # until this process ends
     run_db.create(out, scenario, engine="simulate")
     print_notes(scenario)
-    recorder, saved_s = Recorder(out, scenario, durable=False), time.monotonic()
+    recorder = Recorder(out, scenario, durable=False)
+    saved_s = time.monotonic()
     with progress(scenario.duration_s) as show:
         for message in simulation:
             recorder.record(message)

@@ -72,7 +72,8 @@ def check(path: ScenarioPath = None, as_json: AsJson = False) -> None:
 
 
 def _as_read(scenario: Scenario, budget_s: float, unreachable: dict[str, str]) -> dict[str, Any]:
-    sensors, listed = scenario.sensors, []
+    sensors = scenario.sensors
+    listed = []
     for row, (x, y) in enumerate(sensors.positions_m.tolist()):
         hardware = {key: getattr(sensors, key)[row].item() for key in hardware_keys()}
         reachable = sensors.ids[row] not in unreachable

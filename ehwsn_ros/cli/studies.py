@@ -58,7 +58,8 @@ def compare(
     names = list(dict.fromkeys(name.strip() for name in chosen))
     if not all(size.strip().isdecimal() and int(size) <= 100 for size in rovers.split(",")):
         raise InputError(f"--rovers is {rovers!r}; give sizes from 0 to 100, such as 1,2,4")
-    fleets, dark_share = [int(size) for size in rovers.split(",")], number("--alive", alive)
+    fleets = [int(size) for size in rovers.split(",")]
+    dark_share = number("--alive", alive)
     planned = study.trials(names, fleets, range(scenario.seed, scenario.seed + seeds))
     for name in names:  # so that a bad one fails now, and not an hour in
         scenario_from(study.variant(document, study.Trial(name, max(*fleets, 1), planned[-1].seed)))

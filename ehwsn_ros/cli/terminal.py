@@ -28,7 +28,8 @@ def progress(
     with Progress(
         *columns, console=console, transient=True, disable=not console.is_terminal
     ) as bar:
-        task, printed_s = bar.add_task("starting", total=total), time.monotonic()
+        task = bar.add_task("starting", total=total)
+        printed_s = time.monotonic()
 
         def show(done: float) -> None:
             nonlocal printed_s
@@ -63,7 +64,8 @@ def print_summary(summary: dict[str, Any], folder: Path) -> None:
     for text in summary["unreachable"]:
         print(f"warning: {text}", file=sys.stderr)
     state = "" if summary["state"] == "finished" else f" ({summary['state']})"
-    alone, more = summary["without_rover"], ""
+    alone = summary["without_rover"]
+    more = ""
     for name, score in summary["schedulers"].items():
         more += f"  {name:<10} {score['measure']} {score['mean']:.4g}\n"
     if skipped := summary["skipped"]:

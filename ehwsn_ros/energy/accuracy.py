@@ -58,7 +58,9 @@ def backtest(
         ]
     )
     real = record[starts[:, None] + np.arange(slots_per_day)]
-    miss, mean, bright = forecast - real, np.nanmean(real), _DAYLIGHT * np.nanmax(record)
+    miss = forecast - real
+    mean = np.nanmean(real)
+    bright = _DAYLIGHT * np.nanmax(record)
 
     def relative(to: Array) -> float:
         lit = to[:, 0] > bright

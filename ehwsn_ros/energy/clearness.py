@@ -14,25 +14,41 @@ from scipy.ndimage import grey_closing, uniform_filter1d
 from ehwsn_ros.energy.history import RECENT_DAYS, HarvestHistory
 from ehwsn_ros.model.arrays import Array
 
-_CLEAR_DAYS, _BRIGHTEST = 18, 3  # a clear slot is the mean of the brightest few of these days
-_FIT_DAYS, _FIT_SLOTS = RECENT_DAYS - _CLEAR_DAYS, 50_000  # the regression stops at either
-_FEW_DAYS, _CLOUD_H = 7, 4.0  # in so short a history, a dip this narrow is cloud and not shade
+_CLEAR_DAYS = 18
+_BRIGHTEST = 3  # a clear slot is the mean of the brightest few of these days
+_FIT_DAYS = RECENT_DAYS - _CLEAR_DAYS
+_FIT_SLOTS = 50_000  # the regression stops at either
+_FEW_DAYS = 7
+_CLOUD_H = 4.0  # in so short a history, a dip this narrow is cloud and not shade
 _FLICKER_H = 0.4
 _TWILIGHT = 0.06  # of the clear day's mean: a dimmer slot says little about the sky
-_MOST_CLEARNESS, _MOST_UNREST, _MOST_OVER_USUAL = 1.5, 0.3, 3.0
+_MOST_CLEARNESS = 1.5
+_MOST_UNREST = 0.3
+_MOST_OVER_USUAL = 3.0
 _TINY = 1e-12
 
 # Memories, as time constants: of the averages that look back, then of the sky as it fades ahead.
-_USUAL_DAYS, _DRIFT_DAYS, _RECENT_H, _UNREST_H, _SPELL_H, _TODAY_H = 9.0, 4.0, 1.5, 2.0, 4.0, 8.0
-_SKY_LASTS_H, _SPELL_LASTS_H, _SPELL_SHARE = 6.0, 30.0, 0.45
-_MEDIAN_DAYS, _MEDIAN_SHARE = 14, 0.3
+_USUAL_DAYS = 9.0
+_DRIFT_DAYS = 4.0
+_RECENT_H = 1.5
+_UNREST_H = 2.0
+_SPELL_H = 4.0
+_TODAY_H = 8.0
+_SKY_LASTS_H = 6.0
+_SPELL_LASTS_H = 30.0
+_SPELL_SHARE = 0.45
+_MEDIAN_DAYS = 14
+_MEDIAN_SHARE = 0.3
 
 # The corrections' weights before any fitting, for three slot lengths. The fit is in mean slots.
 _STOCK_SLOT_H = (0.5, 2.0, 24.0)
 _STOCK_WEIGHTS = np.array(
     [[0.25, 0, 0.6, 0.1, 1.2, 0], [0.05, 0.05, 0.55, 0.3, 1.4, 0], [0, 0.7, 0, 0, 0, 0]]
 )
-_RIDGE, _HUBER, _REWEIGHTINGS, _WARM_UP_DAYS = 60.0, 0.15, 3, 3
+_RIDGE = 60.0
+_HUBER = 0.15
+_REWEIGHTINGS = 3
+_WARM_UP_DAYS = 3
 
 
 class _Past(NamedTuple):
@@ -109,9 +125,12 @@ def _faded(values: Array, memory: float) -> Array:
 
 def _candidates(past: _Past) -> tuple[Array, Array]:
     """After each slot, a first guess at the next one, and six corrections to that guess."""
-    harvest, count, slots = past.harvest, len(past.harvest), past.slots_per_day
+    harvest = past.harvest
+    count = len(past.harvest)
+    slots = past.slots_per_day
     clear = past.clear[:count]
-    next_clear, next_usual = past.clear[1 : count + 1], past.usual[1 : count + 1]
+    next_clear = past.clear[1 : count + 1]
+    next_usual = past.usual[1 : count + 1]
     twilight = _TWILIGHT * np.repeat(clear.reshape(-1, slots).mean(axis=1), slots) + _TINY
     today = np.minimum(past.ratio(clear, _TODAY_H), _MOST_CLEARNESS)
 
@@ -162,7 +181,8 @@ def _doubt(days: Array) -> float:
 
 def _relaxed(next_slot: float, past: _Past, days: Array, horizon_slots: int) -> Array:
     """The whole forecast: the present sky lasts for hours, and a dull spell for about a day."""
-    clear, usual = past.clear[len(past.harvest) :], past.usual[len(past.harvest) :]
+    clear = past.clear[len(past.harvest) :]
+    usual = past.usual[len(past.harvest) :]
     ordinary = usual + _MEDIAN_SHARE * (np.median(days[-_MEDIAN_DAYS:], axis=0) - usual)
     lead_h = np.arange(horizon_slots) * 24 / past.slots_per_day
     spell = _SPELL_SHARE * (min(past.ratio(past.usual, _SPELL_H)[-1], 2) - 1)

@@ -25,7 +25,8 @@ __all__ = [
     "forecast_harvest",
 ]
 
-MAX_SLOTS, MAX_SLOTS_PER_DAY = 1_000_000, 86_400
+MAX_SLOTS = 1_000_000
+MAX_SLOTS_PER_DAY = 86_400
 DEFAULT_METHOD = "clearness"
 METHODS: dict[str, Callable[[HarvestHistory, int], Array]] = {
     "clearness": clearness,
@@ -70,7 +71,8 @@ def forecast(problem: ForecastProblem) -> Forecast:
     slots = _count("slots_per_day", problem.slots_per_day, MAX_SLOTS_PER_DAY)
     horizon = _count("horizon_slots", problem.horizon_slots, MAX_SLOTS)
     weight = _between("weight", problem.weight, 0, 1)
-    past_j, season = _past_j(problem.history_j, slots), _season(problem)
+    past_j = _past_j(problem.history_j, slots)
+    season = _season(problem)
 
     # The methods work on values near 1. Scaling by a power of two loses no digit.
     exponent = np.frexp(np.nanmax(past_j))[1]

@@ -7,7 +7,8 @@ from ehwsn_ros.model.arrays import Array
 
 _MONTH_DAYS = 30
 _MONTH_OF_DAY = np.repeat(np.arange(12), [31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])
-_ALPHA = _BETA = 0.5  # La Porta et al. give only their range, 0 to 1
+_ALPHA = 0.5
+_BETA = 0.5  # La Porta et al. give only their range, 0 to 1
 # Values of tan(latitude) tan(declination), from a two-hour day to one with no night.
 _TILTS = np.append(np.linspace(-0.96, 1, 50), [1.5, 3, 1e6])
 
@@ -23,7 +24,8 @@ def monthly(history: HarvestHistory, horizon_slots: int) -> Array:
 
 def solar_geometry(history: HarvestHistory, horizon_slots: int) -> Array:
     """The month's mean day, shared out by the cosine of the sun's zenith angle."""
-    season, day = history.season, history.days[-_MONTH_DAYS:].mean(axis=0)
+    season = history.season
+    day = history.days[-_MONTH_DAYS:].mean(axis=0)
     edges = _edges_days(history, day, horizon_slots)
     dates = np.arange(np.floor(edges[0]), np.floor(edges[-1]) + 1)
     if season.day_of_year is None:
@@ -34,7 +36,8 @@ def solar_geometry(history: HarvestHistory, horizon_slots: int) -> Array:
     else:
         declination = np.radians(23.45) * np.sin(2 * np.pi * (284 + dates + 1) / 365)
         tilts = np.clip(np.tan(np.radians(season.latitude)) * np.tan(declination), -0.999, 1e6)
-    totals, date = _totals(season, day, dates), (edges // 1 - dates[0]).astype(int)
+    totals = _totals(season, day, dates)
+    date = (edges // 1 - dates[0]).astype(int)
     so_far = np.append(0, totals.cumsum())[date] + totals[date] * _share_by(edges % 1, tilts[date])
     return np.maximum(np.diff(so_far), 0)
 
@@ -50,7 +53,8 @@ def long_term_factor(season: Season) -> float:
 
 def _edges_days(history: HarvestHistory, day: Array, slots: int) -> Array:
     """The edges of the slots to come, in solar days since the year began."""
-    season, count = history.season, len(day)
+    season = history.season
+    count = len(day)
     if season.solar_hour is None:
         noon = np.angle(day @ np.exp(2j * np.pi * (np.arange(count) + 0.5) / count)) / (2 * np.pi)
         time_of_day = (0.5 - noon + history.silent_slots / count) % 1

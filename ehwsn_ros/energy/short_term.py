@@ -11,14 +11,21 @@ from ehwsn_ros.model.arrays import Array
 
 _DIM = 0.05  # of the day's peak: a ratio to less than this is noise, and counts as 1
 _VEWMA_MOST = 1.5
-_WCMA_DAYS, _WCMA_SLOTS, _WCMA_HOURLY_ALPHA = 20, 2, 0.05
-_POOL_DAYS, _MATCHED_SLOTS, _PROFILES, _FADE_SLOTS, _PRO_HOURLY_ALPHA = 30, 2, 5, 5, 0.1
+_WCMA_DAYS = 20
+_WCMA_SLOTS = 2
+_WCMA_HOURLY_ALPHA = 0.05
+_POOL_DAYS = 30
+_MATCHED_SLOTS = 2
+_PROFILES = 5
+_FADE_SLOTS = 5
+_PRO_HOURLY_ALPHA = 0.1
 
 
 def ewma(days: Array, weight: float) -> Array:
     """Each slot's moving average over the days before (Ren, eq. 2.1). Gaps leave it unchanged."""
     known = ~np.isnan(days)
-    place, count = known.cumsum(axis=0), known.sum(axis=0)
+    place = known.cumsum(axis=0)
+    count = known.sum(axis=0)
     shares = float(weight) ** (count - place) * np.where(place == 1, 1, 1 - weight)
     return np.where(count > 0, np.nansum(shares * days, axis=0), np.nan)
 
@@ -39,7 +46,8 @@ def vewma(history: HarvestHistory, horizon_slots: int) -> Array:
 def wcma(history: HarvestHistory, horizon_slots: int) -> Array:
     """The mean of past days, times how the last slots compare with theirs (Recas Piorno et al.)."""
     days = history.days
-    day, gap = days[-_WCMA_DAYS:].mean(axis=0), 1.0
+    day = days[-_WCMA_DAYS:].mean(axis=0)
+    gap = 1.0
     if len(days) > 1:
         before = days[-_WCMA_DAYS - 1 : -1, -_WCMA_SLOTS:].mean(axis=0)
         ratios = _ratios(days[-1, -_WCMA_SLOTS:], before, day.max())

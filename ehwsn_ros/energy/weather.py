@@ -8,8 +8,10 @@ from ehwsn_ros.model.scenario import Climate
 
 STEP_S = 60
 _STEPS_PER_DAY = 86_400 // STEP_S
-_DAY_MEMORY, _DAY_SPREAD = 0.6, 1.1  # dull spells last a few days
-_CLOUD_STEPS, _CLOUD_SPREAD = 20, 0.7  # clouds pass in tens of minutes
+_DAY_MEMORY = 0.6
+_DAY_SPREAD = 1.1  # dull spells last a few days
+_CLOUD_STEPS = 20
+_CLOUD_SPREAD = 0.7  # clouds pass in tens of minutes
 
 
 def clear_sky_wm2(latitude: float, day: Array, solar_hour: Array) -> Array:

@@ -37,7 +37,8 @@ def first_problem(scenario: Scenario, kind: str) -> Any:
 
 def _forecast_problem(scenario: Scenario) -> ForecastProblem:
     """The whole field's harvest by the hour, over the days before the start."""
-    climate, sensors = scenario.climate, scenario.sensors
+    climate = scenario.climate
+    sensors = scenario.sensors
     earlier = replace(climate, start_day=(climate.start_day - 1 - _HISTORY_DAYS) % 365 + 1)
     if sun := climate.sunshine:
         earlier = replace(

@@ -44,7 +44,8 @@ def trials(policies: Sequence[str], fleets: Sequence[int], seeds: Sequence[int])
 
 def variant(document: dict[str, Any], trial: Trial) -> dict[str, Any]:
     """A listed fleet is cut short, or filled up with the scenario's plain `rover`."""
-    document, count = copy.deepcopy(document), max(trial.rovers, 1)
+    document = copy.deepcopy(document)
+    count = max(trial.rovers, 1)
     listed = document["rovers"] if isinstance(document.get("rovers"), list) else []
     if trial.rovers:
         document["tours"]["charging_policy"] = trial.policy

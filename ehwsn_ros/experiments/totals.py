@@ -34,8 +34,12 @@ def totals_without_rover(scenario: Scenario) -> Totals:
 
 def simulate_totals(scenario: Scenario) -> Totals:
     names = [rover.name for rover in scenario.rovers]
-    carried, driven_m = dict.fromkeys(names, 0), dict.fromkeys(names, 0.0)
-    delivered = charges = tours = late = 0
+    carried = dict.fromkeys(names, 0)
+    driven_m = dict.fromkeys(names, 0.0)
+    delivered = 0
+    charges = 0
+    tours = 0
+    late = 0
     for message in Simulation(scenario):
         if isinstance(message, m.SensorStates):
             states = message
@@ -44,11 +48,13 @@ def simulate_totals(scenario: Scenario) -> Totals:
         elif isinstance(message, m.Readings):
             carried[message.rover] += message.size_bytes
         elif isinstance(message, m.Delivery):
-            delivered, carried[message.rover] = delivered + carried[message.rover], 0
+            delivered = delivered + carried[message.rover]
+            carried[message.rover] = 0
         elif isinstance(message, m.ChargeReport):
             charges += 1
         elif isinstance(message, m.TourRecord) and message.end_s is not None:
-            tours, late = tours + 1, late + (message.end_s > message.deadline_s)
+            tours = tours + 1
+            late = late + (message.end_s > message.deadline_s)
     return _of_field(states)._replace(
         bytes_delivered=delivered,
         charges=charges,

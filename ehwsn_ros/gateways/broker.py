@@ -9,7 +9,8 @@ from urllib.parse import urlsplit
 
 from ehwsn_ros.model.errors import InputError
 
-USERNAME_VARIABLE, PASSWORD_VARIABLE = "EHWSN_MQTT_USERNAME", "EHWSN_MQTT_PASSWORD"
+USERNAME_VARIABLE = "EHWSN_MQTT_USERNAME"
+PASSWORD_VARIABLE = "EHWSN_MQTT_PASSWORD"
 _TLS_KEYS = ("ca_file", "certificate_file", "key_file")
 _PORTS = {"mqtt": 1883, "mqtts": 8883}
 _MAX_CREDENTIAL_BYTES = 65_535  # MQTT's own limit

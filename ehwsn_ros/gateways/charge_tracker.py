@@ -21,13 +21,15 @@ class ChargeTracker:
     """Until a sensor next reports, its level is the last one plus what the charger should give."""
 
     def __init__(self, scenario: Scenario, ledger: FieldState) -> None:
-        self._sensors, self._ledger = scenario.sensors, ledger
+        self._sensors = scenario.sensors
+        self._ledger = ledger
         self._rovers = {rover.name: rover for rover in scenario.rovers}
         self._visits: dict[str, _Visit] = {}
         self._reports: list[ChargeReport] = []
 
     def hear(self, message: ChargerCommand | RoverState, now_s: float) -> None:
-        rover, time_s = message.rover, message.time_s
+        rover = message.rover
+        time_s = message.time_s
         visit = self._visits.get(rover)
         if rover not in self._rovers or (visit and time_s < visit.seen_s):
             return
@@ -39,7 +41,8 @@ class ChargeTracker:
             return
         row = self._sensors.rows.get(message.sensor_id)
         if visit:
-            visit.seen_s, visit.give_up_s = time_s, max(visit.give_up_s, now_s + _SILENCE_S)
+            visit.seen_s = time_s
+            visit.give_up_s = max(visit.give_up_s, now_s + _SILENCE_S)
             if row != visit.row:
                 self._end(rover)
         # A gateway that starts again is sent the last few commands again.
@@ -52,7 +55,8 @@ class ChargeTracker:
         for rover in [name for name, visit in self._visits.items() if now_s > visit.give_up_s]:
             self._end(rover)
         self._ledger.charging = {visit.row for visit in self._visits.values()}
-        reports, self._reports = self._reports, []
+        reports = self._reports
+        self._reports = []
         return reports
 
     def latest(self) -> list[ChargeReport]:
@@ -61,17 +65,22 @@ class ChargeTracker:
         return [ChargeReport(a.charged_s, name, *a.charge) for name, a in accounts if a.charge]
 
     def _end(self, rover: str) -> None:
-        visit, sensors = self._visits.pop(rover), self._sensors
-        row, end_s, duration_s = visit.row, visit.seen_s, visit.seen_s - visit.since_s
+        visit = self._visits.pop(rover)
+        sensors = self._sensors
+        row = visit.row
+        end_s = visit.seen_s
+        duration_s = visit.seen_s - visit.since_s
         if duration_s <= 0:
             return
-        account, power_w = self._ledger.accounts[row], self._rovers[rover].charger.delivered_w
+        account = self._ledger.accounts[row]
+        power_w = self._rovers[rover].charger.delivered_w
         reported_s = min(account.share_s, account.heard_s)
         unreported_s = min(max(end_s - reported_s, 0), duration_s)
         gain = power_w * unreported_s * sensors.store_efficiency[row] / sensors.capacity_j[row]
         account.share = min(account.share + float(gain), 1.0)  # NaN stays, as it comes first
         account.share_s = max(account.share_s, end_s)
-        account.asking, account.charged_s = False, end_s
+        account.asking = False
+        account.charged_s = end_s
         account.charge = (rover, duration_s, power_w * duration_s, self._ledger.level_j(row))
         self._ledger.changed(row)
         self._reports.append(ChargeReport(end_s, sensors.ids[row], *account.charge))

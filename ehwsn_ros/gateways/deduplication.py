@@ -15,7 +15,8 @@ class Sighting:
     def __init__(
         self, database: sqlite3.Connection, sensor: str, uplink: Uplink, reading: Reading
     ) -> None:
-        self._database, self._key = database, (sensor, uplink.join, reading.sequence)
+        self._database = database
+        self._key = (sensor, uplink.join, reading.sequence)
         self._digest = hashlib.blake2b(reading.content, digest_size=8).digest()
         self._time_s = None if uplink.counts_once else uplink.time_s
         query = f"SELECT resets, digest, time_s {_SENSOR} AND sequence = ?"

@@ -23,7 +23,8 @@ from ehwsn_ros.model.site import Point
 
 _BEACON_S = 1.0
 _CALL_AGAIN_S = 600.0
-_SWEEP_S, _STEP_ROWS = 60.0, 100
+_SWEEP_S = 60.0
+_STEP_ROWS = 100
 _MAX_SCHEDULERS = 16
 
 
@@ -34,13 +35,18 @@ class DownlinkQueue:
     """
 
     def __init__(self, scenario: Scenario, link: Link, ledger: FieldState, carrier: str) -> None:
-        self._scenario, self._link, self._ledger, self._carrier = scenario, link, ledger, carrier
+        self._scenario = scenario
+        self._link = link
+        self._ledger = ledger
+        self._carrier = carrier
         self._enabled = scenario.document["gateway"]["downlinks"]
         self._schedules: dict[str, SensorSchedules] = {}
         self._known: dict[tuple[int, str], Schedule] = {}  # what each sensor has of each scheduler
         self._joins: dict[int, str] = {}
         self._to_review: deque[int] = deque()
-        self._sweep_s = self._beacon_s = self._collect_until_s = 0.0
+        self._sweep_s = 0.0
+        self._beacon_s = 0.0
+        self._collect_until_s = 0.0
         self._places: dict[str, Point] = {}
         self._calls: dict[str, CollectionCommand] = {}  # that wait for their rover's place
         self._called_s = np.full(len(scenario.sensors), -math.inf)
@@ -48,7 +54,8 @@ class DownlinkQueue:
     def hear(self, message: SensorSchedules | CollectionCommand | RoverState) -> None:
         if isinstance(message, SensorSchedules):
             if message.scheduler in self._schedules or len(self._schedules) < _MAX_SCHEDULERS:
-                self._schedules[message.scheduler], self._sweep_s = message, 0.0
+                self._schedules[message.scheduler] = message
+                self._sweep_s = 0.0
         elif all(rover.name != message.rover for rover in self._scenario.rovers):
             return
         elif isinstance(message, RoverState):
@@ -56,7 +63,8 @@ class DownlinkQueue:
         elif not self._link.close_range:
             self._calls[message.rover] = message
         elif message.rover == self._carrier:
-            self._collect_until_s, self._beacon_s = message.until_s, 0.0
+            self._collect_until_s = message.until_s
+            self._beacon_s = 0.0
 
     def heard_from(self, row: int, uplink: Uplink, now_s: float) -> None:
         if uplink.join and self._joins.setdefault(row, uplink.join) != uplink.join:

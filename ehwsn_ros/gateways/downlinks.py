@@ -9,7 +9,10 @@ from ehwsn_ros.model.schedules import SensorSchedules
 
 MAX_BYTES = 51  # a LoRaWAN payload at EU868's slowest rate
 SCHEDULERS = ("other", "coverage", "slots", "missions", "speeds", "tasks")  # by their codes
-_REPORT, _COLLECT, _SCHEDULE, _CLOCK = 1, 2, 3, 4
+_REPORT = 1
+_COLLECT = 2
+_SCHEDULE = 3
+_CLOCK = 4
 _COLLECT_LAYOUT = struct.Struct(">BH")
 _CLOCK_LAYOUT = struct.Struct(">BIH")
 _SCHEDULE_HEAD = struct.Struct(">BBIHIBH")
@@ -81,7 +84,8 @@ def encode(downlink: Downlink) -> bytes:
         return _COLLECT_LAYOUT.pack(_COLLECT, min(downlink.duration_s, 0xFFFF))
     if isinstance(downlink, Clock):
         return _CLOCK_LAYOUT.pack(_CLOCK, *divmod(downlink.time_ms, 1000))
-    width, start = _width(max(downlink.modes)), divmod(downlink.start_ms, 1000)
+    width = _width(max(downlink.modes))
+    start = divmod(downlink.start_ms, 1000)
     code = SCHEDULERS.index(downlink.scheduler)
     head = _SCHEDULE_HEAD.pack(
         _SCHEDULE, code, *start, downlink.slot_ms, width, len(downlink.modes)

@@ -7,7 +7,8 @@ from collections.abc import Sequence
 
 from ehwsn_ros.model.messages import GatewayEvent
 
-_MAX_STRANGERS = _MAX_WAITING = 100
+_MAX_STRANGERS = 100
+_MAX_WAITING = 100
 _AGAIN_AFTER_S = 600.0
 _LISTED = 5
 

@@ -13,7 +13,8 @@ from ehwsn_ros.model.messages import ChargingRequest, SensorStates
 from ehwsn_ros.model.scenario import Scenario
 
 _WITHDRAW_MARGIN = 0.1  # of capacity, as in the simulated field
-_STALE_PERIODS, _LEAST_STALE_S = 3, 7200.0
+_STALE_PERIODS = 3
+_LEAST_STALE_S = 7200.0
 
 
 class FieldState:
@@ -22,8 +23,10 @@ class FieldState:
     def __init__(
         self, scenario: Scenario, database: sqlite3.Connection, now_s: float, *, close_range: bool
     ) -> None:
-        self._sensors = sensors = scenario.sensors
-        self._database, self._close_range = database, close_range
+        self._sensors = scenario.sensors
+        sensors = scenario.sensors
+        self._database = database
+        self._close_range = close_range
         self._room = sensors.buffer_bytes // sensors.reading_bytes
         period_s = np.maximum(sensors.sample_period_s, close_range * scenario.tours.collect_every_s)
         usual_s = np.maximum(_STALE_PERIODS * period_s, _LEAST_STALE_S)
@@ -48,7 +51,9 @@ class FieldState:
         (self._turning.add if self._turns(row) else self._turning.discard)(row)
 
     def save(self) -> None:
-        ids, rows, self._unsaved = self._sensors.ids, self._unsaved, set()
+        ids = self._sensors.ids
+        rows = self._unsaved
+        self._unsaved = set()
         if rows:
             accounts = ((ids[row], compact(vars(self.accounts[row]))) for row in rows)
             self._database.executemany("REPLACE INTO accounts VALUES (?, ?)", accounts)
@@ -61,17 +66,21 @@ class FieldState:
 
     def requests(self, now_s: float, *, again: bool) -> list[ChargingRequest]:
         """New ones and withdrawals. `again` adds the last word of all that have ever asked."""
-        rows, self._turning = self._turning - self.charging, self._turning & self.charging
+        rows = self._turning - self.charging
+        self._turning = self._turning & self.charging
         self._unsaved |= rows
         for account in map(self.accounts.__getitem__, rows):
-            account.asking, account.asked_s = not account.asking, max(now_s, account.charged_s)
+            account.asking = not account.asking
+            account.asked_s = max(now_s, account.charged_s)
         if again:
             rows = {row for row, account in enumerate(self.accounts) if account.asked_s > -math.inf}
         return [self._request(row) for row in sorted(rows)]
 
     def states(self, now_s: float) -> SensorStates:
-        sensors, column = self._sensors, self._column
-        held, oldest_s = column("held"), column("oldest_s")
+        sensors = self._sensors
+        column = self._column
+        held = column("held")
+        oldest_s = column("oldest_s")
         if self._close_range:
             since = np.maximum(now_s - column("held_s"), 0) // sensors.sample_period_s
             held = np.clip(held + since, 0, np.maximum(self._room, held))
@@ -101,13 +110,15 @@ class FieldState:
 
     def _turns(self, row: int) -> bool:
         """After a charge, only a level that the sensor has reported since makes it ask again."""
-        account, below = self.accounts[row], self._sensors.request_below[row]
+        account = self.accounts[row]
+        below = self._sensors.request_below[row]
         if account.asking:
             return bool(account.share >= min(below + _WITHDRAW_MARGIN, 1))
         return bool(account.share < below) and account.share_s > account.charged_s
 
     def _request(self, row: int) -> ChargingRequest:
-        account, name = self.accounts[row], self._sensors.ids[row]
+        account = self.accounts[row]
+        name = self._sensors.ids[row]
         return ChargingRequest(account.asked_s, name, self.level_j(row), not account.asking)
 
     def _column(self, name: str) -> Array:

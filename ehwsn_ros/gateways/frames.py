@@ -10,9 +10,15 @@ from ehwsn_ros.model.battery_gauge import BatteryReport
 
 MAX_FRAME_BYTES = 1024  # before escaping
 MAX_NAME_BYTES = 255
-_END, _ESC = b"\xc0", b"\xdb"  # SLIP, RFC 1055
-_ESCAPED_END, _ESCAPED_ESC = b"\xdb\xdc", b"\xdb\xdd"
-_STATUS, _READING, _ECHO, _ACK, _DOWNLINK = 0x01, 0x02, 0x03, 0x81, 0x82
+_END = b"\xc0"
+_ESC = b"\xdb"  # SLIP, RFC 1055
+_ESCAPED_END = b"\xdb\xdc"
+_ESCAPED_ESC = b"\xdb\xdd"
+_STATUS = 0x01
+_READING = 0x02
+_ECHO = 0x03
+_ACK = 0x81
+_DOWNLINK = 0x82
 _STATUS_BODY = struct.Struct(">IBHIIII")
 _READING_HEAD = struct.Struct(">IIIf")
 _BATTERY_UNITS = {1: ("percent", 100), 2: ("volts", 1000)}
@@ -49,7 +55,8 @@ def _heard(escaped: bytes, now_s: float) -> Heard:
     frame = escaped.replace(_ESCAPED_END, _END).replace(_ESCAPED_ESC, _ESC)
     if len(frame) > MAX_FRAME_BYTES:
         return Skipped(Fate.TOO_LARGE, f"a frame has over {MAX_FRAME_BYTES} bytes")
-    content, checksum = frame[:-4], int.from_bytes(frame[-4:], "big")
+    content = frame[:-4]
+    checksum = int.from_bytes(frame[-4:], "big")
     if len(content) < 2 or zlib.crc32(content) != checksum:
         return Skipped(
             Fate.MALFORMED, "a frame's checksum is wrong; if all are, check gateway.baud"

@@ -22,13 +22,16 @@ from ehwsn_ros.model.errors import InputError
 from ehwsn_ros.model.scenario import Scenario
 from ehwsn_ros.model.schedules import SensorSchedules
 
-_REPORT_S, _SOONEST_REPORT_S = 5.0, 0.5
+_REPORT_S = 5.0
+_SOONEST_REPORT_S = 0.5
 _REPORTED_PER_S = 500  # sensors; a large field reports less often
 _OUT_OF_TOUCH_S = 3.0
 _CONNECT_WITHIN_S = 3.0
 _HANDOVER_S = 10.0
 # A group this large may have filled its sender's window, so more may follow at once.
-_FULL_GROUP, _STEP_GROUPS, _STEP_EVENTS = 16, 10, 500
+_FULL_GROUP = 16
+_STEP_GROUPS = 10
+_STEP_EVENTS = 500
 _NEWS = (Fate.READING, Fate.STATUS, Fate.NO_DATA)
 
 
@@ -47,12 +50,15 @@ class Gateway:
     wake_s = 0.0  # always due, as it polls its link
 
     def __init__(self, scenario: Scenario, folder: Path, now_s: float) -> None:
-        self._sensors, rules = scenario.sensors, scenario.document["gateway"]
+        self._sensors = scenario.sensors
+        rules = scenario.document["gateway"]
         carrier = _carrier(scenario, rules)
         with ExitStack() as opened:
-            self._spool = spool = Spool(folder)
+            self._spool = Spool(folder)
+            spool = self._spool
             opened.callback(spool.close)
-            self._link = link = link_from(rules, spool.source)
+            self._link = link_from(rules, spool.source)
+            link = self._link
             opened.callback(link.close)
             self._ledger = FieldState(scenario, spool.database, now_s, close_range=link.close_range)
             self._outbox = Outbox(spool, carrier, len(self._sensors))
@@ -63,10 +69,14 @@ class Gateway:
         self._orders = DownlinkQueue(scenario, link, self._ledger, carrier)
 
         self._slowness = max(1.0, len(self._sensors) / _REPORTED_PER_S / _REPORT_S)
-        self._reported_s, self._repeat = -math.inf, True
-        self._status_s, self._end_s, self._under_way = -math.inf, math.inf, False
+        self._reported_s = -math.inf
+        self._repeat = True
+        self._status_s = -math.inf
+        self._end_s = math.inf
+        self._under_way = False
         self._stale = np.zeros(len(self._sensors), dtype=bool)
-        self._trouble, self._excused_until_s = "", now_s + _CONNECT_WITHIN_S
+        self._trouble = ""
+        self._excused_until_s = now_s + _CONNECT_WITHIN_S
 
     def step(self, now_s: float, inbox: Sequence[Any]) -> list[Any]:
         # After the mission's end, no base would take what a broker can still keep.
@@ -145,8 +155,10 @@ class Gateway:
         was_away = status.time_s > self._status_s + _OUT_OF_TOUCH_S
         if under_way and (was_away or not self._under_way):
             self._outbox.start_over()
-            self._reported_s, self._repeat = -math.inf, True
-        self._status_s, self._under_way = status.time_s, under_way
+            self._reported_s = -math.inf
+            self._repeat = True
+        self._status_s = status.time_s
+        self._under_way = under_way
         timed = under_way and status.duration_s > 0
         self._end_s = status.start_s + status.duration_s if timed else math.inf
 
@@ -164,7 +176,9 @@ class Gateway:
         stale = np.asarray(states.stale)
         if silent := [self._sensors.ids[row] for row in np.flatnonzero(stale & ~self._stale)]:
             self._notes.add(now_s, "stale", f"nothing has been heard lately from {listed(silent)}")
-        self._reported_s, self._repeat, self._stale = now_s, False, stale
+        self._reported_s = now_s
+        self._repeat = False
+        self._stale = stale
         return [states, *earlier, *requests]
 
 

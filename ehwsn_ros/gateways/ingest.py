@@ -23,8 +23,12 @@ class Ingest:
     def __init__(
         self, scenario: Scenario, spool: Spool, ledger: FieldState, outbox: Outbox, notes: EventLog
     ) -> None:
-        self._spool, self._ledger, self._outbox, self._notes = spool, ledger, outbox, notes
-        self._sensors, self._rules = scenario.sensors, scenario.document["gateway"]
+        self._spool = spool
+        self._ledger = ledger
+        self._outbox = outbox
+        self._notes = notes
+        self._sensors = scenario.sensors
+        self._rules = scenario.document["gateway"]
         self._devices = Devices(scenario.document["sensors"])
         self._gauges = gauges(self._rules["battery"], self._sensors.ids)
         self._rested_s = [-math.inf] * len(self._sensors)  # when its allowance is whole again
@@ -48,7 +52,8 @@ class Ingest:
         return fate, row
 
     def _reading(self, row: int, uplink: Uplink, reading: Reading, now_s: float) -> Fate:
-        name, account = self._sensors.ids[row], self._ledger.accounts[row]
+        name = self._sensors.ids[row]
+        account = self._ledger.accounts[row]
         sighting = Sighting(self._spool.database, name, uplink, reading)
         if sighting.is_copy:
             return Fate.DUPLICATE
@@ -58,7 +63,9 @@ class Ingest:
             return Fate.TOO_FAST
         resets = sighting.remember(account.resets * (uplink.join == account.join))
         if (uplink.join, resets) != (account.join, account.resets):
-            account.join, account.resets, account.sequence = uplink.join, resets, -1
+            account.join = uplink.join
+            account.resets = resets
+            account.sequence = -1
         overtaken = uplink.counts_once and reading.sequence < account.sequence
         account.sequence = max(account.sequence, reading.sequence)
 
@@ -83,12 +90,14 @@ class Ingest:
         return Fate.READING
 
     def _status(self, row: int, uplink: Uplink, now_s: float) -> Fate:
-        account, time_s = self._ledger.accounts[row], uplink.taken_s(now_s)
+        account = self._ledger.accounts[row]
+        time_s = uplink.taken_s(now_s)
         newest_s = account.newest_s
         is_newest = uplink.time_s is None or is_news(time_s, newest_s, now_s)
         told = self._gauge(row, uplink, now_s)
         if is_newest:
-            account.address, account.newest_s = uplink.address, time_s
+            account.address = uplink.address
+            account.newest_s = time_s
             if uplink.holdings is not None:
                 account.take_holdings(uplink.holdings, uplink.join, now_s)
         if not (is_newest or told):
@@ -99,7 +108,8 @@ class Ingest:
 
     def _gauge(self, row: int, uplink: Uplink, now_s: float) -> bool:
         """Whether the uplink has a newer level. One that makes no sense leaves the last."""
-        name, account = self._sensors.ids[row], self._ledger.accounts[row]
+        name = self._sensors.ids[row]
+        account = self._ledger.accounts[row]
         for battery in battery_reports(self._gauges[name], uplink):
             if (share := self._gauges[name].share(battery)) is None:
                 if row not in self._ungauged:
@@ -110,7 +120,8 @@ class Ingest:
                 continue
             stated_s = battery.time_s or uplink.time_s
             if stated_s is None or is_news(stated_s, account.share_s, now_s):
-                account.share, account.share_s = share, stated_s or now_s
+                account.share = share
+                account.share_s = stated_s or now_s
                 return True
             break
         return False

@@ -16,7 +16,8 @@ _STAMP = re.compile(
     r"(\d{4}-\d\d-\d\d)[Tt ](\d\d:\d\d:\d\d)(\.\d{1,12})?([Zz]|[+-]\d\d:\d\d)", re.A
 )
 # Outside the years 2000 to 2100, a time comes from a clock that was never set.
-_EARLIEST_S, _LATEST_S = 946_684_800, 4_102_444_800
+_EARLIEST_S = 946_684_800
+_LATEST_S = 4_102_444_800
 
 Document = Mapping[str, Any]
 

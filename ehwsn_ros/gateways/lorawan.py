@@ -24,7 +24,8 @@ class ChirpStack:
         if kind not in ("up", "status", "join"):
             raise Skipped(Fate.NOT_AN_UPLINK)
         event = d.load(payload)
-        device, time_s = d.part(event, "deviceInfo"), d.moment(event, "time")
+        device = d.part(event, "deviceInfo")
+        time_s = d.moment(event, "time")
         names = (
             d.name(device, "devEui") or address.rpartition("/")[2],
             d.name(device, "deviceName"),
@@ -35,11 +36,13 @@ class ChirpStack:
             battery = None if unknown else _percent(event.get("batteryLevel"))
             return Uplink(names, address, time_s=time_s, battery=battery)
         reading = _reading(event, "fCnt", "fPort", "data", "object") if kind == "up" else None
-        join, fields = d.name(event, "devAddr"), d.part(event, "object")
+        join = d.name(event, "devAddr")
+        fields = d.part(event, "object")
         return Uplink(names, address, join, time_s=time_s, reading=reading, fields=fields)
 
     def message(self, address: str, downlink: Downlink) -> tuple[str, d.Document]:
-        eui, data = address.rpartition("/")[2], _base64(encode(downlink))
+        eui = address.rpartition("/")[2]
+        data = _base64(encode(downlink))
         command = {"devEui": eui, "confirmed": False, "fPort": self._port, "data": data}
         return f"{address}/command/down", command
 
@@ -56,9 +59,11 @@ class ThingsStack:
         return ""
 
     def parse(self, topic: str, payload: bytes) -> Uplink:
-        address, event = topic.rpartition("/")[0], d.load(payload)
+        address = topic.rpartition("/")[0]
+        event = d.load(payload)
         event = d.part(event, "result") or event  # as the storage integration wraps it
-        device, up = d.part(event, "end_device_ids"), d.part(event, "uplink_message")
+        device = d.part(event, "end_device_ids")
+        up = d.part(event, "uplink_message")
         if not (message := up or d.part(event, "join_accept")):
             raise Skipped(Fate.MALFORMED, "it has neither uplink_message nor join_accept")
         battery = d.part(up, "last_battery_percentage")
@@ -84,7 +89,9 @@ class ThingsStack:
 
 def _reading(up: d.Document, count: str, port: str, raw: str, decoded: str) -> Reading | None:
     """Takes the server's name for each field. A frame with only MAC commands has no reading."""
-    data, fields, number = d.binary(up, raw), d.part(up, decoded), d.counter(up, port)
+    data = d.binary(up, raw)
+    fields = d.part(up, decoded)
+    number = d.counter(up, port)
     if not (fields or (data and (number or port not in up))):
         return None
     payload = d.dump({"port": number, "data": _base64(data), "decoded": fields})

@@ -48,7 +48,8 @@ class MqttClient(paho.Client):
         options: dict[str, Any] = {}
         if self.is_mqtt_5:
             wishes = Properties(PacketTypes.CONNECT)
-            wishes.SessionExpiryInterval, wishes.ReceiveMaximum = _SESSION_S, _MAX_UNACKNOWLEDGED
+            wishes.SessionExpiryInterval = _SESSION_S
+            wishes.ReceiveMaximum = _MAX_UNACKNOWLEDGED
             wishes.MaximumPacketSize = _MAX_PACKET_BYTES
             options = {"clean_start": False, "properties": wishes}
         self.connect(broker.host, broker.port, _KEEPALIVE_S, **options)

@@ -15,9 +15,11 @@ from ehwsn_ros.gateways.json_fields import MAX_PAYLOAD_BYTES, Document, dump
 from ehwsn_ros.gateways.mqtt_client import MqttClient
 from ehwsn_ros.gateways.uplinks import Heard, Link, Skipped, Uplink
 
-_FIRST_RETRY_S, _LONGEST_RETRY_S = 0.1, 5.0
+_FIRST_RETRY_S = 0.1
+_LONGEST_RETRY_S = 5.0
 _GROUP_EVENTS = 500  # the most that one commit takes
-_READ_AHEAD_EVENTS, _MAX_BACKLOG_BYTES = 10 * _GROUP_EVENTS, 256 * MAX_PAYLOAD_BYTES
+_READ_AHEAD_EVENTS = 10 * _GROUP_EVENTS
+_MAX_BACKLOG_BYTES = 256 * MAX_PAYLOAD_BYTES
 _LETTER_BYTES = 300  # in memory, besides its payload
 _MAX_WAITING_DOWNLINKS = 60_000  # fewer than MQTT has packet ids
 _REFUSED_LOGIN = {4, 5, 134, 135}  # in MQTT 3.1.1, then 5
@@ -55,12 +57,17 @@ class MqttLink(Link):
     close_range = False
 
     def __init__(self, broker: Broker, client_id: str, messages: Format) -> None:
-        self._broker, self._client_id, self._format = broker, client_id, messages
+        self._broker = broker
+        self._client_id = client_id
+        self._format = messages
         self._versions = deque([paho.MQTTv5, paho.MQTTv311])
         self._client: MqttClient | None = None
         self._dialler: threading.Thread | None = None
-        self._why, self._answered, self._subscribed = "", False, False
-        self._retry_s, self._wait_s = 0.0, _FIRST_RETRY_S
+        self._why = ""
+        self._answered = False
+        self._subscribed = False
+        self._retry_s = 0.0
+        self._wait_s = _FIRST_RETRY_S
         self._backlog: deque[_Letter] = deque()
         self._backlog_bytes = 0
         self._group: list[tuple[_Letter, Heard]] = []
@@ -81,7 +88,8 @@ class MqttLink(Link):
             self._dial()
         elif not self._exchange(client):
             self._hang_up(client)
-        self._group, size = [], 0
+        self._group = []
+        size = 0
         while self._backlog and len(self._group) < _GROUP_EVENTS and size < 4 * MAX_PAYLOAD_BYTES:
             letter = self._backlog.popleft()
             size += len(letter.payload) + _LETTER_BYTES
@@ -136,8 +144,10 @@ class MqttLink(Link):
 
     def _connect(self) -> None:
         client = MqttClient(self._client_id, self._versions[0])
-        client.on_connect, client.on_subscribe = self._on_connect, self._on_subscribe
-        client.on_message, client.on_publish = self._on_message, self._on_publish
+        client.on_connect = self._on_connect
+        client.on_subscribe = self._on_subscribe
+        client.on_message = self._on_message
+        client.on_publish = self._on_publish
         try:
             client.call(self._broker)
         except ssl.SSLCertVerificationError as error:
@@ -145,7 +155,8 @@ class MqttLink(Link):
         except (OSError, ValueError) as error:
             self._try_later(f"cannot be reached ({getattr(error, 'strerror', None) or error})")
         else:
-            self._answered, self._client = False, client
+            self._answered = False
+            self._client = client
 
     def _on_connect(self, client: Any, _data: Any, _flags: Any, reason: Any, *_: Any) -> None:
         code = getattr(reason, "value", reason)
@@ -161,7 +172,8 @@ class MqttLink(Link):
     def _on_subscribe(self, _client: Any, _data: Any, _mid: int, granted: Any, *_: Any) -> None:
         self._subscribed = all(getattr(code, "value", code) < 128 for code in granted)
         if self._subscribed:
-            self._why, self._wait_s = "", _FIRST_RETRY_S
+            self._why = ""
+            self._wait_s = _FIRST_RETRY_S
         else:
             self._why = f"does not let us subscribe to {self._format.topics[0]}"
 
@@ -182,9 +194,12 @@ class MqttLink(Link):
             if self._versions[0] == paho.MQTTv5:
                 why = "does not answer; check its port, and whether it needs mqtts://"
         self._waiting.extendleft(reversed(self._unconfirmed.values()))
-        self._client, self._subscribed, self._unconfirmed = None, False, {}
+        self._client = None
+        self._subscribed = False
+        self._unconfirmed = {}
         self._try_later(why)
 
     def _try_later(self, why: str) -> None:
-        self._why, self._retry_s = why, time.monotonic() + self._wait_s
+        self._why = why
+        self._retry_s = time.monotonic() + self._wait_s
         self._wait_s = min(2 * self._wait_s, _LONGEST_RETRY_S)

@@ -10,10 +10,13 @@ import numpy as np
 from ehwsn_ros.gateways.spool import Spool, compact
 from ehwsn_ros.model.messages import Readings, Receipt
 
-_BATCH_READINGS, _BATCH_CHARS = 500, 30_000
+_BATCH_READINGS = 500
+_BATCH_CHARS = 30_000
 _STEP_MESSAGES = 1000
-_LEAST_WINDOW, _MOST_WINDOW = 100, 5000
-_FIRST_WAIT_S, _LONGEST_WAIT_S = 3.0, 30.0
+_LEAST_WINDOW = 100
+_MOST_WINDOW = 5000
+_FIRST_WAIT_S = 3.0
+_LONGEST_WAIT_S = 30.0
 
 
 @dataclass
@@ -39,7 +42,9 @@ class Outbox:
     """No more are under way at once than the topic keeps, however many wait on disk."""
 
     def __init__(self, spool: Spool, rover: str, sensors: int) -> None:
-        self._database, self._source, self._rover = spool.database, spool.source, rover
+        self._database = spool.database
+        self._source = spool.source
+        self._rover = rover
         self._window = min(max(2 * sensors, _LEAST_WINDOW), _MOST_WINDOW)
         self._unsaved: list[_Batch] = []
         self._last_of: dict[str, _Batch] = {}
@@ -49,8 +54,10 @@ class Outbox:
     def start_over(self) -> None:
         """For a base that has just come within reach."""
         self._sent_s: dict[int, float] = {}  # by serial, the longest unanswered first
-        self._last_serial, self._wait_s = 0, _FIRST_WAIT_S
-        self._answered_s = self._overtaken_s = -math.inf
+        self._last_serial = 0
+        self._wait_s = _FIRST_WAIT_S
+        self._answered_s = -math.inf
+        self._overtaken_s = -math.inf
 
     def add(
         self,
@@ -74,7 +81,9 @@ class Outbox:
         batch.payloads.append(payload)
 
     def save(self) -> None:
-        batches, self._unsaved, self._last_of = self._unsaved, [], {}
+        batches = self._unsaved
+        self._unsaved = []
+        self._last_of = {}
         if batches:
             rows = ([compact(vars(batch))] for batch in batches)
             self._database.executemany("INSERT INTO outbox (readings) VALUES (?)", rows)
@@ -88,7 +97,8 @@ class Outbox:
         self.waiting -= done.rowcount
         sent_s = (self._sent_s.pop(serial, -math.inf) for (serial,) in serials)
         self._overtaken_s = max(self._overtaken_s, *sent_s)
-        self._answered_s, self._wait_s = now_s, _FIRST_WAIT_S
+        self._answered_s = now_s
+        self._wait_s = _FIRST_WAIT_S
 
     def due(self, now_s: float) -> list[Readings]:
         """A base that is only slow is not sent anything twice, and a silent one ever less often."""
@@ -100,7 +110,8 @@ class Outbox:
             if sent_s <= before_s and (silent or sent_s < self._overtaken_s)
         ]
         if late and silent:
-            self._answered_s, self._wait_s = now_s, min(2 * self._wait_s, _LONGEST_WAIT_S)
+            self._answered_s = now_s
+            self._wait_s = min(2 * self._wait_s, _LONGEST_WAIT_S)
         query = "SELECT serial, readings FROM outbox WHERE serial"
         rows = [self._database.execute(f"{query} = ?", [serial]).fetchone() for serial in late]
         room = min(min(self._window, self.waiting) - len(self._sent_s), _STEP_MESSAGES - len(late))
@@ -109,7 +120,8 @@ class Outbox:
             rows += self._database.execute(fresh, (self._last_serial, room)).fetchall()
         for serial, _ in rows:
             self._sent_s.pop(serial, None)
-            self._sent_s[serial], self._last_serial = now_s, max(self._last_serial, serial)
+            self._sent_s[serial] = now_s
+            self._last_serial = max(self._last_serial, serial)
         return [self._readings(*row) for row in rows]
 
     def _readings(self, serial: int, kept: str) -> Readings:

@@ -20,7 +20,8 @@ _TABLES = """
 CREATE TABLE field (source TEXT NOT NULL, time_s REAL NOT NULL, state BLOB);  -- an .npz
 CREATE TABLE outbox (serial INTEGER PRIMARY KEY AUTOINCREMENT, readings TEXT NOT NULL);  -- JSON
 """
-_RESEND_AFTER_S, _MOST_RESENT = 5.0, 50
+_RESEND_AFTER_S = 5.0
+_MOST_RESENT = 50
 
 
 class PersistentField:
@@ -32,7 +33,8 @@ class PersistentField:
     listens = (*SimulatedField.listens, Receipt)
 
     def __init__(self, field: SimulatedField, path: Path) -> None:
-        self._field, self._path = field, path
+        self._field = field
+        self._path = path
         if not path.exists():
             with run_db.drafting(path, _TABLES) as draft:
                 draft.execute("INSERT INTO field VALUES (?, 0, NULL)", [uuid.uuid4().hex])

@@ -24,7 +24,8 @@ class PlainJson:
         return f"{self._prefix}/{quote(device, safe='', errors='replace')}"
 
     def parse(self, topic: str, payload: bytes) -> Uplink:
-        address, message = topic.rpartition("/")[0], d.load(payload)
+        address = topic.rpartition("/")[0]
+        message = d.load(payload)
         content = {key: value for key, value in message.items() if key not in _ABOUT_THE_SENSOR}
         reading = None
         if "sequence" in content:

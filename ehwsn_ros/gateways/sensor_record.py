@@ -51,7 +51,8 @@ class SensorRecord:
             return count - mark if boot == self.boot and count >= mark else count
 
         if holdings.held is not None:
-            self.held, self.held_s = holdings.held, now_s
+            self.held = holdings.held
+            self.held_s = now_s
             self.oldest_s = now_s - holdings.oldest_age_s
         if holdings.dropped is not None:
             self.dropped += int(gain(holdings.dropped, self.dropped_mark))

@@ -23,11 +23,13 @@ class MoteLink(Link):
     close_range = True
 
     def __init__(self, port: str, baud: int) -> None:
-        self._name, self._baud = port, baud
+        self._name = port
+        self._baud = baud
         self._port: serial.Serial | None = None
         self._frames = Deframer()
         self._mail: list[Heard] = []
-        self._why, self._retry_s = "is being opened", 0.0
+        self._why = "is being opened"
+        self._retry_s = 0.0
 
     @property
     def trouble(self) -> str:
@@ -56,7 +58,8 @@ class MoteLink(Link):
         self._write(downlink_frame(address, downlink))
 
     def close(self) -> None:
-        port, self._port = self._port, None
+        port = self._port
+        self._port = None
         if port is not None:
             # Closing would otherwise wait up to 30 s for a stuck port to drain.
             with suppress(*_PORT_ERRORS):
@@ -83,4 +86,6 @@ class MoteLink(Link):
 
     def _lose(self, why: str) -> None:
         self.close()
-        self._why, self._retry_s, self._frames = why, time.monotonic() + _RETRY_S, Deframer()
+        self._why = why
+        self._retry_s = time.monotonic() + _RETRY_S
+        self._frames = Deframer()

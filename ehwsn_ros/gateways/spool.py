@@ -21,7 +21,8 @@ class Spool:
     """Opens the folder's spool, or starts one. A commit outlasts a power cut."""
 
     def __init__(self, folder: Path) -> None:
-        self._path = path = folder / SPOOL
+        self._path = folder / SPOOL
+        path = self._path
         if not path.exists():
             make_folder(folder)
             tables = Path(__file__).with_name("spool.sql").read_text(encoding="utf-8")

@@ -18,9 +18,15 @@ from ehwsn_ros.model.site import Point
 from ehwsn_ros.model.vehicle import Rover
 
 # In rover radii.
-_WHEEL, _HALF_TRACK, _CASTER, _CASTER_REACH = 0.33, 0.65, 0.15, 0.65
-_BODY_KG, _WHEEL_KG = 15.0, 1.5
-_YELLOW, _BLACK, _BLUE = (0.95, 0.72, 0.1), (0.08, 0.08, 0.08), (0.11, 0.37, 0.77)
+_WHEEL = 0.33
+_HALF_TRACK = 0.65
+_CASTER = 0.15
+_CASTER_REACH = 0.65
+_BODY_KG = 15.0
+_WHEEL_KG = 1.5
+_YELLOW = (0.95, 0.72, 0.1)
+_BLACK = (0.08, 0.08, 0.08)
+_BLUE = (0.11, 0.37, 0.77)
 
 
 def _scaled(r: float, shape: str, size: tuple[float, ...], place: tuple[float, ...]) -> Solid:
@@ -47,7 +53,9 @@ def _link(model: ET.Element, name: str, mass_kg: float, radius_m: float, z: floa
 
 
 def add_rover(world: ET.Element, rover: Rover, place: Point) -> None:
-    r, name, vehicle = rover.radius_m, rover.slug, rover.vehicle
+    r = rover.radius_m
+    name = rover.slug
+    vehicle = rover.vehicle
     model = add(world, "model", name, pose=(*place, 0, 0, 0, 0))
     base = _link(model, "base_link", _BODY_KG, 0.7 * r, _WHEEL * r)
     for solid, colour in _body(r):
@@ -100,7 +108,8 @@ def add_rover(world: ET.Element, rover: Rover, place: Point) -> None:
 
 def rover_urdf(rover: Rover, frame: str) -> str:
     """One link, so that RViz needs only the rover's pose to draw it."""
-    r, robot = rover.radius_m, ET.Element("robot", name=rover.slug)
+    r = rover.radius_m
+    robot = ET.Element("robot", name=rover.slug)
     link = add(robot, "link", frame)
     tyres = [(_tyre(r, y, _WHEEL), _BLACK) for y in (_HALF_TRACK, -_HALF_TRACK)]
     for number, (solid, colour) in enumerate(_body(r) + tyres):

@@ -12,11 +12,17 @@ from shapely.geometry.polygon import orient
 
 from ehwsn_ros.gazebo.sdf import Colour, Solid, add, collision, paint, visual, words
 
-_GRASS, _CROP, _SOIL = (0.33, 0.45, 0.2), (0.4, 0.56, 0.22), (0.42, 0.36, 0.22)
-_WOOD, _LEAVES, _METAL = (0.45, 0.32, 0.2), (0.14, 0.38, 0.14), (0.7, 0.72, 0.74)
-_WHITE, _PANEL = (0.93, 0.93, 0.9), (0.07, 0.12, 0.35)
+_GRASS = (0.33, 0.45, 0.2)
+_CROP = (0.4, 0.56, 0.22)
+_SOIL = (0.42, 0.36, 0.22)
+_WOOD = (0.45, 0.32, 0.2)
+_LEAVES = (0.14, 0.38, 0.14)
+_METAL = (0.7, 0.72, 0.74)
+_WHITE = (0.93, 0.93, 0.9)
+_PANEL = (0.07, 0.12, 0.35)
 _WALL_M = 0.04
-_MOST_FURROWS, _MOST_POSTS = 120, 300
+_MOST_FURROWS = 120
+_MOST_POSTS = 300
 # By a word in an obstacle's name: its height and its colour.
 _LOOKS: dict[str, tuple[float, Colour]] = {
     "barn|house": (6.0, (0.55, 0.16, 0.12)),
@@ -37,7 +43,8 @@ def fixture(world: ET.Element, name: str, x: float = 0, y: float = 0) -> ET.Elem
 def add_ground(world: ET.Element, model: str, area: shapely.Polygon) -> None:
     link = fixture(world, model)
     west, south, east, north = area.bounds
-    middle, side_m = ((west + east) / 2, (south + north) / 2), 3 * max(east - west, north - south)
+    middle = ((west + east) / 2, (south + north) / 2)
+    side_m = 3 * max(east - west, north - south)
     plane = {"plane": {"normal": (0, 0, 1), "size": (side_m, side_m)}}
     add(link, "collision", "collision", pose=(*middle, 0, 0, 0, 0), geometry=plane)
     visual(link, Solid("box", (side_m, side_m, 0.1), (*middle, -0.09)), _GRASS)
@@ -53,7 +60,8 @@ def add_ground(world: ET.Element, model: str, area: shapely.Polygon) -> None:
 
 
 def add_fence(world: ET.Element, model: str, boundary: shapely.Polygon) -> None:
-    link, ring = fixture(world, model), orient(boundary, -1).exterior
+    link = fixture(world, model)
+    ring = orient(boundary, -1).exterior
     for wall in _walls(ring, 1.0):
         collision(link, wall)
         x, y, _, *turn = wall.pose
@@ -76,7 +84,8 @@ def add_obstacle(world: ET.Element, model: str, name: str, shape: shapely.Polygo
     for wall in _walls(orient(shape).exterior, max(height_m, 1.0)):
         collision(link, wall)
     if kind == "tree":
-        radius_m, (x, y) = math.sqrt(shape.area / math.pi), shape.centroid.coords[0]
+        radius_m = math.sqrt(shape.area / math.pi)
+        x, y = shape.centroid.coords[0]
         visual(link, Solid("cylinder", (radius_m / 5, 3), (x, y, 1.5)), _WOOD)
         visual(link, Solid("sphere", (1.6 * radius_m,), (x, y, 2 + 1.6 * radius_m)), _LEAVES)
     elif height_m >= 3:

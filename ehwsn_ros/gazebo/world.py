@@ -86,7 +86,8 @@ def bridge_entries(scenario: Scenario) -> list[dict[str, Any]]:
         ("/clock", f"/world/{WORLD}/clock", "rosgraph_msgs/msg/Clock", "gz.msgs.Clock", "GZ_TO_ROS")
     ]
     for rover in scenario.rovers:
-        ros, gz = f"{scenario.namespace_of(rover)}/".lstrip("/"), f"/model/{rover.slug}/"
+        ros = f"{scenario.namespace_of(rover)}/".lstrip("/")
+        gz = f"/model/{rover.slug}/"
         rows += [
             (
                 f"{ros}odom",

@@ -73,9 +73,11 @@ def _scalar(text: str) -> Any:
 
 class _Builder:
     def __init__(self, text: str, source: str) -> None:
-        self._next, self._source = Loader(text).get_event, source
+        self._next = Loader(text).get_event
+        self._source = source
         self._anchors: dict[str, _Anchored] = {}
-        self._count = self._deepest = 0
+        self._count = 0
+        self._deepest = 0
 
     def document(self) -> Any:
         found = None
@@ -109,7 +111,9 @@ class _Builder:
             return anchored.value
         if event.anchor is None:
             return self._built(event, depth, as_text)
-        count, deepest, self._deepest = self._count, self._deepest, depth
+        count = self._count
+        deepest = self._deepest
+        self._deepest = depth
         value = self._built(event, depth, as_text)
         self._anchors[event.anchor] = _Anchored(value, self._count - count, self._deepest - depth)
         self._deepest = max(deepest, self._deepest)

@@ -19,7 +19,8 @@ _CELL_VOLTS = {
     "supercapacitor": tuple((1 + share * (2.7**2 - 1)) ** 0.5 for share in _SHARES),
 }
 # Further off its curve than this, a voltage is a failed measurement or the wrong chemistry.
-_LEAST_OF_EMPTY, _MOST_OF_FULL = 0.5, 1.3
+_LEAST_OF_EMPTY = 0.5
+_MOST_OF_FULL = 1.3
 
 
 class BatteryReport(NamedTuple):
@@ -32,7 +33,8 @@ class BatteryGauge:
     """Follows one set of the `gateway.battery` rules."""
 
     def __init__(self, rules: dict[str, Any], where: str) -> None:
-        self.field, self.from_network = rules.get("field", ()), rules["from_network"]
+        self.field = rules.get("field", ())
+        self.from_network = rules["from_network"]
         self._curve: tuple[Any, Any] | None = None
         if "curve" in rules:
             volts, shares = np.array(sorted(rules["curve"]), dtype=float).T

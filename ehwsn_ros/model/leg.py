@@ -59,7 +59,8 @@ class Leg:
 
     def timetable(self, pose: Pose) -> list[tuple[float, Pose]]:
         """Seconds from the start, and the pose then, at both ends of each piece."""
-        points, time_s = [(0.0, pose)], 0.0
+        points = [(0.0, pose)]
+        time_s = 0.0
         for stretch, turn_s, stretch_s in zip(
             self.stretches, self.turns_s(pose.yaw), self.stretch_s, strict=True
         ):

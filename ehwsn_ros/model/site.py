@@ -28,8 +28,10 @@ class Pose(NamedTuple):
 
     def then(self, step: "Pose") -> "Pose":
         """Where `step`, given in this pose's own frame, leads."""
-        cos, sin = math.cos(self.yaw), math.sin(self.yaw)
-        x, y = self.x + cos * step.x - sin * step.y, self.y + sin * step.x + cos * step.y
+        cos = math.cos(self.yaw)
+        sin = math.sin(self.yaw)
+        x = self.x + cos * step.x - sin * step.y
+        y = self.y + sin * step.x + cos * step.y
         return Pose(x, y, math.remainder(self.yaw + step.yaw, math.tau))
 
     def inverse(self) -> "Pose":

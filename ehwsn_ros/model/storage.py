@@ -83,8 +83,10 @@ class Storage:
         self, row: int, step_s: float, stored_w: float
     ) -> tuple[AwakeIntervals, float, float]:
         """Takes one sensor through a step, from each switch to the next."""
-        level, dark = float(self.level_j[row]), bool(self.dark[row])
-        now, leaked_j = 0.0, 0.0
+        level = float(self.level_j[row])
+        dark = bool(self.dark[row])
+        now = 0.0
+        leaked_j = 0.0
         intervals: AwakeIntervals = []
         for switches in range(_MOST_SWITCHES + 1):
             last = switches == _MOST_SWITCHES

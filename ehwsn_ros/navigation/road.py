@@ -20,7 +20,9 @@ def road_path(
     detour: Callable[[Polyline], Polyline] = lambda path: path,
 ) -> Polyline | None:
     """It goes round an obstacle between two corners. None if no path joins them."""
-    points, slack_m, joints = [corners[0]], list[float](), list[int]()
+    points = [corners[0]]
+    slack_m = list[float]()
+    joints = list[int]()
     for start, end in pairwise(corners):
         stretch = roadmap.path(start, end)
         if stretch is None:

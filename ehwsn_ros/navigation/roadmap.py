@@ -39,7 +39,9 @@ class Roadmap:
 
         corners, before, after = _convex_corners(self._grown)
         usable = self.is_free(corners)
-        self.corners, self._before, self._after = corners[usable], before[usable], after[usable]
+        self.corners = corners[usable]
+        self._before = before[usable]
+        self._after = after[usable]
         if len(self.corners) > MAX_CORNERS:
             raise TooLargeError(
                 f"the site has {len(self.corners):,} corners; the limit is {MAX_CORNERS:,}. "

@@ -36,7 +36,8 @@ def leg_along(path: Polyline, vehicle: Vehicle) -> Leg:
 
 
 def _shape(path: Polyline, *, rounded: bool) -> tuple[Stretch, ...]:
-    points, slack = [path.points[0]], []
+    points = [path.points[0]]
+    slack = []
     for point, room in zip(path.points[1:], (*path.slack_m, 0.0), strict=True):
         if math.dist(point, points[-1]) > SAME_PLACE_M:
             points.append(point)
@@ -49,14 +50,17 @@ def _shape(path: Polyline, *, rounded: bool) -> tuple[Stretch, ...]:
     entered = 0.0  # how much of this segment the arc before it has used
     for i, (length, yaw) in enumerate(zip(lengths, yaws, strict=True)):
         line = Segment(Pose(*points[i], yaw), length)
-        turn, cut, stops = 0.0, 0.0, True
+        turn = 0.0
+        cut = 0.0
+        stops = True
         if i + 1 < len(lengths):
             turn = wrap(yaws[i + 1] - yaw)
             room = min(slack[i], length / 2, lengths[i + 1] / 2)
             if abs(turn) < 1e-6:
                 stops = False
             elif rounded and room / math.tan(abs(turn) / 2) >= _TIGHTEST_ARC_M:
-                cut, stops = room, False
+                cut = room
+                stops = False
         if length - entered - cut > 1e-9:
             segments.append(Segment(line.pose_at(entered), length - entered - cut))
         if cut:

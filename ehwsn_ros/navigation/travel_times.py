@@ -73,7 +73,8 @@ class TravelTimes:
     def _learn(self, new: list[Point]) -> None:
         if not new:
             return
-        roadmap, known = self._roadmap, len(self._rows)
+        roadmap = self._roadmap
+        known = len(self._rows)
         keys = [*self._rows, *new]
         places = np.array(keys)
         sight = np.array([roadmap.sight_m(key) for key in keys])

@@ -36,14 +36,16 @@ class ControllerNode(ActorNode):
     def __init__(self) -> None:
         super().__init__("controller", of_a_rover=True)
         self.scenario, kind = with_rover(self, self.scenario)
-        link, builtin = self.scenario.interface, self.lockstep or kind == "builtin"
+        link = self.scenario.interface
+        builtin = self.lockstep or kind == "builtin"
         self._until_finished = self.setting("until_finished", False, "End when the mission does.")
         drive = (
             GoalDrive(link.nav2_grace_s) if kind == "nav2" else PathFollower(self.scenario.rover)
         )
         self._executor = TourExecutor(self.scenario, drive, self._safety(builtin=builtin))
         self._link: RoverLink | None = None
-        self._closing = self._restarted = False
+        self._closing = False
+        self._restarted = False
         if builtin:
             self.topics |= builtin_rover_topics(self.scenario)
         sends = (RoverState, ChargerCommand, CollectionCommand, SensorSchedules, Velocity)
@@ -92,11 +94,13 @@ class ControllerNode(ActorNode):
 
     def after_step(self) -> None:
         if self._restarted:  # the last controller may have left them on
-            self._restarted, name = False, self.scenario.rover.name
+            self._restarted = False
+            name = self.scenario.rover.name
             self.send(ChargerCommand(self.now_s, name, ""))
             self.send(CollectionCommand(self.now_s, name, self.now_s))
         if self._checkpoint:
-            own, place = self._executor.estimate, self._link.localizer.state() if self._link else ()
+            own = self._executor.estimate
+            place = self._link.localizer.state() if self._link else ()
             self._checkpoint.write((own.battery_j, own.distance_m, self._emergency.engaged, *place))
 
     def is_due(self) -> bool:
@@ -128,7 +132,8 @@ class ControllerNode(ActorNode):
 
     def close(self) -> None:
         """Spins a little longer, so that the stop is repeated and the goals are answered."""
-        self._closing, until_s = True, time.monotonic() + _LAST_WORDS_S
+        self._closing = True
+        until_s = time.monotonic() + _LAST_WORDS_S
         for message in self._executor.shut_down(self.now_s):
             self.send(message)
         while time.monotonic() < until_s:

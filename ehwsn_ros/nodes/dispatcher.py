@@ -27,9 +27,13 @@ from ehwsn_ros.ros.services.solver_client import SolverClient
 from ehwsn_ros.ros.services.tour_server import ACTION
 from ehwsn_ros.simulation.baseline import without_rover
 
-_HEARTBEAT_S, _LOCKSTEP_HEARTBEAT_S = 0.1, 5.0
-_REMIND_EVERY_S, _SAVE_EVERY_S, _RECEIPTS_EVERY_S = 10.0, 1.0, 0.2
-_KEPT_EARLY, _MOST_EARLY = (m.Readings, m.ChargingRequest, m.GatewayEvent), 50_000
+_HEARTBEAT_S = 0.1
+_LOCKSTEP_HEARTBEAT_S = 5.0
+_REMIND_EVERY_S = 10.0
+_SAVE_EVERY_S = 1.0
+_RECEIPTS_EVERY_S = 0.2
+_KEPT_EARLY = (m.Readings, m.ChargingRequest, m.GatewayEvent)
+_MOST_EARLY = 50_000
 
 
 class DispatcherNode(ActorNode):
@@ -58,7 +62,8 @@ class DispatcherNode(ActorNode):
         self._view = MissionView(self, self.scenario)
         self._rovers: dict[str, m.RoverState] = {}
         self._early: list[Any] = []  # what a gateway said before the mission began
-        self._reminded_s = self._saved_s = time.monotonic()
+        self._reminded_s = time.monotonic()
+        self._saved_s = self._reminded_s
         self._starter = self.every(0.1, self._start_when_ready)
         self.every(_RECEIPTS_EVERY_S, self._keep_up)
 
@@ -77,7 +82,8 @@ class DispatcherNode(ActorNode):
 
     def step(self, inbox: list[Any]) -> None:
         if self._recorder.has_begun:
-            inbox, self._early = self._early + inbox, []
+            inbox = self._early + inbox
+            self._early = []
         else:
             self._early += [message for message in inbox if isinstance(message, _KEPT_EARLY)]
             inbox = [message for message in inbox if not isinstance(message, _KEPT_EARLY)]
@@ -139,7 +145,8 @@ class DispatcherNode(ActorNode):
 
     def _absent(self) -> list[str]:
         """A fleet that is under way carries on with whichever rovers there are."""
-        progress, fresh = self._recorder.progress, not self._recorder.has_begun
+        progress = self._recorder.progress
+        fresh = not self._recorder.has_begun
         present = {
             **dict.fromkeys(self._solvers.absent, False),
             "the gateway": self.count_publishers(self.resolve_topic_name("sensor_states")),
@@ -168,7 +175,8 @@ class DispatcherNode(ActorNode):
 
     def _on_order(self, order: OperatorCommand, _request: Any, response: Any) -> Any:
         self.deliver(order)
-        response.success, response.message = True, f"{order.value} is accepted"
+        response.success = True
+        response.message = f"{order.value} is accepted"
         return response
 
 

@@ -32,7 +32,8 @@ class RealGatewayNode(ActorNode):
         self._mail.append(message)
 
     def step(self, inbox: list[Any]) -> None:
-        mail, self._mail = self._mail, []
+        mail = self._mail
+        self._mail = []
         super().step(inbox + mail)
         if (trouble := self._gateway.trouble) != self._logged:
             self._logged = trouble

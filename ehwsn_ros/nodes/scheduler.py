@@ -28,10 +28,8 @@ class SchedulerNode(ActorNode):
         super().__init__("scheduler")
         modules = [family.module for family in FAMILIES.values()]
         workers = WorkerPool([*modules, schedule_messages.__name__, ActorNode.__module__])
-        self._solver, self._in_mission = (
-            SolverServer(self, workers),
-            has_sensor_schedulers(self.scenario),
-        )
+        self._solver = SolverServer(self, workers)
+        self._in_mission = has_sensor_schedulers(self.scenario)
         if self._in_mission or self.folder is None:
             workers.warm_up()
         for kind, family in FAMILIES.items():

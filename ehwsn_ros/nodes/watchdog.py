@@ -18,7 +18,8 @@ from ehwsn_ros.ros.runtime.node import PackageNode, run
 from ehwsn_ros.ros.runtime.parameters import own_view, scenario_of, with_rover
 from ehwsn_ros.ros.runtime.topics import latched, mission_topics
 
-_SILENCE_S, _TICK_S = 0.3, 0.025
+_SILENCE_S = 0.3
+_TICK_S = 0.025
 _INSIST_S = 3.0  # after that, someone else may drive
 
 
@@ -26,7 +27,8 @@ class WatchdogNode(PackageNode):
     def __init__(self) -> None:
         super().__init__("watchdog")
         scenario, kind = with_rover(self, own_view(self, scenario_of(self)))
-        link, self._name = scenario.interface, scenario.rover.name
+        link = scenario.interface
+        self._name = scenario.rover.name
         self._topic = mission_topics(scenario)[ChargerCommand]
         self._charger = self.create_publisher(self._topic.ros_type, self._topic.name, latched())
         self._cmd_vel = None if kind == "nav2" else CmdVelPublisher(self, link)
@@ -34,8 +36,10 @@ class WatchdogNode(PackageNode):
             self._nav2 = self.create_client(CancelGoal, f"{link.nav2_action}/_action/cancel_goal")
         self._armed = False
         self.every(0.2, self._arm)
-        self._beat, self._heard_s = Heartbeat(), math.inf
-        self._tripped = self._closing = False
+        self._beat = Heartbeat()
+        self._heard_s = math.inf
+        self._tripped = False
+        self._closing = False
         self.every(_TICK_S, self._watch)
 
     def faults(self) -> list[str]:
@@ -43,7 +47,8 @@ class WatchdogNode(PackageNode):
 
     def close(self) -> None:
         """Stays until the controller signs off. DDS can lose a second to a killed peer."""
-        self._closing, until_s = True, time.monotonic() + _INSIST_S
+        self._closing = True
+        until_s = time.monotonic() + _INSIST_S
         while self._beat.busy and time.monotonic() < until_s:
             self.executor.spin_once(_TICK_S)
 
@@ -55,7 +60,9 @@ class WatchdogNode(PackageNode):
             self.create_subscription(Heartbeat, HEARTBEAT_TOPIC, self._on_beat, 1)
 
     def _on_beat(self, beat: Heartbeat) -> None:
-        self._beat, self._heard_s, self._tripped = beat, time.monotonic(), False
+        self._beat = beat
+        self._heard_s = time.monotonic()
+        self._tripped = False
 
     def _watch(self) -> None:
         if self._beat.busy and self._closing:

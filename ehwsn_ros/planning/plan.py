@@ -45,8 +45,11 @@ def checked_plan(trip: Trip, stops: Sequence[PlannedStop], **findings: Any) -> P
     """
     # With no stops the request itself is at fault; with any, the planner is.
     fault = PlanRejectedError if stops else InfeasibleError
-    timed, route = [], [trip.start]
-    time_s = distance_m = charge_s = 0.0
+    timed = []
+    route = [trip.start]
+    time_s = 0.0
+    distance_m = 0.0
+    charge_s = 0.0
     yaw = None
     for stop in (*stops, PlannedStop(-1, trip.depot, 0.0)):
         path = trip.roadmap.path(route[-1], stop.position)

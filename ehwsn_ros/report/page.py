@@ -15,7 +15,8 @@ from ehwsn_ros.report import units
 from ehwsn_ros.report.replay import replay
 from ehwsn_ros.simulation.baseline import without_rover
 
-_WORST_SHOWN, _EVENTS_SHOWN = 10, 200
+_WORST_SHOWN = 10
+_EVENTS_SHOWN = 200
 _MEASURES = {
     "coverage": ("Coverage", 100, "%"),
     "profit_per_h": ("Profit an hour", 1, ""),
@@ -27,7 +28,8 @@ _MEASURES = {
 def write_report(folder: Path) -> dict[str, Any]:
     """Works on a run at any stage. Returns its summary."""
     with with_baseline(folder, without_rover) as database:
-        summary, scenario = summarise(database), run_db.stored_scenario(database)
+        summary = summarise(database)
+        scenario = run_db.stored_scenario(database)
         summary["skipped"] = skipped(folder)
         facts = {
             "summary": summary,

@@ -15,7 +15,8 @@ _BLUE = "#1c5fc4"
 
 def draw_plan(scenario: Scenario, plan: Plan, path: Path) -> None:
     figure = Figure(figsize=(10, 7), layout="constrained")
-    axes, sensors = figure.subplots(), scenario.sensors
+    axes = figure.subplots()
+    sensors = scenario.sensors
     if scenario.boundary is not None:
         axes.fill(*scenario.boundary.exterior.xy, facecolor="#e3edd5", edgecolor="#93a77a")
     for _, shape in scenario.obstacles:

@@ -12,7 +12,8 @@ from ehwsn_ros.model.scenario import Scenario
 from ehwsn_ros.model.schedules import DRIVE_BY
 from ehwsn_ros.model.vehicle import Rover
 
-DARK, UNKNOWN = -1, -2
+DARK = -1
+UNKNOWN = -2
 _MOST_STEPS = 2000  # of a running total
 _MOST_FRAMES = 1100
 _MOST_CELLS = 400_000  # frames times sensors, which bounds the page's size

@@ -40,9 +40,12 @@ def check(problem: Problem, routes: Sequence[Sequence[int]]) -> Solution:
 
 
 def _finish(problem: Problem, vehicle: int, route: Sequence[int]) -> float:
-    travel, service = problem.travel.item, problem.service.item
-    earliest, latest = problem.earliest.item, problem.latest.item
-    here, end = problem.start.item(vehicle), problem.end.item(vehicle)
+    travel = problem.travel.item
+    service = problem.service.item
+    earliest = problem.earliest.item
+    latest = problem.latest.item
+    here = problem.start.item(vehicle)
+    end = problem.end.item(vehicle)
     time = earliest(here)
     for stop in route:
         time = max(time + travel(here, stop), earliest(stop))

@@ -5,7 +5,8 @@ import time
 from ehwsn_ros.model.errors import InputError
 from ehwsn_ros.model.validation import number
 
-DEFAULT_TIME_LIMIT_S, MAX_TIME_LIMIT_S = 10.0, 3600.0
+DEFAULT_TIME_LIMIT_S = 10.0
+MAX_TIME_LIMIT_S = 3600.0
 
 
 class Deadline:

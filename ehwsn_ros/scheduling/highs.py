@@ -9,7 +9,8 @@ from scipy.optimize import Bounds, LinearConstraint, milp
 from ehwsn_ros.model.arrays import Array
 from ehwsn_ros.scheduling.deadline import Deadline
 
-_OPTIMAL, _INFEASIBLE = 0, 2
+_OPTIMAL = 0
+_INFEASIBLE = 2
 
 
 class MilpResult(NamedTuple):

@@ -16,7 +16,9 @@ def without_rover(scenario: Scenario, duration_s: float) -> Iterator[SensorState
     from ehwsn_ros.simulation.field import SimulatedField  # SciPy is slow to load
 
     field = SimulatedField(replace(scenario, duration_s=duration_s))
-    now_s, inbox = 0.0, [MissionStatus(0.0, 0.0, MissionState.RUNNING)]
+    now_s = 0.0
+    inbox = [MissionStatus(0.0, 0.0, MissionState.RUNNING)]
     while now_s <= duration_s or math.isclose(now_s, duration_s):
         yield from field.step(now_s, inbox)[-1:]
-        now_s, inbox = field.wake_s, []
+        now_s = field.wake_s
+        inbox = []

@@ -24,7 +24,8 @@ class Buffers:
         self._room = sensors.buffer_bytes.astype(np.int64) // self._size
         backlog = np.minimum(sensors.backlog_s // self._usual_s, self._room).astype(np.int64)
         phase = np.random.default_rng([seed, 2]).uniform(0.01, 0.99, len(sensors))
-        self._first_beat_s, self._period_s = (phase - backlog) * self._usual_s, self._usual_s.copy()
+        self._first_beat_s = (phase - backlog) * self._usual_s
+        self._period_s = self._usual_s.copy()
         self._beats = backlog
         self._sampling = np.ones(len(sensors))
         self.oldest = np.zeros(len(sensors), dtype=np.int64)
@@ -33,7 +34,8 @@ class Buffers:
         self._uploaded = self.oldest.copy()
         # The run of the oldest reading, and for each sensor the first number, origin and period
         # of those after it.
-        self._origin_s, self._pace_s = self._first_beat_s.copy(), self._period_s.copy()
+        self._origin_s = self._first_beat_s.copy()
+        self._pace_s = self._period_s.copy()
         self._runs: list[deque[tuple[int, float, float]]] = [deque() for _ in sensors.ids]
         self._next_run = np.full(len(sensors), _NEVER)
 
@@ -56,7 +58,8 @@ class Buffers:
         rows = np.flatnonzero(sampling != self._sampling)
         left = self._beats[rows] - (now_s - self._first_beat_s[rows]) / self._period_s[rows]
         self._period_s[rows] = self._usual_s[rows] / np.where(sampling[rows], sampling[rows], 1)
-        self._first_beat_s[rows], self._beats[rows] = now_s + left * self._period_s[rows], 0
+        self._first_beat_s[rows] = now_s + left * self._period_s[rows]
+        self._beats[rows] = 0
         self._sampling = sampling
         for row in rows[sampling[rows] > 0].tolist():
             self._begin_run(row, 0)
@@ -124,7 +127,9 @@ class Buffers:
 
     def _begin_run(self, row: int, beat: int) -> None:
         """The sensor's next reading is taken on this beat."""
-        runs, number, period_s = self._runs[row], int(self._taken[row]), self._period_s[row]
+        runs = self._runs[row]
+        number = int(self._taken[row])
+        period_s = self._period_s[row]
         if runs and runs[-1][0] == number:
             runs.pop()
         runs.append((number, self._first_beat_s[row] + (beat - number) * period_s, period_s))

@@ -40,8 +40,10 @@ class SimulatedField:
     listens = (MissionStatus, RoverState, ChargerCommand, CollectionCommand, SensorSchedules)
 
     def __init__(self, scenario: Scenario, period_s: float = STEP_S) -> None:
-        self._scenario, self._period_s = scenario, period_s
-        self._sensors = sensors = scenario.sensors
+        self._scenario = scenario
+        self._period_s = period_s
+        self._sensors = scenario.sensors
+        sensors = scenario.sensors
         self._weather = Weather(scenario.climate, scenario.seed)
         self.storage = Storage(sensors)
         self._buffers = Buffers(sensors, scenario.seed)
@@ -82,7 +84,8 @@ class SimulatedField:
             self._hear(message, now_s - self._start_s)
         if self._out and not isinstance(self._out[-1], SensorStates):
             self._report()
-        out, self._out = self._out, []
+        out = self._out
+        self._out = []
         return out
 
     def state(self) -> dict[str, Array]:
@@ -93,7 +96,8 @@ class SimulatedField:
     def restore(self, state: dict[str, Array]) -> None:
         """The sensors that were asking for a charge ask again."""
         self._start_s, self._elapsed_s = state["times_s"].tolist()
-        self._report_s, self._asking = self._elapsed_s, state["asking"]
+        self._report_s = self._elapsed_s
+        self._asking = state["asking"]
         self.storage.restore(state)
         self._buffers.restore(state)
         self._modes.restore(state)
@@ -128,12 +132,14 @@ class SimulatedField:
             self._switch_charger(presence, row)
 
     def _follow(self, presence: RoverPresence, state: RoverState, elapsed_s: float) -> None:
-        here, presence.ready_s = state.pose.point, state.ready_s - self._start_s
+        here = state.pose.point
+        presence.ready_s = state.ready_s - self._start_s
         if presence.charging is not None or presence in self._collectors:
             if presence.place is not None and math.dist(here, presence.place) <= _STILL_M:
                 return
             self._advance(elapsed_s)
-        presence.place, presence.placed_s = here, elapsed_s
+        presence.place = here
+        presence.placed_s = elapsed_s
         presence.way = state.way - [self._start_s, 0, 0] if len(state.way) else state.way
 
     def _list_collectors(self) -> None:
@@ -157,7 +163,9 @@ class SimulatedField:
                     level_j=float(self.storage.level_j[was]),
                 )
             )
-        presence.charging, presence.charging_since_s, presence.charged_j = row, self._elapsed_s, 0.0
+        presence.charging = row
+        presence.charging_since_s = self._elapsed_s
+        presence.charged_j = 0.0
 
     def _advance(self, to_s: float) -> None:
         step_s = to_s - self._elapsed_s
@@ -198,11 +206,13 @@ class SimulatedField:
         return 14 + self._warmth[row] + swing * np.cos(hours * (np.pi / 12))
 
     def _request(self, row: int, withdrawn: bool) -> ChargingRequest:
-        name, level_j = self._sensors.ids[row], float(self.storage.level_j[row])
+        name = self._sensors.ids[row]
+        level_j = float(self.storage.level_j[row])
         return ChargingRequest(self._start_s + self._elapsed_s, name, level_j, withdrawn)
 
     def _report(self) -> None:
-        storage, now_s = self.storage, self._start_s + self._elapsed_s
+        storage = self.storage
+        now_s = self._start_s + self._elapsed_s
         for presence in self._presences.values():
             if presence.charging is not None and self._elapsed_s > presence.ready_s + _OVERSTAY_S:
                 self._switch_charger(presence, None)

@@ -48,7 +48,8 @@ class TurnQueue:
     def rejoin(self, name: str) -> None:
         """It acts at once, with no mail, and has yet to say what it listens to."""
         self.leave(name)
-        wake_s, self._mail[name] = self.wake_s | {name: self.now_s}, []
+        wake_s = self.wake_s | {name: self.now_s}
+        self._mail[name] = []
         self.wake_s = {other: wake_s[other] for other in self.order if other in wake_s}
 
     def post(self, subject: Any, item: Any) -> None:
@@ -62,7 +63,9 @@ class TurnQueue:
         due_s = self.now_s + INSTANT_S
         for name, wake_s in self.wake_s.items():
             if wake_s <= due_s:
-                mail, self._mail[name], self.wake_s[name] = self._mail[name], [], math.inf
+                mail = self._mail[name]
+                self._mail[name] = []
+                self.wake_s[name] = math.inf
                 return name, mail
         return None
 

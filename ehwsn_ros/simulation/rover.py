@@ -43,7 +43,8 @@ class _Body:
         self.battery.advance(
             now_s - self._time_s, distance_m, charging=self._charging, docked=docked
         )
-        self._time_s, self.pose = now_s, Pose(pose.x, pose.y, wrap(pose.yaw))
+        self._time_s = now_s
+        self.pose = Pose(pose.x, pose.y, wrap(pose.yaw))
 
     def _battery_level(self) -> BatteryLevel:
         return BatteryLevel(self._time_s, self.battery.level_j / self._rover.battery_j)
@@ -56,11 +57,15 @@ class WheeledRover(_Body):
 
     def __init__(self, scenario: Scenario) -> None:
         super().__init__(scenario)
-        self._wanted_mps = self._speed_mps = self._turn_radps = 0.0
-        self._battery_s = self._commanded_s = 0.0
+        self._wanted_mps = 0.0
+        self._speed_mps = 0.0
+        self._turn_radps = 0.0
+        self._battery_s = 0.0
+        self._commanded_s = 0.0
 
     def step(self, now_s: float, inbox: Sequence[Any]) -> list[Any]:
-        vehicle, out = self._rover.vehicle, list[Any]()
+        vehicle = self._rover.vehicle
+        out = list[Any]()
         self._roll(now_s)
         if is_due(self.wake_s, now_s):
             out.append(Odometry(now_s, self.pose, self._speed_mps, self._turn_radps))
@@ -75,7 +80,8 @@ class WheeledRover(_Body):
                 self._wanted_mps = _within(message.speed_mps, vehicle.speed_mps)
                 self._turn_radps = _within(message.turn_radps, vehicle.turn_rate_radps)
         if self.battery.level_j <= 0 or now_s > self._commanded_s + _COMMAND_LASTS_S:
-            self._wanted_mps = self._turn_radps = 0.0
+            self._wanted_mps = 0.0
+            self._turn_radps = 0.0
         self.wake_s = next_multiple(now_s, ODOMETRY_S if self._moving else 1.0)
         return out
 
@@ -84,13 +90,16 @@ class WheeledRover(_Body):
         return bool(self._wanted_mps or self._speed_mps or self._turn_radps)
 
     def _roll(self, now_s: float) -> None:
-        step_s, before, moving = now_s - self._time_s, self._speed_mps, self._moving
+        step_s = now_s - self._time_s
+        before = self._speed_mps
+        moving = self._moving
         if step_s <= 0:
             return
         most = self._rover.vehicle.accel_mps2 * step_s
         gap = self._wanted_mps - before
         self._speed_mps = self._wanted_mps if abs(gap) <= most else before + _within(gap, most)
-        length_m, turn = (before + self._speed_mps) / 2 * step_s, self._turn_radps * step_s
+        length_m = (before + self._speed_mps) / 2 * step_s
+        turn = self._turn_radps * step_s
         x, y, _ = Segment(self.pose, length_m, turn / length_m if length_m else 0).pose_at(length_m)
         self._move(now_s, Pose(x, y, self.pose.yaw + turn), moving=moving)
 
@@ -113,7 +122,8 @@ class IdealRover(_Body):
         if not self._ahead:
             self._move(now_s, self.pose, moving=False)
         elif any(isinstance(message, DriveGoal) for message in inbox):
-            (until_s, ahead), woken = self._ahead[0], True
+            until_s, ahead = self._ahead[0]
+            woken = True
             share = (now_s - self._time_s) / (until_s - self._time_s)
             x, y = (a + share * (b - a) for a, b in zip(self.pose.point, ahead.point, strict=True))
             self._move(now_s, Pose(x, y, ahead.yaw), moving=True)
@@ -126,7 +136,8 @@ class IdealRover(_Body):
             if isinstance(message, ChargerCommand):
                 self._charging = bool(message.sensor_id)
             elif message.leg is None:
-                self._goal_id, self._ahead = None, deque()
+                self._goal_id = None
+                self._ahead = deque()
             else:
                 self._goal_id = message.goal_id
                 self._ahead = self._timetable(message.leg, now_s, message.arrive_s)

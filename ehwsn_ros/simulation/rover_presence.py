@@ -16,11 +16,14 @@ class RoverPresence:
     """Times are seconds since the mission began."""
 
     def __init__(self, scenario: Scenario, rover: Rover) -> None:
-        self._scenario, self.rover = scenario, rover
+        self._scenario = scenario
+        self.rover = rover
         self.place: Point | None = None
-        self.placed_s, self.way = 0.0, np.empty((0, 3))
+        self.placed_s = 0.0
+        self.way = np.empty((0, 3))
         self.charging: int | None = None  # the sensor's row
-        self.charging_since_s = self.charged_j = 0.0
+        self.charging_since_s = 0.0
+        self.charged_j = 0.0
         self.ready_s = 0.0  # when it last expected to be done
         self.collect_until_s = 0.0
         self._pass: SensorSchedules | None = None
@@ -54,7 +57,8 @@ class RoverPresence:
 
     def senders(self, time_s: float) -> tuple[Array, Array]:
         """The rows of the sensors that may send to it, and how far off each is."""
-        positions_m, range_m = self._scenario.sensors.positions_m, self._scenario.radio.range_m
+        positions_m = self._scenario.sensors.positions_m
+        range_m = self._scenario.radio.range_m
         if self._pass is not None and self.place is not None:
             modes = self._pass.modes_at(time_s)
             rows = np.flatnonzero(0 if modes is None else modes)
@@ -63,7 +67,8 @@ class RoverPresence:
         if self.place is not None and self.place != self._heard_from:
             apart_m = np.hypot(*(positions_m - self.place).T)
             rows = np.flatnonzero(apart_m <= range_m)
-            self._heard_from, self._in_range = self.place, (rows, apart_m[rows])
+            self._heard_from = self.place
+            self._in_range = (rows, apart_m[rows])
         return self._in_range
 
     def _place_at(self, time_s: float) -> Array:

@@ -14,14 +14,16 @@ class SensorModes:
     """Times are seconds since the mission began."""
 
     def __init__(self, scenario: Scenario) -> None:
-        self._sensors, self._adapters = scenario.sensors, adapters_of(scenario)
+        self._sensors = scenario.sensors
+        self._adapters = adapters_of(scenario)
         self._schedules: dict[str, SensorSchedules] = {}
         self.next_change_s = 0.0 if self._adapters else math.inf
 
     def hear(self, schedules: SensorSchedules, now_s: float) -> None:
         """One for a scheduler that the scenario does not have means nothing to the sensors."""
         if schedules.scheduler in self._adapters:
-            self._schedules[schedules.scheduler], self.next_change_s = schedules, now_s
+            self._schedules[schedules.scheduler] = schedules
+            self.next_change_s = now_s
 
     def state(self) -> dict[str, Array]:
         state = {}

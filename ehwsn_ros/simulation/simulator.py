@@ -26,7 +26,8 @@ class Simulation:
     """
 
     def __init__(self, scenario: Scenario, *, wheels: bool = False) -> None:
-        self.field, self.turns = SimulatedField(scenario), TurnQueue(scenario)
+        self.field = SimulatedField(scenario)
+        self.turns = TurnQueue(scenario)
         self.dispatcher = Dispatcher(scenario, lost_after_s=LOST_AFTER_S if wheels else math.inf)
         self.rovers: list[WheeledRover | IdealRover] = []
         self._actors: dict[str, tuple[Actor, str]] = {}
@@ -35,7 +36,8 @@ class Simulation:
             self._add("scheduler", SensorScheduler(scenario), "")
         self._add("dispatcher", self.dispatcher, "")
         for rover in scenario.rovers:
-            view, space = scenario.for_rover(rover), scenario.namespace_of(rover)
+            view = scenario.for_rover(rover)
+            space = scenario.namespace_of(rover)
             self.rovers.append(WheeledRover(view) if wheels else IdealRover(view))
             drive = PathFollower(rover) if wheels else GoalDrive()
             executor = TourExecutor(view, drive, report_s=1.0 if wheels else 60.0, chatty=wheels)

@@ -24,24 +24,33 @@ class RadioUploads:
     """Each sensor sends whole readings to the nearest rover, oldest first, while it can."""
 
     def __init__(self, scenario: Scenario, storage: Storage, buffers: Buffers) -> None:
-        self._scenario, self._storage, self._buffers = scenario, storage, buffers
+        self._scenario = scenario
+        self._storage = storage
+        self._buffers = buffers
         self.airtime_s = np.zeros(len(scenario.sensors))  # left over from part of a reading
 
     def send(
         self, collectors: Sequence[RoverPresence], at_s: float, awake_s: Array
     ) -> Iterator[Upload]:
         """For a step whose middle is `at_s`."""
-        sensors, storage, buffers = self._scenario.sensors, self._storage, self._buffers
+        sensors = self._scenario.sensors
+        storage = self._storage
+        buffers = self._buffers
         heard = [presence.senders(at_s) for presence in collectors]
         rows, apart_m = (np.concatenate(parts) for parts in zip(*heard, strict=True))
         takers = np.repeat(np.arange(len(heard)), [len(part) for part, _ in heard])
         if len(heard) > 1:
             order = np.argsort(apart_m, kind="stable")
             nearest = order[np.unique(rows[order], return_index=True)[1]]
-            rows, apart_m, takers = rows[nearest], apart_m[nearest], takers[nearest]
+            rows = rows[nearest]
+            apart_m = apart_m[nearest]
+            takers = takers[nearest]
 
-        (rates, costs), size = self._scenario.radio.link(apart_m), sensors.reading_bytes[rows]
-        each_j, per_s, airtime_s = costs * size, rates / size, self.airtime_s[rows] + awake_s[rows]
+        rates, costs = self._scenario.radio.link(apart_m)
+        size = sensors.reading_bytes[rows]
+        each_j = costs * size
+        per_s = rates / size
+        airtime_s = self.airtime_s[rows] + awake_s[rows]
         spare_j = np.maximum(storage.level_j[rows] - UPLOAD_RESERVE * sensors.capacity_j[rows], 0)
         affordable = np.divide(spare_j, each_j, out=np.full(len(rows), np.inf), where=each_j > 0)
         ready = np.minimum(buffers.held[rows], np.floor(affordable)) * ~storage.dark[rows]

@@ -10,8 +10,13 @@ from ehwsn_ros.experiments.papers.results import Claim, Reproduction
 from ehwsn_ros.scheduling.coverage import CoverageProblem, schedule_coverage
 
 _METHODS = ("hill_climbing", "lp_rounding", "refined")
-_FIELDS, _SMALL_FIELDS, _SMALL_SENSORS = 5, 30, 8
-_PERIOD, _DETECTION, _SIDE_M, _RANGE_M = 4, 0.4, 100, 25
+_FIELDS = 5
+_SMALL_FIELDS = 30
+_SMALL_SENSORS = 8
+_PERIOD = 4
+_DETECTION = 0.4
+_SIDE_M = 100
+_RANGE_M = 25
 _SQUARE_M = [(0, 0), (_SIDE_M, 0), (_SIDE_M, _SIDE_M), (0, _SIDE_M)]
 _TESTBED = CoverageProblem(
     slots=48,
@@ -66,7 +71,8 @@ def run() -> Reproduction:
     ]
     one = schedule_coverage(_field(0, 100, 1, side_m=1))
     bound = one.bound / one.slots
-    slow, fast = _shares_of_optimum(3), _shares_of_optimum(1 / 3)
+    slow = _shares_of_optimum(3)
+    fast = _shares_of_optimum(1 / 3)
 
     def least(what: str, published: float, values: list[float]) -> Claim:
         return Claim(

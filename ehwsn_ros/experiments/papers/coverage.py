@@ -23,10 +23,17 @@ _METHODS: dict[str, Method] = {
     "first_slot_ties": partial(distributed, staggered=False),
     **{name: METHODS[name] for name in ("cps", "distributed", "greedy", "refined")},
 }
-_FIELDS, _ADAPTIVE_FIELDS, _ADAPTIVE_SENSORS = 2, 3, 200
-_SLOTS, _SLOT_S, _ACTIVE_W = 48, 1800.0, 0.0564
-_PANEL_M2, _CAPACITY_J, _LEVEL_J = 1e-4, 10_000.0, 500.0
-_DAYS, _DAYS_KNOWN = 60, 7
+_FIELDS = 2
+_ADAPTIVE_FIELDS = 3
+_ADAPTIVE_SENSORS = 200
+_SLOTS = 48
+_SLOT_S = 1800.0
+_ACTIVE_W = 0.0564
+_PANEL_M2 = 1e-4
+_CAPACITY_J = 10_000.0
+_LEVEL_J = 500.0
+_DAYS = 60
+_DAYS_KNOWN = 7
 _TUNINGS = {
     "tuning_rate": (0.5, 0.2, 0.8),  # the paper's best comes first
     "error_threshold": (0.2, 0.1, 0.3),
@@ -66,8 +73,10 @@ def _lived(truth: CoverageProblem, forecast_j: Array, **options: Any) -> float:
 
     A sensor that lacks the energy for its slot sleeps, and cuts off those that need it as a relay.
     """
-    positions_m, harvest_j = np.asarray(truth.positions_m), np.asarray(truth.harvest_j)
-    links, level_j = Connectivity(truth, positions_m), np.full(len(positions_m), _LEVEL_J)
+    positions_m = np.asarray(truth.positions_m)
+    harvest_j = np.asarray(truth.harvest_j)
+    links = Connectivity(truth, positions_m)
+    level_j = np.full(len(positions_m), _LEVEL_J)
     problem = replace(truth, harvest_j=forecast_j, method="greedy", **options)
     heard: list[Array] = []
     while (first := len(heard)) < _SLOTS:
@@ -117,7 +126,8 @@ def _adaptive_claims(days_j: Array) -> list[Claim]:
 
 
 def run() -> Reproduction:
-    days_j, table = _days_j(), {}
+    days_j = _days_j()
+    table = {}
     for utility in ("sqrt", "log"):
         for sensors, targets in ((100, 25), (100, 50), (300, 25), (500, 50)):
             fields = [_field(days_j, sensors, targets, seed)[0] for seed in range(_FIELDS)]

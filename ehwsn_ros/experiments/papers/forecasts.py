@@ -11,7 +11,9 @@ from ehwsn_ros.energy.weather import STEP_S, Weather
 from ehwsn_ros.experiments.papers.results import Claim, Reproduction
 from ehwsn_ros.model.scenario import Climate
 
-_SPRING, _DAYS, _SEED = Climate(40, 60, 0, 0.65), 120, 1
+_SPRING = Climate(40, 60, 0, 0.65)
+_DAYS = 120
+_SEED = 1
 _SLOT_S = 1800  # as in the thesis
 _FORECASTS = 2000
 
@@ -32,7 +34,9 @@ def run(weather: WeatherRecord | None = None, forecasts: int = _FORECASTS) -> Re
     steps = int(_SLOT_S / record.step_s) if _SLOT_S % record.step_s == 0 else 1
     slots = record.slots_j_m2(steps), record.steps_per_day // steps
     errors = {method: backtest(*slots, method, most=forecasts) for method in METHODS}
-    ewma, vewma, pro_energy = errors["ewma"], errors["vewma"], errors["pro_energy"]
+    ewma = errors["ewma"]
+    vewma = errors["vewma"]
+    pro_energy = errors["pro_energy"]
     stiff = backtest(*slots, "ewma", most=forecasts, weight=0.99).ren_error
 
     def cut(what: str, published: str, ours: float, theirs: float, least: float | None) -> Claim:

@@ -21,7 +21,9 @@ from ehwsn_ros.scheduling.missions.integer_program import MissionProgram
 
 _SEED = 1
 _PART = 0.25  # of the paper's area, sensors and missions
-_DAYS, _BOUND_DAYS, _BATTERY_J = 120, 15, 2000.0
+_DAYS = 120
+_BOUND_DAYS = 15
+_BATTERY_J = 2000.0
 _BASELINES = ("basic", "energy_aware", "lifetime_aware")
 _ONLINE = (*_BASELINES, "en_masse", "paced")
 _SITES = {
@@ -39,7 +41,8 @@ _BOUND_CASES: dict[str, dict[str, Any]] = {
     "Sparse, 50 F": {"capacity_j": np.array([180.0])},
 }
 _BOUND_GAP = 0.02
-_TUNED, _ACCEPTANCES = ("lifetime_aware", "en_masse"), [2.0**-power for power in range(3, 8)]
+_TUNED = ("lifetime_aware", "en_masse")
+_ACCEPTANCES = [2.0**-power for power in range(3, 8)]
 
 
 def _sunshine(climate: Climate, days: int) -> Array:
@@ -56,7 +59,8 @@ def harvest_j(climate: Climate, days: int) -> Array:
 
 def field(sensors: int, per_h: float, days: int, part: float) -> AssignmentProblem:
     """In Rome. `sensors` and `per_h` are for a 400 m square, and the area is `part` times that."""
-    random, side_m = np.random.default_rng(_SEED), 400 * part**0.5
+    random = np.random.default_rng(_SEED)
+    side_m = 400 * part**0.5
     count = random.poisson(per_h * part * 24 * days)
     columns = (
         map(tuple, random.uniform(0, side_m, (count, 2)).tolist()),
@@ -112,7 +116,8 @@ def _autumn_falls(problem: AssignmentProblem) -> list[float]:
     """From EN-MASSE's best month to its worst, in points: with no long-term weight, and with it."""
     months = _sunshine(_AUTUMN, _DAYS).reshape(len(_AUTUMN_DAY_J), -1)
     months_j = months * (_AUTUMN_DAY_J / 24 / months.mean(axis=1))[:, None]
-    plain, (month, offered) = replace(problem, harvest_j=months_j.ravel()), _offered(problem)
+    plain = replace(problem, harvest_j=months_j.ravel())
+    month, offered = _offered(problem)
     earned = (
         np.bincount(month, assign_missions(one).profits)
         for one in (plain, replace(plain, monthly_harvest_j=_AUTUMN_DAY_J))
@@ -122,7 +127,8 @@ def _autumn_falls(problem: AssignmentProblem) -> list[float]:
 
 def _with_pro_energy(problem: AssignmentProblem) -> float:
     """Each hour is forecast from the hours before it. The first day is known."""
-    hours_j, forecast_j = problem.harvest_j, problem.harvest_j.copy()
+    hours_j = problem.harvest_j
+    forecast_j = problem.harvest_j.copy()
     for hour in range(24, len(hours_j)):
         forecast_j[hour] = forecast_harvest(hours_j[:hour], horizon_slots=1, method="pro_energy")[0]
     return _percent(problem, assign_missions(replace(problem, forecast_j=forecast_j)).profit)
@@ -170,7 +176,8 @@ def _site_claims(sites: dict[str, dict[str, float]], forecast_percent: float) ->
     def lead(method: str, other: str) -> list[float]:
         return [100 * (row[method] / row[other] - 1) for row in sites.values()]
 
-    leads, rome = [gain for other in _BASELINES for gain in lead("en_masse", other)], sites["Rome"]
+    leads = [gain for other in _BASELINES for gain in lead("en_masse", other)]
+    rome = sites["Rome"]
     return [
         Claim(
             "en_masse beats each baseline at each site",

@@ -8,8 +8,10 @@ import numpy as np
 from ehwsn_ros.experiments.papers.results import Claim, Reproduction
 from ehwsn_ros.scheduling.slots import DEFAULT_RADIO, SlotProblem, allocate_slots
 
-_FIELDS, _SHORT_FIELDS = 2, 3
-_ROAD_M, _ASIDE_M = 10_000.0, 180.0
+_FIELDS = 2
+_SHORT_FIELDS = 3
+_ROAD_M = 10_000.0
+_ASIDE_M = 180.0
 # A 10 mm panel, from the thesis's 37 mm one over a partly cloudy and a sunny 48 hours.
 _CLOUDY_W, _SUNNY_W = (mwh / 1000 / 48 * (10 / 37) ** 2 for mwh in (313.70, 655.15))
 _APPROXIMATE = ("c_schedule", "online_approx", "offline_approx", "refined")
@@ -25,7 +27,8 @@ class _Setting(NamedTuple):
 
 _PLAIN = [_Setting(count) for count in (100, 200, 300, 400)]
 _ONE_POWER = [_Setting(400, speed, links="one power") for speed in (5.0, 10.0, 30.0)]
-_LONG_SLOTS, _UNRELIABLE = _Setting(400, slot_s=4.0), _Setting(400, links="unreliable")
+_LONG_SLOTS = _Setting(400, slot_s=4.0)
+_UNRELIABLE = _Setting(400, links="unreliable")
 
 
 def run() -> Reproduction:
@@ -48,7 +51,8 @@ def run() -> Reproduction:
 
 
 def _problem(setting: _Setting, seed: int, road_m: float = _ROAD_M) -> SlotProblem:
-    random, count = np.random.default_rng([seed, setting.sensors]), setting.sensors
+    random = np.random.default_rng([seed, setting.sensors])
+    count = setting.sensors
     problem = SlotProblem(
         positions_m=random.uniform((0, -_ASIDE_M), (road_m, _ASIDE_M), (count, 2)),
         energy_j=random.uniform(_CLOUDY_W, _SUNNY_W, count) * _ROAD_M / setting.speed_mps,

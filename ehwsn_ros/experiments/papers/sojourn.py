@@ -9,8 +9,11 @@ _FIELDS = 10
 _SENSORS = (100, 400, 700, 1000)
 _BUDGETS_S = (200, 400, 800, 1600)
 _POLICIES = ("random", "distributed", "max_utility", "joint")
-_SIDE_M, _SITES, _RANGE_M = 100, 50, 20
-_MADE_BYTES_PER_S, _SENT_BYTES_PER_S = 125, 625
+_SIDE_M = 100
+_SITES = 50
+_RANGE_M = 20
+_MADE_BYTES_PER_S = 125
+_SENT_BYTES_PER_S = 625
 _EFFORT = 0.25
 _NEAR = 0.1  # a ratio within this share of the published one counts as the same
 
@@ -75,8 +78,10 @@ def _claims(means: Means) -> list[Claim]:
     def span(values: list[float]) -> str:
         return f"{min(values):.2f} to {max(values):.2f}"
 
-    greedy, local = _PUBLISHED["max_utility"], _PUBLISHED["distributed"]
-    fewest, most = _SENSORS[0], _SENSORS[-1]
+    greedy = _PUBLISHED["max_utility"]
+    local = _PUBLISHED["distributed"]
+    fewest = _SENSORS[0]
+    most = _SENSORS[-1]
     claims = [
         Claim(
             f"{policy} at 800 s, from {fewest} to {most:,} sensors (totals depend on our choices)",

@@ -13,9 +13,13 @@ from ehwsn_ros.model.scenario import Climate
 from ehwsn_ros.scheduling.speeds import SpeedProblem, select_speeds
 
 _SEED = 1
-_SENSORS, _SIDE_M, _RANGE_M = 100, 300.0, 80.0
-_START_J, _CAPACITY_J = 600.0, 1000.0
-_HORIZONS, _EPOCHS = 8, 24  # epochs in a horizon
+_SENSORS = 100
+_SIDE_M = 300.0
+_RANGE_M = 80.0
+_START_J = 600.0
+_CAPACITY_J = 1000.0
+_HORIZONS = 8
+_EPOCHS = 24  # epochs in a horizon
 _CLOSE_J = 0.01 * _CAPACITY_J
 _STRUCK = 50  # sensors, in each emergency
 _PATTERNS = ("random", "spreading", "instant")
@@ -115,8 +119,10 @@ def _claims(outcomes: dict[_Case, dict[str, _Outcome]], control: float) -> list[
         ]
 
     normal = empty("unmanaged", False, 1) + empty("unmanaged", True, 1)
-    plain, merged = empty("unmanaged", False, 2, 3), empty("unmanaged", True, 3)
-    chass, chass_merged = empty("chass_star", False, 2, 3), empty("chass_star", True, 2, 3)
+    plain = empty("unmanaged", False, 2, 3)
+    merged = empty("unmanaged", True, 3)
+    chass = empty("chass_star", False, 2, 3)
+    chass_merged = empty("chass_star", True, 2, 3)
     ours = empty("leximin", False, 2, 3) + empty("leximin", True, 2, 3)
     gain_j = leads_j("chass_star", "unmanaged")
     loss_j = [abs(lead_j) for lead_j in leads_j("chass_star", "dhass")]

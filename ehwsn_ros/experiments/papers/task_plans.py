@@ -9,11 +9,16 @@ from ehwsn_ros.experiments.papers.results import Claim, Reproduction
 from ehwsn_ros.model.arrays import Array
 from ehwsn_ros.scheduling.tasks import TaskPlan, TaskProblem, TaskSchedule, schedule_tasks
 
-_SLOTS, _SLOT_S = 300, 288.0
+_SLOTS = 300
+_SLOT_S = 288.0
 _JOULES_PER_MAH = 3.6 * 3.7
-_CAPACITY_MAH, _DRAINED_MAH = 6600.0, 500.0
-_LATITUDE, _DAY, _DAILY_WH_M2 = 40.24, 355, 1700.0
-_PANEL_M2, _PANEL_V = 11.22 / 2960, 5.82  # area times efficiency, by the paper's worked example
+_CAPACITY_MAH = 6600.0
+_DRAINED_MAH = 500.0
+_LATITUDE = 40.24
+_DAY = 355
+_DAILY_WH_M2 = 1700.0
+_PANEL_M2 = 11.22 / 2960
+_PANEL_V = 5.82  # area times efficiency, by the paper's worked example
 # The paper finds that a cost of 2.2 is neutral in case 2, and that one of 2.42 is not.
 _CASE2_MAH_A_SLOT = 2.31
 _CLOUD = 0.9  # of the forecast, from noon
@@ -60,7 +65,8 @@ def run() -> Reproduction:
 
 def _harvest_mah() -> Array:
     """The paper's form, the day's total times the zenith's cosine, which overstates that total."""
-    north, hour = np.radians(_LATITUDE), np.radians(15 * (np.arange(24) - 12))
+    north = np.radians(_LATITUDE)
+    hour = np.radians(15 * (np.arange(24) - 12))
     declination = np.radians(23.45) * np.sin(2 * np.pi * (284 + _DAY) / 365)
     cosine = np.sin(north) * np.sin(declination) + np.cos(north) * np.cos(declination) * np.cos(
         hour

@@ -12,7 +12,8 @@ from ehwsn_ros.model.errors import InputError
 FARTHEST_M = 500_000.0  # no site is this large
 
 _EARTH_RADIUS_M = 6_371_000.0
-_REMOTE_M, _REMOTE_TIMES = 1000.0, 20
+_REMOTE_M = 1000.0
+_REMOTE_TIMES = 20
 _DEGREES_SPAN = 0.5
 
 
@@ -46,7 +47,8 @@ def _remotest(rows: dict[str, dict[str, Any]]) -> tuple[float, str]:
         places = np.array([[row["latitude"], row["longitude"]] for row in rows.values()])
         gaps_m = _apart_m(places, _middle(places))
         cause = likely_slip(places[gaps_m.argmax()], _middle(places))
-    place, gap_m = list(rows)[gaps_m.argmax()], float(gaps_m.max())
+    place = list(rows)[gaps_m.argmax()]
+    gap_m = float(gaps_m.max())
     usual_m = np.quantile(gaps_m, 0.75, method="lower") if len(rows) > 2 else gap_m
     if gap_m <= min(max(_REMOTE_M, _REMOTE_TIMES * usual_m), FARTHEST_M):
         return gap_m, ""
@@ -104,7 +106,8 @@ def _middle(places: Array) -> Array:
 
 def _apart_m(degrees: Array, other: Array) -> Array:
     """On a sphere, which is near enough to tell a slip."""
-    (north, east), (north_0, east_0) = np.radians(degrees).T, np.radians(other)
+    north, east = np.radians(degrees).T
+    north_0, east_0 = np.radians(other)
     across = np.cos(north) * math.cos(north_0) * np.sin((east - east_0) / 2) ** 2
     haversine = np.sin((north - north_0) / 2) ** 2 + across
     return 2 * _EARTH_RADIUS_M * np.arcsin(np.sqrt(np.clip(haversine, 0, 1)))

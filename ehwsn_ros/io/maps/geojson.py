@@ -51,7 +51,9 @@ def read_geojson(path: Path, most_points: int = MAX_FEATURES) -> list[Feature]:
         raise TooLargeError(f"{path} has over {MAX_FEATURES:,} shapes, which is the limit")
     if sum(map(_is_plain_point, entries)) > most_points:
         raise TooLargeError(f"{path} has over {most_points:,} points, which is the limit")
-    convert, found, corners = _converter(document.get("crs"), path), list[Feature](), 0
+    convert = _converter(document.get("crs"), path)
+    found = list[Feature]()
+    corners = 0
     for number, entry in enumerate(entries, 1):
         place = f"shape {number}"
         try:
@@ -94,7 +96,8 @@ def _document(path: Path) -> Any:
     except RecursionError:
         raise TooLargeError(f"{path} is nested past the limit") from None
     except json.JSONDecodeError as error:
-        rest, before = text[error.pos : error.pos + 3], text[: error.pos].rstrip()
+        rest = text[error.pos : error.pos + 3]
+        before = text[: error.pos].rstrip()
         if rest.startswith(("//", "/*", "#", "```")):
             cause = "delete the comment or code fence"
         elif rest[:1] in ("]", "}") and before.endswith(","):

@@ -62,7 +62,8 @@ def free_ground(path: Path) -> list[shapely.Polygon]:
     ground = shapely.box(0, 0, *free.shape[::-1]).difference(outline)
     if ground.is_empty:
         raise InputError(f"{path} has no free cells; check its negate and free_thresh")
-    size_m, (x, y, yaw) = settings["resolution"], settings["origin"]
+    size_m = settings["resolution"]
+    x, y, yaw = settings["origin"]
     ground = affinity.scale(ground, size_m, size_m, origin=(0, 0))
     ground = affinity.translate(affinity.rotate(ground, yaw, (0, 0), use_radians=True), x, y)
     return list(shapely.get_parts(ground))
@@ -79,7 +80,9 @@ def _checked(settings: Any) -> dict[str, Any]:
 
 
 def _free_cells(path: Path, settings: dict[str, Any]) -> Array:
-    strips, steps, patches = [], 0, 0
+    strips = []
+    steps = 0
+    patches = 0
     for grey, seen in _strips(path):
         dark = grey if settings["negate"] else 1 - grey
         occupancy = grey * 255 / 100 if settings["mode"] == "raw" else dark
@@ -137,11 +140,17 @@ def _blocks(cells: Array, grown: float) -> Array:
     """A box for each unbroken run of cells in a row, or in several rows that are alike."""
     tops = np.flatnonzero(np.append(True, (cells[1:] != cells[:-1]).any(axis=1)))
     rows, columns = np.nonzero(np.diff(np.pad(cells[tops], ((0, 0), (1, 1)))))
-    starts, ends, rows = columns[::2], columns[1::2], rows[::2]
+    starts = columns[::2]
+    ends = columns[1::2]
+    rows = rows[::2]
     order = np.lexsort((rows, ends, starts))
-    starts, ends, rows = starts[order], ends[order], rows[order]
+    starts = starts[order]
+    ends = ends[order]
+    rows = rows[order]
     first = np.ones(len(rows), dtype=bool)
     first[1:] = (np.diff(starts) != 0) | (np.diff(ends) != 0) | (np.diff(rows) != 1)
     bottoms = np.append(tops[1:], len(cells))[rows[np.roll(first, -1)]]
-    lefts, rights, tops = starts[first], ends[first], tops[rows[first]]
+    lefts = starts[first]
+    rights = ends[first]
+    tops = tops[rows[first]]
     return shapely.box(lefts - grown, tops - grown, rights + grown, bottoms + grown)

@@ -19,7 +19,8 @@ _SYNC_EVERY_S = 1.0
 
 def read_checkpoint(path: Path) -> tuple[int, tuple[float, ...]]:
     """The serial and the values of the last whole write. No values if there has been none."""
-    data, latest = path.read_bytes().ljust(2 * _PAGE, b"\0"), (0, tuple[float, ...]())
+    data = path.read_bytes().ljust(2 * _PAGE, b"\0")
+    latest = (0, tuple[float, ...]())
     for page in (data[:_PAGE], data[_PAGE : 2 * _PAGE]):
         crc, found, count, serial = _HEAD.unpack_from(page)
         end = _HEAD.size + 8 * count
@@ -45,7 +46,8 @@ class Checkpoint:
         threading.Thread(target=self._sync, daemon=True).start()
 
     def write(self, values: Sequence[float]) -> None:
-        self._serial, self.values = self._serial + 1, tuple(values)
+        self._serial = self._serial + 1
+        self.values = tuple(values)
         body = struct.pack(f"<HHQ{len(values)}d", FORMAT, len(values), self._serial, *values)
         with writing(self._path):
             os.pwrite(

@@ -16,7 +16,8 @@ class Custody:
     """A reading is known by its sensor, its session and its sequence number."""
 
     def __init__(self, database: sqlite3.Connection, rows: dict[str, int]) -> None:
-        self._database, self._rows = database, rows
+        self._database = database
+        self._rows = rows
         self._owed: dict[str, list[int]] = defaultdict(list)
         self.total_bytes = int(database.execute("SELECT total(bytes) FROM uploads").fetchone()[0])
 
@@ -31,7 +32,8 @@ class Custody:
 
     def keep(self, batch: Readings, time_s: float) -> list[Readings]:
         """Returns the parts of a sound batch that were new."""
-        sensor, parts = self._rows[batch.sensor_id], self._new_parts(batch)
+        sensor = self._rows[batch.sensor_id]
+        parts = self._new_parts(batch)
         for part in parts:
             numbers = (part.first_sequence, part.first_sequence + len(part.values) - 1)
             sizes = (part.reading_bytes, part.size_bytes)
@@ -68,11 +70,13 @@ class Custody:
 
     def receipts(self) -> list[Receipt]:
         """Only after a commit."""
-        owed, self._owed = self._owed, defaultdict(list)
+        owed = self._owed
+        self._owed = defaultdict(list)
         return [Receipt(source, tuple(serials)) for source, serials in owed.items()]
 
     def _new_parts(self, batch: Readings) -> list[Readings]:
-        first, size = batch.first_sequence, len(batch.values)
+        first = batch.first_sequence
+        size = len(batch.values)
         held = self._database.execute(
             """SELECT first_sequence - :first, last_sequence + 1 - :first FROM uploads
                WHERE sensor = :sensor AND session = :session AND last_sequence >= :first
@@ -84,7 +88,8 @@ class Custody:
                 "sensor": self._rows[batch.sensor_id],
             },
         )
-        gaps, start = [], 0
+        gaps = []
+        start = 0
         for low, high in (*held, (size, size)):
             if start < min(low, size):
                 gaps.append(slice(start, min(low, size)))

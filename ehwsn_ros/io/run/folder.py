@@ -7,8 +7,13 @@ from pathlib import Path
 
 from ehwsn_ros.model.errors import InputError
 
-DATABASE, SUMMARY, REPORT, READINGS = "mission.db", "summary.json", "report.html", "readings.csv"
-SCENARIO, FIELD, CHECKPOINT = "scenario.used.yaml", "field.db", "{}.state"
+DATABASE = "mission.db"
+SUMMARY = "summary.json"
+REPORT = "report.html"
+READINGS = "readings.csv"
+SCENARIO = "scenario.used.yaml"
+FIELD = "field.db"
+CHECKPOINT = "{}.state"
 _DATABASES = (DATABASE, FIELD, "gateway.db")
 _OF_A_RUN = (
     *(name + ending for name in _DATABASES for ending in ("", "-wal", "-shm", "-journal")),
@@ -56,7 +61,8 @@ def share(folder: Path) -> int:
 
 def take(path: Path, patience_s: float = 0.0) -> int:
     """Locks a run's folder, or its scenario, until the descriptor returned is closed."""
-    lock, until_s = os.open(path, os.O_RDONLY), time.monotonic() + patience_s
+    lock = os.open(path, os.O_RDONLY)
+    until_s = time.monotonic() + patience_s
     while True:
         try:
             fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)

@@ -20,7 +20,8 @@ class SensorHistory:
     def __init__(
         self, database: sqlite3.Connection, scenario: Scenario, *, with_rover: bool
     ) -> None:
-        self._database, self._with_rover = database, with_rover
+        self._database = database
+        self._with_rover = with_rover
         samples = min(1000, max(120, 200_000 // len(scenario.sensors)))
         self._period_s = 60.0 * math.ceil(scenario.duration_s / samples / 60)
         self._kept_s = elapsed_s(database) * with_rover
@@ -31,13 +32,15 @@ class SensorHistory:
         self._latest = (time_s, states)
         if is_due(self._next_s, time_s):
             self.flush()
-            self._kept_s, self._next_s = time_s, next_multiple(time_s, self._period_s)
+            self._kept_s = time_s
+            self._next_s = next_multiple(time_s, self._period_s)
 
     def flush(self) -> None:
         """Writes the latest sample, in place of any other since the last one that is kept."""
         if self._latest is None:
             return
-        (time_s, states), self._latest = self._latest, None
+        time_s, states = self._latest
+        self._latest = None
         self._database.execute(
             "DELETE FROM sensor_history WHERE with_rover = ? AND time_s > ?",
             (self._with_rover, self._kept_s),

@@ -18,7 +18,9 @@ from ehwsn_ros.model.messages import MissionState, RoverState
 from ehwsn_ros.model.scenario import Scenario
 from ehwsn_ros.model.schedules import Score
 
-_STILL_M, _STILL_RAD, _STILL_S = 0.02, 0.02, 300.0
+_STILL_M = 0.02
+_STILL_RAD = 0.02
+_STILL_S = 300.0
 _UNDER_WAY = (MissionState.RUNNING, MissionState.PAUSED, MissionState.RECALLED)
 
 
@@ -27,9 +29,11 @@ class Recorder:
 
     def __init__(self, folder: Path, scenario: Scenario, *, durable: bool = True) -> None:
         self._path = folder / DATABASE
-        self._database = database = run_db.opened(self._path, durable=durable)
+        self._database = run_db.opened(self._path, durable=durable)
+        database = self._database
         self._lock = take(folder / SCENARIO)
-        self._scenario, self._rows = scenario, scenario.sensors.rows
+        self._scenario = scenario
+        self._rows = scenario.sensors.rows
         self.progress = progress_of(database, len(scenario.sensors))
         self._start_s = self.progress and self.progress.start_s
         self._order = self.progress and self.progress.state
@@ -122,7 +126,8 @@ class Recorder:
     def _status(self, status: m.MissionStatus) -> None:
         """On disk before anyone hears of it, so that a restart forgets no start and no pause."""
         if status.state in _UNDER_WAY and status.state != self._order:
-            self._start_s, self._order = status.start_s, status.state
+            self._start_s = status.start_s
+            self._order = status.state
             facts = {"start_s": status.start_s, "order": status.state.name.lower()}
             with self._writing(), self._database:
                 run_db.set_meta(self._database, facts.items())

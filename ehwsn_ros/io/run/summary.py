@@ -29,7 +29,8 @@ def with_baseline(folder: Path, baseline: Baseline) -> Iterator[sqlite3.Connecti
 
 def summarise(database: sqlite3.Connection) -> dict[str, Any]:
     """Each byte count has its own source. What a rover still carries counts as buffered."""
-    now_s, scenario = elapsed_s(database), run_db.meta(database, "scenario")
+    now_s = elapsed_s(database)
+    scenario = run_db.meta(database, "scenario")
 
     def one(query: str) -> Any:
         return database.execute(query, {"now": now_s + INSTANT_S, "instant": INSTANT_S}).fetchone()[
@@ -38,7 +39,8 @@ def summarise(database: sqlite3.Connection) -> dict[str, Any]:
 
     uploaded = "SELECT coalesce(sum(bytes), 0) FROM uploads WHERE time_s <= :now AND delivered_s"
     carried = one(f"{uploaded} IS NULL")
-    field, fleet = _field(database, with_rover=True), scenario.get("rovers", 1)
+    field = _field(database, with_rover=True)
+    fleet = scenario.get("rovers", 1)
     return {
         "format": run_db.FORMAT,
         "name": scenario["name"],

@@ -16,7 +16,8 @@ def read_document(path: Path) -> Any:
     """A scenario is itself. A table, a workbook or GeoJSON is one that names that file."""
     data = read_bytes(path)
     text = "" if data.startswith(ZIP_MARK) else decoded(data, path)
-    is_shapes, name = geojson.is_geojson(path), f"./{path.name}"
+    is_shapes = geojson.is_geojson(path)
+    name = f"./{path.name}"
     lists_sensors = _SENSORS_KEY.search(text, 0, 1_000_000) and '"coordinates"' not in text
     if not (lists_sensors or (text and path.suffix.lower() in (".yaml", ".yml"))):
         return {"sensors": name, "site": {"map": name}} if is_shapes else {"sensors": name}

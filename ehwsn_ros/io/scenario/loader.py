@@ -50,8 +50,10 @@ def load_scenario(
 
 def scenario_from(given: Any, folder: Path = Path()) -> Scenario:
     """`folder` is where the files that the document names are."""
-    document, notes = checked(with_profiles(given, folder)), list[str]()
-    site, rules = document["site"], document["tours"]
+    document = checked(with_profiles(given, folder))
+    notes = list[str]()
+    site = document["site"]
+    rules = document["tours"]
     listed = listed_sensors(document["sensors"], folder, notes)
     frame = site_geometry.frame_of(site, listed)
     positions = np.array([frame.point(f"sensor {s['id']}", s) for s in listed])
@@ -68,7 +70,8 @@ def scenario_from(given: Any, folder: Path = Path()) -> Scenario:
     climate = climate_from(document["weather"], folder, latitude, notes, dated=dated)
     _fill_policies(rules)
 
-    shapes, radius_m = [shape for _, shape in layout.obstacles], site["sensor_radius_m"]
+    shapes = [shape for _, shape in layout.obstacles]
+    radius_m = site["sensor_radius_m"]
     if radius_m:
         shapes.extend(shapely.box(*(positions - radius_m).T, *(positions + radius_m).T))
     terrain = Site(layout.boundary, tuple(shapes), site["clearance_m"])

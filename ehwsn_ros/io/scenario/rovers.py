@@ -58,7 +58,8 @@ def fleet_from(
     listed = document.get("rovers", 1)
     listed = listed if isinstance(listed, list) else [{}] * int(listed)
     entries = [_over(document["rover"], entry) for entry in listed]
-    names, charger = [entry["name"] for entry in entries], Charger(**document["charger"])
+    names = [entry["name"] for entry in entries]
+    charger = Charger(**document["charger"])
     depots = {
         i: frame.point(f"rovers[{i}].depot", entry["depot"])
         for i, entry in enumerate(entries)

@@ -74,7 +74,8 @@ def conformed(value: Any, rules: dict[str, Any], subject: str) -> Any:
 def check_sensors(rows: dict[str, dict[str, Any]], source: str) -> None:
     """For rows from a file, which are many and repeat their values."""
     rules = schema()["properties"]["sensors"]["items"]["properties"]
-    validators, passed = {key: _Validator(rule) for key, rule in rules.items()}, set()
+    validators = {key: _Validator(rule) for key, rule in rules.items()}
+    passed = set()
     for place, row in rows.items():
         for key, value in row.items():
             if (key, value) not in passed:
@@ -99,7 +100,8 @@ def tidied(value: Any, rules: dict[str, Any], path: tuple[Any, ...] = ()) -> Any
             )
         return [tidied(item, rules["items"], (*path, i)) for i, item in enumerate(value)]
     if isinstance(value, str):
-        kinds, text = rules.get("type", ()), value.strip()
+        kinds = rules.get("type", ())
+        text = value.strip()
         if text.lower() in rules.get("enum", ()):
             return text.lower()
         counts = "number" in kinds or "integer" in kinds

@@ -30,8 +30,11 @@ _BOUNDS = {
 
 def explain(error: Any, whole: dict[str, Any], subject: str) -> str:
     """`error` is from jsonschema, and `subject` is what to call the whole document."""
-    path, kind, rule = list(error.absolute_path), error.validator, error.validator_value
-    where, value = name_of(path) or subject, error.instance
+    path = list(error.absolute_path)
+    kind = error.validator
+    rule = error.validator_value
+    where = name_of(path) or subject
+    value = error.instance
     if kind == "additionalProperties":
         known = list(error.schema.get("properties", ()))
         key = next(str(key) for key in value if key not in known)
@@ -51,7 +54,9 @@ def name_of(path: Iterable[Any]) -> str:
 
 
 def _remedy(error: Any, path: list[Any]) -> str:
-    kind, rule, value = error.validator, error.validator_value, error.instance
+    kind = error.validator
+    rule = error.validator_value
+    value = error.instance
     if kind == "enum":
         words = [word for word in rule if isinstance(word, str)]
         close = difflib.get_close_matches(str(value)[:60], words, 1)

@@ -23,16 +23,19 @@ from ehwsn_ros.model.sensors import MAX_SENSORS, Sensors
 def listed_sensors(source: Any, folder: Path, notes: list[str]) -> list[dict[str, Any]]:
     """Each has an `id`, which is its number if none was given."""
     if isinstance(source, str):
-        path, extras = beside(folder, source), (*hardware_keys(), "device")
+        path = beside(folder, source)
+        extras = (*hardware_keys(), "device")
         shapes = geojson.is_geojson(path)
         table = _points_in(path, extras) if shapes else _rows_in(path, extras)
         notes += table.notes + check_positions(table.rows, str(path))
         check_sensors(table.rows, str(path))
         if "boundary" in path.stem.lower() and not shapes:
             notes.append(f"{path.name} was read as sensors; for corners, name it in site.boundary")
-        places, prefix = table.rows, f"{path}: "
+        places = table.rows
+        prefix = f"{path}: "
     else:
-        places, prefix = {f"sensors[{i}]": row for i, row in enumerate(source)}, ""
+        places = {f"sensors[{i}]": row for i, row in enumerate(source)}
+        prefix = ""
         notes += remote_notes(places)
 
     listed: list[dict[str, Any]] = []

@@ -64,7 +64,8 @@ def _series(record: Any, section: dict[str, Any], *, dated: bool) -> dict[str, A
                 f"day {first_day}"
             )
         if day >= days:
-            section["start_day"], day = first_day, 0
+            section["start_day"] = first_day
+            day = 0
     size = record.steps_per_day
     joined = next(k for k in range(1, size + 1) if size % k == 0 and days * size / k <= _MOST_STEPS)
     values = np.round(record.irradiance_wm2.reshape(-1, joined).mean(axis=1), 1)

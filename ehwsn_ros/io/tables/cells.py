@@ -21,7 +21,8 @@ SHEET_ERROR = re.compile(r"#(N/A|NV|[A-Z/0]{3,9}[!?])")  # such as #DIV/0!
 SPACED = (" ", "  ")  # any run of spaces, or only a run of two or more
 
 _SEPARATORS = ("\t", ";", "|", ",", *SPACED)  # of two that fit as well, the earlier is meant
-_SAMPLE_LINES, _SAMPLE_LENGTH = 200, 1000
+_SAMPLE_LINES = 200
+_SAMPLE_LENGTH = 1000
 _MEASURE = re.compile(r"[-+\u2212]?[\d.,]*\d([eE][-+]?\d+)? ?(°.*|[A-Za-z%]{0,2})")
 _TWO_NUMBERS = re.compile(r"-?[\d.]+\s+-?[\d.]+")
 _GROUP_GAP = re.compile(
@@ -66,7 +67,8 @@ def read_grids(path: Path, most_rows: int = MAX_LINES) -> list[Grid]:
     if max(map(len, lines)) > MAX_LINE_LENGTH:
         raise TooLargeError(f"{path} has a line past the limit of {MAX_LINE_LENGTH:,} characters")
     if stated := re.match(r'"?sep=([^\w"])', lines[0], re.IGNORECASE):
-        lines[0], separators = "", [stated[1]]
+        lines[0] = ""
+        separators = [stated[1]]
     else:
         filled = (line[:_SAMPLE_LENGTH] for line in lines if line.strip(" \t,;"))
         sample = list(islice(filled, _SAMPLE_LINES))
@@ -128,7 +130,9 @@ def _fit(sample: list[str], separator: str) -> tuple[float, int]:
 
 
 def _records(path: Path, lines: list[str], separator: str) -> Iterator[Row]:
-    reader, line, count = _reader(lines, separator), 1, 0
+    reader = _reader(lines, separator)
+    line = 1
+    count = 0
     try:
         for cells in reader:
             if (count := count + len(cells)) > MAX_CELLS:

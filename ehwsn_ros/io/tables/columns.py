@@ -110,7 +110,8 @@ def scale_of(key: str, name: str) -> float:
 
 def left_out(names: list[str], columns: dict[str, int], extras: Sequence[str]) -> str:
     """The names that were not read, each with the key that it resembles."""
-    missing, listed = [key for key in extras if key not in columns], []
+    missing = [key for key in extras if key not in columns]
+    listed = []
     for i, name in enumerate(names):
         if name and i not in columns.values():
             close = difflib.get_close_matches("_".join(words(name)), missing, 1, cutoff=0.7)

@@ -26,7 +26,8 @@ class TableLocation(NamedTuple):
 def find_table(path: Path, most_rows: int, subject: str) -> TableLocation:
     """Of several sheets with positions, it is the one with `subject` in its name."""
     tried: list[tuple[Grid, list[Row]]] = []
-    tables, grids = [], read_grids(path, most_rows + HEADER_WITHIN)
+    tables = []
+    grids = read_grids(path, most_rows + HEADER_WITHIN)
     for grid in grids:
         top = list(islice(grid.rows, HEADER_WITHIN))
         if any(len(cells) > MAX_COLUMNS and any(cells[MAX_COLUMNS:]) for _, cells in top):
@@ -73,13 +74,17 @@ def _aligned(grids: list[Grid]) -> TableLocation | None:
 
 def _with_header(grid: Grid, top: list[Row]) -> TableLocation | None:
     """The last row before the data that names a position; a title may well mention one."""
-    start, names, places = 0, list[str](), list[int]()
+    start = 0
+    names = list[str]()
+    places = list[int]()
     for i, (_, cells) in enumerate(top):
         if any(re.match(r"[-+\u2212]?\.?\d", cells[j]) for j in places if j < len(cells)):
             break
         bare = cells[1:] if cells[0] in ("#", "%") and grid.separator.isspace() else cells
         if (columns := position_columns(bare[:MAX_COLUMNS])) and not _numbers(bare):
-            start, names, places = i + 1, bare[:MAX_COLUMNS], [fits[0] for fits in columns.values()]
+            start = i + 1
+            names = bare[:MAX_COLUMNS]
+            places = [fits[0] for fits in columns.values()]
     if not names:
         return None
     if start < len(top) and _are_units(units := top[start][1], places):

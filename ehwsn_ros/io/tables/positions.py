@@ -31,7 +31,8 @@ def read_table(
     `subject` picks among the sheets of a workbook. Only sensors have ids.
     """
     found = find_table(path, most_rows, subject)
-    names, unit = found.names, "row" if found.grid.sheet else "line"
+    names = found.names
+    unit = "row" if found.grid.sheet else "line"
     try:
         columns = columns_of(names, extras)
         scales = {key: scale_of(key, names[i]) for key, i in columns.items()}
@@ -46,7 +47,8 @@ def read_table(
     if not records:
         raise InputError(f"{path} has a header and no rows")
 
-    rows, width = {}, _least_width(records, found)
+    rows = {}
+    width = _least_width(records, found)
     for line, cells in records:
         try:
             _check_shape(cells, width, found, columns)
@@ -103,7 +105,8 @@ def _check_shape(
     for label in (cells[0], *cells[columns.get("id", 0) :][:1]):
         if _TOTAL.fullmatch(label):
             raise InputError(f"{label!r} is not a place; delete that row")
-    width, separator = len(found.names), found.grid.separator
+    width = len(found.names)
+    separator = found.grid.separator
     if not separator:
         return  # a workbook's cells cannot slip into the next column
     while width and not found.names[width - 1]:

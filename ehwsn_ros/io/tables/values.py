@@ -39,7 +39,8 @@ def value_of(key: str, name: str, cell: str, scale: float = 1.0) -> str | float:
     if key in ("latitude", "longitude"):
         value = _degrees(cell, key, name)
     elif key in _SHARES and cell.endswith("%"):
-        value, scale = parse_number(cell[:-1]), 0.01
+        value = parse_number(cell[:-1])
+        scale = 0.01
     else:
         value = parse_number(cell)
     if value is None:

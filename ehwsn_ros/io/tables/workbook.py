@@ -91,7 +91,8 @@ def _rows(views: tuple[Any, ...], path: Path) -> Iterator[Row]:
     for view in views:
         view.reset_dimensions()  # some programs state them wrongly
     rows = zip(range(1, _LAST_ROW + 1), *(view.iter_rows() for view in views), strict=False)
-    filled, count = (row for row in rows if row[1]), 0
+    filled = (row for row in rows if row[1])
+    count = 0
     while True:
         with _reading(path):
             if (row := next(filled, None)) is None:

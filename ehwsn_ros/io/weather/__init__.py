@@ -25,7 +25,8 @@ def read_weather(path: str | Path, time_zone: str | float | None = None) -> "Wea
 
     `time_zone`, a name such as "Europe/Rome" or hours east of UTC, is for a file that states none.
     """
-    path, zone = Path(path), parse_zone(time_zone)
+    path = Path(path)
+    zone = parse_zone(time_zone)
     readings = as_downloaded(read_bytes(path), path) or _from_cells(path)
     # This loads SciPy, which a file that is refused should not wait for.
     from ehwsn_ros.io.weather.series import regular

@@ -9,7 +9,9 @@ from ehwsn_ros.model.arrays import Array
 from ehwsn_ros.model.errors import InputError
 
 DAY_S = 86_400
-START, MIDDLE, END = 0.0, 0.5, 1.0
+START = 0.0
+MIDDLE = 0.5
+END = 1.0
 
 
 class IrradianceSamples(NamedTuple):

@@ -14,7 +14,8 @@ from ehwsn_ros.model.errors import InputError, TooLargeError
 
 MAX_STEPS = 2_000_000
 _STEPS_S = np.array([60 * minutes for minutes in range(1, 361) if 1440 % minutes == 0])
-_LEAST_WM2, _MOST_WM2 = -90.0, 2000.0  # beyond these is a mark such as -99 or 9999
+_LEAST_WM2 = -90.0
+_MOST_WM2 = 2000.0  # beyond these is a mark such as -99 or 9999
 _LONGEST_BRIDGE_S = 3600
 _LEAST_MEASURED = 0.2
 _NOON_DOUBT_H = 2.5
@@ -61,7 +62,8 @@ def regular(readings: IrradianceSamples, zone: tzinfo | None, path: Path) -> Wea
         notes.append(f"it has no {lacking}, so solar noon is put at the middle of its daylight")
     solar_s = start_s + clock_east_s + (ahead_s or 0.0)
 
-    irradiance_wm2.flags.writeable = measured.flags.writeable = False
+    irradiance_wm2.flags.writeable = False
+    measured.flags.writeable = False
     return WeatherRecord(
         irradiance_wm2,
         measured,
@@ -126,7 +128,8 @@ def _binned(
     own_s = step_s if usual_s > 0.9 * step_s else usual_s  # the time that one reading stands for
     start_s = float(times_s.min() - readings.stamp * own_s)
     steps = ((times_s - times_s.min() + MIDDLE * own_s) // step_s).astype(np.int64)
-    per_day, sound = round(DAY_S / step_s), ~np.isnan(values)
+    per_day = round(DAY_S / step_s)
+    sound = ~np.isnan(values)
     count = (int(steps.max()) // per_day + 1) * per_day
 
     share = len(np.unique(steps[sound])) / count
@@ -157,7 +160,8 @@ def _filled(means_wm2: Array, step_s: float) -> Array:
 
     A time of day that was never measured is dark, as many loggers stop at night.
     """
-    steps, known = np.arange(len(means_wm2)), np.flatnonzero(~np.isnan(means_wm2))
+    steps = np.arange(len(means_wm2))
+    known = np.flatnonzero(~np.isnan(means_wm2))
     gap_steps = np.concatenate([[np.inf], np.diff(known) - 1, [np.inf]])[known.searchsorted(steps)]
     short = gap_steps <= max(_LONGEST_BRIDGE_S / step_s, 1)
     bridged_wm2 = np.where(short, np.interp(steps, known, means_wm2[known]), means_wm2)

@@ -20,7 +20,8 @@ from ehwsn_ros.model.errors import InputError
 
 _OWN_UNIT = re.compile(r"\s*W ?/ ?m\^?[2²]$", re.IGNORECASE)
 _HEADER_ZONE = re.compile(r"(?<![a-z])(utc|gmt)( ?[-+][\d:.]+)?(?![a-z])", re.IGNORECASE)
-_PVGIS_TIME, _PVGIS_NAMES = re.compile(r"\d{8}:\d{4}"), ("G(h)", "G(i)", "Gb(i)")
+_PVGIS_TIME = re.compile(r"\d{8}:\d{4}")
+_PVGIS_NAMES = ("G(h)", "G(i)", "Gb(i)")
 _GROUPED = re.compile(r"[12][.,]\d{3}|-9{1,2}[.,]999")
 
 
@@ -77,7 +78,10 @@ def _body(
     rows: Iterator[Row], columns: Columns, path: Path
 ) -> tuple[Array, list[str], list[list[str]], list[str]]:
     """The line, the time and the sunshine cells of each row that has a time; and a note."""
-    width, lines, stamps, skipped = len(columns.names), [], [], []
+    width = len(columns.names)
+    lines = []
+    stamps = []
+    skipped = []
     sunshine: dict[int, list[str]] = {column: [] for column in columns.sunshine}
     for line, cells in rows:
         cells = rejoined(cells, width) + [""] * width
@@ -103,9 +107,11 @@ def _stamp(parts: list[str]) -> str:
     if len(parts) == 1:
         return parts[0]
     if len(parts) >= 4:
-        date, clock = "-".join(part.removesuffix(".0") for part in parts[:3]), parts[3:]
+        date = "-".join(part.removesuffix(".0") for part in parts[:3])
+        clock = parts[3:]
     else:
-        date, clock = re.sub(r"[ T]00:00(:00)?$", "", parts[0]), parts[1:]
+        date = re.sub(r"[ T]00:00(:00)?$", "", parts[0])
+        clock = parts[1:]
     if ":" in clock[0]:
         return f"{date} {clock[0]}"
     hour, minute = [*(part.removesuffix(".0") for part in clock), "0"][:2]

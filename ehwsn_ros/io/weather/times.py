@@ -27,7 +27,8 @@ _STAMP = re.compile(
 )
 _CLOCK_ALONE = re.compile(_CLOCK)
 _ORDERS = {"ymd": "year first", "dmy": "day first", "mdy": "month first"}
-_SPREADSHEET_DAYS, _SPREADSHEET_1970 = (20_000, 80_000), 25_569
+_SPREADSHEET_DAYS = (20_000, 80_000)
+_SPREADSHEET_1970 = 25_569
 _LAST_S = 7e9  # late in the 22nd century
 _ADVICE = "write times as 2024-06-30 14:00"
 
@@ -86,7 +87,9 @@ def read_times(cells: list[str], lines: Array, path: Path, unit_s: float | None 
 
     found = (_STAMP.fullmatch(cell.lower()) for cell in cells)
     parts = [sys.intern(part) for f in found for part in (f.groups("") if f else ("", "", ""))]
-    dates, clocks, zones = parts[::3], parts[1::3], parts[2::3]
+    dates = parts[::3]
+    clocks = parts[1::3]
+    zones = parts[2::3]
     known_s = {clock: _time_of_day_s(clock) if clock else 0 for clock in set(clocks)}
     clock_s = check(np.array([known_s[clock] for clock in clocks], dtype=float), unread)
     days_s, notes = _days_s(dates)
@@ -133,7 +136,8 @@ def _day_s(date: str, order: str) -> float:
     """Since 1970, or NaN."""
     parts = re.findall(r"\d+|[a-z]{3,}", date)
     if len(parts) == 1:
-        parts, order = [date[:4], date[4:6], date[6:]], "ymd"
+        parts = [date[:4], date[4:6], date[6:]]
+        order = "ymd"
     if len(parts) != 3:
         return np.nan
     year, month, day = (parts[order.index(letter)] for letter in "ymd")

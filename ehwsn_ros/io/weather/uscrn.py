@@ -31,7 +31,8 @@ def from_rows(rows: list[Row], path: Path) -> IrradianceSamples:
             f"{path}, line {rows[0][0]}: {width} fields, where a USCRN file has 38 (hourly) or 23 "
             "(sub-hourly)"
         )
-    field, values = _IRRADIANCE_FIELD[width], []
+    field = _IRRADIANCE_FIELD[width]
+    values = []
     rows = rows[:-1] if len(rows[-1][1]) < width else rows
     for line, cells in rows:
         if len(cells) != width:

@@ -10,7 +10,8 @@ from ehwsn_ros.model.leg import Segment
 from ehwsn_ros.model.motion import Scan
 from ehwsn_ros.model.vehicle import Rover
 
-_REACTION_S, _GAP_M = 0.5, 0.5
+_REACTION_S = 0.5
+_GAP_M = 0.5
 _CLEAR_FOR_S = 0.5
 _SAMPLE_M = 0.1
 
@@ -31,12 +32,14 @@ class CollisionMonitor:
     def is_blocked(self, now_s: float, segments: Iterable[Segment], along_m: float) -> bool:
         """The rover is `along_m` into the first of `segments`."""
         if len(self._ahead_m):
-            path, left_m = [], self._reach_m
+            path = []
+            left_m = self._reach_m
             for segment in segments:
                 end_m = max(along_m, min(segment.length_m, along_m + left_m))
                 count = int((end_m - along_m) / _SAMPLE_M) + 2
                 path += [segment.pose_at(m) for m in np.linspace(along_m, end_m, count)]
-                left_m, along_m = left_m - (end_m - along_m), 0.0
+                left_m = left_m - (end_m - along_m)
+                along_m = 0.0
                 if left_m <= 0:
                     break
             back = path[0].inverse()

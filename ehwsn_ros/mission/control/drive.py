@@ -37,7 +37,8 @@ class GoalDrive:
         self._grace_s = grace_s
         self._goal_id = 0
         self._ended: DriveEnd | None = None
-        self.wake_s, self.blocked = math.inf, False
+        self.wake_s = math.inf
+        self.blocked = False
 
     def start(self, now_s: float, leg: Leg, arrive_s: float, out: list[Any]) -> None:
         self._goal_id += 1

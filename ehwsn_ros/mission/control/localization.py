@@ -10,11 +10,14 @@ import numpy as np
 from ehwsn_ros.model.site import Point, Pose
 
 _HISTORY = 200  # odometry kept, to match a fix that comes late
-_PAIR_EVERY_M, _PAIRS = 0.25, 80
+_PAIR_EVERY_M = 0.25
+_PAIRS = 80
 _HEADING_PRIOR_M2 = 0.5  # the heading so far weighs as much as a track of this spread
 _POSITION_GAIN = 0.3
 _STRIDE_M = 0.2  # so that odometry that jitters at rest uses up no dead reckoning
-_RESET_M, _RESET_RAD, _RESET_MARGIN = 0.1, 0.1, 2.0
+_RESET_M = 0.1
+_RESET_RAD = 0.1
+_RESET_MARGIN = 2.0
 
 
 def _is_at_origin(pose: Pose, margin: float = 1.0) -> bool:
@@ -40,7 +43,8 @@ class Localizer:
 
     def restore(self, state: Sequence[float]) -> None:
         """Odometry that then begins at zero was reset by a reboot, where the rover last stood."""
-        self.odom_origin, self._before = Pose(*state[:3]), Pose(*state[3:])
+        self.odom_origin = Pose(*state[:3])
+        self._before = Pose(*state[3:])
 
     @property
     def has_odometry(self) -> bool:
@@ -54,19 +58,22 @@ class Localizer:
             self._before = None
         stride_m = math.dist(self._stride_from or pose.point, pose.point)
         if self._stride_from is None or stride_m >= _STRIDE_M:
-            self._stride_from, self._blind_m = pose.point, self._blind_m + stride_m
+            self._stride_from = pose.point
+            self._blind_m = self._blind_m + stride_m
         self._odometry.append((time_s, pose))
         return self.odom_origin.then(pose) if self._blind_m <= self._most_m else None
 
     def fix_pose(self, time_s: float, pose: Pose) -> None:
         if self._odometry:
-            self.odom_origin, self._blind_m = pose.then(self._at(time_s).inverse()), 0.0
+            self.odom_origin = pose.then(self._at(time_s).inverse())
+            self._blind_m = 0.0
 
     def fix_point(self, time_s: float, point: Point) -> None:
         """A fix has no heading. That comes from fitting the recent odometry to the recent fixes."""
         if not self._odometry:
             return
-        own, true = complex(*self._at(time_s).point), complex(*point)
+        own = complex(*self._at(time_s).point)
+        true = complex(*point)
         if not self._pairs or abs(own - self._pairs[-1][0]) >= _PAIR_EVERY_M:
             self._pairs.append((own, true))
         was = self.odom_origin
@@ -75,7 +82,8 @@ class Localizer:
         here = complex(*was.then(Pose(own.real, own.imag)).point)
         here += (true - here) * (1.0 if self._blind_m > self._most_m else _POSITION_GAIN)
         shift = here - own * cmath.rect(1, yaw)
-        self.odom_origin, self._blind_m = Pose(shift.real, shift.imag, yaw), 0.0
+        self.odom_origin = Pose(shift.real, shift.imag, yaw)
+        self._blind_m = 0.0
 
     def _at(self, time_s: float) -> Pose:
         """A fix on another clock, or with no stamp, counts as new."""

@@ -36,11 +36,14 @@ class PathFollower:
         self._arrive_s = 0.0
         self._command = Velocity(0.0)
         self._progress: tuple[float, Pose] | None = None
-        self.wake_s, self.blocked = math.inf, False
+        self.wake_s = math.inf
+        self.blocked = False
 
     def start(self, now_s: float, leg: Leg, arrive_s: float, out: list[Any]) -> None:
-        self._stretches, self._segments = deque(leg.stretches), deque()
-        self._arrive_s, self._progress = arrive_s, None
+        self._stretches = deque(leg.stretches)
+        self._segments = deque()
+        self._arrive_s = arrive_s
+        self._progress = None
         self.wake_s = now_s
 
     def hear(self, message: Any) -> None:
@@ -48,7 +51,9 @@ class PathFollower:
             self._collision_monitor.hear(message)
 
     def halt(self, now_s: float, out: list[Any]) -> None:
-        self._command, self.wake_s, self.blocked = Velocity(now_s), math.inf, False
+        self._command = Velocity(now_s)
+        self.wake_s = math.inf
+        self.blocked = False
         out.append(self._command)
 
     def update(self, now_s: float, pose: Pose, out: list[Any]) -> DriveEnd | None:
@@ -61,7 +66,8 @@ class PathFollower:
             self.wake_s = self._arrive_s
             return None
         if not self._segments and abs(self._pivot_rad(pose)) < _ALIGNED_RAD:
-            self._segments, self._along_m = deque(self._stretches.popleft()), 0.0
+            self._segments = deque(self._stretches.popleft())
+            self._along_m = 0.0
 
         speed, turn, off_m = self._track(pose) if self._segments else self._pivot(pose)
         self.blocked = bool(self._segments) and self._collision_monitor.is_blocked(
@@ -72,7 +78,8 @@ class PathFollower:
             self.halt(now_s, out)
             return DriveEnd("it strayed from its path" if off_m > _OFF_PATH_M else stuck)
         if self.blocked:
-            speed = turn = 0.0
+            speed = 0.0
+            turn = 0.0
         if not (self._stretches or self._segments):
             self._arrive_s = max(self._arrive_s, now_s + _COMING_TO_REST_S)
         step_s = min(now_s - self._command.time_s, 2 * self._period_s)
@@ -100,8 +107,10 @@ class PathFollower:
         nearest = segments[0].pose_at(self._along_m)
         left_m = nearest.inverse().then(pose).y
 
-        speed, ahead_m = segments[0].top_speed_mps(self._vehicle), -self._along_m
-        curvature, now_mps = segments[0].curvature, self._command.speed_mps
+        speed = segments[0].top_speed_mps(self._vehicle)
+        ahead_m = -self._along_m
+        curvature = segments[0].curvature
+        now_mps = self._command.speed_mps
         for segment in segments:
             if ahead_m > 0:
                 speed = min(speed, self._braking_mps(ahead_m, segment.top_speed_mps(self._vehicle)))

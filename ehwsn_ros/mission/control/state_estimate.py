@@ -16,7 +16,8 @@ from ehwsn_ros.navigation.road import road_path
 from ehwsn_ros.navigation.roadmap import Polyline, roadmap_of
 from ehwsn_ros.navigation.trajectory import leg_along
 
-_ON_THE_SPOT_M, _ON_THE_SPOT_RAD = 0.2, 0.4
+_ON_THE_SPOT_M = 0.2
+_ON_THE_SPOT_RAD = 0.4
 _JUMP_M = 1.0
 _STRIDE_M = 0.2  # distance is added up in strides, so that a jittery pose adds none
 
@@ -44,13 +45,17 @@ class StateEstimate:
     """Between the rover's own reports, or without any, its battery follows the scenario."""
 
     def __init__(self, scenario: Scenario) -> None:
-        self._rover, self._depot, self._sensors = scenario.rover, scenario.depot, scenario.sensors
+        self._rover = scenario.rover
+        self._depot = scenario.depot
+        self._sensors = scenario.sensors
         self._roadmap = roadmap_of(scenario.site)
         self._battery = RoverBattery(scenario.rover)
         self._time_s: float | None = None
         self._stride_from: Point | None = None
-        self._unpaid_m = self._moved_s = 0.0
-        self.pose = self._spot = Pose(*scenario.depot)
+        self._unpaid_m = 0.0
+        self._moved_s = 0.0
+        self.pose = Pose(*scenario.depot)
+        self._spot = self.pose
         self.located = False
         self.distance_m = 0.0
 
@@ -68,7 +73,8 @@ class StateEstimate:
         if math.dist(self.pose.point, pose.point) > most_m:
             self._stride_from = None
         self._moved_s = now_s
-        self.pose, self.located = pose, True
+        self.pose = pose
+        self.located = True
         stride_m = math.dist(self._stride_from or pose.point, pose.point)
         if self._stride_from is None or stride_m >= _STRIDE_M:
             self._stride_from = pose.point
@@ -79,10 +85,12 @@ class StateEstimate:
         step_s = 0.0 if self._time_s is None else max(0.0, now_s - self._time_s)
         docked = idle and self.at_depot
         self._battery.advance(step_s, self._unpaid_m, charging=charging, docked=docked)
-        self._time_s, self._unpaid_m = now_s, 0.0
+        self._time_s = now_s
+        self._unpaid_m = 0.0
 
     def restore(self, battery_j: float, distance_m: float) -> None:
-        self._battery.level_j, self.distance_m = battery_j, distance_m
+        self._battery.level_j = battery_j
+        self.distance_m = distance_m
 
     def read_battery(self, share: float) -> None:
         self._battery.level_j = share * self._rover.battery_j

@@ -25,12 +25,20 @@ class StopTask:
         now_s: float,
         road: LegEstimate | None,
     ) -> None:
-        self._scenario, self._estimate, self._stop, self.road = scenario, estimate, stop, road
-        self._began_s, self._began_m, self._place = now_s, estimate.distance_m, estimate.pose.point
+        self._scenario = scenario
+        self._estimate = estimate
+        self._stop = stop
+        self.road = road
+        self._began_s = now_s
+        self._began_m = estimate.distance_m
+        self._place = estimate.pose.point
         self.until_s = now_s + (road.time_s if road else whole_seconds(stop.dwell_s))
 
     def begin(self) -> list[Any]:
-        stop, rover, now_s, out = self._stop, self._scenario.rover, self._began_s, list[Any]()
+        stop = self._stop
+        rover = self._scenario.rover
+        now_s = self._began_s
+        out = list[Any]()
         if stop.senders:
             ids = np.array(self._scenario.sensors.ids, dtype=object)
             modes = np.equal.outer(ids, np.array(stop.senders, dtype=object)).astype(np.int8)
@@ -47,7 +55,9 @@ class StopTask:
 
     def end(self, now_s: float, out: list[Any]) -> Stop:
         """Returns what is left of the stop."""
-        stop, name, left_s = self._stop, self._scenario.rover.name, self.until_s - now_s
+        stop = self._stop
+        name = self._scenario.rover.name
+        left_s = self.until_s - now_s
         if stop.sensor_id:
             out.append(ChargerCommand(now_s, name, ""))
         if left_s > INSTANT_S:

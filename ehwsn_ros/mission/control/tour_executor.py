@@ -28,8 +28,10 @@ from ehwsn_ros.model.motion import BatteryLevel, DriveResult, Fault, Odometry, S
 from ehwsn_ros.model.scenario import Scenario
 from ehwsn_ros.navigation.roadmap import Polyline
 
-_ATTEMPTS, _RETRY_AFTER_S = 3, 2.0
-_MOST_WAIT_S, _SILENT_REPORTS = 60.0, 3
+_ATTEMPTS = 3
+_RETRY_AFTER_S = 2.0
+_MOST_WAIT_S = 60.0
+_SILENT_REPORTS = 3
 
 
 class TourExecutor:
@@ -51,8 +53,10 @@ class TourExecutor:
         report_s: float = 1.0,
         chatty: bool = True,
     ) -> None:
-        self._scenario, self._rover = scenario, scenario.rover
-        self._drive, self._safety = drive, safety or SafetyMonitor()
+        self._scenario = scenario
+        self._rover = scenario.rover
+        self._drive = drive
+        self._safety = safety or SafetyMonitor()
         self.estimate = StateEstimate(scenario)
         self._traffic = Traffic(scenario, _SILENT_REPORTS * report_s if chatty else math.inf)
         self._waiting_s: float | None = None  # since when it has been giving way
@@ -66,7 +70,10 @@ class TourExecutor:
         self._under_way = False  # the drive or the work of this phase has been started
         self._task: StopTask | None = None
         self.hold = ""
-        self._retry_s = self._ready_s = self._ready_j = self._needed_j = 0.0
+        self._retry_s = 0.0
+        self._ready_s = 0.0
+        self._ready_j = 0.0
+        self._needed_j = 0.0
 
         self._now_s = 0.0
         self._out: list[Any] = []
@@ -114,7 +121,8 @@ class TourExecutor:
         except InputError as error:
             self._out.append(TourResult(tour, TourOutcome.INVALID, str(error)))
             return
-        last, busy = self._progress.tour, self.phase != Phase.IDLE
+        last = self._progress.tour
+        busy = self.phase != Phase.IDLE
         same = (tour.tour_id, tour.supervised) == (last.tour_id, last.supervised)
         if busy and same:
             self._out.append(self._progress.result(TourOutcome.REPLACED, "a later goal revised it"))
@@ -123,7 +131,8 @@ class TourExecutor:
             state = "is under way" if busy else "has ended"
             self._out.append(TourResult(tour, TourOutcome.FAILED, f"tour {last.tour_id} {state}"))
         else:
-            self._progress, self.phase = TourProgress(tour), Phase.DRIVING
+            self._progress = TourProgress(tour)
+            self.phase = Phase.DRIVING
 
     def _act(self) -> None:
         busy = self.phase != Phase.IDLE
@@ -165,7 +174,8 @@ class TourExecutor:
         return True
 
     def _arrive(self, failure: str) -> None:
-        passed, self._under_way = self._task is not None, False
+        passed = self._task is not None
+        self._under_way = False
         self._interrupt()
         if failure or not (passed or self.estimate.is_at(self._progress.stop)):
             self._fail(failure or "it parked too far away")
@@ -178,7 +188,8 @@ class TourExecutor:
 
     def _set_off(self) -> None:
         while self.phase != Phase.RETURNING and (stop := self._progress.next_stop()):
-            stop = self._progress.stop = self._traffic.parking(self._now_s, stop)
+            stop = self._traffic.parking(self._now_s, stop)
+            self._progress.stop = stop
             if (stop_estimate := self._check(stop)) is not None:
                 self._begin(Phase.DRIVING, stop_estimate.there, stop_estimate.work_s)
                 return
@@ -222,7 +233,8 @@ class TourExecutor:
         return True
 
     def _begin(self, phase: Phase, way: LegEstimate, dwell_s: float) -> None:
-        self.phase, self._ready_s = phase, self._now_s + way.time_s + dwell_s
+        self.phase = phase
+        self._ready_s = self._now_s + way.time_s + dwell_s
         self._under_way = self._traffic.claim(
             self._now_s, way.leg, self.estimate.pose, always=phase == Phase.WORKING
         )
@@ -246,7 +258,8 @@ class TourExecutor:
         elif stop.road:
             self._skip("no path leads along its road")
         else:
-            self.phase, self._under_way = Phase.WORKING, True
+            self.phase = Phase.WORKING
+            self._under_way = True
         if self._under_way:
             self._task = StopTask(self._scenario, self.estimate, stop, self._now_s, road)
             self._ready_s = self._task.until_s
@@ -258,7 +271,8 @@ class TourExecutor:
             self._drive.halt(self._now_s, self._out)
         if self._task is not None:
             self._progress.stop = self._task.end(self._now_s, self._out)
-        self._under_way, self._task = False, None
+        self._under_way = False
+        self._task = None
         self._traffic.release()
 
     def _fail(self, why: str) -> None:
@@ -292,12 +306,16 @@ class TourExecutor:
         self._reporter.note(self._now_s, kind, text)
 
     def _flush(self) -> list[Any]:
-        estimate, now_s, idle = self.estimate, self._now_s, self.phase == Phase.IDLE
-        stop, tour_id = self._progress.stop, self._progress.tour.tour_id
+        estimate = self.estimate
+        now_s = self._now_s
+        idle = self.phase == Phase.IDLE
+        stop = self._progress.stop
+        tour_id = self._progress.tour.tour_id
         news = (self.phase, stop, self.hold, tour_id, self._under_way, estimate.located)
         resting = idle and not self._chatty and estimate.battery_j >= self._rover.battery_j
         events = self._reporter.take(now_s, (*news, self._chatty or estimate.pose), resting=resting)
-        out, self._out = self._out, []
+        out = self._out
+        self._out = []
         if estimate.located and events is not None:
             state = RoverState(
                 now_s,

@@ -15,11 +15,13 @@ class TourProgress:
         self.stop: Stop | None = None  # the one that it drives to or works at
         self.failures = 0  # in reaching that stop, or the depot
         self._charged: set[str] = set()
-        self._done = self._skipped = 0
+        self._done = 0
+        self._skipped = 0
         self.revise(tour)
 
     def revise(self, tour: Tour) -> None:
-        self.tour, self._queue = tour, deque(tour.stops)
+        self.tour = tour
+        self._queue = deque(tour.stops)
 
     def next_stop(self) -> Stop | None:
         """A revision that crossed with a charge may list that sensor again; it is passed over."""
@@ -31,14 +33,20 @@ class TourProgress:
     def complete_stop(self) -> None:
         assert self.stop is not None
         self._charged.add(self.stop.sensor_id)
-        self._done, self.stop, self.failures = self._done + 1, None, 0
+        self._done = self._done + 1
+        self.stop = None
+        self.failures = 0
 
     def skip_stop(self) -> None:
-        self._skipped, self.stop, self.failures = self._skipped + 1, None, 0
+        self._skipped = self._skipped + 1
+        self.stop = None
+        self.failures = 0
 
     def skip_rest(self) -> None:
         self._skipped += len(self._queue) + (self.stop is not None)
-        self._queue, self.stop, self.failures = deque(), None, 0
+        self._queue = deque()
+        self.stop = None
+        self.failures = 0
 
     def result(self, outcome: TourOutcome, message: str) -> TourResult:
         return TourResult(self.tour, outcome, message, self._done, self._skipped)

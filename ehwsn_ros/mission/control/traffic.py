@@ -19,8 +19,10 @@ from ehwsn_ros.model.site import Point, Pose, as_point
 from ehwsn_ros.navigation.roadmap import Polyline, roadmap_of
 
 _SAMPLE_S = 0.25
-_PLANNED_SLACK_S, _DRIVEN_SLACK_S = 4.0, 1.5  # how far off its timetable either rover may be
-_LOOK_AHEAD_S, _IMMINENT_S = 6.0, 2.5
+_PLANNED_SLACK_S = 4.0
+_DRIVEN_SLACK_S = 1.5  # how far off its timetable either rover may be
+_LOOK_AHEAD_S = 6.0
+_IMMINENT_S = 2.5
 _ADRIFT_M = 1.5
 _COASTING_S = 1.5  # a rover that falls silent goes on for about this long
 _COASTING_ERROR_M = 0.8
@@ -42,7 +44,8 @@ def _at(way: Array, times_s: Array) -> Array:
 def _first_meeting_s(
     own: Array, other: _Other, from_s: float, to_s: float, slack_s: float
 ) -> float:
-    low, high = own[:, 1:].min(axis=0) - other.gap_m, own[:, 1:].max(axis=0) + other.gap_m
+    low = own[:, 1:].min(axis=0) - other.gap_m
+    high = own[:, 1:].max(axis=0) + other.gap_m
     if (other.way[:, 1:].min(axis=0) > high).any() or (other.way[:, 1:].max(axis=0) < low).any():
         return math.inf
     times_s = np.arange(from_s, to_s + _SAMPLE_S, _SAMPLE_S)
@@ -55,8 +58,10 @@ def _first_meeting_s(
 
 class Traffic:
     def __init__(self, scenario: Scenario, silent_after_s: float = math.inf) -> None:
-        self._scenario, self._silent_after_s = scenario, silent_after_s
-        self._roadmap, own = roadmap_of(scenario.site), scenario.rover
+        self._scenario = scenario
+        self._silent_after_s = silent_after_s
+        self._roadmap = roadmap_of(scenario.site)
+        own = scenario.rover
         rank = [rover.name for rover in scenario.rovers].index(own.name)
         self._parked = {
             rover.name: _Other(np.array([(0.0, *rover.depot)]), own.gap_to_m(rover), order < rank)
@@ -73,13 +78,15 @@ class Traffic:
     def _others(self, now_s: float) -> list[_Other]:
         others = dict(self._parked)
         for name, state in self._heard.items():
-            way, gap_m = state.way, others[name].gap_m
+            way = state.way
+            gap_m = others[name].gap_m
             if not len(way):
                 way = np.array([(0.0, *state.pose.point)])
             elif now_s > state.time_s + self._silent_after_s:
                 then, later = _at(way, state.time_s + np.array([0, _COASTING_S]))
                 guess = complex(*state.pose.point) + later - then
-                way, gap_m = np.array([(0.0, guess.real, guess.imag)]), gap_m + _COASTING_ERROR_M
+                way = np.array([(0.0, guess.real, guess.imag)])
+                gap_m = gap_m + _COASTING_ERROR_M
             others[name] = others[name]._replace(way=way, gap_m=gap_m)
         return list(others.values())
 
@@ -93,7 +100,8 @@ class Traffic:
         if not self._parked or stop.road:
             return stop
         posts, gaps_m = self._posts(now_s)
-        sensors, rover = self._scenario.sensors, self._scenario.rover
+        sensors = self._scenario.sensors
+        rover = self._scenario.rover
         if stop.sensor_id:
             spots = sensors.positions_m[sensors.rows[stop.sensor_id]] + rover.reach_m * _COMPASS
         else:
@@ -111,7 +119,8 @@ class Traffic:
         if not self._parked:
             return path
         posts, gaps_m = self._posts(now_s)
-        start, end = path.points[0], path.points[-1]
+        start = path.points[0]
+        end = path.points[-1]
         gaps_m = np.minimum(gaps_m + 0.2, np.hypot(*(posts - start).T) - 0.05)
 
         def hits(points: tuple[Point, ...]) -> Array:
@@ -123,7 +132,8 @@ class Traffic:
         vias = (posts[hit][:, None, None] + radii_m * _COMPASS).reshape(-1, 2)
         free = map(as_point, vias[self._roadmap.is_free(vias)])
         for via in sorted(free, key=lambda via: math.dist(start, via) + math.dist(via, end)):
-            there, on = self._roadmap.path(start, via), self._roadmap.path(via, end)
+            there = self._roadmap.path(start, via)
+            on = self._roadmap.path(via, end)
             if there and on and not hits(points := there.points + on.points[1:]).any():
                 return Polyline(points, (*there.slack_m, 0.0, *on.slack_m))
         return self._thread(start, end, posts, gaps_m) or path

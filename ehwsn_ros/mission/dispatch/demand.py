@@ -14,7 +14,8 @@ from ehwsn_ros.model.scenario import Scenario
 from ehwsn_ros.planning.charging.charge_value import SensorLifetimes
 from ehwsn_ros.planning.charging.tour import FORECASTING
 
-_FIRST_WAIT_S, _LONGEST_WAIT_S = 600.0, 6 * 3600.0
+_FIRST_WAIT_S = 600.0
+_LONGEST_WAIT_S = 6 * 3600.0
 _WORTH_A_TRIP = 0.03  # below this share of its capacity, a sensor has too little left to send with
 _WORTH_A_CHARGE = 0.6  # above this share, a charge gives too little for the stop
 _TOP_UP_AHEAD_S = 12 * 3600.0
@@ -34,12 +35,14 @@ class Backoff:
         self._wait_s[rows] = np.minimum(2 * self._wait_s[rows], _LONGEST_WAIT_S)
 
     def succeed(self, rows: Array | int) -> None:
-        self.until_s[rows], self._wait_s[rows] = -np.inf, _FIRST_WAIT_S
+        self.until_s[rows] = -np.inf
+        self._wait_s[rows] = _FIRST_WAIT_S
 
 
 class DemandTracker:
     def __init__(self, scenario: Scenario, tour_s: float) -> None:
-        self._sensors, self._tour_s = scenario.sensors, tour_s
+        self._sensors = scenario.sensors
+        self._tour_s = tour_s
         self._every_s = scenario.tours.collect_every_s
         count = len(self._sensors)
         forecasting = scenario.tours.charging_policy in FORECASTING
@@ -51,15 +54,18 @@ class DemandTracker:
         self.asking = np.zeros(count, dtype=bool)
         self.charged_s = np.full(count, -np.inf)
         self._asked_s = np.full(count, -np.inf)
-        self.charge_backoff, self.data_backoff = Backoff(count), Backoff(count)
+        self.charge_backoff = Backoff(count)
+        self.data_backoff = Backoff(count)
 
     def carry_on(self, progress: MissionProgress) -> None:
-        self._asked_s, self.charged_s = progress.asked_s.copy(), progress.charged_s.copy()
+        self._asked_s = progress.asked_s.copy()
+        self.charged_s = progress.charged_s.copy()
         self.asking = np.isfinite(self._asked_s) & (self._asked_s >= self.charged_s)
 
     def with_levels(self, states: SensorStates) -> SensorStates:
         """A sensor whose level is unknown counts as full, unless it has asked for a charge."""
-        unknown, sensors = np.isnan(states.level_j), self._sensors
+        unknown = np.isnan(states.level_j)
+        sensors = self._sensors
         if not unknown.any():
             return states
         guess_j = sensors.capacity_j * np.where(self.asking, sensors.request_below, 1)
@@ -84,10 +90,12 @@ class DemandTracker:
     def charge(self, states: SensorStates) -> Demand:
         """With forecasts, also those that will go dark within two tours, or will ask soon."""
         allowed = self.charge_backoff.until_s <= states.time_s
-        due = worthwhile = self.asking & allowed
+        due = self.asking & allowed
+        worthwhile = due
         overdue = due & (self._asked_s < states.time_s - self._tour_s / 2)
         if self._forecast is not None:
-            sensors, level_j = self._sensors, states.level_j
+            sensors = self._sensors
+            level_j = states.level_j
             allowed &= (level_j < _WORTH_A_CHARGE * sensors.capacity_j) & (
                 self.charged_s <= states.time_s
             )
@@ -114,7 +122,8 @@ class DemandTracker:
         """What charging each of these sensors is worth, if the policy forecasts."""
         if self._forecast is None or not len(rows):
             return None
-        sensors, drain_w = self._sensors, self._forecast.drain_w[rows]
+        sensors = self._sensors
+        drain_w = self._forecast.drain_w[rows]
         life_s = self._forecast.lifetime_s(states, rows)
         waited_s = np.where(
             self.asking[rows] & states.dark[rows], states.time_s - self._asked_s[rows], 0

@@ -26,7 +26,8 @@ LOST_AFTER_S = 10.0  # of silence, from a controller that reports every second
 _RETRY_S = 300.0  # after a plan with nothing in it
 _REVIEW_EVERY_S = 30.0
 _LATE_DATA_S = 120.0  # past the end, for readings that the gateway has counted
-_UNANSWERED_S, _HELD_TOO_LONG_S = 15.0, 45.0
+_UNANSWERED_S = 15.0
+_HELD_TOO_LONG_S = 45.0
 _ORDERED = {
     OperatorCommand.PAUSE: MissionState.PAUSED,
     OperatorCommand.RESUME: MissionState.RUNNING,
@@ -52,7 +53,9 @@ class Dispatcher:
     def __init__(
         self, scenario: Scenario, heartbeat_s: float = math.inf, lost_after_s: float = math.inf
     ) -> None:
-        self._scenario, self._heartbeat_s, self._lost_after_s = scenario, heartbeat_s, lost_after_s
+        self._scenario = scenario
+        self._heartbeat_s = heartbeat_s
+        self._lost_after_s = lost_after_s
         reachabilities, self._unreachable = fleet_reachability(scenario)
         self._rovers = {
             rover.name: RoverStatus(index, scenario.for_rover(rover), reachabilities[index])
@@ -62,27 +65,39 @@ class Dispatcher:
         self._demand = DemandTracker(scenario, self._tour_s)
         self._tasks = TaskAllocation(scenario, reachabilities)
 
-        self.state, self.detail = MissionState.WAITING, ""
-        self._first_state, self._resumed = MissionState.RUNNING, False
-        self.wake_s = self._now_s = self._start_s = self._up_s = self._review_s = 0.0
+        self.state = MissionState.WAITING
+        self.detail = ""
+        self._first_state = MissionState.RUNNING
+        self._resumed = False
+        self.wake_s = 0.0
+        self._now_s = 0.0
+        self._start_s = 0.0
+        self._up_s = 0.0
+        self._review_s = 0.0
         self._states: m.SensorStates | None = None
         self._field_news = False
-        self._tours = self._charges = self._collected_bytes = 0
+        self._tours = 0
+        self._charges = 0
+        self._collected_bytes = 0
         self._planning: tuple[Planning, RoverStatus, m.TourRecord] | None = None
         self._announced: tuple[Any, ...] = ()
         self._out: list[Any] = []
 
     def carry_on(self, progress: MissionProgress) -> None:
         """Before the first step. A paused mission stays paused."""
-        self._start_s, self._first_state, self._resumed = progress.start_s, progress.state, True
-        self._tours, self._charges = progress.tours, progress.charges
+        self._start_s = progress.start_s
+        self._first_state = progress.state
+        self._resumed = True
+        self._tours = progress.tours
+        self._charges = progress.charges
         self._collected_bytes = progress.collected_bytes
         self._demand.carry_on(progress)
         for status in self._rovers.values():
             status.carry_on(progress)
 
     def step(self, now_s: float, inbox: Sequence[Any]) -> list[Any]:
-        self._now_s, problem = now_s, None
+        self._now_s = now_s
+        problem = None
         for message in inbox:
             if isinstance(message, SolverResponse):
                 problem = self._go_on_planning(message.result)
@@ -93,14 +108,16 @@ class Dispatcher:
                 self._watch(status)
             problem = problem or self._decide()
         self._announce()
-        out, self._out = self._out, []
+        out = self._out
+        self._out = []
         return out if problem is None else [*out, problem]
 
     def _hear(self, message: Any) -> None:
         if isinstance(message, OperatorCommand):
             self._obey(message)
         elif isinstance(message, m.SensorStates):
-            self._states, self._field_news = self._demand.with_levels(message), True
+            self._states = self._demand.with_levels(message)
+            self._field_news = True
             self._demand.hear(self._states)
             if is_due(self._review_s, message.time_s):
                 self._review_s = message.time_s + _REVIEW_EVERY_S
@@ -128,7 +145,9 @@ class Dispatcher:
 
     def _obey(self, order: OperatorCommand) -> None:
         if order == OperatorCommand.START and self.state == MissionState.WAITING:
-            self.state, self.detail, self._up_s = self._first_state, "", self._now_s
+            self.state = self._first_state
+            self.detail = ""
+            self._up_s = self._now_s
             self._start_s = self._start_s if self._resumed else self._now_s
             self._announce()
             if self._resumed:
@@ -141,8 +160,10 @@ class Dispatcher:
             self.state = _ORDERED[order]
             self._note(order.value, f"the operator called {order.value}")
         for status in self._rovers.values():
-            status.has_news, status.not_before_s = True, self._now_s
-            status.heard_s, status.free_s = max(status.heard_s, self._up_s), self._now_s
+            status.has_news = True
+            status.not_before_s = self._now_s
+            status.heard_s = max(status.heard_s, self._up_s)
+            status.free_s = self._now_s
 
     def _is_stuck(self, status: RoverStatus) -> bool:
         held = (
@@ -158,7 +179,8 @@ class Dispatcher:
         lost = self._scenario.is_fleet and self._is_stuck(status)
         if lost != status.lost:
             self._share_again(status, lost=lost)
-        state, tour = status.state, status.tour
+        state = status.state
+        tour = status.tour
         if state is None or status.lost:
             return
         if tour is not None and state.tour_id != tour.tour_id:
@@ -200,14 +222,16 @@ class Dispatcher:
             demand.charge_backoff.fail(uncharged, end_s)
             demand.data_backoff.fail(self._tasks.collecting.held_by(status), end_s)
         self._out.append(replace(status.tour, end_s=end_s))
-        status.tour, status.took_up = None, False
+        status.tour = None
+        status.took_up = False
         status.not_before_s = end_s + self._scenario.tours.rest_s * (not cut_short)
         status.has_news |= cut_short
         self._tasks.assign(status, False, False)
 
     def _decide(self) -> Any:
         """The first problem of a new plan, if one is called for. Tours under way go first."""
-        states, running = self._states, self.state == MissionState.RUNNING
+        states = self._states
+        running = self.state == MissionState.RUNNING
         if states is None or self._planning is not None:
             return None
         end_s = self._start_s + self._scenario.duration_s
@@ -250,7 +274,8 @@ class Dispatcher:
                 self._adopt(NO_PLAN, status, status.new_tour(self._now_s))
         coming = any(status.tour and not self._is_stuck(status) for status in self._rovers.values())
         if coming and self.state != MissionState.PAUSED and overtime_s < self._tour_s:
-            self.state, self._field_news = MissionState.RECALLED, False
+            self.state = MissionState.RECALLED
+            self._field_news = False
         elif self._field_news and (
             self._collected_bytes >= states.uploaded_bytes.sum() or overtime_s > _LATE_DATA_S
         ):
@@ -259,10 +284,8 @@ class Dispatcher:
     def _plan(self, status: RoverStatus, states: m.SensorStates, end_s: float, *work: Array) -> Any:
         tour = status.tour or status.new_tour(self._now_s, end_s)
         request = status.request(states, tour, *work)
-        rows, charge_w = (
-            np.flatnonzero(request.to_charge),
-            status.scenario.rover.charger.delivered_w,
-        )
+        rows = np.flatnonzero(request.to_charge)
+        charge_w = status.scenario.rover.charger.delivered_w
         request = replace(request, lifetimes=self._demand.lifetimes(states, rows, charge_w))
         self._planning = (plan_tour(status.scenario, status.reachability, request), status, tour)
         return self._go_on_planning(None)
@@ -289,11 +312,13 @@ class Dispatcher:
             tour = replace(tour, revisions=tour.revisions + 1)
         elif (stops or not status.state.at_depot) and not status.lost:
             self._tours += 1
-            status.last_tour_id, tour = tour.tour_id, replace(tour, start_s=self._now_s)
+            status.last_tour_id = tour.tour_id
+            tour = replace(tour, start_s=self._now_s)
         else:
             status.not_before_s = self._now_s + _RETRY_S
             return
-        status.tour, charges = tour, status.visited.copy()
+        status.tour = tour
+        charges = status.visited.copy()
         charges[[stop.site for stop in plan.stops if stop.charging]] = True
         self._tasks.assign(status, charges, np.array(plan.collected_bytes or 0.0) > 0)
         status.passed_last = any(stop.road for stop in stops)
@@ -305,7 +330,8 @@ class Dispatcher:
     def _announce(self) -> None:
         news = (self.state, self.detail)
         if news != self._announced or is_due(self.wake_s, self._now_s):
-            self._announced, beats = news, self._heartbeat_s != math.inf
+            self._announced = news
+            beats = self._heartbeat_s != math.inf
             self.wake_s = next_multiple(self._now_s, self._heartbeat_s) if beats else math.inf
             asking = int(self._demand.asking.sum())
             counts = (self._tours, self._charges, asking, self._collected_bytes)

@@ -57,7 +57,9 @@ def passing_rover(scenario: Scenario) -> Rover | None:
 
 def road_of(scenario: Scenario) -> Road:
     """For the scenario's own rover. Raises if it cannot drive the road."""
-    rules, vehicle, depot = scenario.schedulers[DRIVE_BY], scenario.rover.vehicle, scenario.depot
+    rules = scenario.schedulers[DRIVE_BY]
+    vehicle = scenario.rover.vehicle
+    depot = scenario.depot
     roadmap = roadmap_of(scenario.site)
     corners = tuple(map(as_point, rules.get("road") or _through_the_field(scenario)))
     for i, corner in enumerate(corners):
@@ -85,7 +87,8 @@ def road_of(scenario: Scenario) -> Road:
 
 def _through_the_field(scenario: Scenario) -> list[Array]:
     """Along the sensors' longest axis, from the end that is nearer the depot."""
-    positions_m, depot = scenario.sensors.positions_m, scenario.depot
+    positions_m = scenario.sensors.positions_m
+    depot = scenario.depot
     middle = positions_m.mean(axis=0)
     axis = np.linalg.svd(positions_m - middle, full_matrices=False)[2][0]
     along_m = (positions_m - middle) @ axis
@@ -95,7 +98,8 @@ def _through_the_field(scenario: Scenario) -> list[Array]:
 
 
 def slot_problem(scenario: Scenario, road: Road, states: SensorStates) -> Any:
-    rules, capacity_j = scenario.schedulers[DRIVE_BY], scenario.sensors.capacity_j
+    rules = scenario.schedulers[DRIVE_BY]
+    capacity_j = scenario.sensors.capacity_j
     return FAMILIES[DRIVE_BY].problem_type()(
         scenario.sensors.positions_m,
         np.maximum(states.level_j - UPLOAD_RESERVE * capacity_j, 0) * ~states.dark,
@@ -111,7 +115,8 @@ def plan_pass(
     scenario: Scenario, road: Road, states: SensorStates
 ) -> Generator[SolverRequest, Any, Plan | SolverFailure]:
     """With no scheduler, each slot goes to the nearest sensor, whatever it holds."""
-    sensors, rules = scenario.sensors, scenario.schedulers[DRIVE_BY]
+    sensors = scenario.sensors
+    rules = scenario.schedulers[DRIVE_BY]
     if rules["method"] == UNSCHEDULED:
         senders = [np.hypot(*(sensors.positions_m - at).T).argmin() for at in road.sink_m]
         expected_bytes = states.stored_bytes * road.in_range
@@ -119,7 +124,8 @@ def plan_pass(
         allocation = yield SolverRequest(DRIVE_BY, slot_problem(scenario, road, states))
         if isinstance(allocation, SolverFailure):
             return allocation
-        senders, expected_bytes = allocation.senders, np.array(allocation.collected_bytes)
+        senders = allocation.senders
+        expected_bytes = np.array(allocation.collected_bytes)
     names = tuple(sensors.ids[row] if row >= 0 else "" for row in senders)
     first, *rest = road.corners
     stop = Stop(first, road.pass_s, "", True, tuple(rest), rules["slot_s"], names)

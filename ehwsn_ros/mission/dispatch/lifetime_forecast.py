@@ -7,7 +7,8 @@ from ehwsn_ros.model.arrays import Array
 from ehwsn_ros.model.messages import SensorStates
 from ehwsn_ros.model.sensors import Sensors
 
-_SLOT_S, _SLOTS = 3600.0, 24
+_SLOT_S = 3600.0
+_SLOTS = 24
 _WEIGHT = 0.5  # of the old estimate, as in `forecast_harvest`
 _LOAD_MEMORY_S = 6 * 3600.0
 _LEAST_DRAIN = 0.25  # of its load: even a sensor in the sun is reckoned to run down in the end
@@ -18,17 +19,21 @@ class LifetimeForecast:
 
     def __init__(self, sensors: Sensors, scheduled: bool = False) -> None:
         """If they are `scheduled`, it follows the loads that they report."""
-        self._sensors, self._scheduled = sensors, scheduled
+        self._sensors = sensors
+        self._scheduled = scheduled
         self._leak_w = sensors.capacity_j / 2 * sensors.leak_per_day / 86_400
-        self._load_w, self._heard_s = sensors.load_w + self._leak_w, 0.0
+        self._load_w = sensors.load_w + self._leak_w
+        self._heard_s = 0.0
         self._harvest_w = np.full((_SLOTS, len(sensors)), np.nan)
         self._mark: SensorStates | None = None
-        self._began_s, self._slot = 0.0, 0
+        self._began_s = 0.0
+        self._slot = 0
         self._refresh()
 
     def hear(self, states: SensorStates) -> None:
         if self._mark is None:
-            self._mark, self._began_s = states, states.time_s
+            self._mark = states
+            self._began_s = states.time_s
         elif self._scheduled and (step_s := states.time_s - self._heard_s) > 0:
             share = step_s / min(states.time_s - self._began_s, max(_LOAD_MEMORY_S, step_s))
             self._load_w += share * np.nan_to_num(states.load_w + self._leak_w - self._load_w)
@@ -41,7 +46,8 @@ class LifetimeForecast:
             now_w = np.maximum(gained_j, 0) / (states.time_s - self._mark.time_s)
             was_w = self._harvest_w[self._slot % _SLOTS]
             was_w[:] = ewma(np.stack([was_w, now_w]), _WEIGHT)
-            self._mark, self._slot = states, slot
+            self._mark = states
+            self._slot = slot
             self._refresh()
 
     def _refresh(self) -> None:
@@ -58,9 +64,12 @@ class LifetimeForecast:
         return (1 - part) * self._needed_j[int(slot)] + part * self._needed_j[int(slot) + 1]
 
     def lifetime_s(self, states: SensorStates, rows: Array) -> Array:
-        level_j, needed_j = states.level_j[rows] * ~states.dark[rows], self._needed_j[:, rows]
-        slot, columns = np.minimum((needed_j <= level_j).sum(axis=0), _SLOTS) - 1, range(len(rows))
-        low_j, high_j = needed_j[slot, columns], needed_j[slot + 1, columns]
+        level_j = states.level_j[rows] * ~states.dark[rows]
+        needed_j = self._needed_j[:, rows]
+        slot = np.minimum((needed_j <= level_j).sum(axis=0), _SLOTS) - 1
+        columns = range(len(rows))
+        low_j = needed_j[slot, columns]
+        high_j = needed_j[slot + 1, columns]
         within_s = _SLOT_S * (slot + (level_j - low_j) / np.maximum(high_j - low_j, 1e-12))
         beyond_s = _SLOT_S * _SLOTS + (level_j - needed_j[-1]) / self.drain_w[rows]
         return np.where(level_j < needed_j[-1], within_s, beyond_s) * (level_j > 0)

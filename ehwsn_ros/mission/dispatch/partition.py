@@ -18,7 +18,8 @@ def owners(positions_m: Array, round_trip_s: Array) -> Array:
     The patches are clusters of sensors, since rovers may all start from the same yard.
     """
     able = np.isfinite(round_trip_s)
-    rovers, sensors = np.flatnonzero(able.any(axis=1)), np.flatnonzero(able.any(axis=0))
+    rovers = np.flatnonzero(able.any(axis=1))
+    sensors = np.flatnonzero(able.any(axis=0))
     nearest = np.where(able.any(axis=0), round_trip_s.argmin(axis=0), NOBODY)
     if len(rovers) < 2 or len(np.unique(positions_m[sensors], axis=0)) < len(rovers):
         return nearest
@@ -30,7 +31,8 @@ def owners(positions_m: Array, round_trip_s: Array) -> Array:
         patch[:, None] == np.arange(len(rovers))
     )
     _, rover_of_patch = linear_sum_assignment(costs.T)
-    chosen, columns = rover_of_patch[patch], np.arange(len(sensors))
+    chosen = rover_of_patch[patch]
+    columns = np.arange(len(sensors))
     # The margin keeps rovers whose depots are side by side from taking each other's sensors.
     fair = _MUCH_NEARER * times_s[chosen, columns] <= times_s.min(axis=0) + 30
     nearest[sensors[fair]] = rovers[chosen[fair]]

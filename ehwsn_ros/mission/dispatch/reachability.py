@@ -37,7 +37,8 @@ class Reachability:
 
 def fleet_reachability(scenario: Scenario) -> tuple[list[Reachability], dict[str, str]]:
     """Each rover's survey, and what none of them can do for a sensor, and why."""
-    reachabilities, sites = list[Reachability](), scenario.sojourn_sites_m
+    reachabilities = list[Reachability]()
+    sites = scenario.sojourn_sites_m
     for rover in scenario.rovers:
         if not len(scenario.sojourn_sites_m) and not (reachabilities and scenario.site.is_open):
             ground = (roadmap_of(scenario.site), rover.depot, rover.position_error_m)
@@ -68,7 +69,9 @@ def fleet_reachability(scenario: Scenario) -> tuple[list[Reachability], dict[str
 
 
 def _reachability_of(scenario: Scenario, sites: Array) -> Reachability:
-    sensors, rover, roadmap = scenario.sensors, scenario.rover, roadmap_of(scenario.site)
+    sensors = scenario.sensors
+    rover = scenario.rover
+    roadmap = roadmap_of(scenario.site)
     vehicle = replace(rover.vehicle, settle_s=rover.vehicle.settle_s + _ROUNDING_S)
     spots = roadmap.parking(sensors.positions_m, scenario.depot, rover.reach_m)
     spot_trips_s = _round_trips_s(scenario, vehicle, spots)

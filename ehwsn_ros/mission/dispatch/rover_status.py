@@ -18,13 +18,20 @@ from ehwsn_ros.navigation.roadmap import roadmap_of
 
 class RoverStatus:
     def __init__(self, index: int, scenario: Scenario, reachability: Reachability) -> None:
-        self.index, self.scenario, self.reachability = index, scenario, reachability
+        self.index = index
+        self.scenario = scenario
+        self.reachability = reachability
         self.name = scenario.rover.name
         self.state: RoverState | None = None
         self.tour: TourRecord | None = None
         self.last_tour_id = 0
-        self.not_before_s = self.heard_s = self.free_s = 0.0  # free: last heard with no hold
-        self.lost = self.carrying = self.passed_last = self.called_home = False
+        self.not_before_s = 0.0
+        self.heard_s = 0.0
+        self.free_s = 0.0  # free: last heard with no hold
+        self.lost = False
+        self.carrying = False
+        self.passed_last = False
+        self.called_home = False
         self.took_up = False  # its controller has been heard on the tour
         self.has_news = False  # since it was last considered for a plan
         self.visited = np.zeros(len(scenario.sensors), dtype=bool)  # on this tour, for a charge
@@ -33,7 +40,8 @@ class RoverStatus:
         """After a restart of ours, its earlier reports come again."""
         if self.tour is not None and self.took_up and not is_due(self.tour.start_s, state.time_s):
             return
-        self.state, self.heard_s = state, now_s
+        self.state = state
+        self.heard_s = now_s
         self.took_up |= self.tour is not None and state.tour_id == self.tour.tour_id
         self.free_s = self.free_s if state.hold else now_s
         if state.stop is not None and state.stop.sensor_id in self.scenario.sensors.rows:
@@ -66,7 +74,8 @@ class RoverStatus:
     def is_charged(self) -> bool:
         """Enough for a whole tour, or most of what it can hold."""
         assert self.state is not None
-        rover, budget_s = self.scenario.rover, self.reachability.budget_s
+        rover = self.scenario.rover
+        budget_s = self.reachability.budget_s
         full_tour_j = rover.vehicle.energy_j(budget_s, budget_s * rover.vehicle.speed_mps)
         wanted_j = min(full_tour_j, 0.75 * (rover.battery_j - rover.reserve_j)) * (rover.dock_w > 0)
         return self.state.battery_j - rover.reserve_j >= wanted_j
@@ -82,7 +91,9 @@ class RoverStatus:
     ) -> TourRequest:
         """For the rest of `tour`, from where the rover will next be free."""
         assert self.state is not None
-        scenario, state, current = self.scenario, self.state, self.state.stop
+        scenario = self.scenario
+        state = self.state
+        current = self.state.stop
         start = current.position if current else scenario.depot
         if current is not None:
             current = replace(current, dwell_s=min(current.dwell_s, state.ready_s - state.time_s))

@@ -13,7 +13,8 @@ from ehwsn_ros.planning.plan import Plan
 
 def plan_single_tour(scenario: Scenario, reachability: Reachability, states: SensorStates) -> Plan:
     """From the depot with a full battery, to the sensors that are low or hold data."""
-    sensors, rover = scenario.sensors, scenario.rover
+    sensors = scenario.sensors
+    rover = scenario.rover
     low = states.level_j < sensors.request_below * sensors.capacity_j
     request = TourRequest(
         states,

@@ -27,7 +27,8 @@ class TaskPool:
 
     def __init__(self, positions_m: Array, round_trips_s: Sequence[Array]) -> None:
         """Each rover's round trips are infinite for the sensors that it cannot serve."""
-        self._positions_m, self._round_trip_s = positions_m, np.array(round_trips_s)
+        self._positions_m = positions_m
+        self._round_trip_s = np.array(round_trips_s)
         self.holder = np.full(len(positions_m), NOBODY)
         self._owner = owners(positions_m, self._round_trip_s)
 
@@ -64,7 +65,8 @@ class TaskAllocation:
     """Both kinds of job, and whose they are."""
 
     def __init__(self, scenario: Scenario, reachabilities: Sequence[Reachability]) -> None:
-        positions_m, self._is_fleet = scenario.sensors.positions_m, scenario.is_fleet
+        positions_m = scenario.sensors.positions_m
+        self._is_fleet = scenario.is_fleet
         self.charging = TaskPool(
             positions_m, [reachability.charge_trip_s for reachability in reachabilities]
         )
@@ -96,7 +98,8 @@ class TaskAllocation:
         elif self._is_fleet and (charge.overdue.any() or data.overdue.any()):
             to_charge = self.charging.borrowed(status, charge.overdue)
             to_collect = self.collecting.borrowed(status, data.overdue)
-            charges_due, data_due = to_charge.any(), to_collect.any()
+            charges_due = to_charge.any()
+            data_due = to_collect.any()
             if not (charges_due or data_due):
                 return None
         else:

@@ -121,7 +121,9 @@ def _ask(kind: str, problem: Any) -> Planning:
 def _charging(
     scenario: Scenario, reachability: Reachability, request: TourRequest, trip: Trip, kept_s: float
 ) -> Planning:
-    sensors, rules, level_j = scenario.sensors, scenario.tours, request.states.level_j
+    sensors = scenario.sensors
+    rules = scenario.tours
+    level_j = request.states.level_j
     rows = np.flatnonzero(request.to_charge)
     if not len(rows) or trip.budget_s <= kept_s:
         return NO_PLAN
@@ -153,7 +155,8 @@ def _charging(
 def _collection(
     scenario: Scenario, reachability: Reachability, request: TourRequest, trip: Trip, charging: Plan
 ) -> Planning:
-    sensors, states = scenario.sensors, request.states
+    sensors = scenario.sensors
+    states = request.states
     rows = np.flatnonzero(request.to_collect)
     if not len(rows):
         return NO_PLAN
@@ -165,7 +168,8 @@ def _collection(
     # Every stop collects, so only what the stops before leave behind needs a stop of its own.
     before: list[Stop | PlannedStop] = [*filter(None, [request.current]), *charging.stops]
     places = np.array([stop.position for stop in before]).reshape(-1, 2)
-    positions, stored = sensors.positions_m[rows], states.stored_bytes[rows].astype(float)
+    positions = sensors.positions_m[rows]
+    stored = states.stored_bytes[rows].astype(float)
     uploads = UploadModel(positions, stored, spare_j[rows], scenario.radio, places)
     for site, earlier in enumerate(before):
         uploads.dwell(site, earlier.dwell_s)
@@ -200,7 +204,8 @@ def _after(trip: Trip, charging: Plan) -> Trip:
     if not charging.stops:
         return trip
     last = charging.stops[-1]
-    time_s, charge_s = last.arrive_s + last.dwell_s, sum(stop.dwell_s for stop in charging.stops)
+    time_s = last.arrive_s + last.dwell_s
+    charge_s = sum(stop.dwell_s for stop in charging.stops)
     used_j = trip.vehicle.energy_j(time_s, (time_s - charge_s) * trip.vehicle.speed_mps, charge_s)
     return replace(
         trip,

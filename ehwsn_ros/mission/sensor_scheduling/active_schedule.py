@@ -18,22 +18,28 @@ class ActiveSchedule:
     """Times are seconds since the mission began."""
 
     def __init__(self, kind: str, adapter: SchedulerAdapter) -> None:
-        self.kind, self.adapter = kind, adapter
+        self.kind = kind
+        self.adapter = adapter
         self.due_s = 0.0
         self.charged_j = 0.0  # by rovers, since the schedule was made
         self._schedules = SensorSchedules(0.0, kind, 0.0, 1.0, np.empty((0, 0)))
         self._basis: tuple[ExpectedHarvest, Array] | None = None  # and the harvest up to then
-        self._recent = self._recent_s = self._total = self._total_s = 0.0
+        self._recent = 0.0
+        self._recent_s = 0.0
+        self._total = 0.0
+        self._total_s = 0.0
 
     def adopt(
         self, now_s: float, mode_table: ModeTable, forecast: ExpectedHarvest, stored_j: Array
     ) -> None:
         self._schedules = SensorSchedules(now_s, self.kind, *mode_table)
-        self.due_s, self._basis = mode_table.end_s, (forecast, stored_j)
+        self.due_s = mode_table.end_s
+        self._basis = (forecast, stored_j)
         self.charged_j = 0.0
 
     def put_off(self, until_s: float) -> None:
-        self.due_s, self._basis = until_s, None
+        self.due_s = until_s
+        self._basis = None
 
     def announcement(self, start_s: float) -> SensorSchedules:
         """On the clock of a mission that began at `start_s`."""
@@ -71,9 +77,13 @@ class ActiveSchedule:
 
     def score(self, time_s: float) -> Score | None:
         """Of what it has observed since the last."""
-        recent, span_s, self._recent, self._recent_s = self._recent, self._recent_s, 0.0, 0.0
+        recent = self._recent
+        span_s = self._recent_s
+        self._recent = 0.0
+        self._recent_s = 0.0
         if not span_s:
             return None
-        self._total, self._total_s = self._total + recent, self._total_s + span_s
+        self._total = self._total + recent
+        self._total_s = self._total_s + span_s
         means = (self._total / self._total_s, recent / span_s)
         return Score(time_s, self.kind, self.adapter.measure, *means, span_s)

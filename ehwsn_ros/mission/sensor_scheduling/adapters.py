@@ -33,7 +33,9 @@ def adapters_of(scenario: Scenario) -> dict[str, SchedulerAdapter]:
 
 def combined_effect(sensors: Sensors, effects: Iterable[ModeEffect]) -> tuple[Array, Array]:
     """Each sensor's draw, and its rate of sampling against the usual one."""
-    idle_w, sampling = sensors.idle_w, np.ones(len(sensors))
+    idle_w = sensors.idle_w
+    sampling = np.ones(len(sensors))
     for effect in effects:
-        idle_w, sampling = idle_w + effect.extra_w, sampling * effect.sampling
+        idle_w = idle_w + effect.extra_w
+        sampling = sampling * effect.sampling
     return np.maximum(idle_w, 0) + sampling * sensors.sample_j / sensors.sample_period_s, sampling

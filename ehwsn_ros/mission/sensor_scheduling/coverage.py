@@ -23,7 +23,8 @@ from ehwsn_ros.scheduling.coverage.connectivity import Connectivity
 from ehwsn_ros.scheduling.coverage.schedule import checked_size
 from ehwsn_ros.scheduling.coverage.visibility import visibility_of
 
-ASLEEP, AWAKE = 0, 1
+ASLEEP = 0
+AWAKE = 1
 _SAME_NAMES = (
     "weights",
     "cell_m",
@@ -37,7 +38,8 @@ _SAME_NAMES = (
     "slots",
 )
 _RANGE_IN_SPACINGS = 1.5
-_OUTLOOK_S, _OUTLOOK_STEPS = 86_400.0, 48
+_OUTLOOK_S = 86_400.0
+_OUTLOOK_STEPS = 48
 
 
 class CoverageAdapter:
@@ -46,7 +48,8 @@ class CoverageAdapter:
     measure: ClassVar[str] = "coverage"
 
     def __init__(self, scenario: Scenario, section: dict[str, Any]) -> None:
-        self._sensors = sensors = scenario.sensors
+        self._sensors = scenario.sensors
+        sensors = scenario.sensors
         given = {"sensing_range_m": _usual_range_m(sensors.positions_m)}
         problem = CoverageProblem(
             positions_m=sensors.positions_m,
@@ -87,7 +90,8 @@ class CoverageAdapter:
         )
 
     def mode_table(self, field: FieldSnapshot, result: Coverage) -> ModeTable:
-        slot_s, awake = self._problem.slot_s, np.reshape(result.awake, (len(self._sensors), -1))
+        slot_s = self._problem.slot_s
+        awake = np.reshape(result.awake, (len(self._sensors), -1))
         if not self._problem.recharge_ratio:
             return ModeTable(field.now_s, slot_s, awake)
         # The cycle keeps its phase, so that a new schedule never cuts a sensor's rest short.
@@ -108,7 +112,9 @@ class CoverageAdapter:
 
         There are never so many that some placing of them would eat into the reserve.
         """
-        slot_s, slots, capacity_j = self._problem.slot_s, self._slots, self._sensors.capacity_j
+        slot_s = self._problem.slot_s
+        slots = self._slots
+        capacity_j = self._sensors.capacity_j
         step_s = max(_OUTLOOK_S, slot_s * slots) / _OUTLOOK_STEPS
         outlook_j = field.harvest_j(field.now_s, step_s, _OUTLOOK_STEPS).T - asleep_w * step_s
         net_j = field.harvest_j(field.now_s, slot_s, slots).T - asleep_w * slot_s

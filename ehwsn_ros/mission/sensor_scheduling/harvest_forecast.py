@@ -10,7 +10,8 @@ from ehwsn_ros.energy.weather import clear_sky_wm2
 from ehwsn_ros.model.arrays import Array
 from ehwsn_ros.model.scenario import Scenario
 
-SLOT_S, _SLOTS_PER_DAY = 1800.0, 48
+SLOT_S = 1800.0
+_SLOTS_PER_DAY = 48
 _DAYS_KEPT = 30
 _FIRST_GUESS_J_M2 = 5e5  # the scenario's figures weigh as much as this much sunshine on record
 
@@ -39,27 +40,36 @@ class HarvestTracker:
     """
 
     def __init__(self, scenario: Scenario) -> None:
-        sensors, self._climate = scenario.sensors, scenario.climate
+        sensors = scenario.sensors
+        self._climate = scenario.climate
         self._efficiency = sensors.store_efficiency
         self._area_m2 = sensors.panel_w * sensors.sunlight * self._efficiency / 1000
-        self.stored_j = self._first_j = np.zeros(len(sensors))
-        self._now_s = self._began_s = math.nan
+        self.stored_j = np.zeros(len(sensors))
+        self._first_j = self.stored_j
+        self._now_s = math.nan
+        self._began_s = math.nan
         self._marks_j: list[float] = []  # the running total at the start of each slot
 
     def hear(self, now_s: float, harvested_j: Array) -> None:
         stored_j = harvested_j * self._efficiency
         if not self._marks_j:
-            self._began_s, self._first_j, self._marks_j = now_s, stored_j, [0.0]
-        was_s, was_j = self._now_s, self.stored_j.sum()
-        self._now_s, self.stored_j = now_s, np.maximum(stored_j - self._first_j, self.stored_j)
+            self._began_s = now_s
+            self._first_j = stored_j
+            self._marks_j = [0.0]
+        was_s = self._now_s
+        was_j = self.stored_j.sum()
+        self._now_s = now_s
+        self.stored_j = np.maximum(stored_j - self._first_j, self.stored_j)
         while (mark_s := self._began_s + SLOT_S * len(self._marks_j)) <= now_s:
             total_j = np.interp(mark_s, [was_s, now_s], [was_j, self.stored_j.sum()])
             self._marks_j.append(float(total_j))
 
     def expect(self) -> ExpectedHarvest:
         """For two days."""
-        done, ahead = len(self._marks_j) - 1, 2 * _SLOTS_PER_DAY
-        total_j, guess_j = self.stored_j.sum(), _FIRST_GUESS_J_M2 * self._area_m2
+        done = len(self._marks_j) - 1
+        ahead = 2 * _SLOTS_PER_DAY
+        total_j = self.stored_j.sum()
+        guess_j = _FIRST_GUESS_J_M2 * self._area_m2
         if done >= _SLOTS_PER_DAY and total_j:
             history_j = np.diff(self._marks_j[-_DAYS_KEPT * _SLOTS_PER_DAY - 1 :])
             slots_j = forecast_harvest(history_j, slots_per_day=_SLOTS_PER_DAY, horizon_slots=ahead)

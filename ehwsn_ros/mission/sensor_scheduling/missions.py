@@ -43,7 +43,8 @@ class MissionsAdapter:
     measure: ClassVar[str] = "profit_per_h"
 
     def __init__(self, scenario: Scenario, section: dict[str, Any]) -> None:
-        self._sensors, self._section = scenario.sensors, section
+        self._sensors = scenario.sensors
+        self._section = section
         self._slot_s = float(section["slot_s"])
         self._slots = math.ceil(_DAY_S / self._slot_s)
         self._calendar = _calendar(scenario, section)
@@ -51,11 +52,14 @@ class MissionsAdapter:
         self._scored: tuple[Any, float] = (None, 0.0)
 
     def effect(self, modes: Array) -> ModeEffect:
-        awake, section = modes != 0, self._section
+        awake = modes != 0
+        section = self._section
         return ModeEffect(awake * section["extra_w"], np.where(awake, section["sampling"], 1.0))
 
     def problem(self, field: FieldSnapshot) -> AssignmentProblem | ModeTable:
-        sensors, section, calendar = self._sensors, self._section, self._calendar
+        sensors = self._sensors
+        section = self._section
+        calendar = self._calendar
         first, rows = self._window(field)
         if not len(rows):
             return self._idle(first)
@@ -100,7 +104,8 @@ class MissionsAdapter:
         return mode_table
 
     def score(self, start_s: float, end_s: float, modes: Array, dark: Array) -> float:
-        awake, earned = np.where(dark, 0, modes), 0.0
+        awake = np.where(dark, 0, modes)
+        earned = 0.0
         for slot in range(int(start_s // self._slot_s), math.ceil(end_s / self._slot_s)):
             if self._scored[0] != (state := (slot, awake.tobytes())):
                 self._scored = state, self._profit_per_h(slot, awake)
@@ -132,8 +137,10 @@ class MissionsAdapter:
         return np.maximum(self._sensors.capacity_j - kept_j, 0), spare_j * ~field.dark[:, None]
 
     def _profit_per_h(self, slot: int, modes: Array) -> float:
-        calendar, section = self._calendar, self._section
-        rows, awake = calendar.during(slot, slot + 1), np.flatnonzero(modes)
+        calendar = self._calendar
+        section = self._section
+        rows = calendar.during(slot, slot + 1)
+        awake = np.flatnonzero(modes)
         if not len(rows) or not len(awake):
             return 0.0
         mission, sensor, utility = in_range(
@@ -142,7 +149,8 @@ class MissionsAdapter:
             section["sensing_range_m"],
             section["half_utility_m"],
         )
-        share, mode = utility / calendar.demand[rows[mission]], modes[awake[sensor]]
+        share = utility / calendar.demand[rows[mission]]
+        mode = modes[awake[sensor]]
         willing = np.flatnonzero((mode == _ALWAYS) | (mode == rows[mission] + 1))
         worth = np.minimum(share, 1) * calendar.profit_per_h[rows[mission]]
         best_first = willing[np.argsort(-worth[willing], kind="stable")]
@@ -191,7 +199,8 @@ def _made_up(scenario: Scenario, section: dict[str, Any]) -> Array:
     gap_s, duration_s, profit_per_h, demand = -np.log1p(-draws[3:]) * means
     offset_m = section["sensing_range_m"] * np.sqrt(draws[0]) * np.exp(2j * np.pi * draws[1])
     x, y = positions_m[(draws[2] * len(positions_m)).astype(int)].T
-    start_s, demand = gap_s.cumsum() - lead_s, np.maximum(demand, _LEAST_DEMAND)
+    start_s = gap_s.cumsum() - lead_s
+    demand = np.maximum(demand, _LEAST_DEMAND)
     table = np.c_[x + offset_m.real, y + offset_m.imag, start_s, duration_s, profit_per_h, demand]
     return table[start_s < span_s]
 

@@ -36,7 +36,8 @@ class SensorScheduler:
     listens = (MissionStatus, ChargeReport, SensorStates)
 
     def __init__(self, scenario: Scenario) -> None:
-        self._scenario, self._harvest = scenario, HarvestTracker(scenario)
+        self._scenario = scenario
+        self._harvest = HarvestTracker(scenario)
         self._active = [
             ActiveSchedule(kind, adapter) for kind, adapter in adapters_of(scenario).items()
         ]
@@ -44,7 +45,9 @@ class SensorScheduler:
             if scenario.schedulers[schedule.kind].get("method") == UNSCHEDULED:
                 schedule.due_s = math.inf
         self._score_every_s = 60.0 * math.ceil(scenario.duration_s / _MOST_SCORES / 60)
-        self._start_s, self._now_s, self._score_s = math.inf, 0.0, 0.0
+        self._start_s = math.inf
+        self._now_s = 0.0
+        self._score_s = 0.0
         self._states: SensorStates | None = None
         self._asked: tuple[ActiveSchedule, FieldSnapshot, ExpectedHarvest] | None = None
         self._out: list[Any] = []
@@ -70,11 +73,13 @@ class SensorScheduler:
                 self._adopt(message.result)
         while is_due(self.wake_s, now_s):
             self._ask(min(self._active, key=lambda schedule: schedule.due_s))
-        out, self._out = self._out, []
+        out = self._out
+        self._out = []
         return out
 
     def _hear(self, states: SensorStates) -> None:
-        last, elapsed_s = self._states, states.time_s - self._start_s
+        last = self._states
+        elapsed_s = states.time_s - self._start_s
         if elapsed_s == -math.inf or (last and states.time_s < last.time_s):
             return
         self._states = states
@@ -93,7 +98,9 @@ class SensorScheduler:
 
     def _ask(self, schedule: ActiveSchedule) -> None:
         assert self._states is not None
-        sensors, states, forecast = self._scenario.sensors, self._states, self._harvest.expect()
+        sensors = self._scenario.sensors
+        states = self._states
+        forecast = self._harvest.expect()
         level_j = np.where(
             np.isnan(states.level_j), _UNKNOWN_CHARGE * sensors.capacity_j, states.level_j
         ).clip(0, sensors.capacity_j)
@@ -102,7 +109,8 @@ class SensorScheduler:
         field = FieldSnapshot(
             self._now_s, level_j, states.dark | states.stale, load_w, forecast.harvest_j
         )
-        self._asked, problem = (schedule, field, forecast), schedule.adapter.problem(field)
+        self._asked = (schedule, field, forecast)
+        problem = schedule.adapter.problem(field)
         if isinstance(problem, ModeTable):
             self._adopt(problem)
         else:
@@ -110,7 +118,8 @@ class SensorScheduler:
 
     def _adopt(self, answer: Any) -> None:
         assert self._asked is not None
-        (schedule, field, forecast), self._asked = self._asked, None
+        schedule, field, forecast = self._asked
+        self._asked = None
         if isinstance(answer, SolverFailure):
             schedule.put_off(self._now_s + _RETRY_S)
             text = f"no {schedule.kind} schedule could be made: {answer.message}"

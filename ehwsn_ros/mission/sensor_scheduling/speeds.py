@@ -34,7 +34,8 @@ class SpeedsAdapter:
     measure: ClassVar[str] = "on_time_share"
 
     def __init__(self, scenario: Scenario, section: dict[str, Any]) -> None:
-        sensors, base_m = scenario.sensors, section.get("base", scenario.depot)
+        sensors = scenario.sensors
+        base_m = section.get("base", scenario.depot)
         self._tree = RelayTree(fewest_hops(sensors.positions_m, base_m, section.get("range_m", 0)))
         given: dict[str, Any] = {key: section[key] for key in _SCALARS if key in section}
         given |= {key: np.array(section[key], float, ndmin=1) for key in _ARRAYS if key in section}

@@ -21,13 +21,15 @@ class TasksAdapter:
     measure: ClassVar[str] = "quality"
 
     def __init__(self, scenario: Scenario, section: dict[str, Any]) -> None:
-        self._sensors, self._section = scenario.sensors, section
+        self._sensors = scenario.sensors
+        self._section = section
         plans = [[plan.get(*item) for item in _DEFAULTS.items()] for plan in section["plans"]]
         self._quality, self._sampling, idle, extra_w, self._sink_share = np.array(plans, float).T
         self._extra_w = np.outer(self._sensors.idle_w, idle - 1) + extra_w
         unusual = np.abs(self._sampling - 1) + np.abs(idle - 1)
         self.usual = np.full(len(self._sensors), np.lexsort((extra_w, unusual))[0])
-        self._end_s, self._final_j = -math.inf, np.empty(0)
+        self._end_s = -math.inf
+        self._final_j = np.empty(0)
 
         # What can never be scheduled is refused now, and not in every frame.
         zeros = np.zeros(len(self._sensors))
@@ -42,7 +44,8 @@ class TasksAdapter:
         return ModeEffect(self._extra_w[np.arange(len(modes)), modes], self._sampling[modes])
 
     def problem(self, field: FieldSnapshot) -> TaskProblem:
-        sensors, section = self._sensors, self._section
+        sensors = self._sensors
+        section = self._section
         if field.now_s + _LEAST_S >= self._end_s:
             self._end_s = ((field.now_s + _LEAST_S) // section["frame_s"] + 1) * section["frame_s"]
             self._final_j = np.minimum(field.level_j, section["spend_above"] * sensors.capacity_j)

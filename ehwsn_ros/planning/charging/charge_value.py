@@ -45,7 +45,8 @@ class ChargeValue:
     """
 
     def __init__(self, lifetimes: SensorLifetimes, full_s: Array) -> None:
-        self._lifetimes, self._full_s = lifetimes, full_s
+        self._lifetimes = lifetimes
+        self._full_s = full_s
         lives_s = lifetimes.life_s + lifetimes.life_per_s * full_s
         horizon_s = max(float(np.median(lives_s)), _SHORTEST_HORIZON_S)
         self._horizon_s = min(horizon_s, _AMPLE_REVISITS * lifetimes.revisit_s)

@@ -8,7 +8,8 @@ from ehwsn_ros.model.arrays import Array
 from ehwsn_ros.planning.charging.charge_value import SensorLifetimes
 from ehwsn_ros.planning.trip import Budget
 
-HERE, HOME = -2, -1
+HERE = -2
+HOME = -1
 
 
 @dataclass(frozen=True, eq=False)

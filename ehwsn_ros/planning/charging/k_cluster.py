@@ -24,7 +24,8 @@ def k_cluster(decision: ChargingDecision) -> list[int]:
             charge_s = decision.charge_s[order].sum()
             gain = len(order) / max(travel_s - decision.travel_s(HERE, HOME) + charge_s, 1e-9)
             if gain > best_gain and decision.budget.covers(travel_s, charge_s, charging=True):
-                best, best_gain = order, gain
+                best = order
+                best_gain = gain
         if best or clusters == count:
             return best
         clusters = min(2 * clusters, count)

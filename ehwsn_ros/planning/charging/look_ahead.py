@@ -7,8 +7,10 @@ from ehwsn_ros.planning.charging.charge_value import ChargeValue
 from ehwsn_ros.planning.charging.decision import HERE, HOME, ChargingDecision
 from ehwsn_ros.routing import Problem, solve
 
-_STOPS_AHEAD, _CANDIDATES = 50, 150
-_STEP_ITERATIONS, _TOUR_ITERATIONS = 300, 600
+_STOPS_AHEAD = 50
+_CANDIDATES = 150
+_STEP_ITERATIONS = 300
+_TOUR_ITERATIONS = 600
 
 
 def look_ahead(decision: ChargingDecision) -> list[int]:
@@ -48,7 +50,8 @@ def _best_route(decision: ChargingDecision, rows: Array, dwell_s: Array, prize: 
 def _most_worthwhile(decision: ChargingDecision, rows: Array) -> list[int]:
     """Full charges, unless some must wait and shorter ones would keep more of them awake."""
     assert decision.lifetimes is not None
-    value, full_s = ChargeValue(decision.lifetimes, decision.charge_s), decision.charge_s.copy()
+    value = ChargeValue(decision.lifetimes, decision.charge_s)
+    full_s = decision.charge_s.copy()
     full = value.of(full_s)
     route = _best_route(decision, rows, full_s, full)
     if not route or len(route) == len(rows):
@@ -71,9 +74,11 @@ def _timeliest(decision: ChargingDecision, route: list[int]) -> list[int]:
 
     def costs_s(routes: Array) -> Array:
         ends = np.pad(routes, ((0, 0), (1, 1)), constant_values=((0, 0), (HERE, HOME)))
-        legs_s, dwells_s = decision.travel_s(ends[:, :-1], ends[:, 1:]), decision.charge_s[routes]
+        legs_s = decision.travel_s(ends[:, :-1], ends[:, 1:])
+        dwells_s = decision.charge_s[routes]
         arrive_s = np.cumsum(legs_s[:, :-1] + dwells_s, axis=1) - dwells_s
-        travel_s, dark_s = legs_s.sum(axis=1), np.maximum(arrive_s - life_s[routes], 0).sum(axis=1)
+        travel_s = legs_s.sum(axis=1)
+        dark_s = np.maximum(arrive_s - life_s[routes], 0).sum(axis=1)
         fits = decision.budget.covers(travel_s, dwells_s.sum(axis=1), charging=True)
         return np.where(fits, dark_s + travel_s, np.inf)
 
@@ -97,10 +102,8 @@ def _next_stretch(decision: ChargingDecision, rows: Array) -> list[int]:
     rows = np.union1d(nearest, decision.intended).astype(int)
     before = np.searchsorted(rows, decision.intended).tolist()
     places = np.array([*rows, HERE, HOME])
-    travel_s, service_s = (
-        decision.travel_s(places[:, None], places),
-        np.append(decision.charge_s[rows], [0, 0]),
-    )
+    travel_s = decision.travel_s(places[:, None], places)
+    service_s = np.append(decision.charge_s[rows], [0, 0])
     walk, horizon_s = _nearest_walk(travel_s, service_s)
     # A route may end anywhere, as long as the depot is still in reach when the horizon is over.
     horizon_s = min(horizon_s, decision.budget.time_s)
@@ -121,10 +124,13 @@ def _next_stretch(decision: ChargingDecision, rows: Array) -> list[int]:
 
 
 def _nearest_walk(travel_s: Array, service_s: Array) -> tuple[list[int], float]:
-    walk, here, time_s = list[int](), HERE, 0.0
+    walk = list[int]()
+    here = HERE
+    time_s = 0.0
     barred = np.zeros(len(travel_s) - 2)
     while len(walk) < min(_STOPS_AHEAD, len(barred)):
         walk.append(int((travel_s[here, :HERE] + barred).argmin()))
         time_s += travel_s[here, walk[-1]] + service_s[walk[-1]]
-        here, barred[walk[-1]] = walk[-1], np.inf
+        here = walk[-1]
+        barred[walk[-1]] = np.inf
     return walk, float(time_s) + 1e-6

@@ -43,8 +43,10 @@ def recursive_greedy(
             f"recursive_greedy takes at most {_MOST_REQUESTS} requests, and there are "
             f"{len(charge_s):,}; use offline"
         )
-    halves, free = _Halves(travel_s, charge_s, release_s), np.ones(len(charge_s), dtype=bool)
-    best, too_many = list[int](), len(charge_s) + 1
+    halves = _Halves(travel_s, charge_s, release_s)
+    free = np.ones(len(charge_s), dtype=bool)
+    best = list[int]()
+    too_many = len(charge_s) + 1
     while len(best) + 1 < too_many:
         stops = min((len(best) + too_many) // 2, 2 * len(best) + 1)
         route, home_s = halves.quickest(HERE, 0.0, HOME, stops, free, budget_s)
@@ -54,7 +56,9 @@ def recursive_greedy(
 
 class _Halves:
     def __init__(self, travel_s: Array, charge_s: Array, release_s: Array) -> None:
-        self._travel_s, self._charge_s, self._release_s = travel_s, charge_s, release_s
+        self._travel_s = travel_s
+        self._charge_s = charge_s
+        self._release_s = release_s
 
     def _done_s(self, arrive_s: Array) -> Array:
         return np.maximum(arrive_s, self._release_s) + self._charge_s
@@ -68,7 +72,8 @@ class _Halves:
         if stops <= 3:
             return self._few(direct_s, end, stops, free)
         best: tuple[list[int], float] = ([], math.inf)
-        least_s, before = self._charge_s.min(), (stops - 1) // 2
+        least_s = self._charge_s.min()
+        before = (stops - 1) // 2
         after = stops - 1 - before
         for middle in np.argsort(direct_s).tolist():
             latest_s = min(by_s, best[1]) - travel_s[middle, end] - after * least_s
@@ -86,8 +91,11 @@ class _Halves:
 
     def _few(self, direct_s: Array, end: int, stops: int, free: Array) -> tuple[list[int], float]:
         """The last levels of the recursion, for every middle stop at once."""
-        between_s, rows = self._travel_s[:HERE, :HERE], np.arange(len(free))
-        routes, done_s, barred = rows[:, None], direct_s, np.eye(len(free), dtype=bool) | ~free
+        between_s = self._travel_s[:HERE, :HERE]
+        rows = np.arange(len(free))
+        routes = rows[:, None]
+        done_s = direct_s
+        barred = np.eye(len(free), dtype=bool) | ~free
         if stops == 3:
             arrive_s = np.where(barred, np.inf, direct_s + between_s.T)
             first = arrive_s.argmin(axis=1)
@@ -98,5 +106,6 @@ class _Halves:
         if stops > 1:
             via_s = self._done_s(done_s[:, None] + between_s) + self._travel_s[:HERE, end]
             via_s[barred] = np.inf
-            routes, ends_s = np.column_stack([routes, via_s.argmin(axis=1)]), via_s.min(axis=1)
+            routes = np.column_stack([routes, via_s.argmin(axis=1)])
+            ends_s = via_s.min(axis=1)
         return routes[ends_s.argmin()].tolist(), float(ends_s.min())

@@ -60,13 +60,17 @@ def replay_requests(
 
 def _foreseen(problem: ChargingProblem, release_s: Array) -> list[PlannedStop]:
     positions = points("positions_m", problem.positions_m, MAX_PLACES)
-    travel_s, charge_s = problem.trip.travel_s(positions), problem.charge_s
-    stops, here, now_s = [], HERE, 0.0
+    travel_s = problem.trip.travel_s(positions)
+    charge_s = problem.charge_s
+    stops = []
+    here = HERE
+    now_s = 0.0
     planner = OFFLINE[problem.policy]
     for row in planner(travel_s, charge_s, release_s, problem.trip.budget_s, problem.seed):
         start_s = float(max(now_s + travel_s[here, row], release_s[row]))
         stops.append(PlannedStop(row, as_point(positions[row]), charge_s[row], True, True, start_s))
-        here, now_s = row, start_s + charge_s[row]
+        here = row
+        now_s = start_s + charge_s[row]
     return stops
 
 

@@ -63,10 +63,8 @@ def serve(
     trip = problem.trip
     spots = points("positions", problem.positions_m, MAX_PLACES)
     charge_s = amounts("charge_s", problem.charge_s, len(spots))
-    online, lifetimes = (
-        release_s is not None,
-        problem.lifetimes and problem.lifetimes.checked(len(spots)),
-    )
+    online = release_s is not None
+    lifetimes = problem.lifetimes and problem.lifetimes.checked(len(spots))
     release_s = amounts("release_s", 0 if release_s is None else release_s, len(spots))
     if number("charge_range_m", problem.charge_range_m):
         spots = trip.roadmap.parking(spots, trip.depot, problem.charge_range_m)
@@ -77,7 +75,9 @@ def serve(
     stops: list[PlannedStop] = []
     intended: list[int] = []
     random = np.random.default_rng(problem.seed)
-    budget, here, now_s = trip.budget(), HERE, 0.0
+    budget = trip.budget()
+    here = HERE
+    now_s = 0.0
     while pending.any():
         waiting = np.flatnonzero(pending & (release_s <= now_s))
         rows = np.append(waiting, [here, HOME])
@@ -96,16 +96,22 @@ def serve(
         chosen = waiting[POLICIES[name](decision)].tolist() if len(waiting) else []
         charge_s[waiting] = decision.charge_s
         if online and name not in _COMMITTING:
-            chosen, intended = chosen[:1], chosen[1:]
+            intended = chosen[1:]
+            chosen = chosen[:1]
         for row in chosen:
-            travel_s, dwell_s = float(table_s[here, row]), float(charge_s[row])
-            spot, more = as_point(spots[row]), name in _COMMITTING and row != chosen[-1]
+            travel_s = float(table_s[here, row])
+            dwell_s = float(charge_s[row])
+            spot = as_point(spots[row])
+            more = name in _COMMITTING and row != chosen[-1]
             stops.append(PlannedStop(row, spot, dwell_s, True, more, now_s + travel_s))
             budget = budget.after(travel_s, dwell_s, charging=True)
-            pending[row], here, now_s = False, row, now_s + travel_s + dwell_s
+            pending[row] = False
+            here = row
+            now_s = now_s + travel_s + dwell_s
         if not chosen:
             next_s = float(release_s[pending & (release_s > now_s)].min(initial=np.inf))
             if next_s > trip.budget_s:
                 break
-            budget, now_s = budget.after(0.0, next_s - now_s), next_s
+            budget = budget.after(0.0, next_s - now_s)
+            now_s = next_s
     return stops, unreachable

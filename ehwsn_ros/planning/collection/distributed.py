@@ -21,7 +21,8 @@ def distributed(uploads: UploadModel, travel_s: Array, budget: Budget) -> Visits
     hopeful = np.bincount(uploads.link_sites, minlength=len(stamps_s)) > 0
     apart_s = 2 * uploads.range_m / budget.vehicle.speed_mps
     stops: Visits = []
-    here, now_s = START, 0.0
+    here = START
+    now_s = 0.0
     while True:
         via_s = travel_s[here, :START] + travel_s[:START, HOME]
         room_s = budget.longest_dwell_s(via_s)

@@ -8,7 +8,8 @@ from ehwsn_ros.model.arrays import Array
 from ehwsn_ros.planning.collection.uploads import UploadModel, Visits
 from ehwsn_ros.planning.trip import Budget
 
-START, HOME = -2, -1  # rows of a table of travel times
+START = -2
+HOME = -1  # rows of a table of travel times
 _MOST_DWELLS = 256  # a site with more distinct survival times tries an even sample of them
 
 
@@ -104,10 +105,12 @@ class _Offers:
     def best(self, site: int, added_s: float) -> Option | None:
         if self._stale[site]:
             tried_s = _dwells_s(self._uploads, site)
-            self._dwells_s[site], self._gains[site] = np.inf, 0
+            self._dwells_s[site] = np.inf
+            self._gains[site] = 0
             self._dwells_s[site, : len(tried_s)] = tried_s
             self._gains[site, : len(tried_s)] = self._uploads.gains(site, tried_s)
-            self._stale[site], self._known[site] = False, True
+            self._stale[site] = False
+            self._known[site] = True
             self.any_left[site] = len(tried_s) > 0
         if not self.any_left[site]:
             return None

@@ -47,7 +47,8 @@ def _cover(tree: KDTree, spots: Array, reach_m: float) -> list[int]:
         heard = (east - spots[spot, 0]) ** 2 + (north - spots[spot, 1]) ** 2 <= reach_m**2
         if (count := int(np.count_nonzero(heard))) == -claimed:
             chosen.append(spot)
-            east, north = east[~heard], north[~heard]
+            east = east[~heard]
+            north = north[~heard]
         elif count:
             heapq.heappush(queue, (-count, spot))
     return chosen

@@ -56,7 +56,8 @@ def plan_collection_tour(problem: CollectionProblem) -> Plan:
     if not isinstance(problem.seed, Integral) or problem.seed < 0:
         raise InputError(f"seed is {problem.seed!r}; it must be a whole number, 0 or more")
     effort = number("effort", problem.effort)
-    trip, radio = problem.trip, problem.radio
+    trip = problem.trip
+    radio = problem.radio
     positions = points("positions", problem.positions_m, MAX_SENSORS)
     stored = amounts("stored_bytes", problem.stored_bytes, len(positions))
     energy = np.full(len(positions), np.inf)

@@ -45,7 +45,8 @@ class UploadModel:
     def fork(self) -> "UploadModel":
         """A copy on which to try a tour."""
         other = copy.copy(self)
-        other.collected_bytes, other.energy_j = self.collected_bytes.copy(), self.energy_j.copy()
+        other.collected_bytes = self.collected_bytes.copy()
+        other.energy_j = self.energy_j.copy()
         return other
 
     @property
@@ -67,8 +68,10 @@ class UploadModel:
         """The utility that each of these dwell times would add."""
         survival_s = self.survival_s(site)
         live = survival_s > 0
-        sensors, rates = self.links[site].sensors[live], self.links[site].bytes_per_s[live]
-        before, stored = self.collected_bytes[sensors], self.stored_bytes[sensors]
+        sensors = self.links[site].sensors[live]
+        rates = self.links[site].bytes_per_s[live]
+        before = self.collected_bytes[sensors]
+        stored = self.stored_bytes[sensors]
         table = np.minimum(dwells_s[:, None], survival_s[live])  # large, so changed in place
         table *= rates
         table += before

@@ -104,7 +104,8 @@ def plan_message(plan: Plan) -> msg.Plan:
 
 def plan_from(response: Any) -> Plan:
     """From the response of either service."""
-    plan, charging = response.plan, isinstance(response, PlanChargingTour.Response)
+    plan = response.plan
+    charging = isinstance(response, PlanChargingTour.Response)
     stops = (
         PlannedStop(
             s.index, (s.position.x, s.position.y), s.dwell_s, charging, s.committed, s.arrive_s

@@ -45,7 +45,8 @@ def from_message(record_type: Any, message: Any) -> Any:
 
 @cache
 def _readers(record_type: Any, ros_type: Any) -> list[tuple[str, _Reader | None, bool]]:
-    declared, readers = ros_type.get_fields_and_field_types(), []
+    declared = ros_type.get_fields_and_field_types()
+    readers = []
     for name, hint in get_type_hints(record_type).items():
         if name in declared:
             kind, many = _element(declared[name])

@@ -25,7 +25,8 @@ class AnyQosSubscription:
         topic: str,
         on_message: Callable[[Any], None],
     ) -> None:
-        self._node, self._on_message = node, on_message
+        self._node = node
+        self._on_message = on_message
         self._kinds = {type_name(kind): kind for kind in kinds}
         self._topic = node.resolve_topic_name(topic)
         self._taken: set[tuple[Any, ...]] = set()

@@ -28,7 +28,8 @@ def mismatch(topic: str, wanted: str, heard: set[str]) -> str:
 
 class CmdVelPublisher:
     def __init__(self, node: Node, interface: RoverInterface) -> None:
-        self._node, self._frame = node, interface.base_frame
+        self._node = node
+        self._frame = interface.base_frame
         self._topic = node.resolve_topic_name(interface.cmd_vel_topic)
         self._type = interface.cmd_vel_type
         self._outlet: Any = None

@@ -25,7 +25,9 @@ from ehwsn_ros.ros.rover.rover_inputs import POSE_TYPES, RoverInputs
 from ehwsn_ros.ros.runtime.dds import udp_settings
 from ehwsn_ros.ros.runtime.node import PackageNode
 
-OK, WARNING, FAULT = "ok", "warning", "fault"
+OK = "ok"
+WARNING = "warning"
+FAULT = "fault"
 _MOST_SKEW_S = 0.5  # diff_drive_controller drops a stamped command that is older
 
 
@@ -47,7 +49,8 @@ def examine(
     os.environ.update(udp_settings(os.environ))
     rclpy.init(args=["--ros-args", "-r", f"__ns:=/{namespace.strip('/')}"])
     try:
-        doctor, until_s = Doctor(scenario, nav2=nav2), time.monotonic() + listen_s
+        doctor = Doctor(scenario, nav2=nav2)
+        until_s = time.monotonic() + listen_s
         while time.monotonic() < until_s:
             rclpy.spin_once(doctor, timeout_sec=0.05)
         return list(doctor.findings(sim_time=sim_time))
@@ -58,12 +61,14 @@ def examine(
 class Doctor(PackageNode):
     def __init__(self, scenario: Scenario, *, nav2: bool) -> None:
         super().__init__("doctor")
-        self._scenario, self._link = scenario, scenario.interface
+        self._scenario = scenario
+        self._link = scenario.interface
         self._heard: dict[Any, list[Heard]] = defaultdict(list)
         self._kinds = {"odom": (Odometry,), "battery": (BatteryState,), "scan": (LaserScan,)}
         self._kinds |= {"navsat": (NavSatFix,), "pose": POSE_TYPES}  # type: ignore[dict-item]
         for key in ("odom", "battery", "scan", "navsat"):
-            topic, note = getattr(self._link, f"{key}_topic"), partial(self._note, key)
+            topic = getattr(self._link, f"{key}_topic")
+            note = partial(self._note, key)
             self.create_subscription(self._kinds[key][0], topic, note, qos_profile_sensor_data)
         if self._link.pose_source == "pose":
             AnyQosSubscription(self, POSE_TYPES, self._link.pose_topic, partial(self._note, "pose"))
@@ -106,10 +111,8 @@ class Doctor(PackageNode):
 
     def _topic(self, key: str, level: str, so: str = "") -> Finding:
         topic = self.resolve_topic_name(getattr(self._link, f"{key}_topic"))
-        names, setting = (
-            [type_name(kind) for kind in self._kinds[key]],
-            f"rover.interface.{key}_topic",
-        )
+        names = [type_name(kind) for kind in self._kinds[key]]
+        setting = f"rover.interface.{key}_topic"
         publishers = self.get_publishers_info_by_topic(topic)
         if not publishers:
             others = [
@@ -150,7 +153,8 @@ class Doctor(PackageNode):
                 yield Finding(WARNING, "frames", found, "set rover.interface.scan_pose")
 
     def _pose(self) -> Iterator[Finding]:
-        link, poses = self._link, self._heard[motion.Odometry]
+        link = self._link
+        poses = self._heard[motion.Odometry]
         if not poses:
             mend = {
                 "tf": f"publish {link.map_frame} to {link.base_frame} on {link.tf_topic}",
@@ -191,7 +195,8 @@ class Doctor(PackageNode):
 
     def _drive(self) -> Iterator[Finding]:
         if self._nav2 is not None:
-            fault, mend = self._nav2.check(), "start Nav2, or set rover.interface.nav2_action"
+            fault = self._nav2.check()
+            mend = "start Nav2, or set rover.interface.nav2_action"
             yield (
                 Finding(FAULT, "nav2", fault, mend) if fault else Finding(OK, "nav2", "it is there")
             )
@@ -222,7 +227,8 @@ class Doctor(PackageNode):
         if not (levels := self._heard[motion.BatteryLevel]):
             mend = "have its driver fill in percentage, or charge and capacity"
             return Finding(WARNING, "battery", "it reports no level", mend)
-        share, reserve = levels[-1].message.share, self._scenario.rover.reserve
+        share = levels[-1].message.share
+        reserve = self._scenario.rover.reserve
         if share <= reserve:
             return Finding(
                 FAULT, "battery", f"{share:.0%}, which is within the reserve", "charge it"

@@ -18,7 +18,9 @@ class EmergencyStop:
 
     def __init__(self, node: PackageNode, deliver: Callable[[Fault], None]) -> None:
         self._deliver = deliver
-        self._by_topic = self._by_service = self.engaged = False
+        self._by_topic = False
+        self._by_service = False
+        self.engaged = False
         AnyQosSubscription(node, [Bool], NAME, self._on_message)
         node.create_service(SetBool, NAME, self._on_request)
 
@@ -32,9 +34,11 @@ class EmergencyStop:
         self._update()
 
     def _on_request(self, request: Any, response: Any) -> Any:
-        self._by_service, self._by_topic = request.data, self._by_topic and request.data
+        self._by_service = request.data
+        self._by_topic = self._by_topic and request.data
         self._update()
-        response.success, response.message = True, "engaged" if self.engaged else "released"
+        response.success = True
+        response.message = "engaged" if self.engaged else "released"
         return response
 
     def _update(self) -> None:

@@ -55,17 +55,21 @@ class Nav2Client:
         in_rover_frame: Callable[[Pose], tuple[str, Pose]],
         deliver: Callable[[DriveResult], None],
     ) -> None:
-        self._link, self._in_rover_frame, self._deliver = interface, in_rover_frame, deliver
+        self._link = interface
+        self._in_rover_frame = in_rover_frame
+        self._deliver = deliver
         self._action = navigate_to_pose()
         self._client = ActionClient(node, self._action, interface.nav2_action)
-        self._leg_id, self._ahead = 0, list[Pose]()
+        self._leg_id = 0
+        self._ahead = list[Pose]()
         self._current: Any = None  # the future of the latest goal's acceptance
 
     def check(self) -> str:
         return "" if self._client.server_is_ready() else f"Nav2 offers no {self._link.nav2_action}"
 
     def drive(self, goal: DriveGoal) -> None:
-        dropped, self._current = self._current, None
+        dropped = self._current
+        self._current = None
         if dropped is not None and dropped.done() and dropped.result().accepted:
             dropped.result().cancel_goal_async()
         if goal.leg is not None:
@@ -97,7 +101,8 @@ class Nav2Client:
         """The status decides, since a goal that another has displaced ends with no error code."""
         if goal is not self._current:
             return
-        status, result = future.result().status, future.result().result
+        status = future.result().status
+        result = future.result().result
         if status == GoalStatus.STATUS_SUCCEEDED:
             self._go_on()
         elif status == GoalStatus.STATUS_CANCELED:

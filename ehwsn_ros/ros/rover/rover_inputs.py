@@ -34,13 +34,16 @@ class RoverInputs:
     def __init__(
         self, node: PackageNode, scenario: Scenario, deliver: Callable[[Any], None]
     ) -> None:
-        self._link = link = scenario.interface
-        self._datum, self._deliver = scenario.datum, deliver
+        self._link = scenario.interface
+        link = scenario.interface
+        self._datum = scenario.datum
+        self._deliver = deliver
         fixed = link.pose_source in ("pose", "navsat")
         self.localizer = Localizer(link.frame_origin, link.dead_reckoning_m if fixed else None)
         self._stamps: dict[str, float] = {}
         self._early_fix: Pose | None = None
-        self._odom_frame, self._percent = "odom", False
+        self._odom_frame = "odom"
+        self._percent = False
 
         node.create_subscription(BatteryState, link.battery_topic, self._on_battery, _LATEST)
         node.create_subscription(LaserScan, link.scan_topic, self._on_scan, _LATEST)
@@ -60,7 +63,8 @@ class RoverInputs:
         return self._odom_frame, self.localizer.odom_origin.inverse().then(pose)
 
     def _is_news(self, source: str, message: Any, values: Any) -> bool:
-        time_s, before_s = seconds(message.header.stamp), self._stamps.get(source)
+        time_s = seconds(message.header.stamp)
+        before_s = self._stamps.get(source)
         self._stamps[source] = time_s
         return not (time_s and time_s == before_s) and all(
             abs(v) < MAX_COORDINATE_M for v in values
@@ -70,7 +74,8 @@ class RoverInputs:
         pose = pose_from(message.pose.pose.position, message.pose.pose.orientation)
         if not self._is_news("odom", message, pose):
             return
-        time_s, self._odom_frame = self._stamps["odom"], message.header.frame_id or "odom"
+        time_s = self._stamps["odom"]
+        self._odom_frame = message.header.frame_id or "odom"
         on_site = self.localizer.odometry(time_s, pose)
         if self._early_fix is not None:
             self.localizer.fix_pose(time_s, self._early_fix)
@@ -102,7 +107,8 @@ class RoverInputs:
             from tf2_msgs.msg import TFMessage
         except ImportError:
             raise InputError("pose_source tf needs tf2_ros; install ros-jazzy-tf2-ros-py") from None
-        link, buffer = self._link, tf2_ros.Buffer()
+        link = self._link
+        buffer = tf2_ros.Buffer()
 
         def on_transforms(keep: Any, message: Any) -> None:
             for transform in message.transforms:
@@ -131,7 +137,8 @@ class RoverInputs:
 
     def _on_scan(self, scan: LaserScan) -> None:
         """Minus infinity means too close to measure (REP 117), and so counts as an obstacle."""
-        ranges, mount = np.array(scan.ranges, dtype=float), self._link.scan_pose
+        ranges = np.array(scan.ranges, dtype=float)
+        mount = self._link.scan_pose
         ranges[np.isneginf(ranges)] = max(scan.range_min, 0.01)
         angles = mount.yaw + scan.angle_min + scan.angle_increment * np.arange(len(ranges))
         hit = np.isfinite(ranges) & (ranges > 0) & (ranges >= scan.range_min)

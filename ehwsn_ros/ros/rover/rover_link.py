@@ -18,7 +18,8 @@ _REPEAT_STOP_S = 0.5  # one lost message must not leave the wheels turning
 
 class RoverLink:
     def __init__(self, node: ActorNode, *, nav2: bool, needs_watchdog: bool) -> None:
-        self._node, self._needs_watchdog = node, needs_watchdog
+        self._node = node
+        self._needs_watchdog = needs_watchdog
         link = node.scenario.interface
         inputs = RoverInputs(node, node.scenario, node.deliver)
         self.localizer = inputs.localizer
@@ -29,7 +30,8 @@ class RoverLink:
         )
         self._heart = node.create_publisher(Heartbeat, HEARTBEAT_TOPIC, 1)
         self._beat = (0.0, 0.0)  # the last one's wall time and ROS time
-        self._stop_until_s, self._busy = 0.0, False
+        self._stop_until_s = 0.0
+        self._busy = False
         self._fault: str | None = None
         node.every(0.2, self.check)
 
@@ -59,10 +61,12 @@ class RoverLink:
 
     def keep_up(self, *, busy: bool, must_stand: bool) -> None:
         """Beats only while ROS time runs, so that the watchdog also covers a stalled /clock."""
-        wall_s, now_s = time.monotonic(), self._node.now_s
+        wall_s = time.monotonic()
+        now_s = self._node.now_s
         if wall_s < self._beat[0] + _BEAT_EVERY_S or now_s <= self._beat[1]:
             return
-        self._beat, stopping = (wall_s, now_s), wall_s < self._stop_until_s
+        self._beat = (wall_s, now_s)
+        stopping = wall_s < self._stop_until_s
         if (stopping or must_stand) and isinstance(self._drive, CmdVelPublisher):
             self._drive.command(Velocity(now_s), stamp(now_s))
         self._say(busy=busy or stopping)

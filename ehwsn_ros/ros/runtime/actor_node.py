@@ -22,7 +22,9 @@ from ehwsn_ros.ros.runtime.parameters import own_view, scenario_of
 from ehwsn_ros.ros.runtime.topics import OF_A_ROVER, latched, mission_topics
 from ehwsn_ros.simulation.lockstep import actor_name
 
-TURN_TOPIC, DONE_TOPIC, JOIN_TOPIC = "_lockstep/{}", "_lockstep/done", "_lockstep/join"
+TURN_TOPIC = "_lockstep/{}"
+DONE_TOPIC = "_lockstep/done"
+JOIN_TOPIC = "_lockstep/join"
 _MAIL_PATIENCE_S = 3.0  # what has not come by then was lost with its sender
 
 
@@ -44,7 +46,8 @@ class ActorNode(PackageNode):
 
     def __init__(self, role: str, *, of_a_rover: bool = False, lockstep: bool = False) -> None:
         super().__init__(role)
-        self.scenario, self._of_a_rover = scenario_of(self), of_a_rover
+        self.scenario = scenario_of(self)
+        self._of_a_rover = of_a_rover
         own_space = ""
         if of_a_rover:
             self.scenario = own_view(self, self.scenario)
@@ -63,7 +66,8 @@ class ActorNode(PackageNode):
         self._outlets: dict[type, tuple[str, Any]] = {}
         self._queues: dict[str, deque[Any]] = defaultdict(deque)
         self._turn: _Turn | None = None
-        self._life, self._number = secrets.randbits(63), 0
+        self._life = secrets.randbits(63)
+        self._number = 0
 
     def enter_folder(self) -> None:
         if self.folder is not None:
@@ -81,7 +85,8 @@ class ActorNode(PackageNode):
 
     def attach(self, actor: Actor, sends: Iterable[type], also: Iterable[type] = ()) -> None:
         """The node listens to what the actor does, and `also` to these."""
-        self.actor, own = actor, self.scenario.rover
+        self.actor = actor
+        own = self.scenario.rover
         rovers = [own] if self._of_a_rover else self.scenario.rovers
         others = [rover for rover in self.scenario.rovers if rover.name != own.name]
         self.listening = self._subscribe((*actor.listens, *also), rovers)
@@ -99,7 +104,8 @@ class ActorNode(PackageNode):
     def _subscribe(self, kinds: Iterable[type], rovers: Sequence[Rover]) -> list[str]:
         names = []
         for kind in (kind for kind in kinds if kind in self.topics):
-            topic, owners = self.topics[kind], rovers if kind in OF_A_ROVER else [None]
+            topic = self.topics[kind]
+            owners = rovers if kind in OF_A_ROVER else [None]
             for name in (self.full_name(topic.name, rover) for rover in owners):
                 on_message = partial(self._receive, topic, name)
                 self.create_subscription(topic.ros_type, name, on_message, latched(topic.depth))
@@ -114,7 +120,8 @@ class ActorNode(PackageNode):
         self.create_subscription(Turn, turns, self._on_turn, latched())
         self._done = self.create_publisher(TurnDone, self.full_name(DONE_TOPIC), latched())
         join = Join(node=self.role, life=self._life, time_s=float(time_s))
-        join.topics, join.overheard = [*self.listening, *also], self._overheard
+        join.topics = [*self.listening, *also]
+        join.overheard = self._overheard
         self.create_publisher(Join, self.full_name(JOIN_TOPIC), latched()).publish(join)
 
     def deliver(self, message: Any, topic: str = "") -> None:
@@ -153,7 +160,9 @@ class ActorNode(PackageNode):
         self.after_step()
         self._stepping = False
         if self.lockstep and not self.owed:
-            sent, self.sent, wake_s = self.sent, [], float(self.actor.wake_s)
+            sent = self.sent
+            self.sent = []
+            wake_s = float(self.actor.wake_s)
             self.end_turn(TurnDone(number=self._number, wake_s=wake_s, topics=sent))
 
     def after_step(self) -> None:
@@ -185,15 +194,19 @@ class ActorNode(PackageNode):
             self.take_turn(seconds(turn.stamp), turn.mail, turn.number)
 
     def _try_turn(self) -> None:
-        turn, queues = self._turn, self._queues
+        turn = self._turn
+        queues = self._queues
         if turn is None or self.owed:
             return
         whole = all(len(queues[topic]) >= count for topic, count in Counter(turn.mail).items())
         if whole or time.monotonic() > turn.patient_until_s:
-            self.now_s, self._number, self._turn = max(self.now_s, turn.now_s), turn.number, None
+            self.now_s = max(self.now_s, turn.now_s)
+            self._number = turn.number
+            self._turn = None
             inbox = [queues[topic].popleft() for topic in turn.mail if queues[topic]]
             self.step(inbox + self._rest_of_mail())
 
     def _rest_of_mail(self) -> list[Any]:
-        queues, self._queues = self._queues, defaultdict(deque)
+        queues = self._queues
+        self._queues = defaultdict(deque)
         return [message for queue in queues.values() for message in queue]

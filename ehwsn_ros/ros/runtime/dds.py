@@ -8,7 +8,8 @@ from collections.abc import Mapping
 
 from ehwsn_ros.io.files import bundled
 
-TRANSPORTS, PROFILES = "FASTDDS_BUILTIN_TRANSPORTS", "FASTRTPS_DEFAULT_PROFILES_FILE"
+TRANSPORTS = "FASTDDS_BUILTIN_TRANSPORTS"
+PROFILES = "FASTRTPS_DEFAULT_PROFILES_FILE"
 
 
 def udp_settings(environment: Mapping[str, str]) -> dict[str, str]:

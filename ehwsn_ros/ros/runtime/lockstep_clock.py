@@ -12,7 +12,8 @@ from ehwsn_ros.ros.runtime.topics import latched
 from ehwsn_ros.simulation.lockstep import TurnQueue, is_expendable
 
 _CLOCK_EVERY_S = 0.02  # of wall time; each message costs every Python listener
-_MOST_LEAD_S, _MOST_LAG_S = 0.005, 0.25
+_MOST_LEAD_S = 0.005
+_MOST_LAG_S = 0.25
 _REJOIN_PATIENCE_S = 30.0
 
 
@@ -23,7 +24,8 @@ class LockstepClock:
     """
 
     def __init__(self, node: ActorNode, speed: float, time_s: float) -> None:
-        self._node, self._speed = node, speed
+        self._node = node
+        self._speed = speed
         self._turns = TurnQueue(node.scenario)
         self._turns.now_s = time_s
         self._turns.listen(node.role, node.listening)
@@ -37,8 +39,10 @@ class LockstepClock:
         self._ticks = node.create_publisher(Clock, "/clock", 1)
         self._alarm = node.every(1.0, self._on_alarm)
         self._alarm.cancel()
-        self._wall_s = self._ticked_s = 0.0  # when the present instant was due, and last announced
-        self._acting, self.number = "", secrets.randbits(62)
+        self._wall_s = 0.0
+        self._ticked_s = 0.0  # when the present instant was due, and last announced
+        self._acting = ""
+        self.number = secrets.randbits(62)
         self._lives: dict[str, int] = {}
         self._has_acted: set[str] = set()
         self._patient_until_s = time.monotonic() + _REJOIN_PATIENCE_S
@@ -53,7 +57,9 @@ class LockstepClock:
             self._call_next()
 
     def _on_join(self, join: Join) -> None:
-        name, turns, starting = join.node, self._turns, bool(self.absent)
+        name = join.node
+        turns = self._turns
+        starting = bool(self.absent)
         if name not in self._callers or self._lives.get(name) == join.life:
             return
         self._lives[name] = join.life
@@ -84,11 +90,13 @@ class LockstepClock:
 
     def _call_next(self) -> None:
         """Another node has a turn every few seconds, which bounds the recursion through our own."""
-        turns, self._acting = self._turns, ""
+        turns = self._turns
+        self._acting = ""
         while (turn := turns.next_now()) is None:
             wall_s = time.monotonic()
             self._wall_s += (turns.next_s - turns.now_s) / self._speed
-            self._wall_s, turns.now_s = max(self._wall_s, wall_s - _MOST_LAG_S), turns.next_s
+            self._wall_s = max(self._wall_s, wall_s - _MOST_LAG_S)
+            turns.now_s = turns.next_s
             if self._wall_s > wall_s + _MOST_LEAD_S:
                 self._alarm.timer_period_ns = int((self._wall_s - wall_s) * 1e9)
                 self._alarm.reset()
@@ -96,7 +104,8 @@ class LockstepClock:
         if time.monotonic() > self._ticked_s + _CLOCK_EVERY_S:
             self._ticked_s = time.monotonic()
             self._ticks.publish(Clock(clock=stamp(turns.now_s)))
-        (self._acting, mail), self.number = turn, self.number + 1
+        self._acting, mail = turn
+        self.number = self.number + 1
         if self._acting == self._node.role:
             self._node.take_turn(turns.now_s, mail, self.number)
         else:

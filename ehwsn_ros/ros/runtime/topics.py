@@ -42,7 +42,8 @@ OF_A_ROVER = (
 
 
 def mission_topics(scenario: Scenario) -> dict[type, Topic]:
-    sensors, burst = scenario.sensors, max(100, 2 * len(scenario.sensors))
+    sensors = scenario.sensors
+    burst = max(100, 2 * len(scenario.sensors))
 
     def flat(name: str, own_type: type, depth: int = 10, ros_type: Any = None) -> dict[type, Topic]:
         ros_type = ros_type or getattr(msg, own_type.__name__)

@@ -11,13 +11,12 @@ from visualization_msgs.msg import Marker
 from ehwsn_ros.model.site import Pose
 from ehwsn_ros.ros.conversion.geometry import header, point_messages, pose_message
 
-BLUE, GREY = (0.11, 0.37, 0.77), (0.55, 0.53, 0.49)
-GREEN, YELLOW, RED, BLACK = (
-    (0.1, 0.54, 0.35),
-    (0.89, 0.72, 0.08),
-    (0.88, 0.33, 0.1),
-    (0.1, 0.1, 0.1),
-)
+BLUE = (0.11, 0.37, 0.77)
+GREY = (0.55, 0.53, 0.49)
+GREEN = (0.1, 0.54, 0.35)
+YELLOW = (0.89, 0.72, 0.08)
+RED = (0.88, 0.33, 0.1)
+BLACK = (0.1, 0.1, 0.1)
 
 
 def colour(rgb: tuple[float, float, float]) -> ColorRGBA:

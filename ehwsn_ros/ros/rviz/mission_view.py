@@ -22,7 +22,8 @@ from ehwsn_ros.ros.runtime.node import PackageNode
 from ehwsn_ros.ros.runtime.topics import latched
 from ehwsn_ros.ros.rviz import markers
 
-_TRAIL_STEP_M, _TRAIL_POINTS = 0.3, 3000
+_TRAIL_STEP_M = 0.3
+_TRAIL_POINTS = 3000
 
 
 def _frame_of(rover: Rover) -> str:
@@ -54,14 +55,16 @@ class MissionView:
         if isinstance(message, SensorStates):
             self._states = message
         elif isinstance(message, RoverState) and message.rover in self._trails:
-            self._rovers[message.rover], trail = message, self._trails[message.rover]
+            self._rovers[message.rover] = message
+            trail = self._trails[message.rover]
             if math.dist(trail[-1], message.pose.point) > _TRAIL_STEP_M:
                 trail.append(message.pose.point)
         elif isinstance(message, Tour):
             self._draw_tour(message)
 
     def _draw_tour(self, tour: Tour) -> None:
-        roadmap, state = roadmap_of(self._scenario.site), self._rovers[tour.rover]
+        roadmap = roadmap_of(self._scenario.site)
+        state = self._rovers[tour.rover]
         depot = next(rover.depot for rover in self._scenario.rovers if rover.name == tour.rover)
         start = state.stop.position if state.stop else depot
         legs = pairwise([start, *(stop.position for stop in tour.stops), depot])
@@ -86,13 +89,17 @@ class MissionView:
         self._markers.publish(MarkerArray(markers=drawn))
 
     def _draw_rover(self, number: int, state: RoverState, frame: str) -> list[Marker]:
-        here, behind = state.pose, self._trails[state.rover]
+        here = state.pose
+        behind = self._trails[state.rover]
         trail = markers.marker("trail", Marker.LINE_STRIP, 0.12, markers.GREY, [*behind, here])
         ahead = self._tours.get(state.rover, [])
         tour = markers.marker("tour", Marker.LINE_STRIP, 0.06, markers.BLUE, ahead)
         arrow = markers.marker("rover", Marker.ARROW, 0.3, markers.BLUE)
-        arrow.pose, arrow.scale.x = pose_message(here), 1.5
-        trail.id = tour.id = arrow.id = number
+        arrow.pose = pose_message(here)
+        arrow.scale.x = 1.5
+        trail.id = number
+        tour.id = number
+        arrow.id = number
         if self._tf is not None:
             placed = TransformStamped(header=header(state.time_s), child_frame_id=frame)
             placed.transform.translation = Vector3(x=here.x, y=here.y)

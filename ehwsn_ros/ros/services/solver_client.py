@@ -13,7 +13,8 @@ from ehwsn_ros.ros.conversion.records import to_message
 from ehwsn_ros.ros.runtime.node import PackageNode
 from ehwsn_ros.srv import AllocateSlots, PlanChargingTour, PlanCollectionTour
 
-_FIRST_PATIENCE_S, _DISCOVERY_S = 15.0, 1.0
+_FIRST_PATIENCE_S = 15.0
+_DISCOVERY_S = 1.0
 _ATTEMPTS = 5
 
 
@@ -41,7 +42,8 @@ class SolverClient:
     def __init__(
         self, node: PackageNode, on_answer: Callable[[SolverResponse], None], *, slots: bool
     ) -> None:
-        self._node, self._on_answer = node, on_answer
+        self._node = node
+        self._on_answer = on_answer
         self._clients = {
             kind: node.create_client(service.kind, service.name)
             for kind, service in _SERVICES.items()
@@ -49,7 +51,8 @@ class SolverClient:
         }
         self._asked: tuple[str, Any] | None = None
         self._futures: list[Any] = []
-        self._deadline_s, self._servers = 0.0, set[bytes]()
+        self._deadline_s = 0.0
+        self._servers = set[bytes]()
         node.every(0.5, self._chase)
 
     @property
@@ -94,5 +97,6 @@ class SolverClient:
             self._finish(_SERVICES[kind].result(response))
 
     def _finish(self, result: Any) -> None:
-        self._asked, self._futures = None, []
+        self._asked = None
+        self._futures = []
         self._on_answer(SolverResponse(result))

@@ -30,7 +30,8 @@ def _as_it_is(value: Any) -> Any:
 
 class SolverServer:
     def __init__(self, node: Node, workers: WorkerPool) -> None:
-        self._node, self._workers = node, workers
+        self._node = node
+        self._workers = workers
         self._done: queue.SimpleQueue[Callable[[], object]] = queue.SimpleQueue()
         self._ready = node.create_guard_condition(self._hand_back)
         self._closing = threading.Lock()

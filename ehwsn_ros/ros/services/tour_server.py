@@ -25,7 +25,9 @@ _CODES = {
 
 class TourServer:
     def __init__(self, node: Node, name: str, deliver: Callable[[Any, str], None]) -> None:
-        self._node, self._name, self._deliver = node, name, deliver
+        self._node = node
+        self._name = name
+        self._deliver = deliver
         self._goals: dict[Tour, Any] = {}
         self._results: dict[bytes, Future] = {}
         self._cancelling: list[Tour] = []

@@ -10,7 +10,8 @@ from ehwsn_ros.model.errors import InputError
 from ehwsn_ros.model.validation import amounts, number
 from ehwsn_ros.scheduling.coverage.problem import CoverageProblem
 
-_LEVEL_J, _ACTIVE_W = 1000.0, 0.0564
+_LEVEL_J = 1000.0
+_ACTIVE_W = 0.0564
 _MAX_RATIO = 1000
 _INTERVALS = 5  # in a period, at their longest
 _ROUNDING = 1e-9
@@ -36,9 +37,12 @@ def budgets_of(problem: CoverageProblem, sensors: int, slots: int) -> Budgets:
         period = min(awake + asleep, slots)
         return Budgets(slots, period, np.full(sensors, min(awake, period)))
 
-    first, count, share = 0, slots, 1.0
+    first = 0
+    count = slots
+    share = 1.0
     if problem.adaptive:
-        first, share = problem.whole("first_slot", 0, slots - 1), problem.share("budget_share")
+        first = problem.whole("first_slot", 0, slots - 1)
+        share = problem.share("budget_share")
         count = min(_interval(problem, slots), slots - first)
     capacity_j = problem.each("capacity_j", np.inf, sensors)
     level_j = problem.each("level_j", np.minimum(_LEVEL_J, capacity_j), sensors)
@@ -82,9 +86,11 @@ def _harvest_j(problem: CoverageProblem, sensors: int, slots: int) -> Array:
 
 def _interval(problem: CoverageProblem, slots: int) -> int:
     """Ren's equation 2.15."""
-    longest, rate = math.ceil(slots / _INTERVALS), problem.share("tuning_rate")
+    longest = math.ceil(slots / _INTERVALS)
+    rate = problem.share("tuning_rate")
     threshold = number("error_threshold", problem.error_threshold)
-    last, error = problem.whole("last_interval_slots", 0, slots), _forecast_error(problem)
+    last = problem.whole("last_interval_slots", 0, slots)
+    error = _forecast_error(problem)
     if not last:
         return longest
     wanted = last * rate if error >= threshold else last / rate
@@ -93,7 +99,8 @@ def _interval(problem: CoverageProblem, slots: int) -> int:
 
 def _forecast_error(problem: CoverageProblem) -> float:
     """The mean relative error. Each is capped at 1, since the harvest is 0 at night."""
-    count, harvests = problem.size_of("last_forecast_j"), problem.size_of("last_harvest_j")
+    count = problem.size_of("last_forecast_j")
+    harvests = problem.size_of("last_harvest_j")
     if count != harvests:
         raise InputError(
             f"last_forecast_j has {count} values and last_harvest_j has {harvests}; "

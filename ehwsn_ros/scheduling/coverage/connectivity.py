@@ -78,7 +78,8 @@ class Connectivity:
 
         That is `SINK` if it needs no further relay.
         """
-        left, ring = usable & ~awake, self._direct
+        left = usable & ~awake
+        ring = self._direct
         for sensor in members(awake if self.needs_relays else 0):
             ring |= self._near[sensor]
         queue = [(sensor, SINK) for sensor in members(ring & left)]
@@ -91,7 +92,8 @@ class Connectivity:
 
     def _stranded(self, sensors: int, start: int, wanted: int) -> int:
         """Those that a search from `start` has not met. It ends once it has met all of `wanted`."""
-        left, ring = sensors & ~start, start
+        left = sensors & ~start
+        ring = start
         while ring:
             before = left
             for sensor in members(ring):

@@ -10,7 +10,9 @@ from ehwsn_ros.scheduling.deadline import Deadline
 def cps(watch: CoverageInstance, deadline: Deadline) -> CoverageSolution:
     """Each cover watches all that it can, with no thought for later slots or a second watcher."""
     sees = [as_set(np.bincount(targets)) for targets in watch.targets_of]
-    awake, left, slot = np.zeros((watch.slots, len(sees)), dtype=bool), watch.budgets.copy(), 0
+    awake = np.zeros((watch.slots, len(sees)), dtype=bool)
+    left = watch.budgets.copy()
+    slot = 0
     while slot < watch.slots:
         cover = watch.links.flags(_cover(watch, sees, as_set(left > 0), deadline))
         if not cover.any():
@@ -18,22 +20,30 @@ def cps(watch: CoverageInstance, deadline: Deadline) -> CoverageSolution:
         # The same cover would be chosen until one of its sensors is spent.
         lasts = left[cover].min()
         awake[slot : slot + lasts] = cover
-        left, slot = left - lasts * cover, slot + lasts
+        left = left - lasts * cover
+        slot = slot + lasts
     return CoverageSolution(awake)
 
 
 def _cover(watch: CoverageInstance, sees: list[int], usable: int, deadline: Deadline) -> int:
     """Adds the path that brings the most new targets for each sensor on it."""
-    cover = seen = 0
+    cover = 0
+    seen = 0
     while not deadline.passed():
-        hops, along = {}, {SINK: (0, 0)}  # a path's new targets, and its length
-        best, best_rate, unseen = SINK, 0.0, ~seen
+        hops = {}
+        along = {SINK: (0, 0)}  # a path's new targets, and its length
+        best = SINK
+        best_rate = 0.0
+        unseen = ~seen
         for sensor, hop in watch.links.paths(cover, usable):
             targets, length = along[hop]
-            targets, length = targets | (sees[sensor] & unseen), length + 1
-            hops[sensor], along[sensor] = hop, (targets, length)
+            targets = targets | (sees[sensor] & unseen)
+            length = length + 1
+            hops[sensor] = hop
+            along[sensor] = (targets, length)
             if (rate := targets.bit_count() / length) > best_rate:
-                best, best_rate = sensor, rate
+                best = sensor
+                best_rate = rate
         if best == SINK:
             break
         seen |= along[best][0]

@@ -21,11 +21,13 @@ def distributed(
 
     A message is one hop of a request, or one node's sending of the broadcast.
     """
-    roster, links = PartialSchedule(watch), watch.links
+    roster = PartialSchedule(watch)
+    links = watch.links
     sensors = np.arange(len(watch.budgets))
     hops = np.where(links.direct, 1.0, np.inf)  # by way of the broadcast tree
     joined = np.zeros(len(sensors), dtype=bool)
-    rounds = messages = 0
+    rounds = 0
+    messages = 0
     while not deadline.passed():
         rounds += 1
         messages += 1 + int(joined.sum()) * links.needs_relays

@@ -14,19 +14,23 @@ _MOST_NODES = 100
 
 def solve_program(watch: CoverageInstance, deadline: Deadline) -> CoverageSolution | None:
     """Its columns are wakings, steps of the two utilities, and flows that prove each path."""
-    slots, sensors, targets = watch.slots, len(watch.budgets), len(watch.weights)
+    slots = watch.slots
+    sensors = len(watch.budgets)
+    targets = len(watch.weights)
     per_sensor, per_slot = watch.utility
     useful = np.count_nonzero(per_sensor) or 1
     whose, step = np.nonzero(np.arange(useful) < watch.sees.getnnz(axis=0)[:, None])
     steps = _ones(whose, targets)
     senders, receivers, near = _arcs(watch)
     far = sparse.identity(sensors, format="csr")[~watch.links.direct]
-    each, over = sparse.identity(slots), np.ones((1, slots))
+    each = sparse.identity(slots)
+    over = np.ones((1, slots))
 
     def in_each(block: sparse.spmatrix) -> sparse.spmatrix:
         return sparse.kron(each, block)
 
-    firsts, slot_steps = steps.multiply(step == 0), sparse.kron(over, sparse.identity(targets))
+    firsts = steps.multiply(step == 0)
+    slot_steps = sparse.kron(over, sparse.identity(targets))
     rows = [
         [sparse.kron(over, sparse.identity(sensors)), None, None, None],
         [in_each(-watch.sees.T), in_each(steps), None, None],

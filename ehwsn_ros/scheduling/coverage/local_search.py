@@ -10,14 +10,16 @@ from ehwsn_ros.scheduling.coverage.greedy import fill
 from ehwsn_ros.scheduling.coverage.partial_schedule import CoverageInstance, PartialSchedule
 from ehwsn_ros.scheduling.deadline import Deadline
 
-_MOST_SWEEPS, _MOST_DISTURBED = 8, 6
+_MOST_SWEEPS = 8
+_MOST_DISTURBED = 6
 _NOTHING = 1e-12  # of the bound
 
 
 class CoverageSearch(PartialSchedule):
     def __init__(self, watch: CoverageInstance, awake: Array, deadline: Deadline) -> None:
         super().__init__(watch, awake)
-        self._deadline, self._random = deadline, np.random.default_rng(watch.seed)
+        self._deadline = deadline
+        self._random = np.random.default_rng(watch.seed)
         self._least = _NOTHING * watch.bound
         self._seers = watch.sees.T.tocsr()
         self._useful = np.flatnonzero(watch.budgets * watch.sees.getnnz(axis=1))
@@ -77,7 +79,8 @@ class CoverageSearch(PartialSchedule):
                 pass
 
     def _improve(self, sensor: int) -> bool:
-        worth, awake = self.worth(sensor), self.awake[:, sensor]
+        worth = self.worth(sensor)
+        awake = self.awake[:, sensor]
         gains = worth * ((self.relays[:, sensor] > 0) > awake)
         best = int(gains.argmax())
         if (gain := gains[best] - self._least) <= 0:
@@ -98,12 +101,15 @@ class CoverageSearch(PartialSchedule):
             gains = self.gains(slot) * (self.left > 0) * ~self.awake[slot]
             if gains.max() <= self._least or self._deadline.passed():
                 continue
-            hops, along, own = {}, {SINK: (0.0, 0)}, gains.tolist()  # a path's gain and length
+            hops = {}
+            along = {SINK: (0.0, 0)}
+            own = gains.tolist()  # a path's gain and length
             for sensor, hop in self.watch.links.paths(
                 as_set(self.awake[slot]), as_set(self.left > 0)
             ):
                 gain, length = along[hop]
-                hops[sensor], along[sensor] = hop, (gain + own[sensor], length + 1)
+                hops[sensor] = hop
+                along[sensor] = (gain + own[sensor], length + 1)
             best = max(hops, key=lambda end: along[end][0] / along[end][1], default=SINK)
             if along[best][0] > self._least:
                 for sensor in path_to(best, hops):
@@ -114,7 +120,8 @@ class CoverageSearch(PartialSchedule):
     def _disturb(self) -> int:
         """Returns how many sensors it looked at."""
         random = self._random
-        sensor, slot = int(random.choice(self._useful)), int(random.integers(self.watch.slots))
+        sensor = int(random.choice(self._useful))
+        slot = int(random.integers(self.watch.slots))
         if self.awake[slot, sensor]:
             self._sleep(sensor, slot)
         else:

@@ -30,14 +30,19 @@ def relaxed(watch: CoverageInstance, deadline: Deadline) -> Array:
     At the time limit the rest is spread so.
     """
     seen = watch.sees.T.tocsr()
-    fewest, most = np.floor(watch.turns / watch.slots), np.ceil(watch.turns / watch.slots)
-    left, chances = watch.budgets.astype(float), []
+    fewest = np.floor(watch.turns / watch.slots)
+    most = np.ceil(watch.turns / watch.slots)
+    left = watch.budgets.astype(float)
+    chances = []
     for later in range(watch.slots - 1, -1, -1):
-        turns, found = seen @ left, None
+        turns = seen @ left
+        found = None
         if later:
-            low, high = np.maximum(fewest, turns - later * most), turns - later * fewest
+            low = np.maximum(fewest, turns - later * most)
+            high = turns - later * fewest
             even = LinearConstraint(seen, low, np.maximum(np.minimum(most, high), low))
-            must, may = (left - later).clip(0, 1), left.clip(0, 1)
+            must = (left - later).clip(0, 1)
+            may = left.clip(0, 1)
             found, *_ = maximise(0 * left, [even], deadline, whole=False, lowest=must, highest=may)
         chances.append((left / (later + 1) if found is None else found).clip(0, 1))
         left = left - chances[-1]

@@ -62,7 +62,8 @@ class PartialSchedule:
     """Tables have a row for each slot. `switch` checks neither budgets nor paths."""
 
     def __init__(self, watch: CoverageInstance, awake: Array | None = None) -> None:
-        self.watch, links = watch, watch.links
+        self.watch = watch
+        links = watch.links
         shape = (watch.slots, len(watch.budgets))
         self.awake = np.zeros(shape, dtype=bool) if awake is None else awake.copy()
         self.left = watch.budgets - self.awake.sum(axis=0)
@@ -85,13 +86,16 @@ class PartialSchedule:
 
     def worth(self, sensor: int) -> Array:
         """In each slot: the loss if it slept, or where it is asleep, the gain if it woke."""
-        targets, own = self.watch.targets_of[sensor], self.awake[:, sensor, None]
+        targets = self.watch.targets_of[sensor]
+        own = self.awake[:, sensor, None]
         steps = self._steps(self._watchers[:, targets] - own, self._watched[targets] - own)
         return steps @ self.watch.weights[targets]
 
     def switch(self, sensor: int, slot: int) -> None:
-        waking = self.awake[slot, sensor] = not self.awake[slot, sensor]
-        change, targets = 1 if waking else -1, self.watch.targets_of[sensor]
+        waking = not self.awake[slot, sensor]
+        self.awake[slot, sensor] = not self.awake[slot, sensor]
+        change = 1 if waking else -1
+        targets = self.watch.targets_of[sensor]
         self.left[sensor] -= change
         watchers = self._watchers[slot]
         before = watchers[targets]

@@ -17,10 +17,15 @@ from ehwsn_ros.scheduling.coverage.partial_schedule import (
 from ehwsn_ros.scheduling.deadline import Deadline
 
 # A choice is a sensor in a slot, and a pair is a sensor and a target that it sees.
-_EFFORT_PER_CHOICE, _MOST_EFFORT = 4, 6000
-_MANY_CHOICES, _CLOSE_FOR_MANY = 10_000, 2e-4
-_MOST_CHOICES_FOR_HIGHS, _MOST_CHOICES_WITH_RELAYS, _MOST_PAIRS_FOR_HIGHS = 48, 24, 250
-_MOST_SLOTS_FOR_LP, _MOST_PAIRS_FOR_LP = 8, 10_000
+_EFFORT_PER_CHOICE = 4
+_MOST_EFFORT = 6000
+_MANY_CHOICES = 10_000
+_CLOSE_FOR_MANY = 2e-4
+_MOST_CHOICES_FOR_HIGHS = 48
+_MOST_CHOICES_WITH_RELAYS = 24
+_MOST_PAIRS_FOR_HIGHS = 250
+_MOST_SLOTS_FOR_LP = 8
+_MOST_PAIRS_FOR_LP = 10_000
 
 
 def refined(watch: CoverageInstance, deadline: Deadline) -> CoverageSolution:
@@ -40,7 +45,8 @@ def refined(watch: CoverageInstance, deadline: Deadline) -> CoverageSolution:
             return CoverageSolution(
                 max(*starts, lp_rounding(watch, deadline).awake, key=watch.quality)
             )
-    search, optimal = CoverageSearch(watch, max(starts, key=watch.quality), deadline), False
+    search = CoverageSearch(watch, max(starts, key=watch.quality), deadline)
+    optimal = False
     if search.quality() < enough:
         search.descend()
         effort = min(_EFFORT_PER_CHOICE * choices, _MOST_EFFORT - int(search.awake.sum()))

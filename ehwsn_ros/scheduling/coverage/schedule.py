@@ -27,7 +27,9 @@ METHODS: dict[str, Method] = {
     "lp_rounding": lp_rounding,
 }
 DEFAULT_METHOD = "refined"
-_MAX_SENSORS, _MAX_SLOTS, _MAX_SENSOR_SLOTS = 10_000, 2000, 1_000_000
+_MAX_SENSORS = 10_000
+_MAX_SLOTS = 2000
+_MAX_SENSOR_SLOTS = 1_000_000
 
 
 def schedule_coverage(problem: CoverageProblem) -> Coverage:
@@ -50,8 +52,10 @@ def schedule_by(choose: Method, name: str, problem: CoverageProblem) -> Coverage
     seed = problem.whole("seed", 0, 2**32 - 1)
     slots, period, each = budgets = budgets_of(problem, sensors, asked)
     utility = utility_of(problem, sensors, slots)
-    targets, links = visibility_of(problem, positions_m, slots), Connectivity(problem, positions_m)
-    sight, usable = targets.merged(), links.connected(each > 0)
+    targets = visibility_of(problem, positions_m, slots)
+    links = Connectivity(problem, positions_m)
+    sight = targets.merged()
+    usable = links.connected(each > 0)
     if not problem.allow_empty:
         sight.require_something(links, each > 0)
 

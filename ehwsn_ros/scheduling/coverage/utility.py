@@ -33,7 +33,8 @@ class Utility(NamedTuple):
 
 def utility_of(problem: CoverageProblem, sensors: int, slots: int, repeats: float = 1) -> Utility:
     """For a schedule of `slots` that is run `repeats` times."""
-    detection, weight = problem.share("detection"), problem.share("time_weight", positive=False)
+    detection = problem.share("detection")
+    weight = problem.share("time_weight", positive=False)
     if problem.utility in ("", "detection"):
         gains = detection * (1 - detection) ** np.arange(sensors + 1)
         return Utility(repeats * gains, np.zeros(slots + 1))

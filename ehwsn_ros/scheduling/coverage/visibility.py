@@ -16,9 +16,13 @@ from ehwsn_ros.model.validation import MAX_COORDINATE_M, number, points
 from ehwsn_ros.scheduling.coverage.connectivity import ROUNDING_M, Connectivity
 from ehwsn_ros.scheduling.coverage.problem import CoverageProblem, require_at_most
 
-_MAX_TARGETS, _MAX_PAIRS, _MAX_TARGET_SLOTS, _MAX_CORNERS = 40_000, 2_000_000, 2_000_000, 10_000
+_MAX_TARGETS = 40_000
+_MAX_PAIRS = 2_000_000
+_MAX_TARGET_SLOTS = 2_000_000
+_MAX_CORNERS = 10_000
 _MAX_WEIGHT = 1e18
-_SENSING_RANGE_M, _CELLS = 25.0, 2500
+_SENSING_RANGE_M = 25.0
+_CELLS = 2500
 
 
 class Visibility(NamedTuple):
@@ -30,7 +34,8 @@ class Visibility(NamedTuple):
 
         For an area these are the subregions of Tang et al., section II-C.
         """
-        seers, weights = self.sees.tocsc(), np.zeros(len(self.weights))
+        seers = self.sees.tocsc()
+        weights = np.zeros(len(self.weights))
         firsts: dict[bytes, int] = {}
         for target in np.flatnonzero(self.weights).tolist():
             key = seers.indices[seers.indptr[target] : seers.indptr[target + 1]].tobytes()
@@ -61,7 +66,8 @@ def visibility_of(problem: CoverageProblem, positions_m: Array, slots: int) -> V
     targets_m, weights = _targets(problem, positions_m)
     require_at_most(_MAX_TARGET_SLOTS, len(weights) * slots, "target-slots")
     range_m = problem.each("sensing_range_m", _SENSING_RANGE_M, len(positions_m))
-    reach_m, tree = np.minimum(range_m, 4 * MAX_COORDINATE_M) + ROUNDING_M, KDTree(targets_m)
+    reach_m = np.minimum(range_m, 4 * MAX_COORDINATE_M) + ROUNDING_M
+    tree = KDTree(targets_m)
     counts = tree.query_ball_point(positions_m, reach_m, return_length=True)
     require_at_most(_MAX_PAIRS, counts.sum(), "pairs of a sensor and a target in its range")
     seen = np.fromiter(chain.from_iterable(tree.query_ball_point(positions_m, reach_m)), int)

@@ -10,19 +10,25 @@ from ehwsn_ros.model.errors import InputError, TooLargeError
 from ehwsn_ros.scheduling.missions.checks import at_most, between, each, is_given, table
 from ehwsn_ros.scheduling.missions.problem import AssignmentProblem
 
-MAX_SLOTS, MAX_SENSOR_SLOTS = 10_000, 25_000_000
+MAX_SLOTS = 10_000
+MAX_SENSOR_SLOTS = 25_000_000
 DAY_S = 86_400.0
 # La Porta et al., section 4.2: a 25 F supercapacitor, and an ECO node with a 4.5 mW camera.
-_CAPACITY_J, _IDLE_W, _SERVING_W = 90.0, 6e-6, 0.0135
-_BATTERY_J, _LEAK_PER_DAY = 2000.0, (0, 0.01, 0.03, 0.06, 0.12)  # the paper gives neither
-_LEAST_EFFICIENCY, _LEAST_SLOT_S = 1e-3, 1e-3
+_CAPACITY_J = 90.0
+_IDLE_W = 6e-6
+_SERVING_W = 0.0135
+_BATTERY_J = 2000.0
+_LEAK_PER_DAY = (0, 0.01, 0.03, 0.06, 0.12)  # the paper gives neither
+_LEAST_EFFICIENCY = 1e-3
+_LEAST_SLOT_S = 1e-3
 
 
 class Hardware:
     """Stored joules are counted as those that would reach the load, after the discharge loss."""
 
     def __init__(self, problem: AssignmentProblem, sensors: int) -> None:
-        self.sensors, self.slots = sensors, _slots(problem.slots, sensors)
+        self.sensors = sensors
+        self.slots = _slots(problem.slots, sensors)
         self.slot_s = between("slot_s", problem.slot_s, _LEAST_SLOT_S, DAY_S)
         self.edges_s = self.slot_s * np.arange(self.slots + 1)
         self.lifetime_s = float(self.edges_s[-1])
@@ -51,7 +57,8 @@ class Hardware:
         self.leak_per_slot = each("leak_per_day", leak, levels) * self.slot_s / DAY_S
 
         harvest_j = problem.harvest_j if is_given(problem.harvest_j) else 0.0
-        self.harvest_w = self.forecast_w = self._power_w("harvest_j", harvest_j)
+        self.harvest_w = self._power_w("harvest_j", harvest_j)
+        self.forecast_w = self.harvest_w
         if is_given(problem.forecast_j):
             self.forecast_w = self._power_w("forecast_j", problem.forecast_j)
 

@@ -12,7 +12,8 @@ from ehwsn_ros.scheduling.missions.workload import Workload
 
 MAX_SENSORS = 10_000
 MONTH_S = 30 * DAY_S
-_ALPHA, _BETA = 0.5, 0.5  # the paper gives only their ranges
+_ALPHA = 0.5
+_BETA = 0.5  # the paper gives only their ranges
 _DARKEST_MONTH = 1e-3  # of the mean
 _TINY = 1e-30  # in place of a zero that would be divided by
 
@@ -35,7 +36,8 @@ class MissionInstance:
     def _typical(self, given: TypicalMission) -> TypicalMission:
         if not isinstance(given, TypicalMission):
             raise InputError(f"typical is {given!r}; give a TypicalMission")
-        work, hardware = self.workload, self.hardware
+        work = self.workload
+        hardware = self.hardware
         means = np.zeros(len(given))
         if len(work.mission):
             served = np.diff(work.first_pair) > 0

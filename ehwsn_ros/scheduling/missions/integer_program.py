@@ -28,8 +28,10 @@ class MissionProgram:
     """
 
     def __init__(self, case: MissionInstance, most_coefficients: int = MAX_COEFFICIENTS) -> None:
-        self._case, self._room = case, most_coefficients
-        work, hardware = case.workload, case.hardware
+        self._case = case
+        self._room = most_coefficients
+        work = case.workload
+        hardware = case.hardware
         self._reserve(3 * len(work.mission))
         self._columns: list[Array] = []  # each has rows of gain, highest and whether whole
         self._terms: list[Array] = []  # each has rows of constraint, variable and coefficient
@@ -56,11 +58,13 @@ class MissionProgram:
         """
         gains, highest, whole = np.hstack(self._columns)
         rows, columns, values = np.hstack(self._terms)
-        limits, unit = np.concatenate(self._limits), gains.max() / 1000 or 1.0
+        limits = np.concatenate(self._limits)
+        unit = gains.max() / 1000 or 1.0
         matrix = csr_matrix(
             (values, (rows.astype(int), columns.astype(int))), (len(limits), len(gains))
         )
-        rosters, bounds = [], []
+        rosters = []
+        bounds = []
         for order in (np.s_[:], np.s_[::-1]):
             found = maximise(
                 gains[order] / unit,
@@ -79,9 +83,12 @@ class MissionProgram:
 
     def _add_rules(self) -> None:
         """One mission at a time, to its end, joined late only as another ends (eqs. 3, 4)."""
-        choices, epoch, late = self._choices, self._epoch, self._choices[self._is_late]
+        choices = self._choices
+        epoch = self._epoch
+        late = self._choices[self._is_late]
         self._add(self._rows(np.ones(len(self._epochs)))[epoch], choices, 1)
-        stays, joins = self._rows(np.zeros(len(late))), self._rows(np.zeros(len(self._epochs)))
+        stays = self._rows(np.zeros(len(late)))
+        joins = self._rows(np.zeros(len(self._epochs)))
         for rows, sign in ((stays, -1), (joins[epoch[late]], 1)):
             self._add(rows, late, sign)
             self._add(rows, late - 1, -sign)
@@ -90,18 +97,21 @@ class MissionProgram:
 
     def _add_profit(self) -> None:
         """For each mission, between the times at which it can be joined (eqs. 2, 9, 10)."""
-        work, count = self._case.workload, len(self._times_s)
+        work = self._case.workload
+        count = len(self._times_s)
         begins = self._epochs[self._epoch]
         can_join = ~self._is_late | np.isin(begins, self._ends)
         spans = np.unique((work.mission[self._pair] * count + begins % count)[can_join])
         mission, time = np.divmod(spans, count)
-        from_s, is_last = self._times_s[time], np.append(np.diff(mission) > 0, True)
+        from_s = self._times_s[time]
+        is_last = np.append(np.diff(mission) > 0, True)
         to_s = np.where(is_last, work.end_s[mission], np.roll(from_s, -1))
         met = self._variables(np.ones(len(spans)), work.profit_per_s[mission] * (to_s - from_s))
 
         pair, span = self._within(spans, work.mission * count, (work.mission + 1) * count)
         epoch = np.searchsorted(self._epochs, work.sensor[pair] * count + time[span], "right") - 1
-        first, rows = self._first_choice[pair], self._rows(np.zeros(len(spans)))
+        first = self._first_choice[pair]
+        rows = self._rows(np.zeros(len(spans)))
         self._add(rows, met, 1)
         self._add(rows[span], first + epoch - self._epoch[first], -np.minimum(work.share[pair], 1))
         if work.threshold:
@@ -113,12 +123,15 @@ class MissionProgram:
 
     def _add_energy(self) -> None:
         """Eqs. 5 to 7. Epochs are cut where the harvest changes, so eq. 8 follows."""
-        hardware, work, count = self._case.hardware, self._case.workload, len(self._times_s)
+        hardware = self._case.hardware
+        work = self._case.workload
+        count = len(self._times_s)
         pair, edge = self._within(
             hardware.edges_s, work.start_s[work.mission], work.end_s[work.mission]
         )
         steps = np.union1d(self._epochs, self._moments(work.sensor[pair], hardware.edges_s[edge]))
-        sensor, to_s = steps // count, self._times_s[steps % count]  # each step ends at its moment
+        sensor = steps // count
+        to_s = self._times_s[steps % count]  # each step ends at its moment
         is_first = np.append(True, np.diff(sensor) > 0)
         from_s = np.where(is_first, 0, np.roll(to_s, 1))
         slot = np.maximum(np.searchsorted(hardware.edges_s, to_s) - 1, 0)

@@ -14,8 +14,10 @@ _SCHEMES = (  # each a method and its thrift
     *(("paced", thrift) for thrift in (0.7, 1.4, 0.4)),
 )
 # Work is counted, not timed, so that the answer is the same on every run.
-_MOST_WORK, _SENSOR_SLOTS_A_PAIR = 5_000_000, 10
-_SMALL_COEFFICIENTS, _MOST_NODES = 8_000, 1
+_MOST_WORK = 5_000_000
+_SENSOR_SLOTS_A_PAIR = 10
+_SMALL_COEFFICIENTS = 8_000
+_MOST_NODES = 1
 
 
 class MissionSolution(NamedTuple):
@@ -47,7 +49,8 @@ def mip(case: MissionInstance, deadline: Deadline) -> MissionSolution:
 
 def _rehearsed(case: MissionInstance, deadline: Deadline) -> MissionSolution:
     case.hardware.forecast_w = case.hardware.harvest_w  # a plan knows the harvest too
-    bound, (first, *others) = case.workload.reach_bound(), _SCHEMES[: _affordable(case)]
+    bound = case.workload.reach_bound()
+    first, *others = _SCHEMES[: _affordable(case)]
     best = MissionSolution(auctioned(case, deadline, *first), bound)
     for scheme in others:
         if best.is_optimal or deadline.timed_out:

@@ -13,9 +13,11 @@ from ehwsn_ros.model.validation import floats, points
 from ehwsn_ros.scheduling.missions.checks import between, each, is_given, table
 from ehwsn_ros.scheduling.missions.problem import AssignmentProblem, SensingMission
 
-MAX_MISSIONS, MAX_PAIRS = 1_000_000, 10_000_000
+MAX_MISSIONS = 1_000_000
+MAX_PAIRS = 10_000_000
 _ROUNDING = 1e-9  # of a demand
-_LEAST_DEMAND, _LEAST_HALF_M = 1e-9, 1e-3
+_LEAST_DEMAND = 1e-9
+_LEAST_HALF_M = 1e-3
 _TABLE = ("x", "y", *SensingMission._fields[1:])
 
 
@@ -37,7 +39,8 @@ class Workload:
         order = np.flatnonzero(pays[mission] & (utility > 0))
         order = order[np.argsort(-utility[order])]
         order = order[np.sort(mission[order] << 32 | np.arange(len(order))) & 0xFFFFFFFF]  # stable
-        self.mission, self.sensor = mission[order], sensor[order]
+        self.mission = mission[order]
+        self.sensor = sensor[order]
         self.share = utility[order] / self.demand[self.mission]  # of the demand; may exceed 1
         self.first_pair = np.searchsorted(self.mission, np.arange(len(self) + 1))
 
@@ -59,7 +62,8 @@ def in_range(
     positions_m: Array, places_m: Array, range_m: float, half_m: float
 ) -> tuple[Array, Array, Array]:
     """The mission, the sensor and the utility of each pair."""
-    sensors, places = cKDTree(positions_m), cKDTree(places_m, balanced_tree=False)
+    sensors = cKDTree(positions_m)
+    places = cKDTree(places_m, balanced_tree=False)
     if len(positions_m) * len(places_m) > MAX_PAIRS:
         _require_few(places.count_neighbors(sensors, range_m))
     near = sensors.sparse_distance_matrix(places, range_m, output_type="ndarray")
@@ -91,11 +95,13 @@ def _require_few(pairs: int) -> None:
 
 def _columns(problem: AssignmentProblem) -> list[Array]:
     if not is_given(problem.mission_table):
-        source, (places, *rest) = "missions", _listed(problem.missions)
+        source = "missions"
+        places, *rest = _listed(problem.missions)
     elif is_given(problem.missions):
         raise InputError("both missions and mission_table are given; leave one empty")
     else:
-        source, (places, *rest) = "mission_table", _tabled(problem.mission_table)
+        source = "mission_table"
+        places, *rest = _tabled(problem.mission_table)
     columns = [
         each(f"{source}.{name}", values, len(places))
         for name, values in zip(SensingMission._fields[1:], rest, strict=True)
@@ -117,7 +123,8 @@ def _listed(missions: Sequence[SensingMission]) -> list[Any]:
 
 
 def _tabled(values: Array) -> list[Any]:
-    rows, width = floats("mission_table", values), len(_TABLE)
+    rows = floats("mission_table", values)
+    width = len(_TABLE)
     if rows.size % width or rows.shape[1:] not in [(), (width,)]:
         raise InputError(
             f"mission_table has shape {rows.shape}; give {width} values for each mission: "

@@ -44,16 +44,20 @@ def allocate_slots(problem: SlotProblem) -> SlotAllocation:
     choice = (
         METHODS[method](links, deadline) if len(links) else SlotSolution(np.empty(0, dtype=int))
     )
-    chosen, share = choice.chosen, choice.shares
+    chosen = choice.chosen
+    share = choice.shares
     if deadline.timed_out:
-        chosen, share = _completed(links, chosen), None
+        chosen = _completed(links, chosen)
+        share = None
     if share is None:
         chosen = np.sort(chosen)
         share = links.shares(chosen)
-    chosen, share = chosen[share > 0], share[share > 0]
+    chosen = chosen[share > 0]
+    share = share[share > 0]
     _check(links, chosen, share)
 
-    senders, send_s = np.full(links.slots, -1), np.zeros(links.slots)
+    senders = np.full(links.slots, -1)
+    send_s = np.zeros(links.slots)
     senders[links.slot[chosen]] = links.sensor[chosen]
     send_s[links.slot[chosen]] = share * problem.slot_s
     collected_bytes = links.per_sensor(chosen, share * links.gain_bytes[chosen])

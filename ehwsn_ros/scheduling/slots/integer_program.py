@@ -18,15 +18,19 @@ def solve_program(
     There is a variable for each link: is it chosen? Another, for each group of a sensor's links
     that are alike, says how many slots' worth is sent over them.
     """
-    count, sensors = len(links), len(links.energy_j)
+    count = len(links)
+    sensors = len(links.energy_j)
     # Counting only what a sensor could send over a link alone makes the relaxation much tighter.
     gain_bytes = links.gain_bytes * links.most_share
     cost_j = links.cost_j * links.most_share
     alike = np.column_stack([links.sensor, links.gain_bytes, links.cost_j])
     new = np.r_[True, (alike[1:] != alike[:-1]).any(axis=1)]
-    first, group = np.flatnonzero(new), new.cumsum() - 1
-    picks, sends = np.arange(count), count + np.arange(len(first))
-    width, owner = count + len(first), links.sensor[first]
+    first = np.flatnonzero(new)
+    group = new.cumsum() - 1
+    picks = np.arange(count)
+    sends = count + np.arange(len(first))
+    width = count + len(first)
+    owner = links.sensor[first]
 
     def rows(values: Array, row: Array, column: Array, height: int) -> csr_matrix:
         return csr_matrix((values, (row, column)), (height, width))

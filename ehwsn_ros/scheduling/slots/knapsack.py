@@ -18,8 +18,10 @@ def best_links(links: SlotLinks, sensor: int, price_bytes: Array) -> Array:
     """
     rows = np.arange(links.starts[sensor], links.starts[sensor + 1])
     profit = links.gain_bytes[rows] * links.most_share[rows] - price_bytes[links.slot[rows]]
-    rows, profit = rows[profit > ROUNDING], profit[profit > ROUNDING]
-    energy_j, stored_bytes = links.energy_j[sensor], links.stored_bytes[sensor]
+    rows = rows[profit > ROUNDING]
+    profit = profit[profit > ROUNDING]
+    energy_j = links.energy_j[sensor]
+    stored_bytes = links.stored_bytes[sensor]
     costs_j = links.cost_j[rows]
     if costs_j.sum() <= energy_j and links.gain_bytes[rows].sum() <= stored_bytes:
         return rows
@@ -46,7 +48,9 @@ def best_links(links: SlotLinks, sensor: int, price_bytes: Array) -> Array:
         kept = _front(spent, sent - paid)
         if np.isfinite(stored_bytes):
             kept = np.union1d(kept, _front(sent, sent - paid))
-        spent, sent, paid = spent[kept], sent[kept], paid[kept]
+        spent = spent[kept]
+        sent = sent[kept]
+        paid = paid[kept]
         steps.append((level, counts.ravel()[kept], kept // counts.shape[1]))
 
     packing = np.lexsort((spent, paid - sent))[0]

@@ -73,10 +73,12 @@ class _Search:
         rows = np.arange(self.links.starts[sensor], self.links.starts[sensor + 1])
         slots = self.links.slot[rows]
         slots = slots[self.holder[slots] == rows]
-        self.holder[slots], self.sent_bytes[slots] = -1, 0.0
+        self.holder[slots] = -1
+        self.sent_bytes[slots] = 0.0
 
     def _give(self, rows: Array) -> None:
         sent_bytes = self.links.gain_bytes[rows] * self.links.shares(rows)
-        rows, sent_bytes = rows[sent_bytes > 0], sent_bytes[sent_bytes > 0]
+        rows = rows[sent_bytes > 0]
+        sent_bytes = sent_bytes[sent_bytes > 0]
         self.holder[self.links.slot[rows]] = rows
         self.sent_bytes[self.links.slot[rows]] = sent_bytes

@@ -20,7 +20,8 @@ def match(links: SlotLinks, deadline: Deadline) -> SlotSolution:
     np.maximum.at(best_bytes, links.sensor, links.gain_bytes)
     powered = slots_powered(links.energy_j, dearest_j, links.whole_slots)
     powered = np.minimum(powered, links.slots)[links.sensor]
-    stored_bytes, best_bytes = links.stored_bytes[links.sensor], best_bytes[links.sensor]
+    stored_bytes = links.stored_bytes[links.sensor]
+    best_bytes = best_bytes[links.sensor]
     whole = np.floor(np.minimum(powered, stored_bytes / best_bytes) + ROUNDING)
     # A sensor is two nodes: one for its whole slots, and one for a last slot that it part fills.
     last_bytes = np.minimum(

@@ -13,11 +13,14 @@ def online(
     allocate: Callable[[SlotLinks, Deadline], SlotSolution], links: SlotLinks, deadline: Deadline
 ) -> SlotSolution:
     """At each probe, `allocate` shares the slots up to the next among the sensors that heard it."""
-    energy_j, stored_bytes = links.energy_j.copy(), links.stored_bytes.copy()
+    energy_j = links.energy_j.copy()
+    stored_bytes = links.stored_bytes.copy()
     interval = links.slot // links.probe_slots
     rounds = -(-links.slots // links.probe_slots)
     order = np.argsort(interval, kind="stable")
-    chosen, shares, messages = [np.empty(0, dtype=int)], [np.empty(0)], rounds
+    chosen = [np.empty(0, dtype=int)]
+    shares = [np.empty(0)]
+    messages = rounds
     for rows in np.split(order, np.flatnonzero(np.diff(interval[order])) + 1):
         if deadline.passed():
             break

@@ -14,7 +14,8 @@ from ehwsn_ros.scheduling.slots.local_search import improve
 from ehwsn_ros.scheduling.slots.matching import has_one_power, match
 from ehwsn_ros.scheduling.slots.online import online
 
-_QUICK_LINKS, _QUICK_NODES = 500, 20  # an integer program that HiGHS soon finishes
+_QUICK_LINKS = 500
+_QUICK_NODES = 20  # an integer program that HiGHS soon finishes
 _MATCHED_LINKS = 50_000
 MAX_PROGRAM_LINKS = 100_000  # past this HiGHS overruns its time limit
 

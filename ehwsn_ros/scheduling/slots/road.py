@@ -10,8 +10,13 @@ from ehwsn_ros.model.validation import amounts, floats, number, points
 from ehwsn_ros.scheduling.slots.links import ROUNDING, SlotLinks
 from ehwsn_ros.scheduling.slots.problem import DEFAULT_RADIO, SlotProblem
 
-MAX_SENSORS, MAX_SLOTS, MAX_LINKS, MAX_BANDS = 10_000, 100_000, 1_000_000, 16
-MAX_SLOT_S, MAX_BYTES_PER_S, MAX_POWER_W = 86_400.0, 1e12, 1e6
+MAX_SENSORS = 10_000
+MAX_SLOTS = 100_000
+MAX_LINKS = 1_000_000
+MAX_BANDS = 16
+MAX_SLOT_S = 86_400.0
+MAX_BYTES_PER_S = 1e12
+MAX_POWER_W = 1e6
 
 
 def find_links(problem: SlotProblem) -> SlotLinks:
@@ -115,7 +120,8 @@ def _reliability(problem: SlotProblem, sensors: int, slots: int) -> Array:
 
 
 def _in_range(positions_m: Array, sink_m: Array, range_m: float) -> tuple[Array, Array, Array]:
-    sensors, sink = KDTree(positions_m), KDTree(sink_m)
+    sensors = KDTree(positions_m)
+    sink = KDTree(sink_m)
     if (pairs := sensors.count_neighbors(sink, range_m)) > MAX_LINKS:
         raise TooLargeError(
             f"{pairs:,} pairs of a sensor and a slot are in range; the limit is {MAX_LINKS:,}, "

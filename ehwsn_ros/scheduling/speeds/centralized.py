@@ -26,7 +26,8 @@ def chass(choice: SpeedInstance, limit: Deadline) -> SpeedSolution:
 def chass_star(choice: SpeedInstance, limit: Deadline) -> SpeedSolution:
     """The same answer by bisection, because a higher floor never makes a sensor faster."""
     floors_j = _floors_j(choice)
-    kept, refused = 0, len(floors_j)
+    kept = 0
+    refused = len(floors_j)
     while refused - kept > 1 and not limit.passed():
         middle = (kept + refused) // 2
         if choice.on_time(choice.fastest(floors_j[middle])[1]):

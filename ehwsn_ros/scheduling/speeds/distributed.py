@@ -18,12 +18,14 @@ def dhass(choice: SpeedInstance, limit: Deadline) -> SpeedSolution:
     heard = tree.parents == BASE
     low_j = tree.gather(choice.reserve_j.min(axis=1), min)[heard].min()
     high_j = tree.gather(choice.reserve_j.max(axis=1), max)[heard].max()
-    agreed, rounds = choice.top_speed, 1
+    agreed = choice.top_speed
+    rounds = 1
     while rounds <= choice.search_rounds and not limit.passed():
         floor_j = (low_j + high_j) / 2
         modes, time_s = choice.fastest(floor_j)
         if _latency_at_base_s(tree, time_s) <= choice.allowed_s:
-            agreed, low_j = modes, floor_j
+            agreed = modes
+            low_j = floor_j
         else:
             high_j = floor_j
         rounds += 1
@@ -33,7 +35,8 @@ def dhass(choice: SpeedInstance, limit: Deadline) -> SpeedSolution:
 
 def _latency_at_base_s(tree: RelayTree, time_s: Array) -> float:
     """Each sensor adds its own time to the longest that its children report, and reports that."""
-    own_s, parents = time_s.tolist(), tree.parents.tolist()
+    own_s = time_s.tolist()
+    parents = tree.parents.tolist()
     longest_s = [0.0] * (len(tree) + 1)
     for row in tree.order[::-1].tolist():
         longest_s[parents[row]] = max(longest_s[parents[row]], longest_s[row] + own_s[row])

@@ -22,7 +22,8 @@ def leximin(choice: SpeedInstance, limit: Deadline) -> SpeedSolution:
     start = chass_star(choice, limit)
     if limit.timed_out:
         return start
-    tree, modes = choice.tree, start.modes.copy()
+    tree = choice.tree
+    modes = start.modes.copy()
     slack_s = (choice.allowed_s - tree.along_paths(in_modes(choice.time_s, modes)))[tree.order]
     paths_through = [slack_s[first:last] for first, last in zip(tree.first, tree.last, strict=True)]
     settled = [False] * len(tree)

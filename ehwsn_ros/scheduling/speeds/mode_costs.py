@@ -12,7 +12,8 @@ from ehwsn_ros.scheduling.speeds.problem import SpeedProblem, is_given
 from ehwsn_ros.scheduling.speeds.tree import RelayTree
 
 MAX_MODES = 128
-_CYCLES, _PACKET_BYTES = 1.5e6, 96.0
+_CYCLES = 1.5e6
+_PACKET_BYTES = 96.0
 _CPU_HZ = 104e6 * np.arange(1, 7)
 _CPU_W = np.array([0.116, 0.279, 0.39, 0.57, 0.747, 0.925])
 _BITS_PER_SYMBOL = np.array([2.0, 4.0, 6.0, 8.0])

@@ -28,7 +28,8 @@ METHODS: dict[str, Callable[[SpeedInstance, Deadline], SpeedSolution]] = {
 }
 DEFAULT_METHOD = "leximin"
 _MAX_SEARCH_ROUNDS = 64  # past the precision of a float
-_CAPACITY_J, _CHARGE = 1000.0, 0.6
+_CAPACITY_J = 1000.0
+_CHARGE = 0.6
 
 
 def select_speeds(problem: SpeedProblem) -> Speeds:

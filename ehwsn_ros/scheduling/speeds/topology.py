@@ -38,10 +38,12 @@ def _parents(places: Array, range_m: float) -> Array:
     """Ring by ring, outwards from the base, which is the last place."""
     reach_m = range_m + _ROUNDING_M
     parents = np.full(len(places) - 1, BASE)
-    waiting, ring = np.ones(len(parents), dtype=bool), np.array([BASE])
+    waiting = np.ones(len(parents), dtype=bool)
+    ring = np.array([BASE])
     east, north = places[:BASE].T.copy()
     for _ in range(MAX_HOPS):
-        low, high = places[ring].min(axis=0) - reach_m, places[ring].max(axis=0) + reach_m
+        low = places[ring].min(axis=0) - reach_m
+        high = places[ring].max(axis=0) + reach_m
         near = np.flatnonzero(
             waiting & (east >= low[0]) & (east <= high[0]) & (north >= low[1]) & (north <= high[1])
         )

@@ -12,7 +12,8 @@ from ehwsn_ros.model.errors import InputError, TooLargeError
 from ehwsn_ros.model.validation import floats
 
 BASE = -1  # as a parent; it also picks the base's entry from a list that has it last
-MAX_SENSORS, MAX_HOPS = 10_000, 1_000
+MAX_SENSORS = 10_000
+MAX_HOPS = 1_000
 
 
 class RelayTree:
@@ -44,7 +45,8 @@ class RelayTree:
 
     def gather(self, values: Array, combine: Callable[[float, float], float]) -> Array:
         """Each sensor's value combined with those of all its descendants."""
-        totals, parents = values.tolist(), self.parents.tolist()
+        totals = values.tolist()
+        parents = self.parents.tolist()
         for row in self.order[::-1].tolist():
             if parents[row] != BASE:
                 totals[parents[row]] = combine(totals[parents[row]], totals[row])

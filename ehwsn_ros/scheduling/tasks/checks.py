@@ -12,7 +12,10 @@ from ehwsn_ros.model.validation import amounts, floats, number
 from ehwsn_ros.scheduling.tasks.instance import ROUNDING, PlanTable, TaskInstance
 from ehwsn_ros.scheduling.tasks.problem import EVERY_SENSOR, TaskPlan, TaskProblem
 
-MAX_ROWS, MAX_SLOTS, MAX_PLANS, MAX_CHOICES = 1_000, 10_000, 32, 2_000_000
+MAX_ROWS = 1_000
+MAX_SLOTS = 10_000
+MAX_PLANS = 32
+MAX_CHOICES = 2_000_000
 _MAX_AMOUNT = 1e15  # so that no sum or product overflows
 
 
@@ -37,7 +40,8 @@ def task_instance(problem: TaskProblem) -> TaskInstance:
             f"sensors x slots x plans is {choices:,}; the limit is {MAX_CHOICES:,}, so raise slot_s"
         )
     capacity_j = each("capacity_j", np.inf)
-    least_j, final_j = each("least_j", 0.0), each("final_j", level_j)
+    least_j = each("least_j", 0.0)
+    final_j = each("final_j", level_j)
     for name, values in (("level_j", level_j), ("least_j", least_j), ("final_j", final_j)):
         for row in np.flatnonzero(values > capacity_j):
             raise InputError(

@@ -13,13 +13,16 @@ from ehwsn_ros.scheduling.tasks.sweep import follow, use_up
 
 # Blocks, the steerings tried, and the share of `gap` to reach: more is asked of the cheap ones.
 _ROUNDINGS = ((6, (0.1, 0.3), 0.25), (24, (0.03,), 1.0), (96, (0.1, 0.3), 1.0))
-_SMALL_CHOICES, _SMALL_NODES = 200, 200  # HiGHS soon finishes these, so `gap` need not be used
+_SMALL_CHOICES = 200
+_SMALL_NODES = 200  # HiGHS soon finishes these, so `gap` need not be used
 MAX_PROGRAM_CHOICES = 200_000  # past this HiGHS overruns its time limit
 
 
 def solve_exactly(frame: TaskInstance, deadline: Deadline, gap: float) -> TaskSolution:
     """Stops once the best schedule is proved to be within `gap` of the optimum."""
-    best, quality, bound = None, -np.inf, np.inf
+    best = None
+    quality = -np.inf
+    bound = np.inf
     small = frame.menu.plan.size * frame.slots <= _SMALL_CHOICES
 
     def attempts() -> Iterator[tuple[TaskSolution, float]]:
@@ -49,9 +52,11 @@ def solve_exactly(frame: TaskInstance, deadline: Deadline, gap: float) -> TaskSo
             yield solve_program(frame, deadline, max(gap, OPTIMAL_GAP / 2), None), gap
 
     for answer, enough in attempts():
-        choice, bound = answer.choice, min(bound, answer.bound)
+        choice = answer.choice
+        bound = min(bound, answer.bound)
         if choice is not None and frame.quality(choice) > quality and frame.feasible(choice):
-            best, quality = choice, frame.quality(choice)
+            best = choice
+            quality = frame.quality(choice)
         if quality >= bound * (1 - max(enough, OPTIMAL_GAP)) or deadline.passed():
             break
     return TaskSolution(best, bound)

@@ -69,7 +69,8 @@ def _replace(row: Array, old: int, new: int, done: Callable[[], bool], keep_last
     slots = np.flatnonzero(row == old)
 
     def done_after(count: int) -> bool:
-        row[slots[:count]], row[slots[count:]] = new, old
+        row[slots[:count]] = new
+        row[slots[count:]] = old
         return done()
 
     if not done_after(len(slots)):

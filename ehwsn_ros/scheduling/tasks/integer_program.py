@@ -26,9 +26,12 @@ class _Program:
     """
 
     def __init__(self, frame: TaskInstance, blocks: int) -> None:
-        menu, unit_j, rows = frame.menu, frame.unit_j, len(frame.level_j)
+        menu = frame.menu
+        unit_j = frame.unit_j
+        rows = len(frame.level_j)
         edges = np.arange(blocks + 1) * frame.slots // blocks
-        self.lengths, self.picks = np.diff(edges), blocks * menu.plan.size
+        self.lengths = np.diff(edges)
+        self.picks = blocks * menu.plan.size
         self.unit = menu.quality.max() or 1.0
         no_levels = np.zeros(blocks * rows)
         self.gains = np.r_[np.kron(self.lengths, menu.quality.ravel()) / self.unit, no_levels]

@@ -38,7 +38,9 @@ def schedule_tasks(problem: TaskProblem) -> TaskSchedule:
         raise InputError(f"gap is {gap:g}; it must be a share from 0 to 1")
     deadline = Deadline(problem.time_limit_s)
     frame, short_rows = within_reach(task_instance(problem), problem.allow_shortfall)
-    choice, quality, bound = frame.frugal, 0.0, 0.0
+    choice = frame.frugal
+    quality = 0.0
+    bound = 0.0
     if frame.sensors:
         answer = METHODS[method](frame, deadline, gap)
         if answer.choice is not None:

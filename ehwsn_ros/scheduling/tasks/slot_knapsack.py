@@ -8,7 +8,8 @@ from ehwsn_ros.model.arrays import Array
 from ehwsn_ros.scheduling.tasks.instance import ROUNDING, picked
 
 _ROOM = 1 + ROUNDING / 2
-_CORE, _MOST_MIXES = 12, 2000  # exact up to so many sensors, and so many mixes worth keeping
+_CORE = 12
+_MOST_MIXES = 2000  # exact up to so many sensors, and so many mixes worth keeping
 _HALVINGS = 24
 
 
@@ -46,7 +47,8 @@ def best_mix(profit: Array, sink_share: Array) -> Mix:
 
 def _clearing_price(profit: Array, sink_share: Array) -> float:
     scale = float(np.ptp(profit[np.isfinite(profit)]))
-    low, high = -20.0, 40.0  # powers of two
+    low = -20.0
+    high = 40.0  # powers of two
     for _ in range(_HALVINGS):
         middle = (low + high) / 2
         columns = (profit - scale * 2**middle * sink_share).argmax(axis=1)
@@ -71,19 +73,26 @@ def _enumerate(profit: Array, sink_share: Array, room: float) -> Mix:
     """Adds a sensor at a time, keeping each mix that earns more than all that take less time."""
     least = sink_share.min(axis=1)
     room -= least.sum()
-    used, earned, steps, complete = np.zeros(1), np.zeros(1), [], True
+    used = np.zeros(1)
+    earned = np.zeros(1)
+    steps = []
+    complete = True
     for profits, shares in zip(profit, sink_share - least[:, None], strict=True):
-        used, earned = (shares[:, None] + used).ravel(), (profits[:, None] + earned).ravel()
+        used = (shares[:, None] + used).ravel()
+        earned = (profits[:, None] + earned).ravel()
         kept = used.argsort(kind="stable")[: np.count_nonzero(used <= room)]
         if not len(kept):
             return Mix(None, np.inf)
         best = np.maximum.accumulate(earned[kept])
         kept = kept[np.concatenate(([True], best[1:] > best[:-1]))]
         if len(kept) > _MOST_MIXES:
-            kept, complete = kept[np.linspace(0, len(kept) - 1, _MOST_MIXES, dtype=int)], False
+            kept = kept[np.linspace(0, len(kept) - 1, _MOST_MIXES, dtype=int)]
+            complete = False
         steps.append((kept, len(used) // len(shares)))
-        used, earned = used[kept], earned[kept]
-    columns, mix = [], -1
+        used = used[kept]
+        earned = earned[kept]
+    columns = []
+    mix = -1
     for kept, before in reversed(steps):
         column, mix = divmod(kept[mix], before)
         columns.append(column)

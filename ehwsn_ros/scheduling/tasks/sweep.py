@@ -42,8 +42,12 @@ def _sweep(
     frame: TaskInstance, base: Array, profit_at: Callable[[int, Array], Array], deadline: Deadline
 ) -> Array:
     """A slot keeps the plans of `base` unless others earn more, so a feasible choice stays so."""
-    menu, sensors, sink = frame.menu, slice(frame.sensors), slice(frame.sensors, None)
-    choice, level_j, needed_j = base.copy(), frame.level_j, _needed_j(frame, base)
+    menu = frame.menu
+    sensors = slice(frame.sensors)
+    sink = slice(frame.sensors, None)
+    choice = base.copy()
+    level_j = frame.level_j
+    needed_j = _needed_j(frame, base)
     sink_cost = menu.sink_j * menu.quality.max() / (menu.sink_j.max() or 1.0)
 
     def after_j(slot: int, spent_j: Array, rows: slice) -> Array:

@@ -34,17 +34,20 @@ _USUAL_STOPS = 20  # a longer tour is searched colder, as each part of it gets f
 
 class Annealing:
     def __init__(self, field: CollectionInstance, random: np.random.Generator) -> None:
-        self._field, self._random = field, random
+        self._field = field
+        self._random = random
 
     def best(self, starts: Iterable[CandidateTour], effort: float) -> CandidateTour:
         """The best tour found from these, which need not fit. It does."""
-        field, random = self._field, self._random
+        field = self._field
+        random = self._random
         fitted = [timed(field, tour) for tour in starts]
-        best = now = max(
+        best = max(
             (self._grown(scored) for scored in fitted if scored),
             key=lambda scored: scored.utility,
             default=Scored(no_tour(), 0.0, 0.0, 0.0),
         )
+        now = best
         size = max(field.counts[now.tour.route].sum() / _USUAL_LINKS, 1)
         rounds = math.ceil(effort * min(_ROUNDS / size**0.5, _ROUNDS_PER_SITE * len(field.sites)))
         known: dict[bytes, float] = {}  # the most that a route is thought to be worth
@@ -70,20 +73,24 @@ class Annealing:
     def _grown(self, scored: Scored) -> Scored:
         """Adds sites all over the field, for as long as that helps."""
         field = self._field
-        most, luck = len(field.sites), np.ones(len(field.sites))
+        most = len(field.sites)
+        luck = np.ones(len(field.sites))
         while most and not field.is_everything(scored.utility):
             sites = np.setdiff1d(np.arange(len(field.sites)), scored.tour.route)
             tour = filled(field, scored.tour, sites, scored.price, luck, 1.0, most)
             added = len(tour.route) - len(scored.tour.route)
             trial = timed(field, untangled(field, tour))
-            before, scored = scored, better(scored, trial and pruned(field, trial))
+            before = scored
+            scored = better(scored, trial and pruned(field, trial))
             if scored.utility <= before.utility * (1 + ROUGH):
                 most = added // 2  # the price of time rises as it is spent, so that was too many
         return scored
 
     def _changed(self, now: Scored) -> tuple[CandidateTour, Array]:
         """A tour that differs around one site, and which of its stops may be timed anew."""
-        field, random, tour = self._field, self._random, now.tour
+        field = self._field
+        random = self._random
+        tour = now.tour
         count = len(tour.route)
         on_route = count and random.random() < 0.5
         centre = tour.route[random.integers(count)] if on_route else self._outsider(tour.route)
@@ -94,14 +101,17 @@ class Annealing:
         removed = max(int((most + 1) * random.random() ** 1.5), int(on_route))
         nearest = field.travel_s[ruin, tour.route].argsort(kind="stable")
         barred = np.zeros(len(away_s), dtype=bool)
-        barred[tour.route[nearest[removed:]]] = barred[ruin] = barred[centre] = True
+        barred[tour.route[nearest[removed:]]] = True
+        barred[ruin] = True
+        barred[centre] = True
         tour = only(tour, np.sort(nearest[removed:]))
         if not on_route:
             place = detours_s(field, tour.route, np.array([centre]))[1][0]
             tour = with_stop(tour, centre, now.tour.dwells_s.mean() / 2 if count else 1.0, place)
 
         near = away_s.argsort(kind="stable")[:_MOST_TRIED]
-        price, luck = now.price * random.uniform(0.7, 1.2), random.uniform(0.7, 1.3, len(away_s))
+        price = now.price * random.uniform(0.7, 1.2)
+        luck = random.uniform(0.7, 1.3, len(away_s))
         added = removed + int(random.integers(3))
         tour = filled(field, tour, near[~barred[near]], price, luck, random.random(), added)
         if len(tour.route) <= QUICK_STOPS:

@@ -37,7 +37,8 @@ class CoveringTour:
     """Counts only on links that a sensor can afford to send everything over."""
 
     def __init__(self, field: CollectionInstance, random: np.random.Generator) -> None:
-        self._field, self._random = field, random
+        self._field = field
+        self._random = random
         self._rates = np.where(field.dear, 0.0, field.progress_per_s)
         links = np.flatnonzero(~field.dear)
         links = links[field.sensor[links].argsort(kind="stable")]
@@ -56,10 +57,12 @@ class CoveringTour:
 
     def shortened(self, tour: CandidateTour, effort: float) -> CandidateTour:
         """The quickest tour found from this one. It may not fit the allowance."""
-        field, random = self._field, self._random
+        field = self._field
+        random = self._random
         rounds = math.ceil(effort * min(_ROUNDS_PER_STOP * (len(tour.route) + 1), _MOST_ROUNDS))
         best = tour
-        best_s = now_s = field.duration_s(tour)
+        best_s = field.duration_s(tour)
+        now_s = best_s
         heat_s = _HEAT * now_s / len(tour.route)
         for turn in range(rounds):
             trial = self._completed(self._ruined(tour), noise=random.random())
@@ -69,16 +72,20 @@ class CoveringTour:
                 trial = untangled(field, trial)
             trial_s = field.duration_s(trial)
             if trial_s < now_s + heat_s * (1 - turn / rounds) * random.exponential():
-                tour, now_s = trial, trial_s
+                tour = trial
+                now_s = trial_s
                 if now_s < best_s and (field.fits(tour) or not field.fits(best)):
-                    best, best_s = tour, now_s
+                    best = tour
+                    best_s = now_s
         if best.dwells_s.sum() > _DWELL_WORTH_SOLVING * best_s and len(best.route) > 1:
             best = self._least_dwell(best)
         return rerouted(field, best, effort, int(random.integers(2**31)))
 
     def _ruined(self, tour: CandidateTour) -> CandidateTour:
         """Without the stops nearest to a random one, and perhaps with a new site there."""
-        field, random, count = self._field, self._random, len(tour.route)
+        field = self._field
+        random = self._random
+        count = len(tour.route)
         away_s = field.travel_s[tour.route[random.integers(count)]]
         removed = random.integers(1, min(count, _MOST_REMOVED) + 1)
         tour = only(tour, np.sort(away_s[tour.route].argsort(kind="stable")[removed:]))
@@ -92,7 +99,8 @@ class CoveringTour:
         self, tour: CandidateTour, noise: float, limit_s: float = math.inf
     ) -> CandidateTour | None:
         """Finishes the remotest sensor that is left, by the stop that finishes most per second."""
-        field, random = self._field, self._random
+        field = self._field
+        random = self._random
         progress = field.totals(tour, self._rates)
         urgency = (self._remoteness_s + 1) * (1 + 2 * noise * random.random(len(progress)))
         # Without a charge for each step, a stop would be lengthened by one sensor at a time.
@@ -112,7 +120,8 @@ class CoveringTour:
 
             links, owners = field.links(sites)
             live = waiting[field.sensor[links]] & ~field.dear[links]
-            links, owners = links[live], owners[live]
+            links = links[live]
+            owners = owners[live]
             needs_s = (1 - progress[field.sensor[links]]) / self._rates[links]
             needs_s = np.maximum(needs_s, least_s[owners])
             needs_s = needs_s[np.lexsort((needs_s, owners))]
@@ -120,7 +129,8 @@ class CoveringTour:
             luck = 1 + noise * random.random(len(sites))
             best = (finished * luck[owners] / (added_s[owners] + needs_s + step_s)).argmax()
 
-            chosen, dwell_s = owners[best], needs_s[best]
+            chosen = owners[best]
+            dwell_s = needs_s[best]
             tour = with_stop(tour, sites[chosen], dwell_s, places[chosen])
             span = field.span(sites[chosen])
             progress[field.sensor[span]] += self._rates[span] * dwell_s
@@ -131,7 +141,8 @@ class CoveringTour:
 
     def _trimmed(self, tour: CandidateTour) -> CandidateTour:
         """Cuts each dwell to what the other stops leave it to do, and drops idle stops."""
-        field, dwells_s = self._field, tour.dwells_s.copy()
+        field = self._field
+        dwells_s = tour.dwells_s.copy()
         spare = field.totals(tour, self._rates) - 1
         links, stops = field.links(tour.route)
         pinned = (spare[field.sensor[links]] < ROUNDING) & ~field.dear[links]
@@ -140,7 +151,8 @@ class CoveringTour:
         for stop in loose[(-costs_s[loose]).argsort(kind="stable")].tolist():
             span = field.span(tour.route[stop])
             counted = ~field.dear[span]
-            sensors, rates = field.sensor[span][counted], self._rates[span][counted]
+            sensors = field.sensor[span][counted]
+            rates = self._rates[span][counted]
             cut_s = max((spare[sensors] / rates).min(initial=dwells_s[stop]), 0)
             spare[sensors] -= cut_s * rates
             dwells_s[stop] -= cut_s
@@ -148,7 +160,8 @@ class CoveringTour:
 
     def _least_dwell(self, tour: CandidateTour) -> CandidateTour:
         """The linear program for the dwell times of these stops."""
-        field, count = self._field, len(tour.route)
+        field = self._field
+        count = len(tour.route)
         links, stops = field.links(tour.route)
         cells = (field.sensor[links].astype(np.int32), stops.astype(np.int32))
         rates = csr_array((self._rates[links], cells), shape=(len(field.worth), count))

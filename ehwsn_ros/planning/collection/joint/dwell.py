@@ -32,7 +32,9 @@ def share_out(
     credited = 0.9 * np.minimum(progress, 1)
 
     # Three kinds of bound, end to end: credited <= progress, credited <= 1 and dwell >= 0.
-    sent, full, stay = slice(sensors), slice(sensors, 2 * sensors), slice(2 * sensors, None)
+    sent = slice(sensors)
+    full = slice(sensors, 2 * sensors)
+    stay = slice(2 * sensors, None)
     slack = np.concatenate((progress - credited, 1 - credited, dwells_s))
     each = 0.5 * worth / np.sqrt(credited) * slack[sent] * slack[full] / (slack[sent] + slack[full])
     dual = np.concatenate((each, each, np.full(stops, each.sum() / stops))) / slack
@@ -42,10 +44,12 @@ def share_out(
     weight /= weight.sum()
 
     sides = np.ones((stops, 2))
-    price, reach = 0.0, 0.8
+    price = 0.0
+    reach = 0.8
     for step in range(_MOST_STEPS):
         root = np.sqrt(credited)
-        utility, gap = worth @ root, slack @ dual
+        utility = worth @ root
+        gap = slack @ dual
         if step > 1 and utility + gap < to_beat:
             return None
         if step > 1 and gap < tolerance * utility:

@@ -22,7 +22,8 @@ def sketch(field: CollectionInstance, hop_s: float, iterations: int, seed: int) 
     """Gives sites fixed prizes and dwell times, as if each were `hop_s` from the last, and routes
     through the best of them.
     """
-    budget, vehicle = field.budget, field.budget.vehicle
+    budget = field.budget
+    vehicle = field.budget.vehicle
     dwell_s = float(budget.longest_dwell_s(0.0))
     driving_w = vehicle.energy_j(1.0, vehicle.speed_mps)
     driving_s = min(budget.time_s, budget.energy_j / driving_w if driving_w else np.inf)
@@ -42,7 +43,8 @@ def _pool(field: CollectionInstance, hop_s: float, room_s: float) -> tuple[Candi
 
     def offer(site: int) -> tuple[float, int, float, float]:
         span = field.span(site)
-        sensors, rates = field.sensor[span], field.progress_per_s[span]
+        sensors = field.sensor[span]
+        rates = field.progress_per_s[span]
         before = progress[sensors]
         tried_s = DWELL_STEPS * min(((1 - before) / rates).max(), room_s)
         after = np.minimum(before + tried_s * rates, 1)
@@ -52,7 +54,9 @@ def _pool(field: CollectionInstance, hop_s: float, room_s: float) -> tuple[Candi
         return -merits[step], site, tried_s[step, 0], gains[step]
 
     queue = [(-np.inf, site) for site in range(len(field.sites))]
-    sites, dwells_s, prizes = [], [], []
+    sites = []
+    dwells_s = []
+    prizes = []
     left_s = _POOL * room_s
     while queue and left_s > 0:
         rank, site, dwell_s, gain = offer(heapq.heappop(queue)[1])

@@ -36,7 +36,8 @@ def filled(
     while len(sites) and room_s > 0 and len(tour.route) < full:
         links, owners = field.links(sites)
         firsts = owners.searchsorted(np.arange(len(sites)))
-        sensors, rates = field.sensor[links], field.progress_per_s[links]
+        sensors = field.sensor[links]
+        rates = field.progress_per_s[links]
         before = progress[sensors]
         lasts_s = (1 - before) / rates
         if field.order_matters:
@@ -72,7 +73,8 @@ def filled(
             used = field.drain_per_s[links[own]] * dwells_s[row]
             energy[sensors[own]] = np.maximum(energy[sensors[own]] - used, 0)
             room_s -= exchange * added_s[row]
-            touched[sensors[own]], worthwhile[row] = True, False
+            touched[sensors[own]] = True
+            worthwhile[row] = False
             legs.add(places[row])
         sites = sites[worthwhile]
     return tour

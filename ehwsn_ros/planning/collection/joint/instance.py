@@ -28,7 +28,8 @@ class CollectionInstance:
     def __init__(self, uploads: UploadModel, travel_s: Array, budget: Budget) -> None:
         self.budget = budget
         sensors, rates, costs = uploads.all_links
-        stored, energy_j = uploads.stored_bytes, uploads.energy_j
+        stored = uploads.stored_bytes
+        energy_j = uploads.energy_j
         with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
             affordable = np.where(costs > 0, energy_j[sensors] / costs, np.inf)
         sendable = np.minimum(stored[sensors], affordable)
@@ -78,8 +79,10 @@ class CollectionInstance:
             links, stops = self.links(tour.route)
             rows = np.flatnonzero(spent[self.sensor[links]])
             rows = rows[self.sensor[links[rows]].argsort(kind="stable")]
-            links, dwells_s = links[rows], tour.dwells_s[stops[rows]]
-            sensors, drains = self.sensor[links], self.drain_per_s[links]
+            links = links[rows]
+            dwells_s = tour.dwells_s[stops[rows]]
+            sensors = self.sensor[links]
+            drains = self.drain_per_s[links]
             used = np.minimum(drains * dwells_s, 1)
             before = used.cumsum() - used
             left = np.maximum(1 - before + before[sensors.searchsorted(sensors)], 0)

@@ -28,7 +28,8 @@ def detours_s(field: CollectionInstance, route: Array, sites: Array) -> tuple[Ar
 
 def savings_s(field: CollectionInstance, route: Array) -> Array:
     """The driving that leaving out each stop would save."""
-    path, travel_s = with_ends(route), field.travel_s
+    path = with_ends(route)
+    travel_s = field.travel_s
     return travel_s[path[:-2], route] + travel_s[route, path[2:]] - travel_s[path[:-2], path[2:]]
 
 
@@ -96,7 +97,8 @@ def _reversed(between_s: Array) -> Array | None:
     best_s = saved_s.max(axis=1)
     if best_s.max() < _WORTHWHILE_S:
         return None
-    order, moved = np.arange(len(between_s)), np.zeros(len(legs_s), dtype=bool)
+    order = np.arange(len(between_s))
+    moved = np.zeros(len(legs_s), dtype=bool)
     for leg in (-best_s).argsort(kind="stable")[: (best_s >= _WORTHWHILE_S).sum()].tolist():
         first, last = sorted((leg, int(saved_s[leg].argmax())))
         if not moved[first : last + 1].any():
@@ -107,11 +109,14 @@ def _reversed(between_s: Array) -> Array | None:
 
 def _shifted(between_s: Array) -> Array | None:
     """The path after its best Or-opt move, of the fewest stops that have one."""
-    legs_s, count = between_s.diagonal(1), len(between_s)
+    legs_s = between_s.diagonal(1)
+    count = len(between_s)
     for length in range(1, min(_LONGEST_SHIFT, count - 3) + 1):
-        heads, tails = between_s[1:-length], between_s[length:-1]
+        heads = between_s[1:-length]
+        tails = between_s[length:-1]
         freed_s = legs_s[:-length] + legs_s[length:] - between_s.diagonal(length + 1)
-        forward_s, backward_s = heads[:, :-1] + tails[:, 1:], tails[:, :-1] + heads[:, 1:]
+        forward_s = heads[:, :-1] + tails[:, 1:]
+        backward_s = tails[:, :-1] + heads[:, 1:]
         saved_s = freed_s[:, None] + legs_s - np.minimum(forward_s, backward_s)
         rows = np.arange(len(saved_s))[:, None]
         saved_s[rows, rows + np.arange(length + 1)] = 0  # the legs that touch the run itself

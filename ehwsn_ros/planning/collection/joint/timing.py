@@ -16,7 +16,8 @@ from ehwsn_ros.planning.collection.joint.instance import (
 )
 from ehwsn_ros.planning.collection.joint.order import savings_s
 
-ROUGH, FINE = 1e-3, 1e-7  # tolerances, as shares of the utility
+ROUGH = 1e-3
+FINE = 1e-7  # tolerances, as shares of the utility
 _DENSE_CELLS = 200_000
 
 
@@ -49,7 +50,8 @@ def timed(
     if room_s <= ROUNDING or not free.any():
         return None
     links, stops = field.links(tour.route[free])
-    sensors, rates = field.sensor[links], field.progress_per_s[links]
+    sensors = field.sensor[links]
+    rates = field.progress_per_s[links]
     longest_s = np.maximum.reduceat(1 / rates, stops.searchsorted(np.arange(free.sum())))
     room_s = min(room_s, longest_s.sum())
     guess_s = tour.dwells_s[free] + ROUNDING
