@@ -37,6 +37,7 @@ LIBRARIES = [
     "numpy>=1.26",
     "openpyxl>=3.1",
     "paho-mqtt>=1.6",
+    "pandas>=2.1",
     "pillow>=10",
     "pvlib>=0.11",
     "pyproj>=3.6",

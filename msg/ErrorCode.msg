@@ -7,3 +7,4 @@ uint16 TOO_LARGE=4        # Past a stated size limit.
 uint16 INTERNAL=5         # A fault of ours, such as a plan that failed its check.
 uint16 CANCELLED=6        # The caller cancelled the goal.
 uint16 REPLACED=7         # A later goal revised this tour.
+uint16 PLUGIN_FAILED=8    # A plug-in raised an error, or gave a wrong answer. The message names it.

@@ -7,3 +7,6 @@ Vehicle vehicle
 Outline boundary                # No points means open ground.
 Outline[] obstacles
 float64 clearance_m             # Kept between the rover's centre and every edge.
+# Optional. Only plug-in policies read these two.
+float64 start_s                 # When the tour begins, in seconds since the mission did.
+float64 reserve_j               # What the rover's battery holds beyond battery_j.

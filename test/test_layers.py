@@ -10,6 +10,7 @@ PACKAGE = Path(__file__).parents[1] / "ehwsn_ros"
 LAYERS = [
     "model",
     "navigation",
+    "plugins",
     "energy",
     "routing",
     "planning",

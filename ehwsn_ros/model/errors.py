@@ -17,5 +17,9 @@ class TooLargeError(InputError):
     """The input is past a stated size limit."""
 
 
+class PluginError(InputError):
+    """A user's plug-in failed to load, raised an error, or gave a wrong answer."""
+
+
 class PlanRejectedError(RuntimeError):
     """A plan failed its independent check."""
