@@ -21,10 +21,14 @@ _HOMES = {
 __all__ = ["load_plugin", "load_scenario"]
 
 
-def __getattr__(name: str) -> object:
+def _public(name: str) -> object:
     if name not in _HOMES:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
     return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+
+
+if not TYPE_CHECKING:  # a type checker would take it for the generated msg and srv too
+    __getattr__ = _public
 
 
 def __dir__() -> list[str]:
