@@ -24,7 +24,7 @@ def timed(policy, times_s):
 print("policy       charged  mean and worst decision (ms)")
 for name in POLICIES:
     counts, times_s = [], []
-    tour.POLICIES[name] = timed(tour.POLICIES[name], times_s)
+    tour.POLICIES.add(name, timed(tour.POLICIES[name], times_s), "ehwsn_ros")
     for seed in range(FIELDS):
         random = np.random.default_rng(seed)
         field = (random.uniform(0, SIDE_M, (SENSORS, 2)), random.uniform(0, BUDGET_S, SENSORS))

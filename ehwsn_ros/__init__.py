@@ -5,8 +5,14 @@ from pkgutil import extend_path
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from ehwsn_ros.api.run import Run, open_run
+    from ehwsn_ros.api.simulation import simulate
+    from ehwsn_ros.energy.plugin import forecaster
     from ehwsn_ros.io import load_scenario
+    from ehwsn_ros.planning.charging.plugin import charging_policy
+    from ehwsn_ros.planning.collection.plugin import collection_policy
     from ehwsn_ros.plugins import load_plugin
+    from ehwsn_ros.scheduling.plugin import scheduler_method
 
 __version__ = "0.1.0"
 
@@ -15,10 +21,27 @@ __path__ = extend_path(__path__, __name__)
 
 # Each is imported when it is first used, so that the nodes and the command start quickly.
 _HOMES = {
+    "Run": "api.run",
+    "charging_policy": "planning.charging.plugin",
+    "collection_policy": "planning.collection.plugin",
+    "forecaster": "energy.plugin",
     "load_plugin": "plugins",
     "load_scenario": "io",
+    "open_run": "api.run",
+    "scheduler_method": "scheduling.plugin",
+    "simulate": "api.simulation",
 }
-__all__ = ["load_plugin", "load_scenario"]
+__all__ = [
+    "Run",
+    "charging_policy",
+    "collection_policy",
+    "forecaster",
+    "load_plugin",
+    "load_scenario",
+    "open_run",
+    "scheduler_method",
+    "simulate",
+]
 
 
 def _public(name: str) -> object:

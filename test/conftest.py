@@ -54,3 +54,21 @@ def ros():
 
     with Probe() as probe:
         yield probe
+
+
+@pytest.fixture
+def own_registries(monkeypatch):
+    """What a test registers or loads is forgotten afterwards."""
+    from ehwsn_ros import plugins
+    from ehwsn_ros.planning.charging import tour as charging
+    from ehwsn_ros.planning.collection import tour as collection
+    from ehwsn_ros.scheduling.families import FAMILIES
+
+    monkeypatch.setattr(plugins, "_loaded", {})
+    for registry in (
+        charging.POLICIES,
+        collection.POLICIES,
+        *(f.methods() for f in FAMILIES.values()),
+    ):
+        monkeypatch.setattr(registry, "_methods", dict(registry._methods))
+        monkeypatch.setattr(registry, "_owners", dict(registry._owners))

@@ -22,6 +22,7 @@ LAYERS = [
     "gateways",
     "gazebo",
     "report",
+    "api",
     "ros",
     "bringup",
     "nodes",

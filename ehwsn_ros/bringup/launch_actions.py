@@ -1,116 +1,99 @@
-"""What the launch files share. Unlike the rest of the package, it needs ROS's `launch`."""
+"""Turns a `LaunchPlan` into launch actions. Only this module needs ROS's `launch`."""
 
 from functools import partial
-from pathlib import Path
-from typing import Any
 
-from launch.actions import DeclareLaunchArgument, LogInfo, Shutdown
+from launch import Action, LaunchContext, LaunchDescription
+from launch.actions import (
+    DeclareLaunchArgument,
+    ExecuteProcess,
+    LogInfo,
+    OpaqueFunction,
+    RegisterEventHandler,
+    Shutdown,
+)
+from launch.event_handlers import OnShutdown
+from launch.events.process import ProcessExited
+from launch.substitutions import TextSubstitution
 from launch_ros.actions import Node
 from launch_ros.parameter_descriptions import ParameterValue
 
-from ehwsn_ros.bringup.mission_setup import ONE_THREAD, MissionSetup, check_namespace, placed
-from ehwsn_ros.bringup.restart_policy import RestartPolicy, Verdict, prepare
-from ehwsn_ros.io import load_scenario
+from ehwsn_ros.bringup.launch_plans import LaunchFile, LaunchPlan, Program
+from ehwsn_ros.bringup.mission_setup import ONE_THREAD, placed, shutdown_patience_s
+from ehwsn_ros.bringup.restart_policy import Verdict
 from ehwsn_ros.io.files import bundled
-from ehwsn_ros.io.run.resume import is_finished, scenario_to_resume
-from ehwsn_ros.model.errors import InputError
-
-_REPORT_PATIENCE_S = "600"
 
 
-def argument(name: str, default: str, description: str) -> DeclareLaunchArgument:
-    return DeclareLaunchArgument(name, default_value=default, description=description)
+def launch_description(file: LaunchFile) -> LaunchDescription:
+    """What a launch file's `generate_launch_description` returns."""
+    arguments = [
+        DeclareLaunchArgument(name, default_value=default, description=text, choices=choices)
+        for name, default, text, choices in file.arguments
+    ]
+    return LaunchDescription([*arguments, OpaqueFunction(function=_start, args=[file])])
 
 
-def mission_arguments() -> list[DeclareLaunchArgument]:
+def _start(context: LaunchContext, file: LaunchFile) -> list[Action]:
+    plan = file.plan(context.launch_configurations)
     return [
-        argument("scenario", "", "A YAML scenario or a sensor table. Empty is the bundled farm."),
-        argument("out", "runs/mission", "The run folder."),
-        argument("overwrite", "false", "Replace a run that the folder holds."),
-        argument("duration", "", "Seconds to run. Empty is the scenario's."),
-        argument("seed", "", "Empty is the scenario's."),
-        argument("namespace", "", "For every node."),
-        argument("rviz", "false", "Show the mission in RViz."),
+        RegisterEventHandler(OnShutdown(on_shutdown=lambda *_: plan.clean_up())),
+        *map(_program, plan.programs),
+        *(_node(plan, name) for name in plan.nodes),
+        *([_rviz(plan)] if plan.rviz else []),
     ]
 
 
-def resume_argument() -> DeclareLaunchArgument:
-    return argument("resume", "false", "Carry on the run that the folder holds.")
+def _program(program: Program) -> ExecuteProcess:
+    return ExecuteProcess(
+        cmd=program.command,
+        name=program.name,
+        additional_env=program.environment,
+        output="screen",
+        sigterm_timeout="10",
+        on_exit=Shutdown(reason=f"{program.name} has ended"),
+    )
 
 
-class Arguments:
-    """The launch arguments, checked. A bad one stops the launch before any node starts."""
-
-    def __init__(self, context: Any) -> None:
-        self._values = {"resume": "false", "part": "", **context.launch_configurations}
-        path = Path(self.text("scenario")) if self.text("scenario") else None
-        seed = self.number("seed", int) if self.text("seed") else None
-        duration_s = self.number("duration") if self.text("duration") else None
-        self._out = Path(self.text("out")).expanduser()
-        if not self.flag("resume"):
-            self.scenario = load_scenario(path, seed=seed, duration_s=duration_s)
-        elif is_finished(self._out):
-            raise InputError(f"the run in {self._out} has finished")
-        else:
-            self.scenario = scenario_to_resume(self._out, path, seed, duration_s)
-        self.namespace = check_namespace(self.text("namespace"))
-
-    def text(self, name: str) -> str:
-        return str(self._values[name])
-
-    def flag(self, name: str) -> bool:
-        if self.text(name).lower() not in ("true", "false"):
-            raise InputError(f"{name} is {self.text(name)!r}; give true or false")
-        return self.text(name).lower() == "true"
-
-    def number(self, name: str, kind: type = float) -> Any:
-        try:
-            return kind(self.text(name))
-        except ValueError:
-            raise InputError(f"{name} is {self.text(name)!r}; give a number") from None
-
-    def nodes(self, rover: str, environment: dict[str, str], **clock: Any) -> list[Node]:
-        """Prepares the run folder. When the mission ends, so does the launch."""
-        mission = MissionSetup(self.scenario, self._out, rover, self.text("part"))
-        node_table = mission.node_table(**clock)
-        lifetimes = RestartPolicy(mission)
-        prepare(mission, overwrite=self.flag("overwrite"), resume=self.flag("resume"))
-
-        def node(name: str) -> Node:
-            return Node(
-                package="ehwsn_ros",
-                executable=placed(name, self.namespace)[0],
-                namespace=placed(name, self.namespace)[1] or None,
-                parameters=[{key: _literal(value) for key, value in node_table[name].items()}],
-                additional_env=ONE_THREAD | environment,
-                output="screen",
-                on_exit=partial(on_exit, name),
-                sigterm_timeout=_REPORT_PATIENCE_S if name == "dispatcher" else "5",
-            )
-
-        def on_exit(name: str, event: Any, context: Any) -> list[Any]:
-            if context.is_shutdown:
-                return []
-            verdict = lifetimes.on_end(name, event.returncode)
-            news = f"the {name} has ended; {verdict.value}"
-            if verdict in (Verdict.STOP, Verdict.FINISHED):
-                return [Shutdown(reason=news)]
-            return [LogInfo(msg=news), *([node(name)] if verdict == Verdict.RESTART else [])]
-
-        return [node(name) for name in node_table]
-
-    def rviz(self, environment: dict[str, str], *, sim_time: bool) -> list[Node]:
-        viewer = Node(
-            package="rviz2",
-            executable="rviz2",
-            namespace=self.namespace or None,
-            arguments=["-d", str(bundled("mission.rviz"))],
-            parameters=[{"use_sim_time": sim_time}],
-            additional_env=environment,
-        )
-        return [viewer] if self.flag("rviz") else []
+def _node(plan: LaunchPlan, name: str) -> Node:
+    executable, namespace = placed(name, plan.namespace)
+    return Node(
+        package="ehwsn_ros",
+        executable=executable,
+        namespace=namespace or None,
+        parameters=[{key: _literal(value) for key, value in plan.nodes[name].items()}],
+        additional_env=ONE_THREAD | plan.environment,
+        output="screen",
+        respawn=plan.restart_policy is None,
+        on_exit=partial(_on_exit, plan, name),
+        sigterm_timeout=str(shutdown_patience_s(name)),
+    )
 
 
-def _literal(value: Any) -> Any:
+def _on_exit(
+    plan: LaunchPlan, name: str, event: ProcessExited, context: LaunchContext
+) -> list[Action]:
+    if context.is_shutdown or plan.restart_policy is None:
+        return []
+    verdict = plan.restart_policy.on_end(name, event.returncode)
+    news = f"the {name} has ended; {verdict.value}"
+    if verdict in (Verdict.STOP, Verdict.FINISHED):
+        return [Shutdown(reason=news)]
+    return [LogInfo(msg=news), *([_node(plan, name)] if verdict == Verdict.RESTART else [])]
+
+
+def _rviz(plan: LaunchPlan) -> Node:
+    return Node(
+        package="rviz2",
+        executable="rviz2",
+        namespace=plan.namespace or None,
+        arguments=["-d", str(bundled("mission.rviz"))],
+        parameters=[{"use_sim_time": plan.sim_time}],
+        additional_env=plan.environment,
+    )
+
+
+def _literal(value: object) -> object:
     """Launch would otherwise read a path such as `2024` or `a: b` as YAML."""
+    if isinstance(value, list):
+        texts = [[TextSubstitution(text=item)] for item in value]
+        return ParameterValue(texts, value_type=list[str])
     return ParameterValue(value, value_type=str) if isinstance(value, str) else value

@@ -4,12 +4,15 @@ import importlib.util
 import re
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 from ehwsn_ros.io.run.folder import SCENARIO
+from ehwsn_ros.io.run.resume import is_finished, scenario_to_resume
+from ehwsn_ros.io.scenario import read_scenario
+from ehwsn_ros.io.scenario.methods import check_methods
 from ehwsn_ros.model.errors import InputError
 from ehwsn_ros.model.scenario import Scenario
 from ehwsn_ros.model.validation import number
+from ehwsn_ros.plugins import loaded_sources
 from ehwsn_ros.simulation.lockstep import actor_name
 
 # A simulated rover's `cmd_vel` must not reach a real one.
@@ -18,17 +21,49 @@ LOOPBACK = {"ROS_AUTOMATIC_DISCOVERY_RANGE": "LOCALHOST", "ROS_STATIC_PEERS": ""
 ONE_THREAD = {"OPENBLAS_NUM_THREADS": "1"}
 BASE = "base"
 
-NodeTable = dict[str, dict[str, Any]]  # by node; in a fleet, a rover's have its namespace in front
+
+Parameters = dict[str, object]
+NodeTable = dict[str, Parameters]  # by node; in a fleet, a rover's have its namespace in front
+
+
+def mission_scenario(
+    path: Path | None,
+    out: Path,
+    *,
+    seed: int | None,
+    duration_s: float | None,
+    resume: bool,
+    part: str,
+) -> Scenario:
+    """From the file, or from the run that is resumed. Only the base needs the plug-ins."""
+    plans_here = part in ("", BASE)
+    if not resume:
+        return read_scenario(path, seed=seed, duration_s=duration_s, to_run=plans_here)
+    scenario = scenario_to_resume(out, path, seed, duration_s)
+    if plans_here and not is_finished(out):
+        check_methods(scenario)
+    return scenario
+
+
+def plugin_parameters() -> Parameters:
+    """What makes a node load the plug-ins that this process has."""
+    locations = [source.location for source in loaded_sources()]
+    return {"plugins": locations} if locations else {}
+
+
+def shutdown_patience_s(name: str) -> float:
+    """How long a node gets to end before it is killed. The dispatcher has a report to write."""
+    return 600.0 if name == "dispatcher" else 5.0
 
 
 def placed(name: str, namespace: str) -> tuple[str, str]:
-    """A roster entry's executable, and its whole namespace."""
+    """A node table entry's executable, and its whole namespace."""
     own, _, executable = name.rpartition("/")
     return executable, f"{namespace}/{own}".strip("/")
 
 
 def check_namespace(name: str) -> str:
-    """Without its outer slashes."""
+    """Returns the namespace without its outer slashes, or raises `InputError`."""
     name = name.strip("/")
     if name and not re.fullmatch(r"[A-Za-z_]\w*(/[A-Za-z_]\w*)*", name, re.ASCII):
         raise InputError(f"the namespace is {name!r}; use letters, digits, _ and /")
@@ -60,11 +95,17 @@ class MissionSetup:
         return self.rover == "builtin" and not (self.part or "gateway" in self.scenario.document)
 
     def node_table(self, *, speed: float = 1.0, sim_time: bool = False) -> NodeTable:
+        """The nodes to start on this machine. `speed` is simulated seconds a second."""
         out = self.out.expanduser().absolute()
         scenario = self.scenario
         plain = {"scenario": str(out / SCENARIO)}
         sim_time &= self.rover != "builtin"
-        shared = {**plain, "out": str(out), "lockstep": self.lockstep, "use_sim_time": sim_time}
+        shared: Parameters = {
+            **plain,
+            "out": str(out),
+            "lockstep": self.lockstep,
+            "use_sim_time": sim_time,
+        }
         speed = number("speed", speed, positive=True)
         controller = {**shared, "rover": self.rover, "until_finished": bool(self.part)}
         if self.rover == "builtin":
@@ -91,9 +132,9 @@ class MissionSetup:
             node_table["gateway"] = shared
         if self.part in ("", BASE):
             node_table |= {
-                "planner": {},
-                "scheduler": shared,
-                "dispatcher": {**shared, "resume": True},
+                "planner": plugin_parameters(),
+                "scheduler": shared | plugin_parameters(),
+                "dispatcher": shared | plugin_parameters() | {"resume": True},
             }
         return node_table
 

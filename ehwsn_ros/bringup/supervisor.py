@@ -12,19 +12,24 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import Any
 
 import ehwsn_ros
-from ehwsn_ros.bringup.mission_setup import LOOPBACK, ONE_THREAD, NodeTable, placed
+from ehwsn_ros.bringup.mission_setup import (
+    LOOPBACK,
+    ONE_THREAD,
+    NodeTable,
+    Parameters,
+    placed,
+    shutdown_patience_s,
+)
 from ehwsn_ros.model.errors import InputError
 from ehwsn_ros.ros.runtime.signals import ending_with_us
 
 _FREE_DOMAINS = range(40, 101)  # above 101, DDS's ports run into Linux's ephemeral ones
-_PATIENCE_S = 5.0
-_REPORT_PATIENCE_S = 600.0
 
 
 def require_ros() -> None:
+    """Raises `InputError` if this install cannot run the nodes."""
     if not (importlib.util.find_spec("rclpy") and importlib.util.find_spec("ehwsn_ros.msg")):
         raise InputError(
             "this needs ROS 2, and ehwsn_ros was installed without it. Source ROS 2 Jazzy and "
@@ -49,7 +54,8 @@ def private_domain(*, network: bool) -> Iterator[dict[str, str]]:
         yield {"ROS_DOMAIN_ID": str(domain), **({} if network else LOOPBACK)}
 
 
-def node_command(name: str, parameters: dict[str, Any], namespace: str = "") -> list[str]:
+def node_command(name: str, parameters: Parameters, namespace: str = "") -> list[str]:
+    """The command line that starts a node."""
     name, namespace = placed(name, namespace)
     command = [sys.executable, "-m", f"ehwsn_ros.nodes.{name}", "--ros-args"]
     command += ["-r", f"__ns:=/{namespace}"] if namespace else []
@@ -92,9 +98,8 @@ class NodeProcesses:
             process.terminate()
         began_s = time.monotonic()
         for name, process in self._processes.items():
-            patience_s = _REPORT_PATIENCE_S if name == "dispatcher" else _PATIENCE_S
             try:
-                process.wait(max(0.0, began_s + patience_s - time.monotonic()))
+                process.wait(max(0.0, began_s + shutdown_patience_s(name) - time.monotonic()))
             except subprocess.TimeoutExpired:
                 process.kill()
                 process.wait()

@@ -7,22 +7,24 @@ import typer
 from ehwsn_ros.bringup.mission_setup import check_namespace
 from ehwsn_ros.bringup.supervisor import require_ros
 from ehwsn_ros.cli.options import Namespace, RoverKind, ScenarioPath, SimTime
-from ehwsn_ros.io import load_scenario
+from ehwsn_ros.io.scenario import read_scenario
 from ehwsn_ros.model.errors import InputError
 from ehwsn_ros.model.validation import number
 
 
 def doctor(
     path: ScenarioPath = None,
-    rover: Annotated[RoverKind, typer.Option(help="How the rover is driven.")] = RoverKind.external,
+    rover: Annotated[
+        RoverKind, typer.Option(metavar="KIND", help="external, or nav2.")
+    ] = RoverKind.external,
     namespace: Namespace = "",
     use_sim_time: SimTime = False,
     listen: Annotated[float, typer.Option(metavar="S", help="Seconds to listen for.")] = 6.0,
 ) -> None:
-    """Check a running rover's topics, types, QoS, clock, frames and battery."""
+    """Check a running rover's topics, clock, frames and battery."""
     if rover == RoverKind.builtin:
         raise InputError("the built-in rover needs no doctor; give --rover external or nav2")
-    scenario = load_scenario(path)
+    scenario = read_scenario(path)
     require_ros()
     from ehwsn_ros.ros.rover.doctor import FAULT, examine
 
@@ -39,8 +41,8 @@ def doctor(
         findings += found
         if scenario.is_fleet:
             print(f"{one.name}:")
-        for level, subject, text, mend in found:
-            print(f"{level:<8} {subject:<9} {text}" + (f"\n{'':<18} mend: {mend}" if mend else ""))
+        for level, subject, text, fix in found:
+            print(f"{level:<8} {subject:<9} {text}" + (f"\n{'':<18} fix: {fix}" if fix else ""))
     faults = sum(finding.level == FAULT for finding in findings)
-    print(f"Faults to mend before a mission: {faults}" if faults else "The rover is ready.")
+    print(f"Faults to fix before a mission: {faults}" if faults else "The rover is ready.")
     raise typer.Exit(1 if faults else 0)

@@ -8,12 +8,14 @@ import typer
 
 from ehwsn_ros import __version__
 from ehwsn_ros.cli import doctor, mission, reproduce, runs, scenarios, schedule, studies
+from ehwsn_ros.cli.help import PlainCommand
 from ehwsn_ros.model.errors import InputError, PlanRejectedError
 
 app = typer.Typer(
     help="Rovers that keep a field of energy-harvesting sensors alive and carry their data home.",
     no_args_is_help=True,
     add_completion=False,
+    rich_markup_mode=None,
     pretty_exceptions_enable=False,
 )
 for command in (
@@ -30,7 +32,7 @@ for command in (
     runs.report,
     runs.export,
 ):
-    app.command()(command)
+    app.command(cls=PlainCommand)(command)
 
 
 def _show_version(asked: bool) -> None:

@@ -6,6 +6,8 @@ from typing import Annotated, Optional
 
 import typer
 
+from ehwsn_ros.plugins import load_plugin
+
 
 class RoverKind(str, Enum):
     builtin = "builtin"
@@ -17,7 +19,7 @@ class RoverKind(str, Enum):
 ScenarioPath = Annotated[
     Optional[Path],
     typer.Argument(
-        metavar="[SCENARIO]",
+        metavar="SCENARIO",
         help="A YAML scenario or a table of sensors. Left out, it is the bundled farm.",
         show_default=False,
     ),
@@ -39,3 +41,22 @@ Overwrite = Annotated[
 Namespace = Annotated[str, typer.Option(metavar="NAME", help="The ROS namespace to work in.")]
 SimTime = Annotated[bool, typer.Option("--use-sim-time", help="Follow /clock, not the wall clock.")]
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON.")]
+
+
+def _load_plugins(locations: list[str] | None) -> list[str]:
+    for location in locations or ():
+        load_plugin(location)
+    return locations or []
+
+
+# They are loaded as the option is read, so a command has only to list it.
+Plugins = Annotated[
+    Optional[list[str]],
+    typer.Option(
+        "--plugin",
+        metavar="FILE",
+        callback=_load_plugins,
+        help="A Python file with your own policies or methods. It may be repeated.",
+        show_default=False,
+    ),
+]

@@ -31,14 +31,16 @@ _WIDEST = 200
 def reproduce(
     name: Annotated[
         Optional[str],
-        typer.Argument(help=f"One of {', '.join(EXPERIMENTS)}. Left out, all of them."),
+        typer.Argument(
+            metavar="NAME", help=f"One of {', '.join(EXPERIMENTS)}. Left out, all of them."
+        ),
     ] = None,
     weather: Annotated[
         Optional[Path], typer.Option(metavar="FILE", help="Measured sunshine, for forecasts.")
     ] = None,
     as_json: AsJson = False,
 ) -> None:
-    """Repeat a paper's experiment, and print our figures beside the published ones."""
+    """Repeat a paper's experiment, beside its published figures."""
     if name is not None and name not in EXPERIMENTS:
         raise InputError(f"no experiment is called {name!r}; use {', '.join(EXPERIMENTS)}")
     given = {}

@@ -7,12 +7,12 @@ from typing import Annotated, Any
 
 import typer
 
-from ehwsn_ros.cli.options import AsJson, Out, ScenarioPath, Seed
+from ehwsn_ros.cli.options import AsJson, Out, Plugins, ScenarioPath, Seed
 from ehwsn_ros.cli.terminal import print_notes
 from ehwsn_ros.gazebo.world import world_sdf
-from ehwsn_ros.io import load_scenario
 from ehwsn_ros.io.files import bundled
 from ehwsn_ros.io.run.folder import make_folder, write_file
+from ehwsn_ros.io.scenario import load_scenario, read_scenario
 from ehwsn_ros.io.scenario.schema import hardware_keys
 from ehwsn_ros.model.errors import InputError
 from ehwsn_ros.model.scenario import Scenario
@@ -34,8 +34,8 @@ def init(folder: Annotated[Path, typer.Argument(metavar="DIR", show_default=Fals
     print(f"Edit them, then run: ehwsn check {folder / 'scenario.yaml'}")
 
 
-def check(path: ScenarioPath = None, as_json: AsJson = False) -> None:
-    """Say what was read from a scenario, and which sensors the rover cannot serve."""
+def check(path: ScenarioPath = None, as_json: AsJson = False, plugins: Plugins = None) -> None:
+    """Say what a scenario holds, and what cannot be served."""
     scenario = load_scenario(path)
     from ehwsn_ros.mission.dispatch.reachability import fleet_reachability  # SciPy is slow to load
 
@@ -96,8 +96,8 @@ def world(
     *,
     out: Annotated[Path, typer.Option(metavar="FILE", help="The SDF file to write.")],
 ) -> None:
-    """Write a Gazebo world with the ground, obstacles, depot, sensors and rover."""
-    scenario = load_scenario(path)
+    """Write a scenario as a Gazebo world."""
+    scenario = read_scenario(path)
     if path is not None and out.exists() and out.samefile(path):
         raise InputError(f"{out} is the scenario itself; choose another file")
     make_folder(out.parent)
@@ -108,8 +108,10 @@ def world(
     )
 
 
-def plan(path: ScenarioPath = None, *, out: Out, seed: Seed = None) -> None:
-    """Plan one tour for the first rover, and write it as JSON, GeoJSON and a picture."""
+def plan(
+    path: ScenarioPath = None, *, out: Out, seed: Seed = None, plugins: Plugins = None
+) -> None:
+    """Plan one tour, and write it as JSON, GeoJSON and a picture."""
     scenario = load_scenario(path, seed=seed)
     from ehwsn_ros.io.maps.plan_export import plan_geojson, plan_json  # these are slow to load
     from ehwsn_ros.mission.dispatch.reachability import fleet_reachability

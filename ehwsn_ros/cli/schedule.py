@@ -8,7 +8,7 @@ from typing import Annotated, Any, Optional
 import numpy as np
 import typer
 
-from ehwsn_ros.cli.options import AsJson, ScenarioPath, Seed
+from ehwsn_ros.cli.options import AsJson, Plugins, ScenarioPath, Seed
 from ehwsn_ros.cli.terminal import quiet_solvers
 from ehwsn_ros.io import load_scenario
 from ehwsn_ros.io.scenario import scenario_from
@@ -34,8 +34,9 @@ def schedule(
     ] = None,
     seed: Seed = None,
     as_json: AsJson = False,
+    plugins: Plugins = None,
 ) -> None:
-    """Run one scheduler on a scenario's field, as it stands at the start."""
+    """Run one scheduler on a field as it is at the start."""
     kind = _ALIASES.get(kind.replace("-", "_"), kind)
     if kind not in FAMILIES:
         raise UnknownMethodError(f"no scheduler is called {kind!r}; use {', '.join(FAMILIES)}")
@@ -51,7 +52,9 @@ def schedule(
 
     problem = first_problem(scenario, kind)
     if kind == "forecasts":
-        problem = dataclasses.replace(problem, method=method)
+        problem = dataclasses.replace(
+            problem, method=method or scenario.schedulers.get(kind, {}).get("method", "")
+        )
     if time_limit is not None:
         problem = dataclasses.replace(problem, time_limit_s=time_limit)
     with quiet_solvers():

@@ -6,17 +6,18 @@ import json
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Annotated, Any, Optional
+from typing import Annotated, Optional
 
 import typer
 from rich.console import Console
 from rich.table import Table
 
-from ehwsn_ros.cli.options import Out, Overwrite, ScenarioPath
+from ehwsn_ros.cli.options import Out, Overwrite, Plugins, ScenarioPath
 from ehwsn_ros.cli.terminal import progress
 from ehwsn_ros.io import load_scenario
 from ehwsn_ros.io.run.folder import make_folder, write_file
 from ehwsn_ros.io.scenario import scenario_from
+from ehwsn_ros.model.document import Document
 from ehwsn_ros.model.errors import InputError
 from ehwsn_ros.model.validation import number
 from ehwsn_ros.report import units
@@ -30,10 +31,14 @@ def compare(
     out: Out,
     policies: Annotated[
         Optional[str],
-        typer.Option(help="Charging policies, such as look_ahead,nearest. Left out, all."),
+        typer.Option(
+            metavar="NAMES", help="Charging policies, such as look_ahead,nearest. Left out, all."
+        ),
     ] = None,
-    rovers: Annotated[str, typer.Option(help="Fleet sizes.")] = "1,2,3",
-    seeds: Annotated[int, typer.Option(min=1, help="How many, from the scenario's on.")] = 3,
+    rovers: Annotated[str, typer.Option(metavar="SIZES", help="Fleet sizes.")] = "1,2,3",
+    seeds: Annotated[
+        int, typer.Option(metavar="N", min=1, help="How many seeds, from the scenario's on.")
+    ] = 3,
     duration: Annotated[
         Optional[float],
         typer.Option(
@@ -41,13 +46,19 @@ def compare(
         ),
     ] = None,
     alive: Annotated[
-        float, typer.Option(help="The share of sensor time that may be dark in a living field.")
+        float,
+        typer.Option(
+            metavar="SHARE", help="The share of sensor time that may be dark in a living field."
+        ),
     ] = 0.001,
-    jobs: Annotated[int, typer.Option(min=0, help="Processes; 0 is one for each core.")] = 0,
+    jobs: Annotated[
+        int, typer.Option(metavar="N", min=0, help="Processes; 0 is one for each core.")
+    ] = 0,
     dask: Annotated[str, typer.Option(metavar="ADDRESS", help="A Dask scheduler to run on.")] = "",
     overwrite: Overwrite = False,
+    plugins: Plugins = None,
 ) -> None:
-    """Compare policies and fleet sizes over seeds: how many rovers keep this field alive?"""
+    """Compare charging policies and fleet sizes over seeds."""
     scenario = load_scenario(path, duration_s=duration)
     from ehwsn_ros.experiments import study
     from ehwsn_ros.planning.charging.tour import POLICIES  # these are slow to load
@@ -69,7 +80,7 @@ def compare(
 
     results: list[dict[str, float]] = []
     with _backend(dask), progress(len(planned), lambda done: f"{done:.0f} runs") as show:
-        for result in study.run_trials(scenario_from, document, planned, jobs or -1):
+        for result in study.run_trials(document, planned, jobs or -1):
             results.append(result)
             show(len(results))
     found = study.outcomes(planned, results)
@@ -78,6 +89,7 @@ def compare(
         "name": scenario.name,
         "duration_s": document["duration_s"],
         "seeds": seeds,
+        "set_out": scenario.tours.set_out,
         "alive": dark_share,
         "rovers_needed": needed,
         "outcomes": [
@@ -114,14 +126,14 @@ def _backend(address: str) -> Iterator[None]:
         yield
 
 
-def _write_runs(path: Path, runs: list[dict[str, Any]]) -> None:
+def _write_runs(path: Path, runs: list[Document]) -> None:
     writer = csv.DictWriter(text := io.StringIO(), runs[0], lineterminator="\n")
     writer.writeheader()
     writer.writerows(runs)
     write_file(path, text.getvalue())
 
 
-def _print_study(summary: dict[str, Any], largest: int) -> None:
+def _print_study(summary: Document, largest: int) -> None:
     table = Table(
         "policy", "rovers", "dark (95% interval)", "data lost", "driven", "late", box=None
     )
@@ -135,6 +147,7 @@ def _print_study(summary: dict[str, Any], largest: int) -> None:
             f"{arm['late_tours']['mean']:.1f}",
         )
     Console().print(table)
+    print(f"Every policy ran with tours.set_out: {summary['set_out']}")
     print(f"Rovers needed to keep {1 - summary['alive']:.1%} of sensor time awake:")
     for policy, count in summary["rovers_needed"].items():
         print(f"  {policy}: {f'more than {largest}' if count is None else count}")

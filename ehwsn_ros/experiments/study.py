@@ -1,19 +1,20 @@
 """Policies and fleet sizes, each over the same seeds."""
 
 import copy
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from itertools import product
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from joblib import Parallel, delayed
 from scipy import stats
 
 from ehwsn_ros.experiments.totals import simulate_totals, totals_without_rover
-from ehwsn_ros.model.scenario import Scenario
+from ehwsn_ros.io.scenario import scenario_from
+from ehwsn_ros.model.document import Document
+from ehwsn_ros.plugins import PluginSource, load_sources, loaded_sources
 
 NO_POLICY = "none"
-Builder = Callable[[dict[str, Any]], Scenario]
 
 
 class Trial(NamedTuple):
@@ -42,8 +43,11 @@ def trials(policies: Sequence[str], fleets: Sequence[int], seeds: Sequence[int])
     return [Trial(policy, rovers, seed) for policy, rovers in arms for seed in seeds]
 
 
-def variant(document: dict[str, Any], trial: Trial) -> dict[str, Any]:
-    """A listed fleet is cut short, or filled up with the scenario's plain `rover`."""
+def variant(document: Document, trial: Trial) -> Document:
+    """The scenario of one trial. It keeps the document's `tours.set_out`, whatever the policy.
+
+    A listed fleet is cut short, or filled up with the scenario's plain `rover`.
+    """
     document = copy.deepcopy(document)
     count = max(trial.rovers, 1)
     listed = document["rovers"] if isinstance(document.get("rovers"), list) else []
@@ -52,8 +56,9 @@ def variant(document: dict[str, Any], trial: Trial) -> dict[str, Any]:
     return document | {"seed": trial.seed, "rovers": (listed + [{}] * count)[:count]}
 
 
-def _run(build: Builder, document: dict[str, Any], trial: Trial) -> dict[str, float]:
-    scenario = build(variant(document, trial))
+def _run(plugins: Sequence[PluginSource], document: Document, trial: Trial) -> dict[str, float]:
+    load_sources(plugins)
+    scenario = scenario_from(variant(document, trial))
     totals = simulate_totals(scenario) if trial.rovers else totals_without_rover(scenario)
     generated = max(totals.bytes_generated, 1)
     return {
@@ -65,14 +70,14 @@ def _run(build: Builder, document: dict[str, Any], trial: Trial) -> dict[str, fl
 
 
 def run_trials(
-    build: Builder, document: dict[str, Any], planned: Sequence[Trial], jobs: int = -1
+    document: Document, planned: Sequence[Trial], jobs: int = -1
 ) -> Iterator[dict[str, float]]:
     """Each trial's figures, in order, from whichever joblib backend is active.
 
-    Workers get the document and no file, so they may be on other machines.
+    Workers get the document and the plug-ins' code, and no file, so they may be on other machines.
     """
     parallel = Parallel(n_jobs=jobs, batch_size=1, return_as="generator")
-    return parallel(delayed(_run)(build, document, trial) for trial in planned)
+    return parallel(delayed(_run)(loaded_sources(), document, trial) for trial in planned)
 
 
 def outcomes(planned: Sequence[Trial], results: Sequence[dict[str, float]]) -> list[ArmResult]:

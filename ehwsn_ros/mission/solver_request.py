@@ -4,38 +4,45 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from ehwsn_ros.model.errors import InfeasibleError, InputError, PlanRejectedError
+from ehwsn_ros.model.errors import InfeasibleError, InputError, PlanRejectedError, PluginError
 from ehwsn_ros.planning.charging.tour import plan_charging_tour
 from ehwsn_ros.planning.collection.tour import plan_collection_tour
 from ehwsn_ros.scheduling.families import FAMILIES
 
-_PLANNERS: dict[str, Callable[[Any], Any]] = {
+PLUGIN_FAILED = "plugin_failed"  # the kind of event. It ends a simulated mission, but no real one.
+
+_PLANNERS: dict[str, Callable[..., object]] = {
     "charging": plan_charging_tour,
     "collection": plan_collection_tour,
 }
 
 
 class SolverRequest(NamedTuple):
-    """If an actor's step ends with one, an `SolverResponse` is owed in a later step."""
+    """If an actor's step ends with one, a `SolverResponse` is owed in a later step."""
 
     kind: str  # a planner, or a family of schedulers
-    problem: Any
+    problem: object
 
 
 @dataclass(frozen=True)
 class SolverFailure:
+    """Why there is no result."""
+
     message: str
     infeasible: bool = False
+    by_plugin: bool = False
 
 
 class SolverResponse(NamedTuple):
-    result: Any  # or a `SolverFailure`
+    result: Any  # the result type of the request's kind, or a `SolverFailure`
 
 
-def solve_request(question: SolverRequest) -> SolverResponse:
-    """What the service would give."""
-    solve = _PLANNERS.get(question.kind) or FAMILIES[question.kind].solver()
+def solve_request(request: SolverRequest) -> SolverResponse:
+    """Solves it in this process. A plug-in's error is raised, with its traceback."""
+    solve = _PLANNERS.get(request.kind) or FAMILIES[request.kind].solver()
     try:
-        return SolverResponse(solve(question.problem))
+        return SolverResponse(solve(request.problem))
+    except PluginError:
+        raise
     except (InputError, PlanRejectedError) as error:
         return SolverResponse(SolverFailure(str(error), isinstance(error, InfeasibleError)))

@@ -43,6 +43,7 @@ class TourSettings:
     budget_s: float | None  # None: long enough for the farthest sensor
     margin: float
     rest_s: float
+    set_out: str  # "forecast", or "request" to wait until a sensor asks
     charging_policy: str
     clusters: int
     collection_policy: str

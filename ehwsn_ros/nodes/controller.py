@@ -42,14 +42,14 @@ class ControllerNode(ActorNode):
         drive = (
             GoalDrive(link.nav2_grace_s) if kind == "nav2" else PathFollower(self.scenario.rover)
         )
-        self._executor = TourExecutor(self.scenario, drive, self._safety(builtin=builtin))
+        self._tour_executor = TourExecutor(self.scenario, drive, self._safety(builtin=builtin))
         self._link: RoverLink | None = None
         self._closing = False
         self._restarted = False
         if builtin:
             self.topics |= builtin_rover_topics(self.scenario)
         sends = (RoverState, ChargerCommand, CollectionCommand, SensorSchedules, Velocity)
-        self.attach(self._executor, sends)
+        self.attach(self._tour_executor, sends)
         action = self.full_name(ACTION, self.scenario.rover)
         self._tours = TourServer(self, action, self.deliver)
         self._emergency = EmergencyStop(self, self.deliver)
@@ -79,7 +79,7 @@ class ControllerNode(ActorNode):
     def _restore(self, battery_j: float, distance_m: float, stopped: float, *place: float) -> None:
         """Each `deliver` may cause a step, which writes the slate, so the numbers go in first."""
         self._restarted = True
-        self._executor.estimate.restore(battery_j, distance_m)
+        self._tour_executor.estimate.restore(battery_j, distance_m)
         if self._link is not None and place:
             self._link.localizer.restore(place)
         if stopped:
@@ -99,7 +99,7 @@ class ControllerNode(ActorNode):
             self.send(ChargerCommand(self.now_s, name, ""))
             self.send(CollectionCommand(self.now_s, name, self.now_s))
         if self._checkpoint:
-            own = self._executor.estimate
+            own = self._tour_executor.estimate
             place = self._link.localizer.state() if self._link else ()
             self._checkpoint.write((own.battery_j, own.distance_m, self._emergency.engaged, *place))
 
@@ -114,7 +114,7 @@ class ControllerNode(ActorNode):
             for message in inbox
         )
         if self._link is not None:
-            busy = self._executor.phase != Phase.IDLE
+            busy = self._tour_executor.phase != Phase.IDLE
             self._link.keep_up(busy=busy, must_stand=self._emergency.engaged)
 
     def send(self, message: Any) -> None:
@@ -128,13 +128,13 @@ class ControllerNode(ActorNode):
             self._tours.report(message)
 
     def faults(self) -> list[str]:
-        return super().faults() or list(filter(None, [self._executor.hold]))
+        return super().faults() or list(filter(None, [self._tour_executor.hold]))
 
     def close(self) -> None:
         """Spins a little longer, so that the stop is repeated and the goals are answered."""
         self._closing = True
         until_s = time.monotonic() + _LAST_WORDS_S
-        for message in self._executor.shut_down(self.now_s):
+        for message in self._tour_executor.shut_down(self.now_s):
             self.send(message)
         while time.monotonic() < until_s:
             self.executor.spin_once(0.02)
@@ -144,8 +144,10 @@ class ControllerNode(ActorNode):
 
     def _repeat_charger(self) -> None:
         """Charger hardware can then switch itself off when we fall silent."""
-        if self._executor.charging:
-            self.send(ChargerCommand(self.now_s, self.scenario.rover.name, self._executor.charging))
+        if self._tour_executor.charging:
+            self.send(
+                ChargerCommand(self.now_s, self.scenario.rover.name, self._tour_executor.charging)
+            )
 
 
 if __name__ == "__main__":

@@ -14,8 +14,9 @@ from ehwsn_ros.io.run import run_db
 from ehwsn_ros.io.run.folder import claim, share
 from ehwsn_ros.io.run.recorder import Recorder
 from ehwsn_ros.mission.dispatch.dispatcher import LOST_AFTER_S, Dispatcher
-from ehwsn_ros.mission.solver_request import SolverRequest
+from ehwsn_ros.mission.solver_request import PLUGIN_FAILED, SolverRequest
 from ehwsn_ros.model import messages as m
+from ehwsn_ros.model.errors import PluginError
 from ehwsn_ros.model.messages import MissionState, OperatorCommand
 from ehwsn_ros.model.schedules import DRIVE_BY, Score
 from ehwsn_ros.report.page import write_report
@@ -40,6 +41,7 @@ class DispatcherNode(ActorNode):
     """The recorder hears everything first, and passes on only what is new."""
 
     default_out = "runs/mission"
+    uses_plugins = True
 
     def __init__(self) -> None:
         super().__init__("dispatcher")
@@ -140,8 +142,10 @@ class DispatcherNode(ActorNode):
             super().send(receipt)
 
     def _tell(self, event: m.Event) -> None:
-        self.get_logger().warning(event.text)
         super().send(m.Event(event.time_s, event.kind, event.text))
+        if event.kind == PLUGIN_FAILED and self.lockstep:  # a real field is better off carrying on
+            raise PluginError(event.text)
+        self.get_logger().warning(event.text)
 
     def _absent(self) -> list[str]:
         """A fleet that is under way carries on with whichever rovers there are."""

@@ -19,6 +19,7 @@ from ehwsn_ros.srv import PlanChargingTour, PlanCollectionTour
 class PlannerNode(PackageNode):
     def __init__(self) -> None:
         super().__init__("planner")
+        self.load_plugins()
         self._path = self.create_publisher(Path, "planned_path", latched())
         self._markers = self.create_publisher(MarkerArray, "planned_stops", latched())
         self._stops: dict[str, Marker] = {}

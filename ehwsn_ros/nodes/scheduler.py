@@ -11,6 +11,7 @@ from ehwsn_ros.mission.solver_request import (
     SolverResponse,
     solve_request,
 )
+from ehwsn_ros.model.errors import PluginError
 from ehwsn_ros.model.messages import SchedulerEvent
 from ehwsn_ros.model.schedules import Score, SensorSchedules
 from ehwsn_ros.ros.conversion import schedule_messages
@@ -23,6 +24,7 @@ from ehwsn_ros.scheduling.families import FAMILIES
 
 class SchedulerNode(ActorNode):
     tick_s = 0.25
+    uses_plugins = True
 
     def __init__(self) -> None:
         super().__init__("scheduler")
@@ -60,10 +62,12 @@ class SchedulerNode(ActorNode):
         self._solver.close()
         super().close()
 
-    def _on_answer(self, answer: Any) -> None:
-        self.answer(
-            SolverResponse(SolverFailure(repr(answer))) if isinstance(answer, Exception) else answer
-        )
+    def _on_answer(self, answer: object) -> None:
+        if isinstance(answer, PluginError):
+            answer = SolverResponse(SolverFailure(str(answer), by_plugin=True))
+        elif isinstance(answer, Exception):
+            answer = SolverResponse(SolverFailure(repr(answer)))
+        self.answer(answer)
 
 
 if __name__ == "__main__":

@@ -28,11 +28,14 @@ class Trip:
     depot: Point
     budget_s: float
     battery_j: float = math.inf
+    start_s: float = 0.0  # since the mission began
+    reserve_j: float = 0.0  # what the battery holds beyond `battery_j`
 
     def __post_init__(self) -> None:
         points("depot", [self.depot])
         points("start", [self.start])
-        number("budget_s", self.budget_s)
+        for name in ("budget_s", "start_s", "reserve_j"):
+            number(name, getattr(self, name))
         if self.battery_j != math.inf:
             number("battery_j", self.battery_j)
 

@@ -25,6 +25,12 @@ _MEASURES = {
 }
 
 
+def read_summary(folder: Path) -> dict[str, Any]:
+    """The summary of a run at any stage. It writes nothing."""
+    with with_baseline(folder, without_rover) as database:
+        return summarise(database) | {"skipped": skipped(folder)}
+
+
 def write_report(folder: Path) -> dict[str, Any]:
     """Works on a run at any stage. Returns its summary."""
     with with_baseline(folder, without_rover) as database:

@@ -4,6 +4,8 @@ from collections.abc import Callable
 from importlib import import_module
 from typing import Any, NamedTuple
 
+from ehwsn_ros.plugins import Registry
+
 
 class Family(NamedTuple):
     module: str
@@ -13,6 +15,10 @@ class Family(NamedTuple):
 
     def solver(self) -> Callable[[Any], Any]:
         return getattr(import_module(self.module), self.function or self.service)
+
+    def methods(self) -> Registry[object]:
+        """Its methods by name, plug-ins among them."""
+        return import_module(self.module).METHODS
 
     def problem_type(self) -> type:
         return getattr(import_module(self.module), self.problem)

@@ -10,9 +10,10 @@ from ehwsn_ros.mission.control.tour_executor import TourExecutor
 from ehwsn_ros.mission.dispatch.dispatcher import LOST_AFTER_S, Dispatcher
 from ehwsn_ros.mission.sensor_scheduling.adapters import has_sensor_schedulers
 from ehwsn_ros.mission.sensor_scheduling.scheduler import SensorScheduler
-from ehwsn_ros.mission.solver_request import SolverRequest, solve_request
+from ehwsn_ros.mission.solver_request import PLUGIN_FAILED, SolverRequest, solve_request
 from ehwsn_ros.model.actor import Actor
-from ehwsn_ros.model.messages import MissionState, MissionStatus, OperatorCommand, Tour
+from ehwsn_ros.model.errors import PluginError
+from ehwsn_ros.model.messages import Event, MissionState, MissionStatus, OperatorCommand, Tour
 from ehwsn_ros.model.scenario import Scenario
 from ehwsn_ros.simulation.field import SimulatedField
 from ehwsn_ros.simulation.lockstep import TurnQueue, actor_name
@@ -40,7 +41,7 @@ class Simulation:
             space = scenario.namespace_of(rover)
             self.rovers.append(WheeledRover(view) if wheels else IdealRover(view))
             drive = PathFollower(rover) if wheels else GoalDrive()
-            executor = TourExecutor(view, drive, report_s=1.0 if wheels else 60.0, chatty=wheels)
+            executor = TourExecutor(view, drive, report_s=1.0 if wheels else 60.0, periodic=wheels)
             self._add(actor_name("builtin_rover", space), self.rovers[-1], rover.name)
             self._add(actor_name("controller", space), executor, rover.name)
             if scenario.is_fleet:
@@ -69,6 +70,8 @@ class Simulation:
             for message in _step(actor, turns.now_s, turn[1]):
                 self.post(message, rover)
                 yield message
+                if isinstance(message, Event) and message.kind == PLUGIN_FAILED:
+                    raise PluginError(message.text)
             turns.done(turn[0], actor.wake_s)
 
 

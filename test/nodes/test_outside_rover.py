@@ -52,7 +52,7 @@ def doctor(tmp_path, *flags, **interface):
     return ehwsn("doctor", saved(document, tmp_path), "--listen", 4, *flags)
 
 
-def test_the_doctor_passes_a_sound_rover_and_mends_an_unsound_scenario(ros, tmp_path):
+def test_the_doctor_passes_a_sound_rover_and_fixes_an_unsound_scenario(ros, tmp_path):
     truth = ros.listen(PoseStamped, "truth")
     ros.start_script(ROVER, "twist_stamped", "best_effort")
     until(lambda: truth, "the rover")
@@ -61,8 +61,8 @@ def test_the_doctor_passes_a_sound_rover_and_mends_an_unsound_scenario(ros, tmp_
 
     lost = doctor(tmp_path, odom_topic="wheel/odom", cmd_vel_type="twist", battery_topic="truth")
     assert lost.returncode == 1
-    for mend in ("odom_topic to /odom", "cmd_vel_type to auto", "PoseStamped, not sensor_msgs"):
-        assert mend in lost.stdout
+    for fix in ("odom_topic to /odom", "cmd_vel_type to auto", "PoseStamped, not sensor_msgs"):
+        assert fix in lost.stdout
     adrift = doctor(tmp_path, "--use-sim-time", frame_origin=[0, 0, 0], base_frame="chassis")
     for fault in ("/clock is not running", "m from the depot", "not 'chassis'"):
         assert fault in adrift.stdout

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ehwsn_ros.io.run import run_db
-from ehwsn_ros.io.scenario import load_scenario
+from ehwsn_ros.io.scenario import read_scenario
 from ehwsn_ros.mission.dispatch.progress import MissionProgress
 from ehwsn_ros.model.arrays import Array
 from ehwsn_ros.model.errors import InputError
@@ -25,7 +25,7 @@ def scenario_to_resume(
             raise InputError(f"{folder} is from `ehwsn simulate`; run that again instead")
     given: dict[str, Any] = dict(scenario.document)
     if path is not None:
-        given = load_scenario(path, seed=scenario.seed, duration_s=scenario.duration_s).document
+        given = read_scenario(path, seed=scenario.seed, duration_s=scenario.duration_s).document
     given |= {k: v for k, v in (("seed", seed), ("duration_s", duration_s)) if v is not None}
     for key in {**given, **scenario.document}:
         if given.get(key) != scenario.document.get(key):

@@ -87,7 +87,8 @@ def meta(database: sqlite3.Connection, key: str) -> Any:
 
 
 def stored_scenario(database: sqlite3.Connection) -> Scenario:
-    return scenario_from(meta(database, "scenario"))
+    """The run's own scenario. It may name plug-ins that are not loaded."""
+    return scenario_from(meta(database, "scenario"), to_run=False)
 
 
 def elapsed_s(database: sqlite3.Connection) -> float:

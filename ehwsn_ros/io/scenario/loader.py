@@ -11,6 +11,7 @@ import shapely
 from ehwsn_ros.io.files import bundled
 from ehwsn_ros.io.scenario import site_geometry
 from ehwsn_ros.io.scenario.document import read_document
+from ehwsn_ros.io.scenario.methods import check_methods, fill_methods
 from ehwsn_ros.io.scenario.rovers import fleet_from, with_profiles
 from ehwsn_ros.io.scenario.schedulers import schedulers_from
 from ehwsn_ros.io.scenario.schema import checked, hardware_keys
@@ -20,7 +21,7 @@ from ehwsn_ros.io.scenario.weather import climate_from
 from ehwsn_ros.mission.sensor_scheduling.adapters import adapters_of
 from ehwsn_ros.model.battery_gauge import gauges
 from ehwsn_ros.model.devices import Devices
-from ehwsn_ros.model.errors import InputError, UnknownMethodError
+from ehwsn_ros.model.errors import InputError
 from ehwsn_ros.model.radio import Band, Radio
 from ehwsn_ros.model.scenario import Scenario, TourSettings
 from ehwsn_ros.model.site import Point, Site
@@ -31,10 +32,27 @@ _MID_LATITUDE = 45.0
 def load_scenario(
     path: str | Path | None = None, *, seed: int | None = None, duration_s: float | None = None
 ) -> Scenario:
-    """Reads a YAML scenario or a sensor table. With no path, it is the bundled farm.
+    """Reads a scenario, to pass to `simulate`. Load any plug-in that it names first.
 
-    Raises `ValueError` with the file, the place in it and what to do.
+    Args:
+        path: A YAML scenario or a table of sensors. Left out, it is the bundled farm.
+        seed: Replaces the scenario's seed.
+        duration_s: Replaces the scenario's duration.
+
+    Raises:
+        ValueError: The input is wrong. The message has the file, the place in it and what to do.
     """
+    return read_scenario(path, seed=seed, duration_s=duration_s, to_run=True)
+
+
+def read_scenario(
+    path: str | Path | None,
+    *,
+    seed: int | None = None,
+    duration_s: float | None = None,
+    to_run: bool = False,
+) -> Scenario:
+    """As `load_scenario`. Unless it is `to_run` here, it may name plug-ins that are not loaded."""
     path = Path(path).expanduser() if path else bundled("farm.yaml")
     document = read_document(path)
     if isinstance(document, dict):
@@ -43,13 +61,13 @@ def load_scenario(
         document = {"name": os.fsencode(path.stem).decode(errors="replace"), **document}
         document |= {key: value for key, value in overrides.items() if value is not None}
     try:
-        return scenario_from(document, path.parent)
+        return scenario_from(document, path.parent, to_run=to_run)
     except InputError as error:
         raise type(error)(str(error) if str(path) in str(error) else f"{path}: {error}") from None
 
 
-def scenario_from(given: Any, folder: Path = Path()) -> Scenario:
-    """`folder` is where the files that the document names are."""
+def scenario_from(given: Any, folder: Path = Path(), *, to_run: bool = True) -> Scenario:
+    """From a parsed scenario. `folder` is where the files that it names are."""
     document = checked(with_profiles(given, folder))
     notes = list[str]()
     site = document["site"]
@@ -68,7 +86,7 @@ def scenario_from(given: Any, folder: Path = Path()) -> Scenario:
     latitude = (frame.datum or [_MID_LATITUDE])[0]
     dated = (given.get("weather") or {}).get("start_day") is not None
     climate = climate_from(document["weather"], folder, latitude, notes, dated=dated)
-    _fill_policies(rules)
+    fill_methods(document)
 
     shapes = [shape for _, shape in layout.obstacles]
     radius_m = site["sensor_radius_m"]
@@ -103,6 +121,8 @@ def scenario_from(given: Any, folder: Path = Path()) -> Scenario:
         document=document,
         notes=tuple(notes),
     )
+    if to_run:
+        check_methods(scenario)
     adapters_of(scenario)  # what the nodes would refuse is refused here
     if "gateway" in document:
         Devices(listed)
@@ -133,16 +153,3 @@ def _self_contained(
         for sensor, (x, y) in zip(listed, scenario.sensors.positions_m.tolist(), strict=True)
     ]
     return {**scenario.document, "name": scenario.name, "site": site, "sensors": sensors}
-
-
-def _fill_policies(rules: dict[str, Any]) -> None:
-    # These are slow to load, and an oversized file should be refused first.
-    from ehwsn_ros.planning.charging import tour as charging
-    from ehwsn_ros.planning.collection import tour as collection
-
-    for kind, family in (("charging", charging), ("collection", collection)):
-        if rules.setdefault(f"{kind}_policy", family.DEFAULT_POLICY) not in family.POLICIES:
-            raise UnknownMethodError(
-                f"tours.{kind}_policy is {rules[f'{kind}_policy']!r}; "
-                f"use {', '.join(family.POLICIES)}"
-            )

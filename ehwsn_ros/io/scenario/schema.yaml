@@ -222,6 +222,7 @@ properties:
       budget_s: {type: number, minimum: 1, maximum: 1.0e+8}
       margin: {type: number, minimum: 0, maximum: 0.9, default: 0.05}
       rest_s: {type: number, minimum: 0, maximum: 1.0e+8, default: 60}
+      set_out: {enum: [forecast, request]}
       charging_policy: {type: string}
       clusters: {type: integer, minimum: 1, maximum: 10000, default: 5}
       collection_policy: {type: string}

@@ -7,12 +7,11 @@ import numpy as np
 from ehwsn_ros.mission.dispatch.lifetime_forecast import LifetimeForecast
 from ehwsn_ros.mission.dispatch.progress import MissionProgress
 from ehwsn_ros.mission.dispatch.task_allocation import Demand
-from ehwsn_ros.mission.sensor_scheduling.adapters import has_sensor_schedulers
+from ehwsn_ros.mission.harvest_forecast import PluginErrorHandler
 from ehwsn_ros.model.arrays import Array
 from ehwsn_ros.model.messages import ChargeReport, ChargingRequest, SensorStates
 from ehwsn_ros.model.scenario import Scenario
 from ehwsn_ros.planning.charging.charge_value import SensorLifetimes
-from ehwsn_ros.planning.charging.tour import FORECASTING
 
 _FIRST_WAIT_S = 600.0
 _LONGEST_WAIT_S = 6 * 3600.0
@@ -31,6 +30,7 @@ class Backoff:
         self._wait_s = np.full(count, _FIRST_WAIT_S)
 
     def fail(self, rows: Array, now_s: float) -> None:
+        """Puts these sensors off, for twice as long as last time."""
         self.until_s[rows] = now_s + self._wait_s[rows]
         self._wait_s[rows] = np.minimum(2 * self._wait_s[rows], _LONGEST_WAIT_S)
 
@@ -40,17 +40,18 @@ class Backoff:
 
 
 class DemandTracker:
-    def __init__(self, scenario: Scenario, tour_s: float) -> None:
+    """Follows the sensors' requests, levels and buffers, and says which are worth a visit."""
+
+    def __init__(
+        self, scenario: Scenario, tour_s: float, on_plugin_error: PluginErrorHandler = None
+    ) -> None:
+        """`tour_s` is the longest that a tour may take."""
         self._sensors = scenario.sensors
         self._tour_s = tour_s
         self._every_s = scenario.tours.collect_every_s
         count = len(self._sensors)
-        forecasting = scenario.tours.charging_policy in FORECASTING
-        self._forecast = (
-            LifetimeForecast(self._sensors, has_sensor_schedulers(scenario))
-            if forecasting
-            else None
-        )
+        self._sets_out_by_forecast = scenario.tours.set_out == "forecast"
+        self._forecast = LifetimeForecast(scenario, on_plugin_error)
         self.asking = np.zeros(count, dtype=bool)
         self.charged_s = np.full(count, -np.inf)
         self._asked_s = np.full(count, -np.inf)
@@ -58,6 +59,7 @@ class DemandTracker:
         self.data_backoff = Backoff(count)
 
     def carry_on(self, progress: MissionProgress) -> None:
+        """Takes up the requests that were open in a run's record."""
         self._asked_s = progress.asked_s.copy()
         self.charged_s = progress.charged_s.copy()
         self.asking = np.isfinite(self._asked_s) & (self._asked_s >= self.charged_s)
@@ -74,8 +76,7 @@ class DemandTracker:
     def hear(self, message: ChargingRequest | ChargeReport | SensorStates) -> None:
         """A request and a report may arrive in either order, so their own times decide."""
         if isinstance(message, SensorStates):
-            if self._forecast is not None:
-                self._forecast.hear(message)
+            self._forecast.hear(message)
             return
         row = self._sensors.rows.get(message.sensor_id)
         if row is None:
@@ -88,12 +89,16 @@ class DemandTracker:
         self.asking[row] = self._asked_s[row] >= max(self.charged_s[row], -1e300)
 
     def charge(self, states: SensorStates) -> Demand:
-        """With forecasts, also those that will go dark within two tours, or will ask soon."""
+        """The sensors that have asked for a charge.
+
+        With `set_out: forecast`, a sensor that will go dark within two tours is due as well, and
+        one that will ask within 12 hours is worth a stop.
+        """
         allowed = self.charge_backoff.until_s <= states.time_s
         due = self.asking & allowed
         worthwhile = due
         overdue = due & (self._asked_s < states.time_s - self._tour_s / 2)
-        if self._forecast is not None:
+        if self._sets_out_by_forecast:
             sensors = self._sensors
             level_j = states.level_j
             allowed &= (level_j < _WORTH_A_CHARGE * sensors.capacity_j) & (
@@ -106,21 +111,21 @@ class DemandTracker:
 
     def data(self, states: SensorStates, *, any_at_all: bool = False) -> Demand:
         """Data is due when its oldest reading is, or when its buffer is half full."""
-        ripeness = np.maximum(
+        urgency = np.maximum(
             states.oldest_age_s / self._every_s,
             2 * states.stored_bytes / self._sensors.buffer_bytes,
         )
         able = (states.level_j > _WORTH_A_TRIP * self._sensors.capacity_j) & ~states.dark
         able &= (states.stored_bytes > 0) & (self.data_backoff.until_s <= states.time_s)
         if any_at_all:
-            return Demand(able & (ripeness >= 1.5), able, able)
-        return Demand(able & (ripeness >= 1.5), able & (ripeness >= 1), able & (ripeness >= 0.5))
+            return Demand(able & (urgency >= 1.5), able, able)
+        return Demand(able & (urgency >= 1.5), able & (urgency >= 1), able & (urgency >= 0.5))
 
     def lifetimes(
         self, states: SensorStates, rows: Array, charge_w: float
     ) -> SensorLifetimes | None:
-        """What charging each of these sensors is worth, if the policy forecasts."""
-        if self._forecast is None or not len(rows):
+        """How long each of these sensors will last, and what a charger of `charge_w` adds."""
+        if not len(rows):
             return None
         sensors = self._sensors
         drain_w = self._forecast.drain_w[rows]

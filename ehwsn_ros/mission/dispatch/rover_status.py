@@ -7,7 +7,9 @@ import numpy as np
 
 from ehwsn_ros.mission.dispatch.progress import MissionProgress
 from ehwsn_ros.mission.dispatch.reachability import Reachability
+from ehwsn_ros.mission.dispatch.states import ROVER_TRANSITIONS, Availability, RoverTrigger
 from ehwsn_ros.mission.dispatch.tour_planning import TourRequest
+from ehwsn_ros.mission.state_machine import StateMachine
 from ehwsn_ros.model.actor import is_due
 from ehwsn_ros.model.arrays import Array
 from ehwsn_ros.model.messages import Phase, RoverState, SensorStates, TourRecord
@@ -17,44 +19,62 @@ from ehwsn_ros.navigation.roadmap import roadmap_of
 
 
 class RoverStatus:
+    """Its latest report, its tour, and whether it can be given another."""
+
     def __init__(self, index: int, scenario: Scenario, reachability: Reachability) -> None:
+        """`scenario` is the view of this rover, and `index` its place in the fleet."""
         self.index = index
         self.scenario = scenario
         self.reachability = reachability
         self.name = scenario.rover.name
+        self.availability = StateMachine(ROVER_TRANSITIONS, Availability.FREE)
         self.state: RoverState | None = None
         self.tour: TourRecord | None = None
         self.last_tour_id = 0
-        self.not_before_s = 0.0
+        self.not_before_s = 0.0  # the earliest time for its next tour
         self.heard_s = 0.0
-        self.free_s = 0.0  # free: last heard with no hold
-        self.lost = False
-        self.carrying = False
-        self.passed_last = False
+        self.unheld_s = 0.0  # when it was last heard with no hold
+        self.carrying = False  # readings that have yet to reach the depot
+        self.passed_last = False  # its last tour was a drive-by pass
         self.called_home = False
-        self.took_up = False  # its controller has been heard on the tour
         self.has_news = False  # since it was last considered for a plan
         self.visited = np.zeros(len(scenario.sensors), dtype=bool)  # on this tour, for a charge
 
+    @property
+    def lost(self) -> bool:
+        return self.availability.state == Availability.LOST
+
+    @property
+    def on_tour(self) -> bool:
+        """Whether its controller has been heard on the tour that it was sent."""
+        return self.availability.state == Availability.ON_TOUR
+
     def hear(self, state: RoverState, now_s: float) -> None:
-        """After a restart of ours, its earlier reports come again."""
-        if self.tour is not None and self.took_up and not is_due(self.tour.start_s, state.time_s):
+        """Ignores reports from before its tour, which come again after a restart of ours."""
+        if self.tour and self.on_tour and not is_due(self.tour.start_s, state.time_s):
             return
         self.state = state
         self.heard_s = now_s
-        self.took_up |= self.tour is not None and state.tour_id == self.tour.tour_id
-        self.free_s = self.free_s if state.hold else now_s
+        if self.tour and not self.on_tour and state.tour_id == self.tour.tour_id:
+            self.availability.fire(RoverTrigger.TAKE_UP)
+        if not state.hold:
+            self.unheld_s = now_s
         if state.stop is not None and state.stop.sensor_id in self.scenario.sensors.rows:
             self.visited[self.scenario.sensors.rows[state.stop.sensor_id]] = True
 
     def carry_on(self, progress: MissionProgress) -> None:
+        """Takes up its part of a run's record, after a restart."""
         self.carrying = self.name in progress.carrying
         if last := progress.last_tours.get(self.name):
             self.last_tour_id = last.tour_id
-            self.tour, self.took_up = (last, True) if last.end_s is None else (None, False)
+            if last.end_s is None:
+                self.tour = last
+                self.availability.fire(RoverTrigger.SEND_TOUR)
+                self.availability.fire(RoverTrigger.TAKE_UP)
 
     @property
     def can_revise(self) -> bool:
+        """Whether the stops after its current one may be planned again."""
         state = self.state
         return bool(
             self.tour
@@ -65,14 +85,15 @@ class RoverStatus:
         )
 
     def is_idle(self, now_s: float) -> bool:
+        """Whether it could set out now."""
         state = self.state
-        if state is None or self.tour or self.lost:
+        if state is None or self.availability.state != Availability.FREE:
             return False
         return state.phase == Phase.IDLE and not state.hold and is_due(self.not_before_s, now_s)
 
     @property
     def is_charged(self) -> bool:
-        """Enough for a whole tour, or most of what it can hold."""
+        """Whether its battery has enough for a whole tour, or most of what it can hold."""
         assert self.state is not None
         rover = self.scenario.rover
         budget_s = self.reachability.budget_s
@@ -81,19 +102,20 @@ class RoverStatus:
         return self.state.battery_j - rover.reserve_j >= wanted_j
 
     def new_tour(self, now_s: float, end_s: float = math.inf) -> TourRecord:
+        """The record of a tour that would begin now, and be over by `end_s`."""
         assert self.state is not None
         self.visited[:] = False
         tour_id = max(self.last_tour_id, self.state.tour_id) + 1
         return TourRecord(tour_id, self.name, now_s, min(now_s + self.reachability.budget_s, end_s))
 
-    def request(
+    def tour_request(
         self, states: SensorStates, tour: TourRecord, charge: Array, collect: Array
     ) -> TourRequest:
         """For the rest of `tour`, from where the rover will next be free."""
         assert self.state is not None
         scenario = self.scenario
         state = self.state
-        current = self.state.stop
+        current = state.stop
         start = current.position if current else scenario.depot
         if current is not None:
             current = replace(current, dwell_s=min(current.dwell_s, state.ready_s - state.time_s))

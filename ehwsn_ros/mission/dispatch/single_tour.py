@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ehwsn_ros.mission.dispatch.demand import DemandTracker
 from ehwsn_ros.mission.dispatch.reachability import Reachability
 from ehwsn_ros.mission.dispatch.tour_planning import TourRequest, plan_tour
 from ehwsn_ros.mission.solver_request import SolverFailure, solve_request
@@ -16,12 +17,14 @@ def plan_single_tour(scenario: Scenario, reachability: Reachability, states: Sen
     sensors = scenario.sensors
     rover = scenario.rover
     low = states.level_j < sensors.request_below * sensors.capacity_j
+    to_charge = low & np.isfinite(reachability.charge_trip_s)
+    audible = np.isfinite(reachability.data_trip_s) & (not reachability.road)
+    demand = DemandTracker(scenario, reachability.budget_s)
     request = TourRequest(
         states,
-        to_charge=low & np.isfinite(reachability.charge_trip_s),
-        to_collect=(states.stored_bytes > 0)
-        & np.isfinite(reachability.data_trip_s)
-        & (not reachability.road),
+        to_charge=to_charge,
+        to_collect=(states.stored_bytes > 0) & audible,
+        lifetimes=demand.lifetimes(states, np.flatnonzero(to_charge), rover.charger.delivered_w),
         start=scenario.depot,
         budget_s=scenario.plannable_s(reachability.budget_s),
         used_s=0.0,
@@ -29,9 +32,9 @@ def plan_single_tour(scenario: Scenario, reachability: Reachability, states: Sen
     )
     planning = plan_tour(scenario, reachability, request)
     try:
-        question = next(planning)
+        step = next(planning)
         while True:
-            question = planning.send(solve_request(question).result)
+            step = planning.send(solve_request(step).result)
     except StopIteration as finished:
         answer = finished.value
     if isinstance(answer, SolverFailure):

@@ -17,6 +17,7 @@ from ehwsn_ros.model.radio import UPLOAD_RESERVE
 from ehwsn_ros.model.scenario import Scenario
 from ehwsn_ros.model.site import Point
 from ehwsn_ros.planning.charging.charge_value import SensorLifetimes
+from ehwsn_ros.planning.charging.decision import SensorDetails
 from ehwsn_ros.planning.charging.tour import ChargingProblem
 from ehwsn_ros.planning.collection.tour import CollectionProblem
 from ehwsn_ros.planning.collection.uploads import UploadModel
@@ -39,6 +40,7 @@ class TourRequest:
     budget_s: float  # of the whole tour, less its margin
     used_s: float
     battery_j: float  # above the reserve
+    start_s: float = 0.0  # when the rover is free, in seconds since the mission began
     current: Stop | None = None
     lifetimes: SensorLifetimes | None = None  # of the sensors to charge, in order
 
@@ -62,6 +64,8 @@ def plan_tour(scenario: Scenario, reachability: Reachability, request: TourReque
         scenario.depot,
         left_s,
         max(request.battery_j, 0),
+        request.start_s,
+        scenario.rover.reserve_j,
     )
     tour = yield from _both(scenario, reachability, request, trip, 0.0)
     kept_s = request.budget_s * scenario.tours.collect_share
@@ -144,6 +148,12 @@ def _charging(
             clusters=rules.clusters,
             seed=scenario.seed,
             lifetimes=request.lifetimes and request.lifetimes.among(lowest),
+            sensors=SensorDetails(
+                np.array(sensors.ids, dtype=object),
+                sensors.positions_m,
+                np.maximum(level_j, 0),
+                sensors.capacity_j,
+            ).among(rows),
         ),
     )
     if isinstance(answer, SolverFailure):
@@ -210,6 +220,7 @@ def _after(trip: Trip, charging: Plan) -> Trip:
     return replace(
         trip,
         start=last.position,
+        start_s=trip.start_s + time_s,
         budget_s=max(trip.budget_s - time_s, 0.0),
         battery_j=max(trip.battery_j - used_j, 0.0),
     )

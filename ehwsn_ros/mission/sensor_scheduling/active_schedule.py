@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from ehwsn_ros.mission.harvest_forecast import SLOT_S, ExpectedHarvest
 from ehwsn_ros.mission.sensor_scheduling.adapter import ModeEffect, ModeTable, SchedulerAdapter
-from ehwsn_ros.mission.sensor_scheduling.harvest_forecast import SLOT_S, ExpectedHarvest
 from ehwsn_ros.model.actor import INSTANT_S, is_due
 from ehwsn_ros.model.arrays import Array
 from ehwsn_ros.model.schedules import Score, SensorSchedules

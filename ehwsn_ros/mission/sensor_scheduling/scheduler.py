@@ -2,15 +2,19 @@
 
 import math
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 
+from ehwsn_ros.mission.harvest_forecast import ExpectedHarvest, HarvestTracker
 from ehwsn_ros.mission.sensor_scheduling.active_schedule import ActiveSchedule
 from ehwsn_ros.mission.sensor_scheduling.adapter import UNSCHEDULED, FieldSnapshot, ModeTable
 from ehwsn_ros.mission.sensor_scheduling.adapters import adapters_of, combined_effect
-from ehwsn_ros.mission.sensor_scheduling.harvest_forecast import ExpectedHarvest, HarvestTracker
-from ehwsn_ros.mission.solver_request import SolverFailure, SolverRequest, SolverResponse
+from ehwsn_ros.mission.solver_request import (
+    PLUGIN_FAILED,
+    SolverFailure,
+    SolverRequest,
+    SolverResponse,
+)
 from ehwsn_ros.model.actor import is_due, next_multiple
 from ehwsn_ros.model.messages import (
     ChargeReport,
@@ -37,7 +41,9 @@ class SensorScheduler:
 
     def __init__(self, scenario: Scenario) -> None:
         self._scenario = scenario
-        self._harvest = HarvestTracker(scenario)
+        self._harvest = HarvestTracker(
+            scenario, lambda error: self._note(PLUGIN_FAILED, str(error))
+        )
         self._active = [
             ActiveSchedule(kind, adapter) for kind, adapter in adapters_of(scenario).items()
         ]
@@ -50,7 +56,7 @@ class SensorScheduler:
         self._score_s = 0.0
         self._states: SensorStates | None = None
         self._asked: tuple[ActiveSchedule, FieldSnapshot, ExpectedHarvest] | None = None
-        self._out: list[Any] = []
+        self._out: list[object] = []
 
     @property
     def wake_s(self) -> float:
@@ -58,7 +64,7 @@ class SensorScheduler:
             return math.inf
         return self._start_s + min((schedule.due_s for schedule in self._active), default=math.inf)
 
-    def step(self, now_s: float, inbox: Sequence[Any]) -> list[Any]:
+    def step(self, now_s: float, inbox: Sequence[object]) -> list[object]:
         for message in inbox:
             if isinstance(message, MissionStatus) and message.state != MissionState.WAITING:
                 self._start_s = message.start_s
@@ -116,17 +122,20 @@ class SensorScheduler:
         else:
             self._out.append(SolverRequest(schedule.kind, problem))
 
-    def _adopt(self, answer: Any) -> None:
+    def _adopt(self, answer: object) -> None:
         assert self._asked is not None
         schedule, field, forecast = self._asked
         self._asked = None
         if isinstance(answer, SolverFailure):
             schedule.put_off(self._now_s + _RETRY_S)
             text = f"no {schedule.kind} schedule could be made: {answer.message}"
-            self._out.append(SchedulerEvent(self._start_s + self._now_s, "schedule_failed", text))
+            self._note(PLUGIN_FAILED if answer.by_plugin else "schedule_failed", text)
             return
         mode_table = (
             answer if isinstance(answer, ModeTable) else schedule.adapter.mode_table(field, answer)
         )
         schedule.adopt(field.now_s, mode_table, forecast, self._harvest.stored_j)
         self._out.append(schedule.announcement(self._start_s))
+
+    def _note(self, kind: str, text: str) -> None:
+        self._out.append(SchedulerEvent(self._start_s + self._now_s, kind, text))

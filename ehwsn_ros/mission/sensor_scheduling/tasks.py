@@ -5,7 +5,12 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from ehwsn_ros.mission.sensor_scheduling.adapter import FieldSnapshot, ModeEffect, ModeTable
+from ehwsn_ros.mission.sensor_scheduling.adapter import (
+    UNSCHEDULED,
+    FieldSnapshot,
+    ModeEffect,
+    ModeTable,
+)
 from ehwsn_ros.model.arrays import Array
 from ehwsn_ros.model.scenario import Scenario
 from ehwsn_ros.scheduling.tasks import TaskPlan, TaskProblem, TaskSchedule
@@ -68,7 +73,7 @@ class TasksAdapter:
             final_j=self._final_j,
             load_w=np.maximum(field.load_w - own_w, 0),
             allow_shortfall=True,  # a rover may come, and the others still need their plans
-            method="greedy" if section["method"] == "greedy" else "exact",
+            method="" if section["method"] == UNSCHEDULED else section["method"],
             gap=float(section["gap"]),
         )
 

@@ -1,35 +1,40 @@
 """Runs an online charging policy over a tour."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from ehwsn_ros.model.arrays import Array
-from ehwsn_ros.model.errors import InputError, UnknownMethodError
+from ehwsn_ros.model.errors import InputError
 from ehwsn_ros.model.site import as_point
 from ehwsn_ros.model.validation import amounts, number, points
 from ehwsn_ros.planning.charging.charge_value import SensorLifetimes
-from ehwsn_ros.planning.charging.decision import HERE, HOME, ChargingDecision
+from ehwsn_ros.planning.charging.decision import (
+    HERE,
+    HOME,
+    ChargingDecision,
+    ChargingPolicy,
+    SensorDetails,
+)
 from ehwsn_ros.planning.charging.greedy import nearest, spt
 from ehwsn_ros.planning.charging.k_cluster import k_cluster
 from ehwsn_ros.planning.charging.look_ahead import look_ahead
 from ehwsn_ros.planning.plan import Plan, PlannedStop, checked_plan
 from ehwsn_ros.planning.trip import MAX_PLACES, Trip
+from ehwsn_ros.plugins import Registry
 
-POLICIES: dict[str, Callable[[ChargingDecision], list[int]]] = {
-    "look_ahead": look_ahead,
-    "nearest": nearest,
-    "spt": spt,
-    "k_cluster": k_cluster,
-}
+POLICIES: Registry[ChargingPolicy] = Registry(
+    "charging policy",
+    {"look_ahead": look_ahead, "nearest": nearest, "spt": spt, "k_cluster": k_cluster},
+)
 DEFAULT_POLICY = "look_ahead"
-FORECASTING = {"look_ahead"}  # these make use of lifetimes
 _COMMITTING = {"k_cluster"}  # these finish what they have chosen before they look again
 
 
 @dataclass(frozen=True, eq=False)
 class ChargingProblem:
+    """Sensors that wait for a charge. `srv/PlanChargingTour.srv` describes each field."""
+
     trip: Trip
     positions_m: Array
     charge_s: Array
@@ -38,6 +43,7 @@ class ChargingProblem:
     clusters: int = 5
     seed: int = 1
     lifetimes: SensorLifetimes | None = None
+    sensors: SensorDetails = field(default_factory=SensorDetails)
 
 
 def plan_charging_tour(problem: ChargingProblem) -> Plan:
@@ -54,15 +60,13 @@ def serve(
     With nothing to do, the rover waits where it is for as long as the depot stays in reach.
     """
     name = problem.policy or DEFAULT_POLICY
-    if name not in POLICIES:
-        raise UnknownMethodError(
-            f"no charging policy is called {name!r}; use {', '.join(POLICIES)}"
-        )
+    policy = POLICIES.named(name)
     if problem.clusters < 1:
         raise InputError(f"clusters is {problem.clusters}; it must be at least 1")
     trip = problem.trip
     spots = points("positions", problem.positions_m, MAX_PLACES)
     charge_s = amounts("charge_s", problem.charge_s, len(spots))
+    sensors = problem.sensors.checked(spots)
     online = release_s is not None
     lifetimes = problem.lifetimes and problem.lifetimes.checked(len(spots))
     release_s = amounts("release_s", 0 if release_s is None else release_s, len(spots))
@@ -80,20 +84,23 @@ def serve(
     now_s = 0.0
     while pending.any():
         waiting = np.flatnonzero(pending & (release_s <= now_s))
-        rows = np.append(waiting, [here, HOME])
         decision = ChargingDecision(
-            spots[waiting],
-            charge_s[waiting],
-            budget,
-            problem.clusters,
-            random,
-            online,
-            lifetimes and lifetimes.among(waiting),
-            np.searchsorted(waiting, intended).tolist(),
-            table_s,
-            rows,
+            trip=trip,
+            elapsed_s=now_s,
+            here_m=stops[-1].position if stops else trip.start,
+            budget=budget,
+            positions_m=spots[waiting],
+            charge_s=charge_s[waiting],
+            sensors=sensors.among(waiting),
+            lifetimes=lifetimes and lifetimes.among(waiting),
+            clusters=problem.clusters,
+            random=random,
+            more_may_come=online,
+            intended=np.searchsorted(waiting, intended).tolist(),
+            table_s=table_s,
+            table_rows=np.append(waiting, [here, HOME]),
         )
-        chosen = waiting[POLICIES[name](decision)].tolist() if len(waiting) else []
+        chosen = waiting[policy(decision)].tolist() if len(waiting) else []
         charge_s[waiting] = decision.charge_s
         if online and name not in _COMMITTING:
             intended = chosen[1:]

@@ -1,6 +1,5 @@
 """Runs a collection policy over a tour."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from itertools import groupby
 from numbers import Integral
@@ -8,33 +7,37 @@ from numbers import Integral
 import numpy as np
 
 from ehwsn_ros.model.arrays import Array
-from ehwsn_ros.model.errors import InputError, UnknownMethodError
+from ehwsn_ros.model.errors import InputError
 from ehwsn_ros.model.radio import Radio
 from ehwsn_ros.model.sensors import MAX_SENSORS
 from ehwsn_ros.model.site import as_point
 from ehwsn_ros.model.validation import amounts, number, points
+from ehwsn_ros.planning.collection.decision import CollectionDecision, CollectionPolicy
 from ehwsn_ros.planning.collection.distributed import distributed
 from ehwsn_ros.planning.collection.joint.policy import joint
 from ehwsn_ros.planning.collection.max_utility import max_utility, random_utility
 from ehwsn_ros.planning.collection.sites import coverage_sites
-from ehwsn_ros.planning.collection.uploads import UploadModel, Visits
+from ehwsn_ros.planning.collection.uploads import UploadModel
 from ehwsn_ros.planning.plan import Plan, PlannedStop, checked_plan
-from ehwsn_ros.planning.trip import MAX_PLACES, Budget, Trip
+from ehwsn_ros.planning.trip import MAX_PLACES, Trip
+from ehwsn_ros.plugins import Registry
 
-# A policy takes the uploads, travel times, allowance, seed and effort, and books what it returns.
-POLICIES: dict[str, Callable[[UploadModel, Array, Budget, int, float], Visits]] = {
-    "joint": joint,
-    "max_utility": lambda uploads, travel_s, left, *_: max_utility(uploads, travel_s, left),
-    "distributed": lambda uploads, travel_s, left, *_: distributed(uploads, travel_s, left),
-    "random": lambda uploads, travel_s, left, seed, _: random_utility(
-        uploads, travel_s, left, seed
-    ),
-}
+POLICIES: Registry[CollectionPolicy] = Registry(
+    "collection policy",
+    {
+        "joint": lambda d: joint(d.uploads, d.travel_s, d.trip.budget(), d.seed, d.effort),
+        "max_utility": lambda d: max_utility(d.uploads, d.travel_s, d.trip.budget()),
+        "distributed": lambda d: distributed(d.uploads, d.travel_s, d.trip.budget()),
+        "random": lambda d: random_utility(d.uploads, d.travel_s, d.trip.budget(), d.seed),
+    },
+)
 DEFAULT_POLICY = "joint"
 
 
 @dataclass(frozen=True, eq=False)
 class CollectionProblem:
+    """Sensors that hold data. `srv/PlanCollectionTour.srv` describes each field."""
+
     trip: Trip
     positions_m: Array
     stored_bytes: Array
@@ -48,11 +51,7 @@ class CollectionProblem:
 
 def plan_collection_tour(problem: CollectionProblem) -> Plan:
     """Stops that maximise the sum, over sensors, of the square root of the share collected."""
-    name = problem.policy or DEFAULT_POLICY
-    if name not in POLICIES:
-        raise UnknownMethodError(
-            f"no collection policy is called {name!r}; use {', '.join(POLICIES)}"
-        )
+    policy = POLICIES.named(problem.policy or DEFAULT_POLICY)
     if not isinstance(problem.seed, Integral) or problem.seed < 0:
         raise InputError(f"seed is {problem.seed!r}; it must be a whole number, 0 or more")
     effort = number("effort", problem.effort)
@@ -70,7 +69,7 @@ def plan_collection_tour(problem: CollectionProblem) -> Plan:
 
     travel_s = trip.travel_s(sites)
     uploads = UploadModel(positions, stored, energy, radio, sites)
-    visits = POLICIES[name](uploads, travel_s, trip.budget(), problem.seed, effort)
+    visits = policy(CollectionDecision(trip, sites, travel_s, uploads, problem.seed, effort))
     stops = [
         PlannedStop(site, as_point(sites[site]), sum(dwell_s for _, dwell_s in stay))
         for site, stay in groupby(visits, key=lambda visit: visit[0])

@@ -13,6 +13,7 @@ from ehwsn_ros.model.radio import Band, Radio
 from ehwsn_ros.model.site import Site, as_point, outline
 from ehwsn_ros.model.vehicle import Vehicle
 from ehwsn_ros.planning.charging.charge_value import SensorLifetimes
+from ehwsn_ros.planning.charging.decision import SensorDetails
 from ehwsn_ros.planning.charging.tour import ChargingProblem, plan_charging_tour
 from ehwsn_ros.planning.collection.tour import CollectionProblem, plan_collection_tour
 from ehwsn_ros.planning.plan import Plan, PlannedStop
@@ -35,12 +36,27 @@ def charging_request(problem: ChargingProblem) -> PlanChargingTour.Request:
         policy=problem.policy,
         clusters=problem.clusters,
         seed=problem.seed,
+        ids=problem.sensors.ids.tolist(),
+        sensor_positions=point_messages(problem.sensors.positions_m),
+        level_j=problem.sensors.level_j.astype(float).tolist(),
+        capacity_j=problem.sensors.capacity_j.astype(float).tolist(),
         **{name: np.asarray(values).tolist() for name, values in lifetimes.items()},
     )
 
 
 def charging_from(request: PlanChargingTour.Request) -> ChargingProblem:
-    lifetimes = (request.life_s, request.life_per_s, request.urgent)
+    lifetimes = SensorLifetimes(
+        np.array(request.life_s),
+        np.array(request.life_per_s),
+        request.revisit_s,
+        list(request.urgent),
+    )
+    sensors = SensorDetails(
+        np.array(request.ids, dtype=object),
+        points_from(request.sensor_positions),
+        np.array(request.level_j),
+        np.array(request.capacity_j),
+    )
     return ChargingProblem(
         _trip_from(request.trip),
         points_from(request.positions),
@@ -49,11 +65,8 @@ def charging_from(request: PlanChargingTour.Request) -> ChargingProblem:
         request.policy,
         request.clusters,
         request.seed,
-        SensorLifetimes(
-            np.array(lifetimes[0]), np.array(lifetimes[1]), request.revisit_s, list(lifetimes[2])
-        )
-        if any(lifetimes)
-        else None,
+        lifetimes if request.life_s or request.life_per_s or request.urgent else None,
+        sensors,
     )
 
 
@@ -138,6 +151,8 @@ def _trip_message(trip: Trip) -> msg.Trip:
         start=[point_message(trip.start)],
         budget_s=float(trip.budget_s),
         battery_j=float(trip.battery_j),
+        start_s=float(trip.start_s),
+        reserve_j=float(trip.reserve_j),
         vehicle=msg.Vehicle(**_floats(asdict(trip.vehicle))),
         boundary=_outline_message(trip.site.boundary),
         obstacles=[_outline_message(shape) for shape in trip.site.obstacles],
@@ -160,7 +175,16 @@ def _trip_from(trip: msg.Trip) -> Trip:
         trip.clearance_m,
     )
     depot, start = map(as_point, points_from([trip.depot, *(trip.start or [trip.depot])]))
-    return Trip(site, Vehicle(**limits), start, depot, trip.budget_s, trip.battery_j)
+    return Trip(
+        site,
+        Vehicle(**limits),
+        start,
+        depot,
+        trip.budget_s,
+        trip.battery_j,
+        trip.start_s,
+        trip.reserve_j,
+    )
 
 
 def charging_response(request: PlanChargingTour.Request) -> PlanChargingTour.Response:

@@ -1,4 +1,4 @@
-"""Listens to a rover before a mission, and says how to mend each fault. It commands nothing."""
+"""Listens to a rover before a mission, and says how to fix each fault. It commands nothing."""
 
 import math
 import os
@@ -35,7 +35,7 @@ class Finding(NamedTuple):
     level: str
     subject: str
     found: str
-    mend: str = ""
+    fix: str = ""
 
 
 class Heard(NamedTuple):
@@ -89,8 +89,8 @@ class Doctor(PackageNode):
 
     def findings(self, *, sim_time: bool) -> Iterator[Finding]:
         if self._missing:
-            found, _, mend = self._missing.partition("; ")
-            yield Finding(FAULT, "software", found, mend)
+            found, _, fix = self._missing.partition("; ")
+            yield Finding(FAULT, "software", found, fix)
             return
         source = self._link.pose_source
         if source in ("odom", "navsat"):
@@ -120,16 +120,16 @@ class Doctor(PackageNode):
                 for name, kinds in self.get_topic_names_and_types()
                 if set(kinds) & set(names) and self.count_publishers(name)
             ]
-            mend = f"start its driver, check ROS_DOMAIN_ID, or set {setting}"
-            mend = f"set {setting} to {' or '.join(others)}" if others else mend
+            fix = f"start its driver, check ROS_DOMAIN_ID, or set {setting}"
+            fix = f"set {setting} to {' or '.join(others)}" if others else fix
             return Finding(
-                level, key, "; ".join(filter(None, [f"nothing publishes {topic}", so])), mend
+                level, key, "; ".join(filter(None, [f"nothing publishes {topic}", so])), fix
             )
         if (kind := publishers[0].topic_type) not in names:
             return Finding(level, key, f"{topic} is {kind}, not {names[0]}", f"change {setting}")
         if not self._heard[key]:
-            mend = "check its driver and the network, or listen longer with --listen"
-            return Finding(level, key, f"{topic} has a publisher, but nothing came", mend)
+            fix = "check its driver and the network, or listen longer with --listen"
+            return Finding(level, key, f"{topic} has a publisher, but nothing came", fix)
         if key == "odom" and len(publishers) > 1:
             return Finding(
                 FAULT, key, f"{len(publishers)} nodes publish {topic}", "remap all but one"
@@ -156,18 +156,18 @@ class Doctor(PackageNode):
         link = self._link
         poses = self._heard[motion.Odometry]
         if not poses:
-            mend = {
+            fix = {
                 "tf": f"publish {link.map_frame} to {link.base_frame} on {link.tf_topic}",
                 "navsat": "wait for a satellite fix, with odometry running",
-            }.get(link.pose_source, "mend its topic, and check that it has no NaN")
-            yield Finding(FAULT, "position", "no usable pose came", mend)
+            }.get(link.pose_source, "fix its topic, and check that it has no NaN")
+            yield Finding(FAULT, "position", "no usable pose came", fix)
             return
         times_s = [wall_s for wall_s, _ in poses]
         gap_s = max(b - a for a, b in zip(times_s, [*times_s[1:], time.time()], strict=True))
         if gap_s > link.pose_timeout_s:
             found = f"poses come up to {gap_s:.2f} s apart, so the rover would keep stopping"
-            mend = "publish at 10 Hz with fresh stamps, or raise rover.interface.pose_timeout_s"
-            yield Finding(FAULT, "rate", found, mend)
+            fix = "publish at 10 Hz with fresh stamps, or raise rover.interface.pose_timeout_s"
+            yield Finding(FAULT, "rate", found, fix)
         x, y, yaw = poses[-1].message.pose
         away_m = math.dist((x, y), self._scenario.depot)
         found = (
@@ -176,29 +176,29 @@ class Doctor(PackageNode):
         if away_m <= self._scenario.rover.dock_range_m:
             yield Finding(OK, "position", found)
         else:
-            mend = "put the rover on the depot and reset its odometry, or set "
-            yield Finding(FAULT, "position", found, f"{mend}rover.interface.frame_origin")
+            fix = "put the rover on the depot and reset its odometry, or set "
+            yield Finding(FAULT, "position", found, f"{fix}rover.interface.frame_origin")
 
     def _time(self, sim_time: bool) -> Finding:
         ticks = [seconds(message.clock) for _, message in self._heard[Clock]]
         if sim_time and self.count_publishers("/clock") > 1:
             return Finding(FAULT, "clock", "/clock has several publishers", "bridge it only once")
         if sim_time and len(set(ticks)) < 2:
-            mend = "start or unpause the simulator and bridge /clock, or drop --use-sim-time"
-            return Finding(FAULT, "clock", "/clock is not running", mend)
+            fix = "start or unpause the simulator and bridge /clock, or drop --use-sim-time"
+            return Finding(FAULT, "clock", "/clock is not running", fix)
         for wall_s, pose in [] if sim_time else self._heard[motion.Odometry][-1:]:
             if pose.time_s and abs(skew_s := wall_s - pose.time_s) > _MOST_SKEW_S:
                 found = f"the rover's stamps are {abs(skew_s):,.1f} s from this machine's clock"
-                mend = "add --use-sim-time" if ticks else "synchronise the two, with chrony or NTP"
-                return Finding(FAULT, "clock", found, mend)
+                fix = "add --use-sim-time" if ticks else "synchronise the two, with chrony or NTP"
+                return Finding(FAULT, "clock", found, fix)
         return Finding(OK, "clock", "simulated time runs" if sim_time else "wall time")
 
     def _drive(self) -> Iterator[Finding]:
         if self._nav2 is not None:
             fault = self._nav2.check()
-            mend = "start Nav2, or set rover.interface.nav2_action"
+            fix = "start Nav2, or set rover.interface.nav2_action"
             yield (
-                Finding(FAULT, "nav2", fault, mend) if fault else Finding(OK, "nav2", "it is there")
+                Finding(FAULT, "nav2", fault, fix) if fault else Finding(OK, "nav2", "it is there")
             )
             return
         topic = self.resolve_topic_name(self._link.cmd_vel_topic)
@@ -225,8 +225,8 @@ class Doctor(PackageNode):
         if finding.level != OK:
             return finding
         if not (levels := self._heard[motion.BatteryLevel]):
-            mend = "have its driver fill in percentage, or charge and capacity"
-            return Finding(WARNING, "battery", "it reports no level", mend)
+            fix = "have its driver fill in percentage, or charge and capacity"
+            return Finding(WARNING, "battery", "it reports no level", fix)
         share = levels[-1].message.share
         reserve = self._scenario.rover.reserve
         if share <= reserve:

@@ -43,10 +43,13 @@ class ActorNode(PackageNode):
 
     tick_s = 0.025
     default_out = ""
+    uses_plugins = False
 
     def __init__(self, role: str, *, of_a_rover: bool = False, lockstep: bool = False) -> None:
         super().__init__(role)
-        self.scenario = scenario_of(self)
+        if self.uses_plugins:
+            self.load_plugins()
+        self.scenario = scenario_of(self, to_run=self.uses_plugins)
         self._of_a_rover = of_a_rover
         own_space = ""
         if of_a_rover:

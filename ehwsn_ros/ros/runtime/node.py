@@ -3,8 +3,8 @@
 import os
 import signal
 import sys
-from collections.abc import Callable
-from typing import Any
+from collections.abc import Callable, Mapping
+from typing import TypeVar
 
 import rclpy
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
@@ -14,16 +14,21 @@ from rclpy.executors import SingleThreadedExecutor
 from rclpy.impl.implementation_singleton import rclpy_implementation
 from rclpy.node import Node
 from rclpy.signals import SignalHandlerOptions
+from rclpy.timer import Timer
 
 from ehwsn_ros.model.errors import InputError
+from ehwsn_ros.plugins import load_plugin
 from ehwsn_ros.ros.runtime.dds import udp_settings
 from ehwsn_ros.ros.runtime.signals import caught_signals
 
+_Setting = TypeVar("_Setting", bool, int, float, str)
 _SIGNAL_WITHIN_S = 0.05
 _LEAVE_WITHIN_S = 5
 
 
 class PackageNode(Node):
+    """The base of our nodes. It publishes `/diagnostics`, and ends when `finished` is set."""
+
     def __init__(self, name: str) -> None:
         super().__init__(name)
         self.finished = False
@@ -31,7 +36,18 @@ class PackageNode(Node):
         self._diagnostics = self.create_publisher(DiagnosticArray, "/diagnostics", 10)
         self.every(1.0, self._publish_diagnostics)
 
-    def setting(self, name: str, default: Any, description: str) -> Any:
+    def load_plugins(self) -> None:
+        """Loads what the `plugins` parameter names: a list of files or modules, or just one."""
+        text = "Python files or modules with plug-ins."
+        rules = ParameterDescriptor(description=text, read_only=True, dynamic_typing=True)
+        value = self.declare_parameter("plugins", "", rules).value or []
+        for plugin in value if isinstance(value, list) else [value]:
+            if not isinstance(plugin, str):
+                raise InputError(f"the parameter plugins is {value!r}; give a list of files")
+            if plugin:
+                load_plugin(plugin)
+
+    def setting(self, name: str, default: _Setting, description: str) -> _Setting:
         """A parameter that is read once. A whole number will do for a float."""
         rules = ParameterDescriptor(description=description, read_only=True, dynamic_typing=True)
         value = self.declare_parameter(name, default, rules).value
@@ -39,7 +55,7 @@ class PackageNode(Node):
             raise InputError(f"the parameter {name} is {value!r}; give a {type(default).__name__}")
         return type(default)(value)
 
-    def every(self, period_s: float, callback: Callable[[], object]) -> Any:
+    def every(self, period_s: float, callback: Callable[[], object]) -> Timer:
         """A timer that runs whatever simulated time does."""
         return self.create_timer(period_s, callback, clock=self._steady)
 
@@ -47,7 +63,8 @@ class PackageNode(Node):
         """What `/diagnostics` should warn of now."""
         return []
 
-    def figures(self) -> dict[str, Any]:
+    def figures(self) -> Mapping[str, object]:
+        """What `/diagnostics` should show beside the faults."""
         return {}
 
     def close(self) -> None:

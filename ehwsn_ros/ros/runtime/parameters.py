@@ -4,20 +4,23 @@ from dataclasses import replace
 from functools import cache
 
 from ehwsn_ros.gazebo.world import gazebo_interface
-from ehwsn_ros.io import load_scenario
+from ehwsn_ros.io.scenario import read_scenario
 from ehwsn_ros.model.errors import InputError
 from ehwsn_ros.model.scenario import Scenario
 from ehwsn_ros.ros.runtime.node import PackageNode
 
 _ROVERS = ("builtin", "external", "nav2", "gazebo")
-_loaded = cache(load_scenario)
+_loaded = cache(read_scenario)
 
 
-def scenario_of(node: PackageNode) -> Scenario:
+def scenario_of(node: PackageNode, *, to_run: bool = False) -> Scenario:
+    """The scenario of the parameters. A node that is `to_run` its methods must know them."""
     path = node.setting("scenario", "", "A scenario or sensor table. Empty is the bundled farm.")
     seed = node.setting("seed", -1, "Replaces the scenario's, unless it is -1.")
     duration_s = node.setting("duration_s", 0.0, "Replaces the scenario's, unless it is 0.")
-    return _loaded(path, seed=None if seed == -1 else seed, duration_s=duration_s or None)
+    return _loaded(
+        path, seed=None if seed == -1 else seed, duration_s=duration_s or None, to_run=to_run
+    )
 
 
 def own_view(node: PackageNode, scenario: Scenario) -> Scenario:

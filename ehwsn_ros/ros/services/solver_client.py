@@ -90,9 +90,9 @@ class SolverClient:
             return
         response = future.result()
         if response.error_code:
-            self._finish(
-                SolverFailure(response.message, response.error_code == ErrorCode.INFEASIBLE)
-            )
+            infeasible = response.error_code == ErrorCode.INFEASIBLE
+            by_plugin = response.error_code == ErrorCode.PLUGIN_FAILED
+            self._finish(SolverFailure(response.message, infeasible, by_plugin))
         else:
             self._finish(_SERVICES[kind].result(response))
 

@@ -12,7 +12,13 @@ from rclpy.node import Node
 from rclpy.qos import QoSProfile
 from rclpy.task import Future
 
-from ehwsn_ros.model.errors import InfeasibleError, InputError, TooLargeError, UnknownMethodError
+from ehwsn_ros.model.errors import (
+    InfeasibleError,
+    InputError,
+    PluginError,
+    TooLargeError,
+    UnknownMethodError,
+)
 from ehwsn_ros.msg import ErrorCode
 from ehwsn_ros.ros.services.workers import WorkerPool
 
@@ -20,6 +26,7 @@ _CODES = {
     UnknownMethodError: ErrorCode.UNKNOWN_METHOD,
     InfeasibleError: ErrorCode.INFEASIBLE,
     TooLargeError: ErrorCode.TOO_LARGE,
+    PluginError: ErrorCode.PLUGIN_FAILED,
 }
 _MOST_WAITING = 1000
 

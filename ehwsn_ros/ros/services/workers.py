@@ -6,8 +6,12 @@ import signal
 import threading
 from collections.abc import Callable, Sequence
 from multiprocessing import forkserver
-from typing import Any
+from multiprocessing.connection import Connection
+from typing import TypeVar
 
+from ehwsn_ros.plugins import PluginSource, load_sources, loaded_sources
+
+_Result = TypeVar("_Result")
 MOST_AT_ONCE = 32
 _MOST_IDLE = 2
 
@@ -19,7 +23,7 @@ class WorkerPool:
         """`first_in_thread` spares a process, for calls that seldom overlap and release the GIL."""
         self._context = multiprocessing.get_context("forkserver")
         self._context.set_forkserver_preload(list(preload))
-        self._idle: list[Any] = []
+        self._idle: list[Connection] = []
         self._room = threading.Semaphore(MOST_AT_ONCE)
         self._here = threading.Semaphore(first_in_thread)
 
@@ -27,7 +31,7 @@ class WorkerPool:
         """Loads the modules now, so that the first call need not wait for that."""
         forkserver.ensure_running()
 
-    def call(self, function: Callable[..., Any], *arguments: Any) -> Any:
+    def call(self, function: Callable[..., _Result], *arguments: object) -> _Result:
         """Blocks, so each caller needs a thread. Raises `ChildProcessError` if the worker dies."""
         if self._here.acquire(blocking=False):
             try:
@@ -47,18 +51,19 @@ class WorkerPool:
             raise result
         return result
 
-    def _take(self) -> Any:
+    def _take(self) -> Connection:
         try:
             while (pipe := self._idle.pop()).poll():  # an idle worker says nothing, unless it dies
                 pipe.close()
         except IndexError:
             pipe, theirs = self._context.Pipe()
             with theirs:
-                self._context.Process(target=_serve, args=(theirs,), daemon=True).start()
+                given = (theirs, loaded_sources())
+                self._context.Process(target=_serve, args=given, daemon=True).start()
         return pipe
 
 
-def _serve(pipe: Any) -> None:
+def _serve(pipe: Connection, plugins: Sequence[PluginSource]) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the node
     threading.Thread(target=_end_with_parent, daemon=True).start()
     while True:
@@ -67,6 +72,7 @@ def _serve(pipe: Any) -> None:
         except EOFError:
             return
         try:
+            load_sources(plugins)
             pipe.send((False, function(*arguments)))
         except Exception as error:
             pipe.send((True, error))

@@ -7,7 +7,7 @@ import pytest
 from sites import only, simulated, yard
 
 from ehwsn_ros.io.scenario import scenario_from
-from ehwsn_ros.mission.sensor_scheduling.harvest_forecast import HarvestTracker
+from ehwsn_ros.mission.harvest_forecast import HarvestTracker
 from ehwsn_ros.mission.sensor_scheduling.scheduler import SensorScheduler
 from ehwsn_ros.mission.solver_request import (
     SolverFailure,

@@ -3,9 +3,7 @@
 type: object
 additionalProperties: false
 properties:
-  method:
-    enum: [refined, greedy, distributed, cps, hill_climbing, lp_rounding, none]
-    default: refined
+  method: {type: string, minLength: 1, default: refined}
   targets: {type: array, minItems: 1, maxItems: 40000, items: {point: true}}
   weights: {type: array, minItems: 1, maxItems: 40000, items: {type: number, minimum: 0}}
   area: {type: array, minItems: 3, maxItems: 10000, items: {point: true}}

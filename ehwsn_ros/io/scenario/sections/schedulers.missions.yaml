@@ -2,9 +2,7 @@
 type: object
 additionalProperties: false
 properties:
-  method:
-    enum: [paced, planned, mip, en_masse, lifetime_aware, energy_aware, basic, none]
-    default: paced
+  method: {type: string, minLength: 1, default: paced}
   missions:
     type: array
     maxItems: 100000

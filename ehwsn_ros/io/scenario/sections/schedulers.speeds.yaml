@@ -3,7 +3,7 @@
 type: object
 additionalProperties: false
 properties:
-  method: {enum: [leximin, chass, chass_star, dhass, unmanaged, none], default: leximin}
+  method: {type: string, minLength: 1, default: leximin}
   base: {point: true}
   range_m: {type: number, minimum: 0, maximum: 1.0e+9}
   aggregate: {type: boolean, default: false}

@@ -2,7 +2,7 @@
 type: object
 additionalProperties: false
 properties:
-  method: {enum: [exact, greedy, none], default: exact}
+  method: {type: string, minLength: 1, default: exact}
   plans:
     type: array
     minItems: 1

@@ -1,6 +1,8 @@
 """What a field has harvested, by its gateway's reports, and what it is expected to."""
 
 import math
+from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -8,12 +10,16 @@ import numpy as np
 from ehwsn_ros.energy import forecast_harvest
 from ehwsn_ros.energy.weather import clear_sky_wm2
 from ehwsn_ros.model.arrays import Array
+from ehwsn_ros.model.errors import PluginError
 from ehwsn_ros.model.scenario import Scenario
 
 SLOT_S = 1800.0
 _SLOTS_PER_DAY = 48
 _DAYS_KEPT = 30
 _FIRST_GUESS_J_M2 = 5e5  # the scenario's figures weigh as much as this much sunshine on record
+
+# Is told of a forecaster's failure, and the default one then stands in. None raises the error.
+PluginErrorHandler = Callable[[PluginError], None] | None
 
 
 class ExpectedHarvest(NamedTuple):
@@ -39,7 +45,9 @@ class HarvestTracker:
     has come in so far. It keeps to those if the gateway reports no harvest at all.
     """
 
-    def __init__(self, scenario: Scenario) -> None:
+    def __init__(self, scenario: Scenario, on_plugin_error: PluginErrorHandler = None) -> None:
+        self._method = scenario.schedulers.get("forecasts", {}).get("method")
+        self._on_plugin_error = on_plugin_error
         sensors = scenario.sensors
         self._climate = scenario.climate
         self._efficiency = sensors.store_efficiency
@@ -51,6 +59,7 @@ class HarvestTracker:
         self._marks_j: list[float] = []  # the running total at the start of each slot
 
     def hear(self, now_s: float, harvested_j: Array) -> None:
+        """Takes each sensor's running total of harvest, `now_s` after the mission began."""
         stored_j = harvested_j * self._efficiency
         if not self._marks_j:
             self._began_s = now_s
@@ -65,14 +74,14 @@ class HarvestTracker:
             self._marks_j.append(float(total_j))
 
     def expect(self) -> ExpectedHarvest:
-        """For two days."""
+        """The harvest of the next two days."""
         done = len(self._marks_j) - 1
         ahead = 2 * _SLOTS_PER_DAY
         total_j = self.stored_j.sum()
         guess_j = _FIRST_GUESS_J_M2 * self._area_m2
         if done >= _SLOTS_PER_DAY and total_j:
             history_j = np.diff(self._marks_j[-_DAYS_KEPT * _SLOTS_PER_DAY - 1 :])
-            slots_j = forecast_harvest(history_j, slots_per_day=_SLOTS_PER_DAY, horizon_slots=ahead)
+            slots_j = self._forecast_j(history_j, ahead)
         else:
             usual_j = self._usual_j(np.arange(done + ahead))
             slots_j = usual_j[done:]
@@ -86,6 +95,16 @@ class HarvestTracker:
             np.concatenate([[0.0], np.cumsum(slots_j)]),
             weights_j / (weights_j.sum() or 1.0),
         )
+
+    def _forecast_j(self, history_j: Array, slots: int) -> Array:
+        forecast = partial(forecast_harvest, slots_per_day=_SLOTS_PER_DAY, horizon_slots=slots)
+        try:
+            return forecast(history_j, method=self._method)
+        except PluginError as error:
+            if self._on_plugin_error is None:
+                raise
+            self._on_plugin_error(error)
+            return forecast(history_j)
 
     def _usual_j(self, slots: Array) -> Array:
         climate = self._climate

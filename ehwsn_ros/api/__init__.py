@@ -1,0 +1,1 @@
+"""What Python programs call to simulate a mission and to read a run."""

@@ -1,0 +1,4 @@
+type: object
+additionalProperties: false
+properties:
+  method: {type: string, minLength: 1, default: clearness}
