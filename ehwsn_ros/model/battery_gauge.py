@@ -1,10 +1,12 @@
-"""A real sensor's share of a full charge, from the percentage or the volts that it reports."""
+"""Converts the percentage or voltage that a real sensor reports to its state of charge."""
 
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
+from ehwsn_ros.model.arrays import Array
+from ehwsn_ros.model.document import Document
 from ehwsn_ros.model.errors import InputError
 
 # Typical resting volts of one cell, and its share of a full charge at each.
@@ -19,52 +21,60 @@ _CELL_VOLTS = {
     "supercapacitor": tuple((1 + share * (2.7**2 - 1)) ** 0.5 for share in _SHARES),
 }
 # Further off its curve than this, a voltage is a failed measurement or the wrong chemistry.
-_LEAST_OF_EMPTY = 0.5
-_MOST_OF_FULL = 1.3
+_MIN_OF_EMPTY = 0.5
+_MAX_OF_FULL = 1.3
 
 
 class BatteryReport(NamedTuple):
+    """A battery level as a sensor reported it."""
+
     amount: float
     unit: str  # "percent" or "volts"
-    time_s: float | None = None  # where it differs from its uplink's
+    time_s: float | None = None  # Unix time, if it differs from that of the uplink
 
 
 class BatteryGauge:
-    """Follows one set of the `gateway.battery` rules."""
+    """Reads battery reports by one group of `gateway.battery` settings.
 
-    def __init__(self, rules: dict[str, Any], where: str) -> None:
-        self.field = rules.get("field", ())
-        self.from_network = rules["from_network"]
-        self._curve: tuple[Any, Any] | None = None
-        if "curve" in rules:
-            volts, shares = np.array(sorted(rules["curve"]), dtype=float).T
+    `where` names those settings in errors.
+    """
+
+    def __init__(self, settings: Document, where: str) -> None:
+        self.field = settings.get("field", ())
+        self.from_network = settings["from_network"]
+        self._curve: tuple[Array, Array] | None = None
+        if "curve" in settings:
+            volts, shares = np.array(sorted(settings["curve"]), dtype=float).T
             if (np.diff(volts) <= 0).any() or (np.diff(shares) < 0).any() or shares.max() > 1:
                 raise InputError(f"{where}.curve needs [volts, share] pairs that rise from 0 to 1")
-            self._curve = (volts * rules["cells"], shares)
-        elif "chemistry" in rules:
-            self._curve = (np.array(_CELL_VOLTS[rules["chemistry"]]) * rules["cells"], _SHARES)
-        self.unit = rules.get("unit", "volts" if self._curve else "")
+            self._curve = (volts * settings["cells"], shares)
+        elif "chemistry" in settings:
+            self._curve = (
+                np.array(_CELL_VOLTS[settings["chemistry"]]) * settings["cells"],
+                np.array(_SHARES),
+            )
+        self.unit = settings.get("unit", "volts" if self._curve else "")
         if self._curve is None and self.unit in ("volts", "millivolts"):
             raise InputError(f"{where}.unit is {self.unit}; add a chemistry or a curve")
 
     def share(self, battery: BatteryReport) -> float | None:
-        """None if it is unknown, which is never taken for empty."""
+        """Returns the state of charge from 0 to 1, or None if the report is not usable."""
         if battery.unit == "percent":
             return battery.amount / 100 if 0 <= battery.amount <= 100 else None
         if battery.unit != "volts" or self._curve is None:
             return None
         volts, shares = self._curve
-        plausible = _LEAST_OF_EMPTY * volts[0] < battery.amount <= _MOST_OF_FULL * volts[-1]
+        plausible = _MIN_OF_EMPTY * volts[0] < battery.amount <= _MAX_OF_FULL * volts[-1]
         return float(np.interp(battery.amount, volts, shares)) if plausible else None
 
 
-def gauges(rules: dict[str, Any], ids: Sequence[str]) -> dict[str, BatteryGauge]:
-    """By sensor. A group's keys replace the section's."""
-    by_sensor = dict.fromkeys(ids, BatteryGauge(rules, "gateway.battery"))
-    for index, group in enumerate(rules["groups"]):
+def gauges(settings: Document, ids: Sequence[str]) -> dict[str, BatteryGauge]:
+    """Returns the gauge for each sensor id. A group's settings override the section's."""
+    by_sensor = dict.fromkeys(ids, BatteryGauge(settings, "gateway.battery"))
+    for index, group in enumerate(settings["groups"]):
         where = f"gateway.battery.groups[{index}]"
-        if strays := [sensor for sensor in group["sensors"] if sensor not in by_sensor]:
-            raise InputError(f"{where} names {strays[0]!r}, which is no sensor's id")
-        shared = {k: v for k, v in rules.items() if k != "curve" or "chemistry" not in group}
+        if unknown := [sensor for sensor in group["sensors"] if sensor not in by_sensor]:
+            raise InputError(f"{where} names {unknown[0]!r}, which is no sensor's id")
+        shared = {k: v for k, v in settings.items() if k != "curve" or "chemistry" not in group}
         by_sensor |= dict.fromkeys(group["sensors"], BatteryGauge(shared | group, where))
     return by_sensor

@@ -1,9 +1,9 @@
-"""Which sensor a device is."""
+"""Matches the device names in uplinks to the scenario's sensors."""
 
 import re
 from collections.abc import Sequence
-from typing import Any
 
+from ehwsn_ros.model.document import Document
 from ehwsn_ros.model.errors import InputError
 
 _SEPARATORS = re.compile(r"^(0x|eui-)|[-:. ]")
@@ -11,10 +11,13 @@ _EUI = re.compile(r"[0-9a-f]{16}")
 
 
 class Devices:
-    """A sensor answers to its `device` if it has one, and otherwise to its id."""
+    """Finds a sensor by its `device` if it has one, and otherwise by its id.
 
-    def __init__(self, sensors: Sequence[dict[str, Any]]) -> None:
-        names = [sensor.get("device", sensor["id"]) for sensor in sensors]
+    Raises `InputError` if two sensors are the same device.
+    """
+
+    def __init__(self, sensors: Sequence[Document]) -> None:
+        names = [str(sensor.get("device", sensor["id"])) for sensor in sensors]
         self._rows: dict[str, int] = {}
         for row, name in enumerate(names):
             if (other := self._rows.setdefault(_key(name), row)) != row:
@@ -24,6 +27,7 @@ class Devices:
                 )
 
     def row(self, names: Sequence[str]) -> int | None:
+        """Returns the sensor's row for the first of `names` that is known, or None."""
         return next((self._rows[key] for key in map(_key, names) if key in self._rows), None)
 
 

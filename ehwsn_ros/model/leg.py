@@ -8,6 +8,7 @@ from ehwsn_ros.model.vehicle import Vehicle
 
 
 def wrap(angle: float) -> float:
+    """Returns the same angle between -pi and pi radians."""
     return math.remainder(angle, math.tau)
 
 
@@ -20,6 +21,7 @@ class Segment:
     curvature: float = 0.0
 
     def pose_at(self, along_m: float) -> Pose:
+        """Returns the pose `along_m` metres from the start."""
         x, y, yaw = self.start
         half = self.curvature * along_m / 2
         chord = along_m * (math.sin(half) / half if half else 1.0)
@@ -28,6 +30,7 @@ class Segment:
         )
 
     def top_speed_mps(self, vehicle: Vehicle) -> float:
+        """Returns the highest speed at which the vehicle can follow this segment."""
         if not self.curvature:
             return vehicle.speed_mps
         # Some turn rate is left over for steering out errors.
@@ -39,14 +42,20 @@ Stretch = tuple[Segment, ...]  # from rest to rest; a turn on the spot comes bef
 
 @dataclass(frozen=True)
 class Leg:
+    """The drive from one stop to the next, as stretches with a turn on the spot before each."""
+
     end: Point
     stretches: tuple[Stretch, ...]
     length_m: float
-    stretch_s: tuple[float, ...]  # each run's driving and settling, without the turn before it
+    stretch_s: tuple[float, ...]  # driving and settling time of each stretch, without its turn
     turn_rate_radps: float
 
     def turns_s(self, yaw: float | None) -> list[float]:
-        """The turn before each run. With no `yaw` to start from, the first is the worst case."""
+        """Returns the seconds spent turning before each stretch.
+
+        `yaw` is the heading at the start, in radians. If it is None, the first turn is a half
+        circle.
+        """
         turns = []
         for stretch in self.stretches:
             angle = math.pi if yaw is None else abs(wrap(stretch[0].start.yaw - yaw))
@@ -55,10 +64,11 @@ class Leg:
         return turns
 
     def duration_s(self, yaw: float | None = None) -> float:
+        """Returns the seconds for the whole leg, from the heading `yaw` as in `turns_s`."""
         return sum(self.turns_s(yaw)) + sum(self.stretch_s)
 
     def timetable(self, pose: Pose) -> list[tuple[float, Pose]]:
-        """Seconds from the start, and the pose then, at both ends of each piece."""
+        """Returns (seconds from the start, pose) at both ends of each turn and segment."""
         points = [(0.0, pose)]
         time_s = 0.0
         for stretch, turn_s, stretch_s in zip(
@@ -74,6 +84,7 @@ class Leg:
 
     @property
     def end_yaw(self) -> float | None:
+        """The heading on arrival in radians, or None if the leg has no length."""
         return (
             self.stretches[-1][-1].pose_at(self.stretches[-1][-1].length_m).yaw
             if self.stretches

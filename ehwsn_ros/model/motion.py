@@ -19,6 +19,8 @@ class Odometry:
 
 @dataclass(frozen=True)
 class BatteryLevel:
+    """A rover's state of charge. `share` runs from 0 (empty) to 1 (full)."""
+
     time_s: float
     share: float
 
@@ -32,7 +34,10 @@ class Scan:
 
 @dataclass(frozen=True)
 class Fault:
-    """A reason to stand still. It holds until its source sends one with no text."""
+    """A reason for the rover to stand still.
+
+    A `Fault` from the same source with no text clears it.
+    """
 
     source: str
     text: str = ""
@@ -40,6 +45,8 @@ class Fault:
 
 @dataclass(frozen=True)
 class Velocity:
+    """A velocity command: forward speed, and turn rate with left positive."""
+
     time_s: float
     speed_mps: float = 0.0
     turn_radps: float = 0.0
@@ -47,7 +54,10 @@ class Velocity:
 
 @dataclass(frozen=True)
 class DriveGoal:
-    """For a rover that steers itself. No leg calls the goal of this id off."""
+    """Asks a rover that steers itself to drive `leg` by `arrive_s`.
+
+    A leg of None cancels the goal.
+    """
 
     goal_id: int
     leg: Leg | None
@@ -56,5 +66,7 @@ class DriveGoal:
 
 @dataclass(frozen=True)
 class DriveResult:
+    """The end of a `DriveGoal`. `failure` is empty if the rover arrived."""
+
     goal_id: int
     failure: str = ""

@@ -10,11 +10,13 @@ from ehwsn_ros.model.arrays import Array
 from ehwsn_ros.model.errors import InputError
 from ehwsn_ros.model.validation import number
 
-# A sensor stops sending at this share of its capacity, so an upload never puts it out.
+# A sensor stops sending at this share of its capacity, so that an upload never empties it.
 UPLOAD_RESERVE = 0.01
 
 
 class Band(NamedTuple):
+    """The data rate and the sensor's transmit power at distances up to `range_m`."""
+
     range_m: float
     bytes_per_s: float
     power_w: float = 0.0
@@ -22,7 +24,7 @@ class Band(NamedTuple):
 
 @dataclass(frozen=True)
 class Radio:
-    """Rate and cost in steps of distance. Walls do not block it."""
+    """A link whose rate and power change in bands of distance. Obstacles do not block it."""
 
     bands: tuple[Band, ...]
 
@@ -38,6 +40,7 @@ class Radio:
 
     @property
     def range_m(self) -> float:
+        """The greatest distance at which a sensor can upload."""
         return self.bands[-1].range_m
 
     def link(self, distance_m: Array) -> tuple[Array, Array]:

@@ -1,4 +1,4 @@
-"""How a rover that is not ours is spoken to."""
+"""The ROS topics, frames and timeouts of a real or externally simulated rover."""
 
 from dataclasses import dataclass
 
@@ -7,7 +7,7 @@ from ehwsn_ros.model.site import Pose
 
 @dataclass(frozen=True)
 class RoverInterface:
-    """The names are those of the scenario's `rover.interface`."""
+    """The scenario's `rover.interface` section. Each field has the name of its key."""
 
     cmd_vel_topic: str
     cmd_vel_type: str

@@ -10,7 +10,10 @@ MAX_SENSORS = 10_000
 
 @dataclass(frozen=True, eq=False)
 class Sensors:
-    """One array entry a sensor. The names are those of the scenario format."""
+    """The sensors' hardware, as arrays with one entry for each sensor.
+
+    Each field has the name and the unit of its key in the scenario. A sensor's index is its "row".
+    """
 
     ids: tuple[str, ...]
     positions_m: Array
@@ -34,9 +37,10 @@ class Sensors:
 
     @cached_property
     def rows(self) -> dict[str, int]:
+        """The row of each sensor id."""
         return {sensor: row for row, sensor in enumerate(self.ids)}
 
     @property
     def load_w(self) -> Array:
-        """The mean draw while awake, the radio's uploads aside."""
+        """Each sensor's mean power draw while awake, without radio uploads."""
         return self.idle_w + self.sample_j / self.sample_period_s

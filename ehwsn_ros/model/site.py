@@ -1,22 +1,25 @@
 """The ground: where a rover may drive."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import shapely
+from numpy.typing import ArrayLike
 from shapely import Polygon
 from shapely.geometry.base import BaseGeometry
 
+from ehwsn_ros.model.arrays import Array
 from ehwsn_ros.model.errors import InputError
 from ehwsn_ros.model.validation import number, points
 
-Point = tuple[float, float]
+Point = tuple[float, float]  # metres east and north, in the map frame
 
 
 class Pose(NamedTuple):
-    """East-north metres in the map frame; yaw is zero at east."""
+    """A position in metres east and north, and a yaw in radians anticlockwise from east."""
 
     x: float
     y: float
@@ -27,7 +30,7 @@ class Pose(NamedTuple):
         return (self.x, self.y)
 
     def then(self, step: "Pose") -> "Pose":
-        """Where `step`, given in this pose's own frame, leads."""
+        """Composes two poses: returns `step`, given in this pose's frame, in the outer frame."""
         cos = math.cos(self.yaw)
         sin = math.sin(self.yaw)
         x = self.x + cos * step.x - sin * step.y
@@ -35,15 +38,17 @@ class Pose(NamedTuple):
         return Pose(x, y, math.remainder(self.yaw + step.yaw, math.tau))
 
     def inverse(self) -> "Pose":
+        """Returns the pose that undoes this one, so that `pose.then(pose.inverse())` is zero."""
         return Pose(0, 0, -self.yaw).then(Pose(-self.x, -self.y))
 
 
-def as_point(values: Any) -> Point:
+def as_point(values: Sequence[float] | Array) -> Point:
+    """Returns the first two values as a `Point` of plain floats, which can be hashed."""
     return (float(values[0]), float(values[1]))
 
 
-def outline(name: str, corners: Any) -> Polygon:
-    """A simple polygon, or an error that says why the corners do not make one."""
+def outline(name: str, corners: ArrayLike) -> Polygon:
+    """Returns the simple polygon with these corners, or raises an `InputError` about `name`."""
     array = points(name, corners)
     if len({tuple(corner) for corner in array}) < 3:
         raise InputError(f"{name} needs at least 3 different corners")
@@ -58,7 +63,10 @@ def outline(name: str, corners: Any) -> Polygon:
 
 @dataclass(frozen=True)
 class Site:
-    """A rover's centre stays `clearance_m` inside the boundary and away from every obstacle."""
+    """The ground on which a rover drives, in metres.
+
+    A rover's centre stays `clearance_m` inside the boundary, and as far from every obstacle.
+    """
 
     boundary: Polygon | None = None
     obstacles: tuple[Polygon, ...] = ()
@@ -77,6 +85,7 @@ class Site:
 
     @property
     def is_open(self) -> bool:
+        """Whether there is no boundary and no obstacle, so that every path is a straight line."""
         return self.boundary is None and not self.obstacles
 
     def solid(self) -> BaseGeometry:

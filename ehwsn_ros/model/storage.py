@@ -7,13 +7,13 @@ import numpy as np
 from ehwsn_ros.model.arrays import Array
 from ehwsn_ros.model.sensors import Sensors
 
-AwakeIntervals = list[tuple[float, float]]
-_MOST_SWITCHES = 100  # in one step; a store that flickers faster stays dark for the rest of it
+AwakeIntervals = list[tuple[float, float]]  # start and end, in seconds from the start of a step
+_MAX_SWITCHES = 100  # in one step; a store that flickers faster stays dark for the rest of it
 
 
 @dataclass
 class EnergyBalance:
-    """Joules so far, for each sensor. What came in, less what went out, is the change in level."""
+    """Each sensor's energy flows so far, in joules. Inflow less outflow is the change in level."""
 
     harvested_j: Array
     charged_j: Array
@@ -25,7 +25,11 @@ class EnergyBalance:
 
 
 class Storage:
-    """A sensor goes dark the moment it is empty, and restarts at its `restart_above` level."""
+    """Simulates every sensor's energy store.
+
+    A sensor goes dark (shuts down) the moment that its store is empty. It restarts when the store
+    has refilled to `restart_above`.
+    """
 
     def __init__(self, sensors: Sensors) -> None:
         self._capacity_j = sensors.capacity_j
@@ -41,7 +45,10 @@ class Storage:
     def advance(
         self, step_s: float, harvest_w: Array, charge_w: Array
     ) -> dict[int, AwakeIntervals]:
-        """Returns, for each sensor that went dark or restarted, when in the step it was awake."""
+        """Advances by `step_s`, with each sensor's harvested and charging power held constant.
+
+        Returns the awake intervals, by row, of the sensors that went dark or restarted in the step.
+        """
         offered_w = harvest_w + charge_w
         stored_w = offered_w * self._efficiency
         leak_w = self.level_j * self._leak_per_s
@@ -53,7 +60,7 @@ class Storage:
         for row in np.flatnonzero(
             np.where(self.dark, level >= self._restart_j, level < 0)
         ).tolist():
-            switched[row], level[row], leaked_j[row] = self._follow(row, step_s, stored_w[row])
+            switched[row], level[row], leaked_j[row] = self._advance_one(row, step_s, stored_w[row])
             awake_s[row] = sum(end - start for start, end in switched[row])
 
         self.level_j = np.minimum(level, self._capacity_j)
@@ -68,28 +75,34 @@ class Storage:
         return switched
 
     def state(self) -> dict[str, Array]:
+        """Returns the arrays that `restore` needs. They are not copies."""
         own = {"level_j": self.level_j, "dark": self.dark, "downtime_s": self.downtime_s}
         return own | vars(self.balance)
 
     def restore(self, state: dict[str, Array]) -> None:
+        """Continues from a saved `state`."""
         for name, array in self.state().items():
             array[:] = state[name]
 
     def spend_on_radio(self, row: int, energy_j: float) -> None:
+        """Takes the energy of an upload from the sensor in `row`."""
         self.level_j[row] -= energy_j
         self.balance.radio_j[row] += energy_j
 
-    def _follow(
+    def _advance_one(
         self, row: int, step_s: float, stored_w: float
     ) -> tuple[AwakeIntervals, float, float]:
-        """Takes one sensor through a step, from each switch to the next."""
+        """Steps one sensor from switch to switch.
+
+        Returns its intervals, level and leaked joules.
+        """
         level = float(self.level_j[row])
         dark = bool(self.dark[row])
         now = 0.0
         leaked_j = 0.0
         intervals: AwakeIntervals = []
-        for switches in range(_MOST_SWITCHES + 1):
-            last = switches == _MOST_SWITCHES
+        for switches in range(_MAX_SWITCHES + 1):
+            last = switches == _MAX_SWITCHES
             dark = dark or last
             leak_w = level * self._leak_per_s[row]
             net_w = float(stored_w - leak_w - (0 if dark else self.load_w[row]))

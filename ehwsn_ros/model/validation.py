@@ -1,7 +1,5 @@
 """Checks of a caller's numbers. Each returns its input in a usable form, or raises `InputError`."""
 
-from typing import Any
-
 import numpy as np
 
 from ehwsn_ros.model.arrays import Array
@@ -12,12 +10,12 @@ MAX_COORDINATE_M = 1e8
 
 
 def number(name: str, value: float, *, positive: bool = False) -> float:
-    """`value` as a finite float that is not negative, or above zero if `positive`."""
+    """Returns `value` as a finite float that is 0 or more, or above 0 if `positive`."""
     return float(amounts(name, value, 1, positive=positive)[0])
 
 
-def amounts(name: str, values: Any, count: int, *, positive: bool = False) -> Array:
-    """`count` finite values that are not negative. A single value stands for all."""
+def amounts(name: str, values: object, count: int, *, positive: bool = False) -> Array:
+    """Returns `count` finite values, each bounded as in `number`. A single value stands for all."""
     array = floats(name, values)
     if array.ndim > 1 or array.size not in (1, count):
         raise InputError(f"{name} has {array.size} values; give one, or {count} (one a row)")
@@ -30,8 +28,8 @@ def amounts(name: str, values: Any, count: int, *, positive: bool = False) -> Ar
     return np.broadcast_to(array, count).copy()
 
 
-def points(name: str, values: Any, limit: int | None = None) -> Array:
-    """`values` as an (n, 2) array of finite east-north metres."""
+def points(name: str, values: object, limit: int | None = None) -> Array:
+    """Returns `values` as an (n, 2) array of finite east-north metres, with n at most `limit`."""
     array = floats(name, values)
     if array.size == 0:
         return np.empty((0, 2))
@@ -47,8 +45,8 @@ def points(name: str, values: Any, limit: int | None = None) -> Array:
     return array.copy()
 
 
-def floats(name: str, values: Any) -> Array:
-    """`values` as an array of any shape, which may be the caller's own."""
+def floats(name: str, values: object) -> Array:
+    """Returns `values` as a float array of any shape. It may be the caller's own, not a copy."""
     try:
         return np.asarray(values, dtype=float)
     except (TypeError, ValueError, OverflowError) as error:

@@ -1,10 +1,11 @@
-"""A rover's limits, its appetite and its charger."""
+"""A rover's motion limits, energy use, charger and battery."""
 
 import math
 import re
 from dataclasses import dataclass
-from typing import Any
+from typing import overload
 
+from ehwsn_ros.model.arrays import Array
 from ehwsn_ros.model.rover_interface import RoverInterface
 from ehwsn_ros.model.site import Point
 from ehwsn_ros.model.validation import number
@@ -12,7 +13,10 @@ from ehwsn_ros.model.validation import number
 
 @dataclass(frozen=True)
 class Vehicle:
-    """How a differential-drive rover moves and what that costs. Infinite limits are instant."""
+    """How a differential-drive rover moves, and the energy that it uses.
+
+    An infinite acceleration or turn rate means that the change takes no time.
+    """
 
     speed_mps: float
     accel_mps2: float = math.inf
@@ -30,24 +34,42 @@ class Vehicle:
         for name in ("settle_s", "idle_w", "drive_j_per_m", "charger_w"):
             number(name, getattr(self, name))
 
-    def energy_j(self, time_s: Any, distance_m: Any = 0.0, charge_s: Any = 0.0) -> Any:
-        """What a stretch of `time_s` draws. Takes numbers or arrays."""
+    @overload
+    def energy_j(self, time_s: float, distance_m: float = ..., charge_s: float = ...) -> float: ...
+
+    @overload
+    def energy_j(
+        self, time_s: Array, distance_m: Array | float = ..., charge_s: Array | float = ...
+    ) -> Array: ...
+
+    def energy_j(
+        self, time_s: Array | float, distance_m: Array | float = 0.0, charge_s: Array | float = 0.0
+    ) -> Array | float:
+        """Returns the joules used in `time_s`, which includes `distance_m` and `charge_s`.
+
+        `charge_s` is the time spent charging sensors. The arguments may be numbers or arrays.
+        """
         return self.idle_w * time_s + self.drive_j_per_m * distance_m + self.charger_w * charge_s
 
 
 @dataclass(frozen=True)
 class Charger:
+    """A rover's charger for sensors, which works within `range_m`."""
+
     range_m: float
     power_w: float  # drawn from the rover
     efficiency: float
 
     @property
     def delivered_w(self) -> float:
+        """The power that reaches the sensor."""
         return self.power_w * self.efficiency
 
 
 @dataclass(frozen=True)
 class Rover:
+    """One rover of a scenario: its hardware, its role and its depot."""
+
     name: str
     vehicle: Vehicle
     charger: Charger
@@ -62,16 +84,18 @@ class Rover:
 
     @property
     def slug(self) -> str:
-        """The name, as far as a namespace or a frame can hold it."""
+        """The name, reduced to what a ROS namespace or frame id may contain."""
         name = re.sub(r"[^A-Za-z0-9]+", "_", self.name).strip("_")
         return name if name[:1].isalpha() else f"rover_{name}".rstrip("_")
 
     @property
     def charges(self) -> bool:
+        """Whether its role includes charging sensors."""
         return self.role != "sink"
 
     @property
     def collects(self) -> bool:
+        """Whether its role includes collecting readings."""
         return self.role != "charger"
 
     @property
@@ -80,7 +104,7 @@ class Rover:
         return max(self.charger.range_m - self.position_error_m, self.charger.range_m / 2)
 
     def gap_to_m(self, other: "Rover") -> float:
-        """Between their centres."""
+        """Returns the distance that the two rovers must keep between their centres."""
         return (
             self.radius_m
             + other.radius_m
@@ -89,15 +113,17 @@ class Rover:
 
     @property
     def reserve_j(self) -> float:
+        """The energy that no plan may use."""
         return self.reserve * self.battery_j
 
     @property
     def dock_range_m(self) -> float:
+        """How close to its depot the rover counts as docked."""
         return max(0.5, self.position_error_m)
 
 
 class RoverBattery:
-    """Drains with time, distance and charging, and refills on the dock. It keeps a ledger."""
+    """A rover's simulated battery, which starts full and totals what is drawn and refilled."""
 
     def __init__(self, rover: Rover) -> None:
         self._rover = rover
@@ -106,6 +132,10 @@ class RoverBattery:
         self.refilled_j = 0.0
 
     def advance(self, time_s: float, distance_m: float, *, charging: bool, docked: bool) -> None:
+        """Advances by `time_s`.
+
+        It refills if docked and not charging a sensor, and otherwise drains.
+        """
         if docked and not charging:
             gained = min(self._rover.dock_w * time_s, self._rover.battery_j - self.level_j)
             self.level_j += gained

@@ -10,7 +10,7 @@ from ehwsn_ros.model.site import Point
 from ehwsn_ros.model.vehicle import Vehicle
 from ehwsn_ros.navigation.roadmap import Polyline, Roadmap
 
-_CUTS = np.linspace(1, 0.1, 10)  # of the widest
+_CUTS = np.linspace(1, 0.1, 10)  # the cuts to try, as shares of the widest
 
 
 def road_path(
@@ -19,7 +19,10 @@ def road_path(
     corners: Sequence[Point],
     detour: Callable[[Polyline], Polyline] = lambda path: path,
 ) -> Polyline | None:
-    """It goes round an obstacle between two corners. None if no path joins them."""
+    """Returns the path through the road's `corners`, or None if two of them cannot be joined.
+
+    The path goes round any obstacle between two corners. `detour` may replace each of those pieces.
+    """
     points = [corners[0]]
     slack_m = list[float]()
     joints = list[int]()
@@ -33,11 +36,11 @@ def road_path(
         joints.append(len(points) - 1)
     widest_m = max(2 * vehicle.speed_mps / vehicle.turn_rate_radps, 0.5)
     for at in joints[:-1]:
-        slack_m[at - 1] = _room_m(roadmap, points[at - 1 : at + 2], widest_m)
+        slack_m[at - 1] = _corner_slack_m(roadmap, points[at - 1 : at + 2], widest_m)
     return Polyline(tuple(points), tuple(slack_m[:-1]))
 
 
-def _room_m(roadmap: Roadmap, bend: Sequence[Point], widest_m: float) -> float:
+def _corner_slack_m(roadmap: Roadmap, bend: Sequence[Point], widest_m: float) -> float:
     """How far to either side of a corner it may be cut."""
     before, corner, after = np.array(bend)
     arms_m = (math.dist(before, corner), math.dist(after, corner))
@@ -53,7 +56,10 @@ def _room_m(roadmap: Roadmap, bend: Sequence[Point], widest_m: float) -> float:
 
 
 def still_ahead(corners: Sequence[Point], share: float) -> tuple[Point, ...]:
-    """The corners that are left once this share of the road has been driven; at least the last."""
+    """Returns the corners left after `share` (0 to 1) of the road's length.
+
+    The last is always left.
+    """
     along_m = np.cumsum([math.dist(*pair) for pair in pairwise(corners)])
     passed = int(np.searchsorted(along_m[:-1], share * along_m[-1], side="right"))
     return tuple(corners[passed + 1 :])

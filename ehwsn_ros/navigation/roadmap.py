@@ -21,14 +21,19 @@ _PARKING_GAP_M = 0.02
 
 
 class Polyline(NamedTuple):
-    """A polyline. Each inner point may be rounded off over `slack_m` to either side."""
+    """A path's points in metres. Each inner point may be rounded over `slack_m` to either side."""
 
     points: tuple[Point, ...]
     slack_m: tuple[float, ...]
 
 
 class Roadmap:
-    """The corners of the grown obstacles, and the shortest way between every two of them."""
+    """A site's visibility graph, with the shortest path between every two of its nodes.
+
+    The nodes are the convex `corners` of the obstacles, after growing those by the clearance.
+    `between_m` holds the path lengths, and `previous` the predecessors. `path(start, end)` returns
+    the shortest `Polyline`, or None. Places are (n, 2) arrays of metres.
+    """
 
     def __init__(self, site: Site) -> None:
         self.site = site
@@ -49,10 +54,10 @@ class Roadmap:
             )
         dot = -(self._before * self._after).sum(axis=1)
         self.bend_rad = np.arccos(np.clip(dot, -1, 1))  # the most a path can turn at each
-        self.between_m, self.previous = self._link_corners()
+        self.between_m, self.previous = self._all_pairs_paths()
         self.sight_m = lru_cache(maxsize=4096)(self._sight_m)
         self.path = lru_cache(maxsize=20_000)(self._path)
-        self._ground = lru_cache(maxsize=4)(self._find_ground)
+        self._reachable_ground = lru_cache(maxsize=4)(self._find_reachable_ground)
 
     def is_free(self, places: Array) -> Array:
         """Whether a rover may stand at each place."""
@@ -70,7 +75,7 @@ class Roadmap:
 
     def nearest_free(self, places: Array, depot: Point) -> Array:
         """For each place, the nearest one that a rover from `depot` can reach."""
-        ground = self._ground(depot)
+        ground = self._reachable_ground(depot)
         moved = places.copy()
         off = ~shapely.intersects_xy(ground, *places.T)
         if off.any():
@@ -92,7 +97,7 @@ class Roadmap:
         spots[np.hypot(*(spots - sensors).T) > range_m] = np.nan
         return spots
 
-    def _find_ground(self, depot: Point) -> BaseGeometry:
+    def _find_reachable_ground(self, depot: Point) -> BaseGeometry:
         world = self.site.boundary or shapely.Point(depot).buffer(1e6).envelope
         free = world.difference(self._grown.buffer(_PARKING_GAP_M, join_style="mitre"))
         if free.is_empty:
@@ -102,13 +107,13 @@ class Roadmap:
         shapely.prepare(ground)
         return ground
 
-    def _touches(self, corners: Array | int, offsets: Array) -> Array:
-        """Whether lines in these directions wrap their corner. No shortest path uses the others."""
+    def _is_tangent(self, corners: Array | int, offsets: Array) -> Array:
+        """Whether lines in these directions are tangent at their corner, as shortest paths are."""
         return (
             _cross(offsets, self._before[corners]) * _cross(offsets, self._after[corners]) > -1e-6
         )
 
-    def _link_corners(self) -> tuple[Array, Array]:
+    def _all_pairs_paths(self) -> tuple[Array, Array]:
         count = len(self.corners)
         if not count:
             return np.empty((0, 0)), np.empty((0, 0), dtype=int)
@@ -116,7 +121,7 @@ class Roadmap:
         for corner in range(count):
             others = np.arange(corner + 1, count)
             offsets = self.corners[others] - self.corners[corner]
-            others = others[self._touches(corner, offsets) & self._touches(others, offsets)]
+            others = others[self._is_tangent(corner, offsets) & self._is_tangent(others, offsets)]
             others = others[self.is_clear(self.corners[[corner]], self.corners[others])]
             links.append(np.column_stack([np.full(len(others), corner), others]))
         rows, columns = np.concatenate(links).T
@@ -127,7 +132,7 @@ class Roadmap:
     def _sight_m(self, place: Point) -> Array:
         """The distance to each corner that a shortest path could head for; infinite otherwise."""
         offsets = self.corners - place
-        useful = np.flatnonzero(self._touches(np.arange(len(offsets)), offsets))
+        useful = np.flatnonzero(self._is_tangent(np.arange(len(offsets)), offsets))
         useful = useful[self.is_clear(np.array([place]), self.corners[useful])]
         sight = np.full(len(offsets), np.inf)
         sight[useful] = np.hypot(*offsets[useful].T)
@@ -161,6 +166,7 @@ class Roadmap:
 
 @lru_cache(maxsize=16)
 def roadmap_of(site: Site) -> Roadmap:
+    """Returns the site's roadmap. It is cached, because building one is slow."""
     return Roadmap(site)
 
 

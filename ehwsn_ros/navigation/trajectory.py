@@ -10,7 +10,7 @@ from ehwsn_ros.model.vehicle import Vehicle
 from ehwsn_ros.navigation.roadmap import Polyline
 
 SAME_PLACE_M = 1e-3
-_TIGHTEST_ARC_M = 0.25  # below this radius, stopping to turn is quicker and steadier
+_MIN_ARC_RADIUS_M = 0.25  # below this radius, stopping to turn is quicker and steadier
 _SETTLE_SHARE_PER_ARC = 0.2  # slowing for an arc loses a little of what stopping does
 
 
@@ -25,7 +25,8 @@ def corner_allowance_s(vehicle: Vehicle, angle_rad: float) -> float:
 
 @lru_cache(maxsize=20_000)
 def leg_along(path: Polyline, vehicle: Vehicle) -> Leg:
-    stretches = _shape(path, rounded=vehicle.turn_rate_radps != math.inf)
+    """Returns the timed leg along `path`. It rounds a corner if there is room, or stops to turn."""
+    stretches = _stretches(path, rounded=vehicle.turn_rate_radps != math.inf)
     return Leg(
         end=path.points[-1],
         stretches=stretches,
@@ -35,7 +36,7 @@ def leg_along(path: Polyline, vehicle: Vehicle) -> Leg:
     )
 
 
-def _shape(path: Polyline, *, rounded: bool) -> tuple[Stretch, ...]:
+def _stretches(path: Polyline, *, rounded: bool) -> tuple[Stretch, ...]:
     points = [path.points[0]]
     slack = []
     for point, room in zip(path.points[1:], (*path.slack_m, 0.0), strict=True):
@@ -58,7 +59,7 @@ def _shape(path: Polyline, *, rounded: bool) -> tuple[Stretch, ...]:
             room = min(slack[i], length / 2, lengths[i + 1] / 2)
             if abs(turn) < 1e-6:
                 stops = False
-            elif rounded and room / math.tan(abs(turn) / 2) >= _TIGHTEST_ARC_M:
+            elif rounded and room / math.tan(abs(turn) / 2) >= _MIN_ARC_RADIUS_M:
                 cut = room
                 stops = False
         if length - entered - cut > 1e-9:
@@ -75,20 +76,26 @@ def _shape(path: Polyline, *, rounded: bool) -> tuple[Stretch, ...]:
 
 def _stretch_s(stretch: Stretch, vehicle: Vehicle) -> float:
     """The quickest rest-to-rest time within the limits, and the time lost settling."""
-    tops = [segment.top_speed_mps(vehicle) for segment in stretch]
+    top_speeds = [segment.top_speed_mps(vehicle) for segment in stretch]
     arcs = sum(segment.curvature != 0 for segment in stretch)
     total = vehicle.settle_s * (1 + _SETTLE_SHARE_PER_ARC * arcs)
     accel = vehicle.accel_mps2
     if accel == math.inf:
         return total + sum(
-            segment.length_m / top for segment, top in zip(stretch, tops, strict=True)
+            segment.length_m / top for segment, top in zip(stretch, top_speeds, strict=True)
         )
-    joints = [0.0, *(min(pair) for pair in pairwise(tops)), 0.0]
+    joint_speeds = [0.0, *(min(pair) for pair in pairwise(top_speeds)), 0.0]
     for i, segment in enumerate(stretch):
-        joints[i + 1] = min(joints[i + 1], math.sqrt(joints[i] ** 2 + 2 * accel * segment.length_m))
+        joint_speeds[i + 1] = min(
+            joint_speeds[i + 1], math.sqrt(joint_speeds[i] ** 2 + 2 * accel * segment.length_m)
+        )
     for i, segment in reversed(list(enumerate(stretch))):
-        joints[i] = min(joints[i], math.sqrt(joints[i + 1] ** 2 + 2 * accel * segment.length_m))
-    for segment, top, (entry, leave) in zip(stretch, tops, pairwise(joints), strict=True):
+        joint_speeds[i] = min(
+            joint_speeds[i], math.sqrt(joint_speeds[i + 1] ** 2 + 2 * accel * segment.length_m)
+        )
+    for segment, top, (entry, leave) in zip(
+        stretch, top_speeds, pairwise(joint_speeds), strict=True
+    ):
         peak = min(top, math.sqrt(accel * segment.length_m + (entry**2 + leave**2) / 2))
         ramps_m = (2 * peak**2 - entry**2 - leave**2) / (2 * accel)
         total += (2 * peak - entry - leave) / accel + (segment.length_m - ramps_m) / peak

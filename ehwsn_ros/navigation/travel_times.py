@@ -13,14 +13,14 @@ from ehwsn_ros.model.vehicle import Vehicle
 from ehwsn_ros.navigation.roadmap import roadmap_of
 from ehwsn_ros.navigation.trajectory import SAME_PLACE_M, corner_allowance_s
 
-_PLACES_KEPT = 3000
+_MAX_CACHED_PLACES = 3000
 
 
 class TravelTimes:
-    """Rest-to-rest times along shortest paths, which no leg between the same places exceeds.
+    """Upper bounds on the seconds from rest at one place to rest at another, by the shortest path.
 
-    The heading on arrival is unknown, so each allows for a half turn, and for a stop at each
-    corner. A mission asks about the same places again and again, so they are remembered.
+    The rover's heading is unknown, so each time allows for a half turn, and for a stop at each
+    corner. Results are cached, because a mission asks about the same places again and again.
     """
 
     def __init__(self, site: Site, vehicle: Vehicle) -> None:
@@ -28,7 +28,7 @@ class TravelTimes:
         self._vehicle = vehicle
         self._corners_s = self._sum_corner_allowances()
         self._lock = threading.Lock()
-        self._forget()
+        self._clear_cache()
 
     def between(self, places: Array) -> Array:
         """Seconds from each place to each other; infinite where no path joins them."""
@@ -36,21 +36,21 @@ class TravelTimes:
             return self._straight_s(places, places)
         keys = [as_point(place) for place in places]
         with self._lock:
-            if len(self._rows.keys() | keys) > _PLACES_KEPT:
-                self._forget()
-            self._learn([key for key in dict.fromkeys(keys) if key not in self._rows])
+            if len(self._rows.keys() | keys) > _MAX_CACHED_PLACES:
+                self._clear_cache()
+            self._add_places([key for key in dict.fromkeys(keys) if key not in self._rows])
             rows = [self._rows[key] for key in keys]
             return self._table[np.ix_(rows, rows)]
 
     def starting_at(self, start: Point, places: Array) -> Array:
-        """One row of `between`, for any number of places."""
+        """Returns the seconds from `start` to each place, without building the whole table."""
         times = self._straight_s(np.array([start]), places)[0]
         blocked = np.flatnonzero(~self._roadmap.is_clear(np.array([start]), places))
         sight = np.array([self._roadmap.sight_m(as_point(place)) for place in places[blocked]])
-        times[blocked] = self._around_s(start, sight)
+        times[blocked] = self._detour_s(start, sight)
         return times
 
-    def _forget(self) -> None:
+    def _clear_cache(self) -> None:
         self._rows: dict[Point, int] = {}
         self._table = np.empty((0, 0))
 
@@ -70,7 +70,7 @@ class TravelTimes:
             sums[sources, corners] = each[corners] + sums[sources, before.clip(0)] * (before >= 0)
         return sums
 
-    def _learn(self, new: list[Point]) -> None:
+    def _add_places(self, new: list[Point]) -> None:
         if not new:
             return
         roadmap = self._roadmap
@@ -82,13 +82,14 @@ class TravelTimes:
         for row in range(known, len(keys)):
             times = self._straight_s(places[[row]], places[:row])[0]
             blocked = np.flatnonzero(~roadmap.is_clear(places[[row]], places[:row]))
-            times[blocked] = self._around_s(keys[row], sight[blocked])
-            # Rounding makes the answer the same whichever end was learnt first.
-            table[row, :row] = table[:row, row] = np.round(times + 1e-6, 6)
+            times[blocked] = self._detour_s(keys[row], sight[blocked])
+            # Rounding makes the answer the same whichever end was cached first.
+            table[row, :row] = np.round(times + 1e-6, 6)
+            table[:row, row] = table[row, :row]
         self._table = table
         self._rows = {key: row for row, key in enumerate(keys)}
 
-    def _around_s(self, start: Point, sight_of_ends: Array) -> Array:
+    def _detour_s(self, start: Point, sight_of_ends: Array) -> Array:
         if not sight_of_ends.size:
             return np.full(len(sight_of_ends), np.inf)
         reach, first = self._roadmap.reach_m(start)
@@ -103,4 +104,5 @@ class TravelTimes:
 
 @lru_cache(maxsize=16)
 def travel_times(site: Site, vehicle: Vehicle) -> TravelTimes:
+    """Returns the shared `TravelTimes` of this site and vehicle."""
     return TravelTimes(site, vehicle)
