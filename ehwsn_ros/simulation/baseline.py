@@ -1,4 +1,4 @@
-"""What a field does with no rover, which every run is set beside."""
+"""The baseline that every run is compared with: the same field with no rover."""
 
 import math
 from collections.abc import Iterator
@@ -9,9 +9,9 @@ from ehwsn_ros.model.scenario import Scenario
 
 
 def without_rover(scenario: Scenario, duration_s: float) -> Iterator[SensorStates]:
-    """The same field under the same weather, left to itself.
+    """Yields the sensors' states over `duration_s`, under the same weather but with no rover.
 
-    No gateway sends it schedules, so its sensors do as they would without.
+    The sensors are sent no schedules either, so they stay in their default modes.
     """
     from ehwsn_ros.simulation.field import SimulatedField  # SciPy is slow to load
 
@@ -19,6 +19,6 @@ def without_rover(scenario: Scenario, duration_s: float) -> Iterator[SensorState
     now_s = 0.0
     inbox = [MissionStatus(0.0, 0.0, MissionState.RUNNING)]
     while now_s <= duration_s or math.isclose(now_s, duration_s):
-        yield from field.step(now_s, inbox)[-1:]
+        yield from (m for m in field.step(now_s, inbox)[-1:] if isinstance(m, SensorStates))
         now_s = field.wake_s
         inbox = []

@@ -1,9 +1,8 @@
-"""A simulated field of sensors, behind the interface of a gateway."""
+"""A simulated field of sensors. It sends and receives the same messages as a real gateway."""
 
 import math
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
@@ -31,11 +30,15 @@ from ehwsn_ros.simulation.uploads import RadioUploads, Upload
 
 _WITHDRAW_MARGIN = 0.1  # of capacity, above the level at which a sensor asks
 _STILL_M = 0.1
-_OVERSTAY_S = 5.0  # the charger of a controller that has died times out
+_CHARGER_TIMEOUT_S = 5.0  # the charger of a controller that has died times out
 
 
 class SimulatedField:
-    """Starts with the mission. Reports every `period_s`, and when a rover has changed anything."""
+    """The actor that simulates the sensors' harvest, storage, sampling and uploads.
+
+    It starts when the mission does. It sends `SensorStates` every `period_s`, and also after a
+    charge or an upload.
+    """
 
     listens = (MissionStatus, RoverState, ChargerCommand, CollectionCommand, SensorSchedules)
 
@@ -48,12 +51,14 @@ class SimulatedField:
         self.storage = Storage(sensors)
         self._buffers = Buffers(sensors, scenario.seed)
         self._harvest_per_wm2 = sensors.panel_w * sensors.sunlight / 1000
-        self._ask_j = sensors.request_below * sensors.capacity_j
-        self._content_j = (
+        self._request_j = sensors.request_below * sensors.capacity_j
+        self._withdraw_j = (
             np.minimum(sensors.request_below + _WITHDRAW_MARGIN, 1) * sensors.capacity_j
         )
-        self._warmth = np.random.default_rng([scenario.seed, 3]).normal(0, 1, len(sensors))
-        self._asking = np.zeros(len(sensors), dtype=bool)
+        self._temperature_offset_c = np.random.default_rng([scenario.seed, 3]).normal(
+            0, 1, len(sensors)
+        )
+        self._requesting = np.zeros(len(sensors), dtype=bool)
 
         self._presences = {rover.name: RoverPresence(scenario, rover) for rover in scenario.rovers}
         self._collectors: list[RoverPresence] = []
@@ -63,13 +68,14 @@ class SimulatedField:
         self._start_s = math.inf
         self._elapsed_s = 0.0
         self._report_s = 0.0
-        self._out: list[Any] = []
+        self._out: list[object] = []
 
     @property
     def wake_s(self) -> float:
         return self._start_s + self._next_change_s()
 
-    def step(self, now_s: float, inbox: Sequence[Any]) -> list[Any]:
+    def step(self, now_s: float, inbox: Sequence[object]) -> list[object]:
+        """Simulates up to `now_s`, then applies `inbox`. Returns the messages to publish."""
         for message in inbox:
             if isinstance(message, MissionStatus) and message.state != MissionState.WAITING:
                 self._start_s = min(self._start_s, message.start_s)
@@ -81,7 +87,7 @@ class SimulatedField:
             if is_due(self._report_s, self._elapsed_s):
                 self._report()
         for message in inbox:
-            self._hear(message, now_s - self._start_s)
+            self._handle(message, now_s - self._start_s)
         if self._out and not isinstance(self._out[-1], SensorStates):
             self._report()
         out = self._out
@@ -89,35 +95,37 @@ class SimulatedField:
         return out
 
     def state(self) -> dict[str, Array]:
-        """All that a new field needs to carry on, but for what the rovers are doing."""
-        own = {"times_s": np.array([self._start_s, self._elapsed_s]), "asking": self._asking}
+        """Returns the arrays that `restore` needs. What the rovers are doing is not among them."""
+        own = {"times_s": np.array([self._start_s, self._elapsed_s]), "asking": self._requesting}
         return own | self.storage.state() | self._buffers.state() | self._modes.state()
 
     def restore(self, state: dict[str, Array]) -> None:
-        """The sensors that were asking for a charge ask again."""
+        """Continues from a saved `state`. Open charging requests are sent again."""
         self._start_s, self._elapsed_s = state["times_s"].tolist()
         self._report_s = self._elapsed_s
-        self._asking = state["asking"]
+        self._requesting = state["asking"]
         self.storage.restore(state)
         self._buffers.restore(state)
         self._modes.restore(state)
-        self._out += [self._request(row, False) for row in np.flatnonzero(self._asking).tolist()]
+        self._out += [
+            self._request(row, False) for row in np.flatnonzero(self._requesting).tolist()
+        ]
 
     def _next_change_s(self) -> float:
         visits_s = (presence.next_change_s for presence in self._collectors)
         return min(self._report_s, max(self._modes.next_change_s, self._elapsed_s), *visits_s)
 
-    def _hear(self, message: Any, elapsed_s: float) -> None:
+    def _handle(self, message: object, elapsed_s: float) -> None:
         presence = self._presences.get(getattr(message, "rover", ""))
         if presence is not None and isinstance(message, RoverState):
-            self._follow(presence, message, elapsed_s)
-        elif elapsed_s == -math.inf:
+            self._track_rover(presence, message, elapsed_s)
+        elif elapsed_s == -math.inf:  # the mission has not begun
             return
         elif isinstance(message, SensorSchedules):
             self._advance(elapsed_s)
             schedules = replace(message, start_s=message.start_s - self._start_s)
             if presence is None:
-                self._modes.hear(schedules, elapsed_s)
+                self._modes.handle(schedules, elapsed_s)
             else:
                 presence.begin_pass(schedules, elapsed_s)
         elif presence is None:
@@ -126,41 +134,45 @@ class SimulatedField:
             self._advance(elapsed_s)
             presence.collect(message.time_s - self._start_s, message.until_s - self._start_s)
             self._uploads.airtime_s[presence.senders(elapsed_s)[0]] = 0
-            self._list_collectors()
-        elif (row := self._sensors.rows.get(message.sensor_id)) != presence.charging:
-            self._advance(elapsed_s)
-            self._switch_charger(presence, row)
+            self._update_collectors()
+        elif isinstance(message, ChargerCommand):
+            row = self._sensors.rows.get(message.sensor_id)
+            if row != presence.charging:
+                self._advance(elapsed_s)
+                self._switch_charger(presence, row)
 
-    def _follow(self, presence: RoverPresence, state: RoverState, elapsed_s: float) -> None:
+    def _track_rover(self, presence: RoverPresence, state: RoverState, elapsed_s: float) -> None:
         here = state.pose.point
         presence.ready_s = state.ready_s - self._start_s
         if presence.charging is not None or presence in self._collectors:
-            if presence.place is not None and math.dist(here, presence.place) <= _STILL_M:
+            if presence.position is not None and math.dist(here, presence.position) <= _STILL_M:
                 return
             self._advance(elapsed_s)
-        presence.place = here
-        presence.placed_s = elapsed_s
+        presence.position = here
+        presence.position_s = elapsed_s
         presence.way = state.way - [self._start_s, 0, 0] if len(state.way) else state.way
 
-    def _list_collectors(self) -> None:
+    def _update_collectors(self) -> None:
         now_s = self._elapsed_s
         for presence in self._presences.values():
-            presence.keep_time(now_s)
+            presence.update_slot(now_s)
         self._collectors = [
-            v for v in self._presences.values() if not is_due(v.collect_until_s, now_s)
+            presence
+            for presence in self._presences.values()
+            if not is_due(presence.collect_until_s, now_s)
         ]
 
     def _switch_charger(self, presence: RoverPresence, row: int | None) -> None:
-        if (was := presence.charging) is not None and presence.charged_j:
-            self._asking[was] = False
+        if (previous := presence.charging) is not None and presence.charged_j:
+            self._requesting[previous] = False
             self._out.append(
                 ChargeReport(
                     self._start_s + self._elapsed_s,
-                    self._sensors.ids[was],
+                    self._sensors.ids[previous],
                     presence.rover.name,
                     duration_s=self._elapsed_s - presence.charging_since_s,
                     energy_j=presence.charged_j,
-                    level_j=float(self.storage.level_j[was]),
+                    level_j=float(self.storage.level_j[previous]),
                 )
             )
         presence.charging = row
@@ -186,7 +198,7 @@ class SimulatedField:
                 awake_s[row] = sum(end - start for start, end in awake)
             uploads = self._uploads.send(self._collectors, to_s - step_s / 2, awake_s)
             self._out += map(self._readings, uploads)
-            self._list_collectors()
+            self._update_collectors()
 
     def _readings(self, upload: Upload) -> Readings:
         return Readings(
@@ -203,7 +215,7 @@ class SimulatedField:
         """What the sensors measure: a daily swing that peaks at 15:00 and is milder in shade."""
         hours = taken_s / 3600 + (self._scenario.climate.start_hour - 15)
         swing = 4 + 4 * self._sensors.sunlight[row]
-        return 14 + self._warmth[row] + swing * np.cos(hours * (np.pi / 12))
+        return 14 + self._temperature_offset_c[row] + swing * np.cos(hours * (np.pi / 12))
 
     def _request(self, row: int, withdrawn: bool) -> ChargingRequest:
         name = self._sensors.ids[row]
@@ -214,16 +226,19 @@ class SimulatedField:
         storage = self.storage
         now_s = self._start_s + self._elapsed_s
         for presence in self._presences.values():
-            if presence.charging is not None and self._elapsed_s > presence.ready_s + _OVERSTAY_S:
+            if (
+                presence.charging is not None
+                and self._elapsed_s > presence.ready_s + _CHARGER_TIMEOUT_S
+            ):
                 self._switch_charger(presence, None)
         charging = {presence.charging for presence in self._presences.values()}
         changed = np.where(
-            self._asking, storage.level_j >= self._content_j, storage.level_j < self._ask_j
+            self._requesting, storage.level_j >= self._withdraw_j, storage.level_j < self._request_j
         )
         for row in np.flatnonzero(changed).tolist():
             if row not in charging:
-                self._out.append(self._request(row, bool(self._asking[row])))
-                self._asking[row] = not self._asking[row]
+                self._out.append(self._request(row, bool(self._requesting[row])))
+                self._requesting[row] = not self._requesting[row]
         self._out.append(
             SensorStates(
                 now_s,

@@ -11,7 +11,7 @@ from ehwsn_ros.model.schedules import SensorSchedules
 
 
 class SensorModes:
-    """Times are seconds since the mission began."""
+    """Holds each scheduler's latest schedule. Times are seconds since the mission began."""
 
     def __init__(self, scenario: Scenario) -> None:
         self._sensors = scenario.sensors
@@ -19,13 +19,14 @@ class SensorModes:
         self._schedules: dict[str, SensorSchedules] = {}
         self.next_change_s = 0.0 if self._adapters else math.inf
 
-    def hear(self, schedules: SensorSchedules, now_s: float) -> None:
-        """One for a scheduler that the scenario does not have means nothing to the sensors."""
+    def handle(self, schedules: SensorSchedules, now_s: float) -> None:
+        """Takes a new schedule. One from a scheduler that the scenario lacks is ignored."""
         if schedules.scheduler in self._adapters:
             self._schedules[schedules.scheduler] = schedules
             self.next_change_s = now_s
 
     def state(self) -> dict[str, Array]:
+        """Returns the arrays that `restore` needs."""
         state = {}
         for kind, schedules in self._schedules.items():
             state[f"{kind}_slots_s"] = np.array([schedules.start_s, schedules.slot_s])
@@ -33,12 +34,18 @@ class SensorModes:
         return state
 
     def restore(self, state: dict[str, Array]) -> None:
+        """Continues from a saved `state`."""
         for kind in (kind for kind in self._adapters if f"{kind}_modes" in state):
             start_s, slot_s = state[f"{kind}_slots_s"].tolist()
-            self.hear(SensorSchedules(start_s, kind, start_s, slot_s, state[f"{kind}_modes"]), 0.0)
+            self.handle(
+                SensorSchedules(start_s, kind, start_s, slot_s, state[f"{kind}_modes"]), 0.0
+            )
 
     def at(self, now_s: float) -> tuple[Array, Array]:
-        """Each sensor's draw, and its rate of sampling against the usual one."""
+        """Returns each sensor's load in watts, and its sampling rate as a multiple of the default.
+
+        It also moves `next_change_s` on to the next slot boundary.
+        """
         modes = {kind: adapter.usual for kind, adapter in self._adapters.items()}
         self.next_change_s = math.inf
         for kind, schedules in self._schedules.items():

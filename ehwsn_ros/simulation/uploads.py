@@ -14,6 +14,8 @@ from ehwsn_ros.simulation.rover_presence import RoverPresence
 
 
 class Upload(NamedTuple):
+    """Consecutive readings that one sensor sent to one rover. `taken_s` has the time of each."""
+
     row: int
     rover: str
     first_sequence: int
@@ -21,7 +23,10 @@ class Upload(NamedTuple):
 
 
 class RadioUploads:
-    """Each sensor sends whole readings to the nearest rover, oldest first, while it can."""
+    """Simulates uploads. A sensor sends whole readings, oldest first, to the nearest rover.
+
+    It stops when it runs out of readings, airtime or spare energy.
+    """
 
     def __init__(self, scenario: Scenario, storage: Storage, buffers: Buffers) -> None:
         self._scenario = scenario
@@ -32,34 +37,39 @@ class RadioUploads:
     def send(
         self, collectors: Sequence[RoverPresence], at_s: float, awake_s: Array
     ) -> Iterator[Upload]:
-        """For a step whose middle is `at_s`."""
+        """Yields the uploads of a step whose middle is `at_s`.
+
+        `awake_s` is each sensor's time awake.
+        """
         sensors = self._scenario.sensors
         storage = self._storage
         buffers = self._buffers
-        heard = [presence.senders(at_s) for presence in collectors]
-        rows, apart_m = (np.concatenate(parts) for parts in zip(*heard, strict=True))
-        takers = np.repeat(np.arange(len(heard)), [len(part) for part, _ in heard])
-        if len(heard) > 1:
-            order = np.argsort(apart_m, kind="stable")
+        in_range = [presence.senders(at_s) for presence in collectors]
+        rows, distance_m = (np.concatenate(parts) for parts in zip(*in_range, strict=True))
+        receivers = np.repeat(np.arange(len(in_range)), [len(part) for part, _ in in_range])
+        if len(in_range) > 1:
+            order = np.argsort(distance_m, kind="stable")
             nearest = order[np.unique(rows[order], return_index=True)[1]]
             rows = rows[nearest]
-            apart_m = apart_m[nearest]
-            takers = takers[nearest]
+            distance_m = distance_m[nearest]
+            receivers = receivers[nearest]
 
-        rates, costs = self._scenario.radio.link(apart_m)
+        rates, costs = self._scenario.radio.link(distance_m)
         size = sensors.reading_bytes[rows]
-        each_j = costs * size
-        per_s = rates / size
+        reading_j = costs * size
+        readings_per_s = rates / size
         airtime_s = self.airtime_s[rows] + awake_s[rows]
         spare_j = np.maximum(storage.level_j[rows] - UPLOAD_RESERVE * sensors.capacity_j[rows], 0)
-        affordable = np.divide(spare_j, each_j, out=np.full(len(rows), np.inf), where=each_j > 0)
+        affordable = np.divide(
+            spare_j, reading_j, out=np.full(len(rows), np.inf), where=reading_j > 0
+        )
         ready = np.minimum(buffers.held[rows], np.floor(affordable)) * ~storage.dark[rows]
-        counts = np.minimum(np.floor(airtime_s * per_s + 1e-9), ready)
-        self.airtime_s[rows] = (airtime_s - counts / per_s) * (counts < ready)
+        counts = np.minimum(np.floor(airtime_s * readings_per_s + 1e-9), ready)
+        self.airtime_s[rows] = (airtime_s - counts / readings_per_s) * (counts < ready)
         for i in np.flatnonzero(counts).tolist():
             row = int(rows[i])
             first = int(buffers.oldest[row])
-            storage.spend_on_radio(row, counts[i] * each_j[i])
+            storage.spend_on_radio(row, counts[i] * reading_j[i])
             yield Upload(
-                row, collectors[takers[i]].rover.name, first, buffers.take(row, int(counts[i]))
+                row, collectors[receivers[i]].rover.name, first, buffers.take(row, int(counts[i]))
             )
