@@ -18,8 +18,8 @@ EUIS = {"near": "a1b2c3d4e5f60001", "behind": "a1b2c3d4e5f60002", "full": "a1b2c
 MORNING_S = 1_750_000_000
 
 
-def site(kind, **rules):
-    document = yard(gateway={"kind": kind, **rules})
+def site(kind, **settings):
+    document = yard(gateway={"kind": kind, **settings})
     if kind in ("chirpstack", "things_stack"):
         for sensor in document["sensors"]:
             sensor["device"] = EUIS[sensor["id"]].upper()
@@ -58,8 +58,12 @@ class Rig:
     """The gateway's clock runs with the wall's, and `ahead_s` before it."""
 
     def __init__(self, document, folder):
-        self.scenario, self.folder = scenario_from(document, folder), folder
-        self.ahead_s, self.in_touch, self.out, self.start_s = 0.0, True, [], time.time()
+        self.scenario = scenario_from(document, folder)
+        self.folder = folder
+        self.ahead_s = 0.0
+        self.in_touch = True
+        self.out = []
+        self.start_s = time.time()
         self.open()
 
     def __enter__(self):
@@ -69,10 +73,8 @@ class Rig:
         self.gateway.close()
 
     def open(self):
-        self.gateway, self._receipts = (
-            gateway_module.Gateway(self.scenario, self.folder, self.now_s),
-            [],
-        )
+        self.gateway = gateway_module.Gateway(self.scenario, self.folder, self.now_s)
+        self._receipts = []
 
     def restart(self):
         self.gateway.close()
@@ -121,41 +123,42 @@ class Rig:
     @property
     def readings(self):
         """Values by sensor, session and sequence, as the base keeps them."""
-        kept = {}
+        stored = {}
         for batch in {batch.serial: batch for batch in only(Readings, self.out)}.values():
             for sequence, value in enumerate(batch.values.tolist(), batch.first_sequence):
                 key = (batch.sensor_id, batch.session, sequence)
-                assert key not in kept, f"{key} is in two batches"
-                kept[key] = value
-        return kept
+                assert key not in stored, f"{key} is in two batches"
+                stored[key] = value
+        return stored
 
 
 class BrokerlessRig(Rig):
     """Is its own link, for tests of what the gateway makes of events."""
 
-    close_range, trouble = False, ""
+    close_range = False
+    fault = ""
 
-    def __init__(self, kind, folder, monkeypatch, **rules):
+    def __init__(self, kind, folder, monkeypatch, **settings):
         monkeypatch.setattr(gateway_module, "link_from", lambda *_: self)
-        self._mail, self.acknowledged, self.downlinks = [], [], []
-        super().__init__(site(kind, broker="mqtt://127.0.0.1", **rules), folder)
+        self._events, self.acknowledged, self.downlinks = [], [], []
+        super().__init__(site(kind, broker="mqtt://127.0.0.1", **settings), folder)
         self._format = FORMATS[kind](self.scenario.document["gateway"])
-        self.first_address = self._format.first_address
+        self.default_address = self._format.default_address
 
     def hear(self, *events):
         for topic, event in events:
             try:
-                self._mail.append(self._format.parse(topic, json.dumps(event).encode()))
+                self._events.append(self._format.parse(topic, json.dumps(event).encode()))
             except Skipped as skipped:
-                self._mail.append(skipped)
+                self._events.append(skipped)
         return self.step()
 
     def receive(self, _now_s):
-        mail, self._mail = self._mail, []
+        mail, self._events = self._events, []
         return mail
 
-    def acknowledge(self, kept):
-        self.acknowledged += kept
+    def acknowledge(self, stored):
+        self.acknowledged += stored
 
     def send(self, address, downlink):
         self.downlinks.append((address, downlink))

@@ -1,12 +1,12 @@
-"""Where an MQTT broker is, and how to be let in. No message here quotes a credential."""
+"""An MQTT broker's address, TLS settings and login. No error here quotes a credential."""
 
 import os
 import ssl
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
 from urllib.parse import urlsplit
 
+from ehwsn_ros.model.document import Document
 from ehwsn_ros.model.errors import InputError
 
 USERNAME_VARIABLE = "EHWSN_MQTT_USERNAME"
@@ -18,6 +18,8 @@ _MAX_CREDENTIAL_BYTES = 65_535  # MQTT's own limit
 
 @dataclass(frozen=True)
 class Broker:
+    """What is needed to connect to a broker. Neither `str` nor `repr` shows the login."""
+
     host: str
     port: int
     tls: ssl.SSLContext | None
@@ -28,23 +30,26 @@ class Broker:
         return f"{self.host}:{self.port}"
 
 
-def broker_from(rules: dict[str, Any]) -> Broker:
+def broker_from(settings: Document) -> Broker:
+    """Reads the broker from the scenario's `gateway` section, and loads its login and TLS files."""
     try:
-        url = urlsplit(rules["broker"])
+        url = urlsplit(settings["broker"])
         port = url.port or _PORTS[url.scheme]
     except ValueError:
         raise InputError("gateway.broker has no valid host and port") from None
     secure = url.scheme == "mqtts"
-    if not secure and (needless := [key for key in _TLS_KEYS if key in rules]):
+    if not secure and (needless := [key for key in _TLS_KEYS if key in settings]):
         raise InputError(f"gateway.{needless[0]} is for TLS; start gateway.broker with mqtts://")
-    return Broker(url.hostname or "", port, _tls(rules) if secure else None, *_credentials(rules))
+    return Broker(
+        url.hostname or "", port, _tls(settings) if secure else None, *_credentials(settings)
+    )
 
 
-def _credentials(rules: dict[str, Any]) -> tuple[str, str]:
-    if "credentials_file" in rules:
+def _credentials(settings: Document) -> tuple[str, str]:
+    if "credentials_file" in settings:
         source = "gateway.credentials_file"
         try:
-            with Path(rules["credentials_file"]).open("rb") as file:
+            with Path(settings["credentials_file"]).open("rb") as file:
                 lines = file.read(4 * _MAX_CREDENTIAL_BYTES).removeprefix(b"\xef\xbb\xbf")
         except OSError as error:
             raise InputError(f"cannot read {source}: {error.strerror}") from None
@@ -64,14 +69,16 @@ def _credentials(rules: dict[str, Any]) -> tuple[str, str]:
     return username, password
 
 
-def _tls(rules: dict[str, Any]) -> ssl.SSLContext:
+def _tls(settings: Document) -> ssl.SSLContext:
     """The broker's certificate and name are always verified."""
     keys = "gateway.ca_file"
     try:
-        context = ssl.create_default_context(cafile=rules.get("ca_file"))
-        if "certificate_file" in rules:
+        context = ssl.create_default_context(cafile=settings.get("ca_file"))
+        if "certificate_file" in settings:
             keys = "gateway.certificate_file and its key, which must have no pass phrase"
-            context.load_cert_chain(rules["certificate_file"], rules.get("key_file"), password="")
+            context.load_cert_chain(
+                settings["certificate_file"], settings.get("key_file"), password=""
+            )
     except OSError as error:
         raise InputError(f"cannot use {keys}: {error.strerror}") from None
     return context

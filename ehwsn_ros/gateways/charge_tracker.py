@@ -1,4 +1,4 @@
-"""Rovers' visits, as their commands tell of them. No sensor has to confirm a charge."""
+"""Infers charges from the rovers' charger commands, so no sensor has to confirm one."""
 
 from dataclasses import dataclass
 
@@ -10,77 +10,89 @@ _SILENCE_S = 5.0  # after which a controller is taken to have died, and its char
 
 
 @dataclass
-class _Visit:
+class _ChargeSession:
     row: int
-    since_s: float
-    seen_s: float  # both on the rover's clock
-    give_up_s: float  # on ours
+    since_s: float  # the first command, on the rover's clock
+    seen_s: float  # the last command, on the rover's clock
+    timeout_s: float  # on the gateway's clock
 
 
 class ChargeTracker:
-    """Until a sensor next reports, its level is the last one plus what the charger should give."""
+    """Follows each rover's charger, and reports a charge when it is switched off.
 
-    def __init__(self, scenario: Scenario, ledger: FieldState) -> None:
+    Until the sensor next reports, its level is estimated as its last level plus the energy that the
+    charger should have delivered.
+    """
+
+    def __init__(self, scenario: Scenario, field_state: FieldState) -> None:
         self._sensors = scenario.sensors
-        self._ledger = ledger
+        self._field_state = field_state
         self._rovers = {rover.name: rover for rover in scenario.rovers}
-        self._visits: dict[str, _Visit] = {}
+        self._sessions: dict[str, _ChargeSession] = {}
         self._reports: list[ChargeReport] = []
 
-    def hear(self, message: ChargerCommand | RoverState, now_s: float) -> None:
+    def handle(self, message: ChargerCommand | RoverState, now_s: float) -> None:
+        """Starts, extends or ends the charging session of the message's rover."""
         rover = message.rover
         time_s = message.time_s
-        visit = self._visits.get(rover)
-        if rover not in self._rovers or (visit and time_s < visit.seen_s):
+        session = self._sessions.get(rover)
+        if rover not in self._rovers or (session and time_s < session.seen_s):
             return
         if isinstance(message, RoverState):
             sensor = message.stop.sensor_id if message.stop else ""
             working = message.phase == Phase.WORKING and not message.hold
-            if visit and working and self._sensors.rows.get(sensor) == visit.row:
-                visit.give_up_s = now_s + max(message.ready_s - time_s, 0) + _SILENCE_S
+            if session and working and self._sensors.rows.get(sensor) == session.row:
+                session.timeout_s = now_s + max(message.ready_s - time_s, 0) + _SILENCE_S
             return
         row = self._sensors.rows.get(message.sensor_id)
-        if visit:
-            visit.seen_s = time_s
-            visit.give_up_s = max(visit.give_up_s, now_s + _SILENCE_S)
-            if row != visit.row:
+        if session:
+            session.seen_s = time_s
+            session.timeout_s = max(session.timeout_s, now_s + _SILENCE_S)
+            if row != session.row:
                 self._end(rover)
-        # A gateway that starts again is sent the last few commands again.
-        elif row is not None and time_s <= self._ledger.accounts[row].charged_s:
+        # A restarted gateway receives the last few commands again, and must not count them twice.
+        elif row is not None and time_s <= self._field_state.records[row].charged_s:
             return
-        if row is not None and rover not in self._visits:
-            self._visits[rover] = _Visit(row, time_s, time_s, now_s + _SILENCE_S)
+        if row is not None and rover not in self._sessions:
+            self._sessions[rover] = _ChargeSession(row, time_s, time_s, now_s + _SILENCE_S)
 
-    def take(self, now_s: float) -> list[ChargeReport]:
-        for rover in [name for name, visit in self._visits.items() if now_s > visit.give_up_s]:
+    def take_reports(self, now_s: float) -> list[ChargeReport]:
+        """Ends the sessions that have timed out, and returns the charges since the last call."""
+        for rover in [
+            name for name, session in self._sessions.items() if now_s > session.timeout_s
+        ]:
             self._end(rover)
-        self._ledger.charging = {visit.row for visit in self._visits.values()}
+        self._field_state.charging = {session.row for session in self._sessions.values()}
         reports = self._reports
         self._reports = []
         return reports
 
-    def latest(self) -> list[ChargeReport]:
-        """Each sensor's last, for a base that may have missed it."""
-        accounts = zip(self._sensors.ids, self._ledger.accounts, strict=True)
-        return [ChargeReport(a.charged_s, name, *a.charge) for name, a in accounts if a.charge]
+    def latest_reports(self) -> list[ChargeReport]:
+        """Returns each sensor's last charge, for a base that may have missed the report."""
+        records = zip(self._sensors.ids, self._field_state.records, strict=True)
+        return [
+            ChargeReport(record.charged_s, name, *record.charge)
+            for name, record in records
+            if record.charge
+        ]
 
     def _end(self, rover: str) -> None:
-        visit = self._visits.pop(rover)
+        session = self._sessions.pop(rover)
         sensors = self._sensors
-        row = visit.row
-        end_s = visit.seen_s
-        duration_s = visit.seen_s - visit.since_s
+        row = session.row
+        end_s = session.seen_s
+        duration_s = session.seen_s - session.since_s
         if duration_s <= 0:
             return
-        account = self._ledger.accounts[row]
+        record = self._field_state.records[row]
         power_w = self._rovers[rover].charger.delivered_w
-        reported_s = min(account.share_s, account.heard_s)
+        reported_s = min(record.share_s, record.heard_s)
         unreported_s = min(max(end_s - reported_s, 0), duration_s)
         gain = power_w * unreported_s * sensors.store_efficiency[row] / sensors.capacity_j[row]
-        account.share = min(account.share + float(gain), 1.0)  # NaN stays, as it comes first
-        account.share_s = max(account.share_s, end_s)
-        account.asking = False
-        account.charged_s = end_s
-        account.charge = (rover, duration_s, power_w * duration_s, self._ledger.level_j(row))
-        self._ledger.changed(row)
-        self._reports.append(ChargeReport(end_s, sensors.ids[row], *account.charge))
+        record.share = min(record.share + float(gain), 1.0)  # an unknown (NaN) level stays so
+        record.share_s = max(record.share_s, end_s)
+        record.asking = False
+        record.charged_s = end_s
+        record.charge = (rover, duration_s, power_w * duration_s, self._field_state.level_j(row))
+        self._field_state.mark_changed(row)
+        self._reports.append(ChargeReport(end_s, sensors.ids[row], *record.charge))

@@ -1,4 +1,4 @@
-"""Tells a new reading from a copy, through reordering, joins and counters that start again."""
+"""Detects duplicate readings, despite reordering, rejoins and counter resets."""
 
 import hashlib
 import sqlite3
@@ -9,8 +9,8 @@ _RETRIES_WITHIN_S = 120.0  # a network server stamps each retry of a frame with 
 _SENSOR = "FROM seen WHERE sensor = ? AND joined = ?"
 
 
-class Sighting:
-    """One reading, against all that the spool has seen of its sensor."""
+class DuplicateCheck:
+    """Compares one reading with all that the spool has stored from the same sensor."""
 
     def __init__(
         self, database: sqlite3.Connection, sensor: str, uplink: Uplink, reading: Reading
@@ -18,21 +18,28 @@ class Sighting:
         self._database = database
         self._key = (sensor, uplink.join, reading.sequence)
         self._digest = hashlib.blake2b(reading.content, digest_size=8).digest()
-        self._time_s = None if uplink.counts_once else uplink.time_s
+        self._time_s = None if uplink.never_resets else uplink.time_s
         query = f"SELECT resets, digest, time_s {_SENSOR} AND sequence = ?"
-        self._namesakes = database.execute(query, self._key).fetchall()
+        self._same_sequence = database.execute(query, self._key).fetchall()
 
     @property
-    def is_copy(self) -> bool:
-        """The same number and content are a new reading only if their times say so."""
+    def is_duplicate(self) -> bool:
+        """Whether a stored reading has this sequence number and content.
+
+        Such a reading still counts as new if its time shows that it is not a retry.
+        """
         return any(
             digest == self._digest and self._is_retry_of(time_s)
-            for _, digest, time_s in self._namesakes
+            for _, digest, time_s in self._same_sequence
         )
 
     def remember(self, resets: int) -> int:
-        """Takes and gives the count of resets. A number that is in use shows another."""
-        resets = max([resets, *(used + 1 for used, *_ in self._namesakes)])
+        """Stores the reading as seen, and returns how often the sensor's counter has reset.
+
+        `resets` is the count so far. A sequence number that is already in use reveals another
+        reset.
+        """
+        resets = max([resets, *(used + 1 for used, *_ in self._same_sequence)])
         row = (*self._key, resets, self._digest, self._time_s)
         self._database.execute("INSERT INTO seen VALUES (?, ?, ?, ?, ?, ?)", row)
         return resets

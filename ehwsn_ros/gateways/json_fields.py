@@ -1,13 +1,13 @@
-"""Reads JSON from the network, which may be anything at all."""
+"""Reads fields from untrusted JSON. A field of the wrong type raises `Skipped`."""
 
 import base64
 import json
 import re
 from collections.abc import Mapping
+from contextlib import suppress
 from datetime import datetime
-from typing import Any
 
-from ehwsn_ros.gateways.uplinks import Fate, Skipped, finite
+from ehwsn_ros.gateways.uplinks import IngestOutcome, Skipped, finite_number
 
 MAX_PAYLOAD_BYTES = 256 * 1024
 MAX_NESTING = 32
@@ -19,76 +19,85 @@ _STAMP = re.compile(
 _EARLIEST_S = 946_684_800
 _LATEST_S = 4_102_444_800
 
-Document = Mapping[str, Any]
+JsonObject = Mapping[str, object]  # from the network, so each value is checked before use
 
 
-def load(payload: bytes) -> Document:
+def load(payload: bytes) -> JsonObject:
+    """Parses a payload that must be a JSON object within the limits of size and depth."""
     if len(payload) > MAX_PAYLOAD_BYTES:
-        why = f"it has {len(payload):,} bytes; the limit is {MAX_PAYLOAD_BYTES:,}"
-        raise Skipped(Fate.TOO_LARGE, why)
+        reason = f"it has {len(payload):,} bytes; the limit is {MAX_PAYLOAD_BYTES:,}"
+        raise Skipped(IngestOutcome.TOO_LARGE, reason)
     try:
         document = json.loads(payload)
         too_deep = payload.count(b"{") + payload.count(b"[") > MAX_NESTING and _too_deep(document)
     except RecursionError:
         too_deep = True
     except ValueError:
-        raise Skipped(Fate.MALFORMED, "it is not JSON") from None
+        raise Skipped(IngestOutcome.MALFORMED, "it is not JSON") from None
     if too_deep:
-        raise Skipped(Fate.TOO_DEEP, f"it nests more than {MAX_NESTING} deep")
+        raise Skipped(IngestOutcome.TOO_DEEP, f"it nests more than {MAX_NESTING} deep")
     if not isinstance(document, dict):
-        raise Skipped(Fate.MALFORMED, "it is not a JSON object")
+        raise Skipped(IngestOutcome.MALFORMED, "it is not a JSON object")
     return document
 
 
-def _too_deep(document: Any) -> bool:
-    level = [document]
+def _too_deep(document: object) -> bool:
+    level = [document] if isinstance(document, dict | list) else []
     for _ in range(MAX_NESTING):
         children = (item.values() if isinstance(item, dict) else item for item in level)
         level = [item for items in children for item in items if isinstance(item, dict | list)]
     return bool(level)
 
 
-def dump(document: Document) -> str:
-    """Half of a surrogate pair stays escaped, as neither SQLite nor ROS could carry it."""
+def dump(document: JsonObject) -> str:
+    """Returns compact JSON. A lone surrogate stays escaped, as SQLite and ROS cannot carry one."""
     written = json.dumps(document, ensure_ascii=False, separators=(",", ":"))
     return written.encode(errors="backslashreplace").decode()
 
 
-def canonical(document: Document) -> bytes:
+def canonical(document: JsonObject) -> bytes:
+    """Returns JSON with sorted keys, so that equal objects give equal bytes."""
     return json.dumps(document, sort_keys=True).encode()
 
 
-def part(document: Document, key: str) -> Document:
+def child(document: JsonObject, key: str) -> JsonObject:
+    """Returns the object under `key`, or an empty one if there is none."""
     value = document.get(key)
     return value if isinstance(value, dict) else {}
 
 
-def name(document: Document, key: str) -> str:
-    """Empty if it is left out."""
+def name(document: JsonObject, key: str) -> str:
+    """Returns the short printable text under `key`, or "" if it is missing."""
     value = document.get(key)
     value = "" if value is None else str(value) if type(value) is int else value
     if not (isinstance(value, str) and len(value) <= MAX_NAME_CHARS and value.isprintable()):
-        raise Skipped(Fate.MALFORMED, f"{key} is not text of up to {MAX_NAME_CHARS} characters")
+        raise Skipped(
+            IngestOutcome.MALFORMED, f"{key} is not text of up to {MAX_NAME_CHARS} characters"
+        )
     return value
 
 
-def counter(document: Document, key: str) -> int:
-    """Zero if it is left out, as protocol buffers leave zeros out."""
-    value = finite(document.get(key, 0))
+def counter(document: JsonObject, key: str) -> int:
+    """Returns the whole number under `key`, or 0 if it is missing: protocol buffers omit zeros."""
+    value = finite_number(document.get(key, 0))
     if value is None or not (value.is_integer() and 0 <= value < 2**53):
-        raise Skipped(Fate.MALFORMED, f"{key} is not a whole number, 0 or more")
+        raise Skipped(IngestOutcome.MALFORMED, f"{key} is not a whole number, 0 or more")
     return int(value)
 
 
-def binary(document: Document, key: str) -> bytes:
-    try:
-        return base64.b64decode(document.get(key) or "", validate=True)
-    except (ValueError, TypeError):
-        raise Skipped(Fate.MALFORMED, f"{key} is not base64") from None
+def binary(document: JsonObject, key: str) -> bytes:
+    """Returns the bytes of the base64 text under `key`, which are empty if it is missing."""
+    if isinstance(text := document.get(key) or "", str):
+        with suppress(ValueError):
+            return base64.b64decode(text, validate=True)
+    raise Skipped(IngestOutcome.MALFORMED, f"{key} is not base64")
 
 
-def moment(document: Document, key: str) -> float | None:
-    """Unix time from itself or from RFC 3339. A time that is no use does not spoil its reading."""
+def timestamp(document: JsonObject, key: str) -> float | None:
+    """Returns the Unix seconds under `key`, given as a number or in RFC 3339.
+
+    An unusable time gives None and not an error, so that its reading is still stored.
+    """
     value = document.get(key)
     if isinstance(value, str) and (match := _STAMP.fullmatch(value)):
         day, clock, fraction, zone = match.groups()
@@ -97,15 +106,15 @@ def moment(document: Document, key: str) -> float | None:
         except ValueError:
             return None
         value = whole.timestamp() + float(fraction or 0)
-    time_s = finite(value)
+    time_s = finite_number(value)
     return time_s if time_s is not None and _EARLIEST_S <= time_s < _LATEST_S else None
 
 
-def lookup(document: Document, path: str) -> Any:
-    """A key, or keys within keys joined by dots. None if it is not there."""
+def lookup(document: JsonObject, path: str) -> object:
+    """Returns the value at a key or a dotted path of keys, or None if there is none."""
     if path in document:
         return document[path]
-    value: Any = document
+    value: object = document
     for key in path.split("."):
         value = value.get(key) if isinstance(value, dict) else None
     return value

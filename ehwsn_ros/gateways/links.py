@@ -1,25 +1,29 @@
-"""The link that a `gateway` section asks for."""
+"""Builds the link that the scenario's `gateway` section asks for."""
 
 from collections.abc import Callable
-from typing import Any
 
 from ehwsn_ros.gateways.broker import broker_from
 from ehwsn_ros.gateways.lorawan import ChirpStack, ThingsStack
-from ehwsn_ros.gateways.mqtt_link import Format, MqttLink
+from ehwsn_ros.gateways.mqtt_link import MqttFormat, MqttLink
 from ehwsn_ros.gateways.plain_json import PlainJson
 from ehwsn_ros.gateways.serial_link import MoteLink
 from ehwsn_ros.gateways.uplinks import Link
+from ehwsn_ros.model.document import Document
 
-FORMATS: dict[str, Callable[[dict[str, Any]], Format]] = {
+FORMATS: dict[str, Callable[[Document], MqttFormat]] = {
     "chirpstack": ChirpStack,
     "things_stack": ThingsStack,
     "json": PlainJson,
 }
 
 
-def link_from(rules: dict[str, Any], source: str) -> Link:
-    """The broker knows us by our spool, so a restart finds its session and a new run does not."""
-    if rules["kind"] == "serial":
-        return MoteLink(rules["port"], int(rules["baud"]))
-    client_id = rules.get("client_id", f"ehwsn{source}")
-    return MqttLink(broker_from(rules), client_id, FORMATS[rules["kind"]](rules))
+def link_from(settings: Document, source: str) -> Link:
+    """Returns a serial or an MQTT link. `source` is the spool's id.
+
+    The default MQTT client id contains that id. A restarted gateway therefore resumes its session
+    at the broker, and a new run starts a new one.
+    """
+    if settings["kind"] == "serial":
+        return MoteLink(settings["port"], int(settings["baud"]))
+    client_id = settings.get("client_id", f"ehwsn{source}")
+    return MqttLink(broker_from(settings), client_id, FORMATS[settings["kind"]](settings))

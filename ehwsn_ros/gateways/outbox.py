@@ -1,4 +1,4 @@
-"""Readings on their way to the base. Each is sent until a receipt names it."""
+"""Readings on their way to the base. Each batch is resent until a receipt names it."""
 
 import json
 import math
@@ -7,16 +7,16 @@ from itertools import islice
 
 import numpy as np
 
-from ehwsn_ros.gateways.spool import Spool, compact
+from ehwsn_ros.gateways.spool import Spool, compact_json
 from ehwsn_ros.model.messages import Readings, Receipt
 
 _BATCH_READINGS = 500
 _BATCH_CHARS = 30_000
 _STEP_MESSAGES = 1000
-_LEAST_WINDOW = 100
-_MOST_WINDOW = 5000
+_MIN_WINDOW = 100
+_MAX_WINDOW = 5000
 _FIRST_WAIT_S = 3.0
-_LONGEST_WAIT_S = 30.0
+_MAX_WAIT_S = 30.0
 
 
 @dataclass
@@ -31,7 +31,7 @@ class _Batch:
     values: list[float] = field(default_factory=list)
     payloads: list[str] = field(default_factory=list)
 
-    def goes_on_with(self, session: str, sequence: int, size_bytes: int) -> bool:
+    def can_append(self, session: str, sequence: int, size_bytes: int) -> bool:
         count = len(self.values)
         expected = (self.session, self.first_sequence + count, self.reading_bytes)
         has_room = count < _BATCH_READINGS and sum(map(len, self.payloads)) < _BATCH_CHARS
@@ -39,20 +39,24 @@ class _Batch:
 
 
 class Outbox:
-    """No more are under way at once than the topic keeps, however many wait on disk."""
+    """Stores batches of readings in the spool, and sends them with a sliding window.
 
-    def __init__(self, spool: Spool, rover: str, sensors: int) -> None:
+    The window is no larger than the topic's queue, however many batches wait on disk. `waiting`
+    counts the batches that have no receipt yet.
+    """
+
+    def __init__(self, spool: Spool, rover: str, sensor_count: int) -> None:
         self._database = spool.database
         self._source = spool.source
         self._rover = rover
-        self._window = min(max(2 * sensors, _LEAST_WINDOW), _MOST_WINDOW)
+        self._window = min(max(2 * sensor_count, _MIN_WINDOW), _MAX_WINDOW)
         self._unsaved: list[_Batch] = []
-        self._last_of: dict[str, _Batch] = {}
+        self._open_batches: dict[str, _Batch] = {}
         self.waiting: int = self._database.execute("SELECT count(*) FROM outbox").fetchone()[0]
-        self.start_over()
+        self.restart_sending()
 
-    def start_over(self) -> None:
-        """For a base that has just come within reach."""
+    def restart_sending(self) -> None:
+        """Treats every waiting batch as unsent, for a base that has just come within reach."""
         self._sent_s: dict[int, float] = {}  # by serial, the longest unanswered first
         self._last_serial = 0
         self._wait_s = _FIRST_WAIT_S
@@ -71,25 +75,28 @@ class Outbox:
         value: float,
         payload: str,
     ) -> None:
-        batch = self._last_of.get(sensor)
-        if batch is None or not batch.goes_on_with(session, sequence, size_bytes):
+        """Adds a reading to the sensor's open batch if it follows on, or starts a new batch."""
+        batch = self._open_batches.get(sensor)
+        if batch is None or not batch.can_append(session, sequence, size_bytes):
             batch = _Batch(now_s, sensor, self._rover, session, sequence, size_bytes)
-            self._last_of[sensor] = batch
+            self._open_batches[sensor] = batch
             self._unsaved.append(batch)
         batch.ages_s.append(age_s)
         batch.values.append(value)
         batch.payloads.append(payload)
 
     def save(self) -> None:
+        """Writes the open batches to the spool. The caller commits."""
         batches = self._unsaved
         self._unsaved = []
-        self._last_of = {}
+        self._open_batches = {}
         if batches:
-            rows = ([compact(vars(batch))] for batch in batches)
+            rows = ([compact_json(vars(batch))] for batch in batches)
             self._database.executemany("INSERT INTO outbox (readings) VALUES (?)", rows)
             self.waiting += len(batches)
 
-    def settle(self, receipt: Receipt, now_s: float) -> None:
+    def apply_receipt(self, receipt: Receipt, now_s: float) -> None:
+        """Deletes the batches that the base has stored."""
         serials = [(int(serial),) for serial in receipt.serials if serial < 2**63]
         if receipt.source != self._source or not serials:
             return
@@ -101,7 +108,11 @@ class Outbox:
         self._wait_s = _FIRST_WAIT_S
 
     def due(self, now_s: float) -> list[Readings]:
-        """A base that is only slow is not sent anything twice, and a silent one ever less often."""
+        """Returns the batches to send now: overdue ones, then new ones that fit the window.
+
+        A batch is resent only if a later one has had its receipt, or if the base is silent. So a
+        base that is merely slow gets no duplicates. For a silent base, the wait doubles each time.
+        """
         before_s = now_s - self._wait_s
         silent = self._answered_s <= before_s
         late = [
@@ -111,7 +122,7 @@ class Outbox:
         ]
         if late and silent:
             self._answered_s = now_s
-            self._wait_s = min(2 * self._wait_s, _LONGEST_WAIT_S)
+            self._wait_s = min(2 * self._wait_s, _MAX_WAIT_S)
         query = "SELECT serial, readings FROM outbox WHERE serial"
         rows = [self._database.execute(f"{query} = ?", [serial]).fetchone() for serial in late]
         room = min(min(self._window, self.waiting) - len(self._sent_s), _STEP_MESSAGES - len(late))
@@ -124,8 +135,8 @@ class Outbox:
             self._last_serial = max(self._last_serial, serial)
         return [self._readings(*row) for row in rows]
 
-    def _readings(self, serial: int, kept: str) -> Readings:
-        batch = json.loads(kept)
+    def _readings(self, serial: int, saved: str) -> Readings:
+        batch = json.loads(saved)
         batch |= {key: np.array(batch[key], dtype=float) for key in ("ages_s", "values")}
         batch["payloads"] = tuple(batch["payloads"])
         return Readings(**batch, source=self._source, serial=serial)

@@ -1,4 +1,4 @@
-"""A simulated field that outlasts its process, as real sensors and their gateway do."""
+"""A simulated field that survives a restart of its process, as real sensors do."""
 
 import io
 import json
@@ -7,7 +7,6 @@ import uuid
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
@@ -21,13 +20,14 @@ CREATE TABLE field (source TEXT NOT NULL, time_s REAL NOT NULL, state BLOB);  --
 CREATE TABLE outbox (serial INTEGER PRIMARY KEY AUTOINCREMENT, readings TEXT NOT NULL);  -- JSON
 """
 _RESEND_AFTER_S = 5.0
-_MOST_RESENT = 50
+_MAX_RESENT = 50
 
 
 class PersistentField:
-    """Readings leave a sensor and enter the outbox in one transaction, before they are sent.
+    """Wraps a `SimulatedField`, and keeps its state and an outbox in the database at `path`.
 
-    They are sent again until a `Receipt` names them.
+    Readings leave a sensor and enter the outbox in one transaction, before they are sent. They are
+    resent until a `Receipt` names them. `time_s` is the time of the state that was restored.
     """
 
     listens = (*SimulatedField.listens, Receipt)
@@ -52,31 +52,33 @@ class PersistentField:
 
     @property
     def waiting(self) -> int:
+        """The number of batches of readings that await a receipt."""
         return len(self._sent_s)
 
-    def step(self, now_s: float, inbox: Sequence[Any]) -> list[Any]:
+    def step(self, now_s: float, inbox: Sequence[object]) -> list[object]:
+        """Steps the field and saves it. Returns the readings to resend, then its new messages."""
         out = self._field.step(now_s, [m for m in inbox if not isinstance(m, Receipt)])
         # A field that has caught up after a long stop would flood the topic with its past.
         out = [m for m in out if m is out[-1] or not isinstance(m, SensorStates)]
         with run_db.writing(self._path), self._database:
             for receipt in inbox:
                 if isinstance(receipt, Receipt) and receipt.source == self._source:
-                    self._clear(receipt.serials, now_s)
-            again = self._overdue(now_s)
+                    self._apply_receipt(receipt.serials, now_s)
+            resent = self._overdue(now_s)
             if out:
-                out = [self._kept(m, now_s) if isinstance(m, Readings) else m for m in out]
+                out = [self._store(m, now_s) if isinstance(m, Readings) else m for m in out]
                 np.savez(state := io.BytesIO(), **self._field.state())  # type: ignore[arg-type]
                 row = (now_s, state.getvalue())
                 self._database.execute("UPDATE field SET time_s = ?, state = ?", row)
-        return again + out
+        return resent + out
 
-    def _kept(self, batch: Readings, now_s: float) -> Readings:
+    def _store(self, batch: Readings, now_s: float) -> Readings:
         text = json.dumps(vars(batch), default=lambda array: array.tolist())
         serial = self._database.execute("INSERT INTO outbox VALUES (NULL, ?)", [text]).lastrowid
         self._sent_s[serial] = now_s
         return replace(batch, source=self._source, serial=serial or 0)
 
-    def _clear(self, serials: Sequence[int], now_s: float) -> None:
+    def _apply_receipt(self, serials: Sequence[int], now_s: float) -> None:
         """A receipt shows that the base is there, so a backlog need not wait."""
         known = [(serial,) for serial in serials if self._sent_s.pop(serial, None) is not None]
         self._database.executemany("DELETE FROM outbox WHERE serial = ?", known)
@@ -89,9 +91,9 @@ class PersistentField:
         serials = [
             s for s, sent_s in self._sent_s.items() if is_due(sent_s + _RESEND_AFTER_S, now_s)
         ]
-        return [self._again(serial, now_s) for serial in serials[:_MOST_RESENT]]
+        return [self._resend(serial, now_s) for serial in serials[:_MAX_RESENT]]
 
-    def _again(self, serial: int, now_s: float) -> Readings:
+    def _resend(self, serial: int, now_s: float) -> Readings:
         self._sent_s[serial] = now_s
         query = "SELECT readings FROM outbox WHERE serial = ?"
         fields = json.loads(self._database.execute(query, [serial]).fetchone()[0])

@@ -1,66 +1,77 @@
 """Our own JSON over MQTT, for sensors and bridges that have no network server."""
 
-from typing import Any
 from urllib.parse import quote, unquote
 
-from ehwsn_ros.gateways import json_fields as d
-from ehwsn_ros.gateways.downlinks import Collect, Downlink, Schedule
-from ehwsn_ros.gateways.uplinks import Fate, Holdings, Reading, Skipped, Uplink, finite
+from ehwsn_ros.gateways import json_fields
+from ehwsn_ros.gateways.downlinks import CollectDownlink, Downlink, ScheduleDownlink
+from ehwsn_ros.gateways.json_fields import JsonObject
+from ehwsn_ros.gateways.uplinks import (
+    IngestOutcome,
+    Reading,
+    SensorCounters,
+    Skipped,
+    Uplink,
+    finite_number,
+)
 from ehwsn_ros.model.battery_gauge import BatteryReport
+from ehwsn_ros.model.document import Document
 
 _BATTERY_UNITS = {"battery_percent": "percent", "battery_v": "volts"}
-# What a sensor says of itself, which may have changed by the time that it repeats a reading.
-_ABOUT_THE_SENSOR = {"session", "time", "confirm", *_BATTERY_UNITS, *Holdings._fields}
+# These may have changed when a sensor resends a reading, so deduplication ignores them.
+_STATUS_KEYS = {"session", "time", "confirm", *_BATTERY_UNITS, *SensorCounters._fields}
 
 
 class PlainJson:
-    """A device's name is percent-encoded in its topics, so `+`, `#` and `/` stay text."""
+    """The `MqttFormat` of `gateway.kind: json`.
 
-    def __init__(self, rules: dict[str, Any]) -> None:
-        self._prefix = rules["prefix"]
+    A device's name is percent-encoded in its topics, so that `+`, `#` and `/` are plain text.
+    """
+
+    def __init__(self, settings: Document) -> None:
+        self._prefix = settings["prefix"]
         self.topics = [f"{self._prefix}/+/up"]
 
-    def first_address(self, device: str) -> str:
+    def default_address(self, device: str) -> str:
         return f"{self._prefix}/{quote(device, safe='', errors='replace')}"
 
     def parse(self, topic: str, payload: bytes) -> Uplink:
         address = topic.rpartition("/")[0]
-        message = d.load(payload)
-        content = {key: value for key, value in message.items() if key not in _ABOUT_THE_SENSOR}
+        message = json_fields.load(payload)
+        content = {key: value for key, value in message.items() if key not in _STATUS_KEYS}
         reading = None
         if "sequence" in content:
-            sequence = d.counter(message, "sequence")
-            reading = Reading(sequence, d.dump(message), d.canonical(content))
+            sequence = json_fields.counter(message, "sequence")
+            reading = Reading(sequence, json_fields.dump(message), json_fields.canonical(content))
         elif content:
-            raise Skipped(Fate.MALFORMED, "it has a reading but no sequence")
+            raise Skipped(IngestOutcome.MALFORMED, "it has a reading but no sequence")
         batteries = (
             BatteryReport(amount, unit)
             for key, unit in _BATTERY_UNITS.items()
-            if (amount := finite(message.get(key))) is not None
+            if (amount := finite_number(message.get(key))) is not None
         )
-        session = d.name(message, "session")
+        session = json_fields.name(message, "session")
         reply = None
         if reading is not None and message.get("confirm") is True:
             ack = {"command": "ack", "session": session, "sequence": reading.sequence}
-            reply = (f"{address}/down", d.dump(ack))
+            reply = (f"{address}/down", json_fields.dump(ack))
         return Uplink(
             (unquote(address.rpartition("/")[2]),),
             address,
             session,
-            counts_once=bool(session),
-            time_s=d.moment(message, "time"),
+            never_resets=bool(session),
+            time_s=json_fields.timestamp(message, "time"),
             reading=reading,
             fields=message,
             battery=next(batteries, None),
-            holdings=_holdings(message),
+            counters=_counters(message),
             reply=reply,
         )
 
-    def message(self, address: str, downlink: Downlink) -> tuple[str, d.Document]:
-        command: dict[str, Any] = {"command": "report"}
-        if isinstance(downlink, Collect):
+    def message(self, address: str, downlink: Downlink) -> tuple[str, JsonObject]:
+        command: Document = {"command": "report"}
+        if isinstance(downlink, CollectDownlink):
             command = {"command": "collect", "duration_s": downlink.duration_s}
-        elif isinstance(downlink, Schedule):
+        elif isinstance(downlink, ScheduleDownlink):
             command = {
                 "command": "schedule",
                 "scheduler": downlink.scheduler,
@@ -71,13 +82,13 @@ class PlainJson:
         return f"{address}/down", command
 
 
-def _holdings(message: d.Document) -> Holdings | None:
+def _counters(message: JsonObject) -> SensorCounters | None:
     def amount(key: str) -> float | None:
-        value = finite(message.get(key))
+        value = finite_number(message.get(key))
         return value if value is not None and 0 <= value < 2**32 else None
 
-    held, age_s, dropped, harvested_j = map(amount, Holdings._fields)
+    held, age_s, dropped, harvested_j = map(amount, SensorCounters._fields)
     if held is None and dropped is None and harvested_j is None:
         return None
     held, dropped = (None if count is None else int(count) for count in (held, dropped))
-    return Holdings(held, age_s or 0.0, dropped, harvested_j)
+    return SensorCounters(held, age_s or 0.0, dropped, harvested_j)

@@ -9,7 +9,7 @@ import serial
 
 from ehwsn_ros.gateways.downlinks import Downlink
 from ehwsn_ros.gateways.frames import MAX_NAME_BYTES, Deframer, ack_frame, downlink_frame
-from ehwsn_ros.gateways.uplinks import Heard, Link, Uplink
+from ehwsn_ros.gateways.uplinks import Link, LinkEvent, Uplink
 
 _RETRY_S = 0.5
 _READ_BYTES = 16_384
@@ -18,41 +18,44 @@ _PORT_ERRORS = (OSError, ValueError, termios.error)
 
 
 class MoteLink(Link):
-    """Nothing is kept for a port that is gone: sensors repeat what was not acknowledged."""
+    """The `Link` to a base mote. It reopens the port whenever that fails.
+
+    Nothing is queued while the port is gone, because sensors resend what was not acknowledged.
+    """
 
     close_range = True
 
     def __init__(self, port: str, baud: int) -> None:
-        self._name = port
+        self._port_name = port
         self._baud = baud
         self._port: serial.Serial | None = None
-        self._frames = Deframer()
-        self._mail: list[Heard] = []
-        self._why = "is being opened"
+        self._deframer = Deframer()
+        self._events: list[LinkEvent] = []
+        self._reason = "is being opened"
         self._retry_s = 0.0
 
     @property
-    def trouble(self) -> str:
-        return "" if self._port else f"the base mote's port {self._name} {self._why}"
+    def fault(self) -> str:
+        return "" if self._port else f"the base mote's port {self._port_name} {self._reason}"
 
-    def first_address(self, device: str) -> str:
+    def default_address(self, device: str) -> str:
         return device if len(device.encode()) <= MAX_NAME_BYTES else ""
 
-    def receive(self, now_s: float) -> list[Heard]:
-        self._mail = []
+    def receive(self, now_s: float) -> list[LinkEvent]:
+        self._events = []
         if self._port is None and time.monotonic() >= self._retry_s:
             self._open()
         if self._port is not None:
             try:
-                self._mail = self._frames.feed(self._port.read(_READ_BYTES), now_s)
+                self._events = self._deframer.feed(self._port.read(_READ_BYTES), now_s)
             except _PORT_ERRORS:
-                self._lose("was unplugged")
-        return self._mail
+                self._drop_port("was unplugged")
+        return self._events
 
-    def acknowledge(self, kept: Sequence[bool]) -> None:
-        for heard, on_disk in zip(self._mail, kept, strict=True):
-            if on_disk and isinstance(heard, Uplink) and heard.reading is not None:
-                self._write(ack_frame(heard.address, heard.join, heard.reading.sequence))
+    def acknowledge(self, stored: Sequence[bool]) -> None:
+        for event, on_disk in zip(self._events, stored, strict=True):
+            if on_disk and isinstance(event, Uplink) and event.reading is not None:
+                self._write(ack_frame(event.address, event.join, event.reading.sequence))
 
     def send(self, address: str, downlink: Downlink) -> None:
         self._write(downlink_frame(address, downlink))
@@ -71,21 +74,25 @@ class MoteLink(Link):
     def _open(self) -> None:
         try:
             self._port = serial.Serial(
-                self._name, self._baud, timeout=0, write_timeout=_WRITE_WITHIN_S, exclusive=True
+                self._port_name,
+                self._baud,
+                timeout=0,
+                write_timeout=_WRITE_WITHIN_S,
+                exclusive=True,
             )
         except _PORT_ERRORS as error:
             cause = error.__context__ or error
-            self._lose(f"cannot be opened ({getattr(cause, 'strerror', None) or cause})")
+            self._drop_port(f"cannot be opened ({getattr(cause, 'strerror', None) or cause})")
 
     def _write(self, frame: bytes) -> None:
         if self._port is not None:
             try:
                 self._port.write(frame)
             except _PORT_ERRORS:
-                self._lose("takes no data")
+                self._drop_port("takes no data")
 
-    def _lose(self, why: str) -> None:
+    def _drop_port(self, reason: str) -> None:
         self.close()
-        self._why = why
+        self._reason = reason
         self._retry_s = time.monotonic() + _RETRY_S
-        self._frames = Deframer()
+        self._deframer = Deframer()

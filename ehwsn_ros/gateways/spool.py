@@ -1,4 +1,4 @@
-"""A gateway's own disk: what it has acknowledged, and has yet to hand to the base."""
+"""A gateway's database: the uplinks that it has acknowledged, and the readings still to send."""
 
 import json
 import os
@@ -18,7 +18,10 @@ _COUNTS = "SELECT fate, events FROM counts ORDER BY fate"
 
 
 class Spool:
-    """Opens the folder's spool, or starts one. A commit outlasts a power cut."""
+    """Opens and locks the spool in a run folder, or creates it. A commit survives a power cut.
+
+    `source` is its random id, which receipts name. `counts` is the number of events by outcome.
+    """
 
     def __init__(self, folder: Path) -> None:
         self._path = folder / SPOOL
@@ -37,21 +40,22 @@ class Spool:
 
     @contextmanager
     def transaction(self) -> Iterator[None]:
-        """All of it is on disk afterwards, or a `WriteError` says why none is."""
+        """Commits the block's writes and `counts`, or raises `WriteError` and keeps none."""
         with run_db.writing(self._path), self.database:
             before = self.counts.copy()
             yield
-            if changed := [(fate, self.counts[fate]) for fate in self.counts - before]:
+            if changed := [(outcome, self.counts[outcome]) for outcome in self.counts - before]:
                 self.database.executemany("REPLACE INTO counts VALUES (?, ?)", changed)
 
     def close(self) -> None:
+        """Closes the database, and releases its lock."""
         with suppress(sqlite3.Error):  # with a reader or a full disk, it stays valid as it is
             self.database.executescript("PRAGMA busy_timeout = 0; PRAGMA journal_mode = DELETE")
         self._opened.close()
 
 
 def counts(folder: Path) -> dict[str, int]:
-    """How many events have met each fate. Empty if the run has no real gateway."""
+    """Returns the number of events with each outcome. It is empty without a real gateway."""
     if not (folder / SPOOL).is_file():
         return {}
     with run_db.viewed(folder / SPOOL) as database:
@@ -61,12 +65,12 @@ def counts(folder: Path) -> dict[str, int]:
 def skipped(folder: Path) -> dict[str, int]:
     """How many events were skipped for each reason."""
     return {
-        fate.removeprefix(_SKIPPED): events
-        for fate, events in counts(folder).items()
-        if fate.startswith(_SKIPPED)
+        outcome.removeprefix(_SKIPPED): events
+        for outcome, events in counts(folder).items()
+        if outcome.startswith(_SKIPPED)
     }
 
 
-def compact(value: object) -> str:
+def compact_json(value: object) -> str:
     """JSON for a column, with NaN and infinity as Python writes them."""
     return json.dumps(value, separators=(",", ":"))

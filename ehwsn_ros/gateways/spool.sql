@@ -9,7 +9,7 @@ CREATE TABLE counts (
 );
 CREATE TABLE accounts (
     sensor TEXT PRIMARY KEY,
-    account TEXT NOT NULL  -- JSON: the fields of `Account`
+    account TEXT NOT NULL  -- JSON: the fields of `SensorRecord`
 ) WITHOUT ROWID;
 CREATE TABLE strangers (device TEXT PRIMARY KEY);
 -- Every reading ever taken, so that a copy is known however late it comes.

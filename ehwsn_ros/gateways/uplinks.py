@@ -1,17 +1,17 @@
-"""What a gateway hears, in one form for every kind of link, and what becomes of it."""
+"""What a gateway receives, in one form for every kind of link."""
 
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import Enum
-from typing import Any, NamedTuple, Protocol
+from typing import NamedTuple, Protocol
 
-from ehwsn_ros.gateways.downlinks import Downlink, Schedule
+from ehwsn_ros.gateways.downlinks import Downlink, ScheduleDownlink
 from ehwsn_ros.model.battery_gauge import BatteryReport
 
 
-class Fate(Enum):
-    """Every event is counted under exactly one."""
+class IngestOutcome(Enum):
+    """What became of an event. Each event is counted under exactly one outcome."""
 
     READING = "stored_reading"
     STATUS = "stored_status"
@@ -29,20 +29,22 @@ class Fate(Enum):
 class Skipped(Exception):
     """An event that cannot be used. The text says why."""
 
-    def __init__(self, fate: Fate, why: str = "") -> None:
-        super().__init__(why)
-        self.fate = fate
+    def __init__(self, outcome: IngestOutcome, reason: str = "") -> None:
+        super().__init__(reason)
+        self.outcome = outcome
 
 
 class Reading(NamedTuple):
+    """One measurement in an uplink."""
+
     sequence: int
     payload: str  # everything in it, as JSON
     content: bytes  # the part that is the same in every copy
     size_bytes: int | None = None  # on the air
 
 
-class Holdings(NamedTuple):
-    """A sensor's own account. The counters start again when it does."""
+class SensorCounters(NamedTuple):
+    """What a sensor reports of its buffer and its harvest. The totals reset when it reboots."""
 
     held: int | None = None  # readings
     oldest_age_s: float = 0.0
@@ -52,50 +54,56 @@ class Holdings(NamedTuple):
 
 @dataclass(frozen=True)
 class Uplink:
-    names: tuple[str, ...]  # of the device, the surest first
+    """One message from a sensor. `time_s` is in Unix seconds, or None if it states no time."""
+
+    names: tuple[str, ...]  # of the device, the most reliable first
     address: str  # where its downlinks go
-    join: str = ""  # its device address, session key or boot
-    counts_once: bool = False  # the sequence never starts again within this join
+    join: str = ""  # changes when it rejoins: a device address, a session key or a boot id
+    never_resets: bool = False  # the sequence never starts again within this join
     time_s: float | None = None
     reading: Reading | None = None
-    fields: Mapping[str, Any] = field(default_factory=dict)  # the decoded payload
+    fields: Mapping[str, object] = field(default_factory=dict)  # the decoded payload
     battery: BatteryReport | None = None
-    holdings: Holdings | None = None
-    echo: Schedule | None = None  # what the sensor confirms that it has taken in
+    counters: SensorCounters | None = None
+    echo: ScheduleDownlink | None = None  # a schedule that the sensor confirms
     reply: tuple[str, str] | None = None  # to publish once the reading is on disk
 
     def taken_s(self, now_s: float) -> float:
+        """The uplink's own time, or `now_s` if it has none."""
         return now_s if self.time_s is None else self.time_s
 
 
-Heard = Uplink | Skipped
+LinkEvent = Uplink | Skipped
 
 
 class Link(Protocol):
-    """It never blocks for long, and mends its own connection."""
+    """A connection to the sensors. It never blocks for long, and reconnects by itself."""
 
     # True if sensors can be reached only from close by, and keep their readings until then.
     close_range: bool
 
     @property
-    def trouble(self) -> str:
-        """Empty while it is connected."""
+    def fault(self) -> str:
+        """Why the link is down, or "" while it is connected."""
 
-    def first_address(self, device: str) -> str:
-        """Of a device that has not been heard; empty if that cannot be known."""
+    def default_address(self, device: str) -> str:
+        """The address of a device that has sent no uplink yet, or "" if that cannot be known."""
 
-    def receive(self, now_s: float) -> list[Heard]: ...
+    def receive(self, now_s: float) -> list[LinkEvent]:
+        """Returns the next group of events, which may be empty."""
 
-    def acknowledge(self, kept: Sequence[bool]) -> None:
-        """For each event last received, whether the spool's disk now holds what it brought."""
+    def acknowledge(self, stored: Sequence[bool]) -> None:
+        """Acknowledges the last group. `stored` says which events have their reading on disk."""
 
     def send(self, address: str, downlink: Downlink) -> None:
-        """At close range, an empty address is everyone who hears it."""
+        """Sends a downlink. Through a base mote, an empty address is a broadcast."""
 
-    def close(self) -> None: ...
+    def close(self) -> None:
+        """Disconnects from the broker or the port."""
 
 
-def finite(value: Any) -> float | None:
-    """A number that can be computed with, or None for anything else."""
-    usable = type(value) in (int, float) and abs(value) < 1e300 and math.isfinite(value)
-    return float(value) if usable else None
+def finite_number(value: object) -> float | None:
+    """Returns a JSON number as a float, or None if it is not a number, not finite or too large."""
+    if type(value) is int or type(value) is float:  # not isinstance, which would accept a bool
+        return float(value) if abs(value) < 1e300 and math.isfinite(value) else None
+    return None

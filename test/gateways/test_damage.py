@@ -13,7 +13,7 @@ from sites import only
 from ehwsn_ros.gateways import downlinks
 from ehwsn_ros.gateways.frames import Deframer
 from ehwsn_ros.gateways.links import FORMATS
-from ehwsn_ros.gateways.uplinks import Fate, Skipped, Uplink
+from ehwsn_ros.gateways.uplinks import IngestOutcome, Skipped, Uplink
 from ehwsn_ros.model.messages import GatewayEvent, Readings
 
 BATTERY = {"value": 50, "received_at": stamp(0)}
@@ -74,7 +74,7 @@ def test_any_value_in_any_field_gets_a_fate(rig_of, kind):
 
 @pytest.mark.parametrize("kind", SOUND)
 def test_any_bytes_are_parsed_or_skipped(kind):
-    chance, fates = random.Random(1), set()
+    chance, outcomes = random.Random(1), set()
     parser = FORMATS[kind]({"downlink_port": 1, "prefix": "ehwsn"})
     payloads = [
         b"",
@@ -94,10 +94,15 @@ def test_any_bytes_are_parsed_or_skipped(kind):
         payloads.append(bytes(payload))
     for payload in payloads:
         try:
-            fates.add(type(parser.parse(topic, payload)))
+            outcomes.add(type(parser.parse(topic, payload)))
         except Skipped as skipped:
-            fates.add(skipped.fate)
-    assert fates == {Uplink, Fate.MALFORMED, Fate.TOO_DEEP, Fate.TOO_LARGE}
+            outcomes.add(skipped.outcome)
+    assert outcomes == {
+        Uplink,
+        IngestOutcome.MALFORMED,
+        IngestOutcome.TOO_DEEP,
+        IngestOutcome.TOO_LARGE,
+    }
 
 
 @given(st.lists(st.binary(max_size=3000)), st.integers(1, 500))
@@ -125,7 +130,7 @@ def test_a_frame_with_no_end_is_refused_and_not_kept():
     deframer = Deframer()
     assert not any(deframer.feed(b"x" * 100_000, 0) for _ in range(100))
     assert len(deframer._rest) < 3000
-    assert deframer.feed(b"\xc0", 0)[0].fate == Fate.TOO_LARGE
+    assert deframer.feed(b"\xc0", 0)[0].outcome == IngestOutcome.TOO_LARGE
 
 
 @given(
@@ -134,7 +139,7 @@ def test_a_frame_with_no_end_is_refused_and_not_kept():
     st.binary(max_size=2),
 )
 def test_a_schedule_survives_its_encoding_and_a_damaged_one_is_whole_or_none(modes, at, damage):
-    schedule = downlinks.Schedule("speeds", 1_750_000_000_123, 500, tuple(modes))
+    schedule = downlinks.ScheduleDownlink("speeds", 1_750_000_000_123, 500, tuple(modes))
     data = downlinks.encode(schedule)
     assert len(data) <= 51 and downlinks.decode_schedule(data) == schedule
     damaged = downlinks.decode_schedule(data[:at] + damage + data[at + 1 :])

@@ -7,7 +7,7 @@ import pytest
 from gateway_rig import EUIS, chirpstack, chirpstack_up, plain, stamp, things_stack_up
 from sites import only
 
-from ehwsn_ros.gateways.downlinks import Collect, Report
+from ehwsn_ros.gateways.downlinks import CollectDownlink, ReportDownlink
 from ehwsn_ros.model import messages as m
 from ehwsn_ros.model.errors import InputError
 from ehwsn_ros.model.schedules import SensorSchedules
@@ -87,7 +87,7 @@ def test_a_charge_closes_a_request_until_the_sensor_reports_low_again(rig_of):
     (report,) = only(m.ChargeReport, rig.step(commands[1], after_s=4))
     assert (report.duration_s, report.energy_j) == pytest.approx((4, 4 * 16))
     assert report.level_j == rig.states.level_j[0] == pytest.approx(20 + 4 * 16 * 0.95)
-    assert rig.downlinks == [(f"application/orchard/device/{EUIS['near']}", Report())]
+    assert rig.downlinks == [(f"application/orchard/device/{EUIS['near']}", ReportDownlink())]
 
     rig.restart()
     out = rig.step(*commands) + rig.hear(low) + rig.step(after_s=10)
@@ -134,16 +134,16 @@ def test_a_sensors_own_counters_add_up_across_its_restarts(rig_of):
 
 def test_a_long_schedule_goes_down_in_parts_once_a_sensor_can_be_reached(rig_of):
     rig, modes = rig_of("chirpstack"), np.random.default_rng(1).integers(0, 4, (3, 400))
-    schedules, told = SensorSchedules(rig.now_s, "speeds", rig.now_s - 30, 60, modes), {}
+    schedules, sent_modes = SensorSchedules(rig.now_s, "speeds", rig.now_s - 30, 60, modes), {}
     rig.step(schedules)
     assert not rig.downlinks
     for slot in range(0, 400, 10):
         rig.hear(chirpstack_up("behind", slot, slot))
         _, part = rig.downlinks[-1]
-        told |= enumerate(part.modes, round((part.start_ms / 1000 - schedules.start_s) / 60))
-        assert slot in told
+        sent_modes |= enumerate(part.modes, round((part.start_ms / 1000 - schedules.start_s) / 60))
+        assert slot in sent_modes
         rig.step(schedules, after_s=600)
-    assert list(told.values()) == modes[1].tolist()
+    assert list(sent_modes.values()) == modes[1].tolist()
     assert len(rig.downlinks) <= 6
 
 
@@ -154,7 +154,7 @@ def test_a_call_to_upload_goes_to_those_in_range_of_the_rover(rig_of, downlinks)
     state = m.RoverState(rig.now_s, "rover", Pose(-110, 8, 0), *rest)
     for _ in range(2):
         rig.step(m.CollectionCommand(rig.now_s, "rover", rig.now_s + 30), state)
-    assert rig.downlinks == [("ehwsn/near", Collect(30))] * downlinks
+    assert rig.downlinks == [("ehwsn/near", CollectDownlink(30))] * downlinks
 
 
 @pytest.mark.parametrize(

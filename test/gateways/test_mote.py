@@ -128,9 +128,9 @@ def test_a_visit_brings_the_level_and_the_true_buffer(rig, radio):
 
 
 def test_a_stranger_keeps_its_readings(rig, radio):
-    radio.sensors = [stranger := filled("neighbour's", rig.now_s, [1])]
+    radio.sensors = [unknown_sensor := filled("neighbour's", rig.now_s, [1])]
     collect(rig, radio, lambda: rig.counts.get("skipped_unknown_device", 0) > 6)
-    assert stranger.held
+    assert unknown_sensor.held
     assert "neighbour's" in only(GatewayEvent, rig.out)[0].text
 
 

@@ -64,8 +64,8 @@ def test_an_uplink_comes_up_and_a_schedule_goes_down(broker, tmp_path, kind):
         rig.until(lambda: heard)
     assert heard == [(topic, down)]
     assert list(rig.readings.values()) == [7]
-    fates = ["stored_reading", "skipped_duplicate", "skipped_malformed", "skipped_too_large"]
-    assert rig.counts == dict.fromkeys(fates, 1)
+    outcomes = ["stored_reading", "skipped_duplicate", "skipped_malformed", "skipped_too_large"]
+    assert rig.counts == dict.fromkeys(outcomes, 1)
 
 
 def test_a_name_stays_text_in_a_topic(broker, tmp_path):
@@ -213,8 +213,8 @@ def test_tls_is_verified_and_no_password_is_let_out(
             rig.connect()
             broker.publish(numbered([0]))
             rig.settle(1)
-    told = [rig.out, rig.scenario.document, rig.gateway.faults(), capfd.readouterr()]
-    assert SECRET not in repr([told, [path.read_bytes() for path in tmp_path.iterdir()]])
+    outputs = [rig.out, rig.scenario.document, rig.gateway.faults(), capfd.readouterr()]
+    assert SECRET not in repr([outputs, [path.read_bytes() for path in tmp_path.iterdir()]])
 
 
 @pytest.mark.parametrize(
