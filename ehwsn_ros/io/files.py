@@ -5,7 +5,6 @@ import os
 import re
 import stat
 from pathlib import Path
-from typing import Any
 
 from ehwsn_ros.io.quoting import quoted
 from ehwsn_ros.io.yaml_parser import parse_yaml
@@ -15,7 +14,7 @@ MAX_FILE_BYTES = 32_000_000
 ZIP_MARK = b"PK\x03\x04"
 
 # UTF-32's little-endian mark starts with UTF-16's, so it comes first.
-_MARKS = {
+_BYTE_ORDER_MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
     codecs.BOM_UTF16_LE: "utf-16",
@@ -37,7 +36,7 @@ _NOT_WESTERN = re.compile(
 
 
 def bundled(name: str) -> Path:
-    """A file of the package's `config` folder, in a checkout or wherever it is installed."""
+    """Returns the path of a file in the package's `config` folder, in a checkout or an install."""
     checkout = Path(__file__).resolve().parents[2]
     folders = [checkout / "config"] if (checkout / "package.xml").is_file() else []
     folders += [prefix / "share/ehwsn_ros/config" for prefix in Path(__file__).parents]
@@ -47,8 +46,8 @@ def bundled(name: str) -> Path:
     raise InputError(f"the bundled {name} is missing; install ehwsn_ros again")
 
 
-def beside(folder: Path, name: str) -> Path:
-    """A file that a scenario in `folder` names."""
+def resolve_path(folder: Path, name: str) -> Path:
+    """Returns the path of a file that a scenario in `folder` names. It expands `~`."""
     try:
         return folder / Path(name.replace("\\", "/")).expanduser()
     except (RuntimeError, ValueError):
@@ -56,7 +55,7 @@ def beside(folder: Path, name: str) -> Path:
 
 
 def read_bytes(path: Path, limit: int = MAX_FILE_BYTES) -> bytes:
-    """Only of a regular file, since a pipe or a device may never end."""
+    """Reads a file of up to `limit` bytes. A pipe or a device is refused, as it may never end."""
     try:
         status = path.stat()
         if regular := stat.S_ISREG(status.st_mode):
@@ -75,19 +74,21 @@ def read_bytes(path: Path, limit: int = MAX_FILE_BYTES) -> bytes:
 
 
 def read_text(path: Path) -> str:
-    """UTF-8, UTF-16, UTF-32 or Windows-1252, with any line ending."""
-    return decoded(read_bytes(path), path)
+    """Reads a text file in UTF-8, UTF-16, UTF-32 or Windows-1252, with any line ending."""
+    return decode_text(read_bytes(path), path)
 
 
-def read_yaml(path: Path) -> Any:
+def read_yaml(path: Path) -> object:
+    """Reads a YAML file into plain values, as `parse_yaml` does."""
     return parse_yaml(read_text(path), str(path))
 
 
-def decoded(data: bytes, path: Path) -> str:
+def decode_text(data: bytes, path: Path) -> str:
+    """Decodes a file's bytes as `read_text` does. `path` names the file in errors."""
     for mark, kind in _NOT_TEXT.items():
         if data.startswith(mark):
             raise InputError(f"{path} is {kind}")
-    encoding = _marked_encoding(data)
+    encoding = _detect_encoding(data)
     try:
         text = data.decode(encoding or "utf-8")
     except UnicodeDecodeError as error:
@@ -97,7 +98,7 @@ def decoded(data: bytes, path: Path) -> str:
             line = data.count(b"\n", 0, error.start) + 1
             raise InputError(f"{path}, line {line}: unknown encoding; save it as UTF-8") from None
         text = data.decode("cp1252")
-    # Files that were joined have marks within; DOS and loggers pad the end.
+    # Concatenated files have byte-order marks in the middle. DOS and some loggers pad the end.
     text = text.replace("\ufeff", "").rstrip("\x1a\0")
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
@@ -109,9 +110,9 @@ def decoded(data: bytes, path: Path) -> str:
     return text
 
 
-def _marked_encoding(data: bytes) -> str | None:
-    """By the byte-order mark, or else by where the zero bytes of digits and commas fall."""
-    for mark, encoding in _MARKS.items():
+def _detect_encoding(data: bytes) -> str | None:
+    """Detects the encoding from a byte-order mark, or from the pattern of zero bytes."""
+    for mark, encoding in _BYTE_ORDER_MARKS.items():
         if data.startswith(mark):
             return encoding
     start = data[:4000].rstrip(b"\0")

@@ -3,7 +3,6 @@
 import json
 import sqlite3
 from pathlib import Path
-from typing import Any
 
 import jinja2
 
@@ -11,6 +10,7 @@ from ehwsn_ros.gateways.spool import skipped
 from ehwsn_ros.io.run import run_db
 from ehwsn_ros.io.run.folder import REPORT, SUMMARY, write_file
 from ehwsn_ros.io.run.summary import summarise, with_baseline
+from ehwsn_ros.model.document import Document
 from ehwsn_ros.report import units
 from ehwsn_ros.report.replay import replay
 from ehwsn_ros.simulation.baseline import without_rover
@@ -25,24 +25,23 @@ _MEASURES = {
 }
 
 
-def read_summary(folder: Path) -> dict[str, Any]:
+def read_summary(folder: Path) -> Document:
     """The summary of a run at any stage. It writes nothing."""
     with with_baseline(folder, without_rover) as database:
-        return summarise(database) | {"skipped": skipped(folder)}
+        return _summary(database, folder)
 
 
-def write_report(folder: Path) -> dict[str, Any]:
-    """Works on a run at any stage. Returns its summary."""
+def write_report(folder: Path) -> Document:
+    """Writes `report.html` and `summary.json` for a run at any stage, and returns the summary."""
     with with_baseline(folder, without_rover) as database:
-        summary = summarise(database)
+        summary = _summary(database, folder)
         scenario = run_db.stored_scenario(database)
-        summary["skipped"] = skipped(folder)
-        facts = {
+        context = {
             "summary": summary,
             "replay": replay(database, scenario, summary["duration_s"]),
             "real": "gateway" in scenario.document and summary["engine"] == "ros",
             "scores": [_score(kind, **score) for kind, score in summary["schedulers"].items()],
-            "worst": _worst(database, scenario.sensors.capacity_j.tolist()),
+            "worst": _worst_sensors(database, scenario.sensors.capacity_j.tolist()),
             "events": database.execute(
                 "SELECT time_s, text FROM events ORDER BY time_s LIMIT ?", [_EVENTS_SHOWN]
             ).fetchall(),
@@ -58,19 +57,23 @@ def write_report(folder: Path) -> dict[str, Any]:
         counted=units.counted, duration=units.duration, size=units.size, metres=units.length
     )
     templates.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
-    write_file(folder / REPORT, templates.get_template("report.html").render(facts))
+    write_file(folder / REPORT, templates.get_template("report.html").render(context))
     write_file(folder / SUMMARY, json.dumps(summary, indent=2) + "\n")
     return summary
 
 
-def _score(scheduler: str, measure: str, mean: float) -> dict[str, Any]:
-    title, times, unit = _MEASURES.get(measure, (measure, 1, ""))
-    shown = f"{mean * times:,.{1 if unit or mean >= 10 else 2}f}{unit}"
-    return {"scheduler": scheduler, "title": title, "times": times, "unit": unit, "mean": shown}
+def _summary(database: sqlite3.Connection, folder: Path) -> Document:
+    return summarise(database) | {"skipped": skipped(folder)}
 
 
-def _worst(database: sqlite3.Connection, capacity_j: list[float]) -> list[dict[str, Any]]:
-    """By time spent dark, then by data lost, then by how low they ran."""
+def _score(scheduler: str, measure: str, mean: float) -> Document:
+    title, scale, unit = _MEASURES.get(measure, (measure, 1, ""))
+    shown = f"{mean * scale:,.{1 if unit or mean >= 10 else 2}f}{unit}"
+    return {"scheduler": scheduler, "title": title, "times": scale, "unit": unit, "mean": shown}
+
+
+def _worst_sensors(database: sqlite3.Connection, capacity_j: list[float]) -> list[Document]:
+    """Returns the sensors that did worst: by time dark, then data lost, then lowest level."""
     cursor = database.execute(
         """SELECT sensor, id,
                   max(downtime_s * with_rover) AS dark_s,

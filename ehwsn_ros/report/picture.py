@@ -14,6 +14,7 @@ _BLUE = "#1c5fc4"
 
 
 def draw_plan(scenario: Scenario, plan: Plan, path: Path) -> None:
+    """Saves a picture of the plan's route and stops, with the sensors coloured by their charge."""
     figure = Figure(figsize=(10, 7), layout="constrained")
     axes = figure.subplots()
     sensors = scenario.sensors

@@ -1,25 +1,30 @@
 """What the report's script draws, as plain lists."""
 
 import sqlite3
-from typing import Any
 
 import numpy as np
 import shapely
 
 from ehwsn_ros.io.scenario.site_geometry import corners
 from ehwsn_ros.model.arrays import Array
+from ehwsn_ros.model.document import Document
 from ehwsn_ros.model.scenario import Scenario
 from ehwsn_ros.model.schedules import DRIVE_BY
 from ehwsn_ros.model.vehicle import Rover
 
 DARK = -1
 UNKNOWN = -2
-_MOST_STEPS = 2000  # of a running total
-_MOST_FRAMES = 1100
-_MOST_CELLS = 400_000  # frames times sensors, which bounds the page's size
+_MAX_STEPS = 2000  # of a running total
+_MAX_FRAMES = 1100
+_MAX_CELLS = 400_000  # frames times sensors, which bounds the page's size
 
 
-def replay(database: sqlite3.Connection, scenario: Scenario, duration_s: float) -> dict[str, Any]:
+def replay(database: sqlite3.Connection, scenario: Scenario, duration_s: float) -> Document:
+    """Returns the data for the report's animated map and its charts, ready to become JSON.
+
+    Times are seconds since the mission began, and positions are metres. A sensor's level is a
+    percentage, or `DARK` or `UNKNOWN`.
+    """
     sensors = scenario.sensors
     rovers = [_rover(database, rover) for rover in scenario.rovers]
     places = [row[1:3] for rover in rovers for row in rover["track"]]
@@ -47,7 +52,7 @@ def replay(database: sqlite3.Connection, scenario: Scenario, duration_s: float) 
     }
 
 
-def _rover(database: sqlite3.Connection, rover: Rover) -> dict[str, Any]:
+def _rover(database: sqlite3.Connection, rover: Rover) -> Document:
     track = database.execute(
         """SELECT round(time_s, 1), round(x, 2), round(y, 2), round(yaw, 2),
                   round(100 * battery_j / ?, 1), phase, sensor_id
@@ -65,15 +70,17 @@ def _rover(database: sqlite3.Connection, rover: Rover) -> dict[str, Any]:
     }
 
 
-def _frames(database: sqlite3.Connection, capacity_j: Array, *, with_rover: bool) -> dict[str, Any]:
+def _frames(database: sqlite3.Connection, capacity_j: Array, *, with_rover: bool) -> Document:
     totals = database.execute(
         """SELECT time_s, sum(generated_bytes), sum(dropped_bytes) FROM sensor_history
            WHERE with_rover = ? GROUP BY time_s ORDER BY time_s""",
         [with_rover],
     ).fetchall()
-    most = max(2, min(_MOST_FRAMES, _MOST_CELLS // len(capacity_j), len(totals)))
-    if len(totals) > most:
-        totals = [totals[i] for i in np.linspace(0, len(totals) - 1, most).round().astype(int)]
+    frame_count = max(2, min(_MAX_FRAMES, _MAX_CELLS // len(capacity_j), len(totals)))
+    if len(totals) > frame_count:
+        totals = [
+            totals[i] for i in np.linspace(0, len(totals) - 1, frame_count).round().astype(int)
+        ]
     levels = []
     for time_s, *_ in totals:
         level_j, dark = np.array(
@@ -90,7 +97,7 @@ def _frames(database: sqlite3.Connection, capacity_j: Array, *, with_rover: bool
 
 
 def _scores(database: sqlite3.Connection) -> dict[str, list[tuple[float, float]]]:
-    """Each holds for the whole of its span."""
+    """Returns each scheduler's scores as a step line, with a point at both ends of each span."""
     lines: dict[str, list[tuple[float, float]]] = {}
     query = "SELECT scheduler, time_s, span_s, value FROM scores ORDER BY scheduler, time_s"
     for scheduler, time_s, span_s, value in database.execute(query):
@@ -100,9 +107,9 @@ def _scores(database: sqlite3.Connection) -> dict[str, list[tuple[float, float]]
     return lines
 
 
-def _running_total(database: sqlite3.Connection, column: str) -> list[Any]:
+def _running_total(database: sqlite3.Connection, column: str) -> list[tuple[float, int]]:
     steps = database.execute(
         f"""SELECT {column}, sum(sum(bytes)) OVER (ORDER BY {column}) FROM uploads
             WHERE {column} IS NOT NULL GROUP BY {column}"""
     ).fetchall()
-    return steps[:: -(len(steps) // _MOST_STEPS + 1)][::-1]
+    return steps[:: -(len(steps) // _MAX_STEPS + 1)][::-1]

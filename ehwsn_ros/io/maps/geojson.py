@@ -3,20 +3,23 @@
 import difflib
 import json
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from functools import lru_cache
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import shapely
 from shapely.geometry import shape
+from shapely.geometry.base import BaseGeometry
 
 from ehwsn_ros.io.files import read_text
-from ehwsn_ros.io.maps.coordinate_checks import range_fault
+from ehwsn_ros.io.maps.coordinate_checks import range_error
 from ehwsn_ros.io.quoting import quoted
 from ehwsn_ros.io.tables.cells import plain_text
 from ehwsn_ros.io.tables.columns import other_columns
+from ehwsn_ros.model.arrays import Array
+from ehwsn_ros.model.document import Document
 from ehwsn_ros.model.errors import InputError, TooLargeError
 
 SUFFIXES = (".geojson", ".json")
@@ -28,7 +31,11 @@ _ROLES = ("boundary", "obstacle", "depot", "sensor")
 
 
 class Feature(NamedTuple):
-    """Points are in the scenario's own form. A polygon's first ring is its outer one."""
+    """One point, line or polygon of a GeoJSON file.
+
+    Each position has a `latitude` and a `longitude`, as in a scenario. A polygon's first ring is
+    its outer one.
+    """
 
     place: str  # in the file, such as "shape 3"
     kind: str  # "Point", "LineString" or "Polygon"; empty if it has no geometry
@@ -39,18 +46,23 @@ class Feature(NamedTuple):
 
 
 def is_geojson(path: Path) -> bool:
+    """Whether the file's suffix is that of GeoJSON."""
     return path.suffix.lower() in SUFFIXES
 
 
-def read_geojson(path: Path, most_points: int = MAX_FEATURES) -> list[Feature]:
+def read_geojson(path: Path, max_points: int = MAX_FEATURES) -> list[Feature]:
+    """Reads a file's shapes in WGS 84 degrees. A multi-part shape gives a feature for each part.
+
+    `max_points` limits the points that could be sensors.
+    """
     document = _document(path)
     entries = document.get("features", [document]) if isinstance(document, dict) else None
-    if not isinstance(entries, list):
+    if not (isinstance(document, dict) and isinstance(entries, list)):
         raise InputError(f"{path} is not valid GeoJSON; it should hold a FeatureCollection")
     if len(entries) > MAX_FEATURES:
         raise TooLargeError(f"{path} has over {MAX_FEATURES:,} shapes, which is the limit")
-    if sum(map(_is_plain_point, entries)) > most_points:
-        raise TooLargeError(f"{path} has over {most_points:,} points, which is the limit")
+    if sum(map(_is_plain_point, entries)) > max_points:
+        raise TooLargeError(f"{path} has over {max_points:,} points, which is the limit")
     convert = _converter(document.get("crs"), path)
     found = list[Feature]()
     corners = 0
@@ -58,7 +70,7 @@ def read_geojson(path: Path, most_points: int = MAX_FEATURES) -> list[Feature]:
         place = f"shape {number}"
         try:
             geometry = entry.get("geometry", entry)
-            if (corners := corners + _count(geometry)) > MAX_CORNERS:
+            if (corners := corners + _count_positions(geometry)) > MAX_CORNERS:
                 raise TooLargeError(f"over {MAX_CORNERS:,} corners, which is the limit")
             found += _features(place, entry, geometry, convert)
         except InputError as error:
@@ -81,7 +93,7 @@ def read_geojson(path: Path, most_points: int = MAX_FEATURES) -> list[Feature]:
     return found
 
 
-def _document(path: Path) -> Any:
+def _document(path: Path) -> object:
     text = read_text(path)
     # Counted first, as parsing this many would take gigabytes.
     most = {"[": MAX_CORNERS + 5 * MAX_FEATURES, "{": 10 * MAX_FEATURES, ",": MAX_VALUES}
@@ -107,25 +119,28 @@ def _document(path: Path) -> Any:
         raise InputError(f"{path}, line {error.lineno}: not valid JSON: {cause}") from None
 
 
-def _is_plain_point(entry: Any) -> bool:
-    """One that has no role, or is a sensor."""
+def _is_plain_point(entry: Document) -> bool:
+    """Whether a feature is a point that has no role, or the role of a sensor."""
     try:
         return entry["geometry"]["type"] == "Point" and _role(_properties(entry)) in ("", "sensor")
     except (AttributeError, LookupError, TypeError, ValueError):
         return False
 
 
-def _count(value: Any) -> int:
-    """Of the positions in a geometry."""
+def _count_positions(value: object) -> int:
+    """Counts the positions in a geometry."""
     if isinstance(value, dict):
-        return _count(value.get("coordinates") or value.get("geometries"))
+        return _count_positions(value.get("coordinates") or value.get("geometries"))
     if isinstance(value, list) and value and isinstance(value[0], list | dict):
-        return sum(map(_count, value))
+        return sum(map(_count_positions, value))
     return 1
 
 
-def _converter(crs: Any, path: Path) -> Callable[[Any], Any]:
-    """The standard has only longitude and latitude, but GIS tools still write a `crs`."""
+def _converter(crs: object, path: Path) -> Callable[[Array], Array]:
+    """Returns a function from the file's coordinates to longitude and latitude.
+
+    The standard allows no other system, but GIS tools still write a `crs`.
+    """
     given = crs.get("properties") if isinstance(crs, dict) else None
     name = str(given.get("name") or given.get("code") or "") if isinstance(given, dict) else crs
     if not name or re.search(r"(?i)(CRS:?84|\b4326)\W*$", str(name)[-40:]):
@@ -141,7 +156,7 @@ def _converter(crs: Any, path: Path) -> Callable[[Any], Any]:
     return lambda points: np.column_stack(transformer.transform(*points.T.tolist()))
 
 
-def _properties(entry: dict[str, Any]) -> dict[str, str]:
+def _properties(entry: Document) -> dict[str, str]:
     given = (entry.get("properties") or {}).items()
     typed = ((key, plain_text(str(value)).strip()) for key, value in given if value is not None)
     return {key.strip().lower(): value for key, value in typed if value}
@@ -166,7 +181,7 @@ def _id_key(keys: tuple[str, ...]) -> str:
 
 
 def _features(
-    place: str, entry: dict[str, Any], geometry: Any, convert: Callable[[Any], Any]
+    place: str, entry: Document, geometry: Document | None, convert: Callable[[Array], Array]
 ) -> Iterator[Feature]:
     properties = _properties(entry)
     name = properties.get(_id_key(tuple(properties))) or str(entry.get("id") or "")
@@ -180,30 +195,32 @@ def _features(
         outlines = shapely.get_rings(part) if part.geom_type == "Polygon" else [part]
         rings = [convert(shapely.get_coordinates(ring)).tolist() for ring in outlines]
         for x, y in (point for ring in rings for point in ring):
-            if fault := range_fault(y, x):
-                cause = fault if abs(x) <= 360 and abs(y) <= 180 else "in metres, it needs a crs"
+            if problem := range_error(y, x):
+                cause = problem if abs(x) <= 360 and abs(y) <= 180 else "in metres, it needs a crs"
                 raise InputError(f"positions must be [longitude, latitude]; {cause}")
         points = [[{"latitude": y, "longitude": x} for x, y in ring] for ring in rings]
         yield Feature(place, part.geom_type, role, name, points, properties)
 
 
-def _parts(geometry: Any) -> Iterator[Any]:
+def _parts(geometry: Document | None) -> Iterator[BaseGeometry]:
     if geometry is None:
         return
     if "geometries" in geometry:
         for inner in geometry["geometries"]:
             yield from _parts(inner)
     else:
-        whole = shape({"type": geometry["type"], "coordinates": _flat(geometry["coordinates"])})
+        whole = shape(
+            {"type": geometry["type"], "coordinates": _xy_coordinates(geometry["coordinates"])}
+        )
         yield from getattr(whole, "geoms", [whole])
 
 
-def _flat(value: list[Any]) -> list[Any]:
+def _xy_coordinates(value: object) -> Sequence[object]:
     """The coordinates as numbers, with no height."""
     if not isinstance(value, list):
         raise ValueError(f"found {quoted(value)}")
     if not value or isinstance(value[0], list):
-        return [_flat(inner) for inner in value]
+        return [_xy_coordinates(inner) for inner in value]
     if not (2 <= len(value) <= 4 and all(isinstance(number, str) for number in value[:2])):
         raise ValueError(f"found {quoted(value)}")
     position = [float(number) for number in value[:2]]

@@ -4,15 +4,15 @@ import difflib
 import warnings
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import shapely
 from shapely import affinity
 
-from ehwsn_ros.io.files import beside, read_yaml
-from ehwsn_ros.io.scenario.schema import conformed
+from ehwsn_ros.io.files import read_yaml, resolve_path
+from ehwsn_ros.io.scenario.schema import validated
 from ehwsn_ros.model.arrays import Array
+from ehwsn_ros.model.document import Document
 from ehwsn_ros.model.errors import InputError, TooLargeError
 from ehwsn_ros.model.validation import MAX_COORDINATE_M
 
@@ -23,7 +23,7 @@ MAX_STEPS = 200_000  # corners in the cell-by-cell outline of what is not free
 _FORMATS = ("PPM", "PNG", "BMP", "JPEG", "TIFF", "GIF")
 _STRIP_CELLS = 1_000_000
 _SHARE = {"type": "number", "minimum": 0, "maximum": 1}
-_RULES: dict[str, Any] = {
+_SCHEMA: Document = {
     "type": "object",
     "required": ["image", "resolution", "origin", "free_thresh"],
     "properties": {
@@ -45,16 +45,16 @@ _RULES: dict[str, Any] = {
 
 
 def free_ground(path: Path) -> list[shapely.Polygon]:
-    """Each separate area of free cells, with few corners and no part of any other cell.
+    """Reads a Nav2 map's YAML file, and returns each connected free area as a polygon in metres.
 
-    Unknown cells are not free.
+    The outlines are simplified, but never take in any part of an occupied or unknown cell.
     """
     if path.suffix.lower() in (".pgm", ".png", ".bmp"):
         raise InputError(f"{path} is a map's image; name the YAML file that goes with it")
-    settings = read_yaml(path)
+    given = read_yaml(path)
     try:
-        settings = _checked(settings)
-        free = _free_cells(beside(path.parent, settings["image"]), settings)
+        settings = _checked(given)
+        free = _free_cells(resolve_path(path.parent, settings["image"]), settings)
     except InputError as error:
         raise type(error)(f"{path}: {error}") from None
     # Simplifying moves an edge by less than the growth before it, so no cell is uncovered.
@@ -69,24 +69,24 @@ def free_ground(path: Path) -> list[shapely.Polygon]:
     return list(shapely.get_parts(ground))
 
 
-def _checked(settings: Any) -> dict[str, Any]:
+def _checked(settings: object) -> Document:
     """Other tools add keys of their own, so only one that resembles a missing key is refused."""
     if isinstance(settings, dict):
-        missing = [key for key in _RULES["properties"] if key not in settings]
-        for key in settings.keys() - _RULES["properties"].keys():
+        missing = [key for key in _SCHEMA["properties"] if key not in settings]
+        for key in settings.keys() - _SCHEMA["properties"].keys():
             if close := difflib.get_close_matches(key[:40], missing, 1, 0.75):
                 raise InputError(f"the map has an unknown key, {key}; did you mean {close[0]}?")
-    return conformed(settings, _RULES, "the map")
+    return validated(settings, _SCHEMA, "the map")
 
 
-def _free_cells(path: Path, settings: dict[str, Any]) -> Array:
+def _free_cells(path: Path, settings: Document) -> Array:
     strips = []
     steps = 0
     patches = 0
-    for grey, seen in _strips(path):
+    for grey, opaque in _strips(path):
         dark = grey if settings["negate"] else 1 - grey
         occupancy = grey * 255 / 100 if settings["mode"] == "raw" else dark
-        strips.append(free := seen & (occupancy < settings["free_thresh"]))
+        strips.append(free := opaque & (occupancy < settings["free_thresh"]))
         across = free[1:] ^ free[:-1]
         steps += int(np.sum(across[:, 1:] ^ across[:, :-1]))
         if steps > MAX_STEPS or (patches := patches + _new_patches(~free)) > MAX_PATCHES:
@@ -98,14 +98,14 @@ def _free_cells(path: Path, settings: dict[str, Any]) -> Array:
 
 
 def _new_patches(cells: Array) -> int:
-    """Those in a strip's top row go on from the last strip."""
+    """Counts a strip's connected patches, except those that continue from the strip above."""
     from scipy import ndimage  # slow to load, and the largest maps are refused without it
 
     labels, count = ndimage.label(cells, np.ones((3, 3)))
     return int(count - labels[0].max())
 
 
-def _strips(path: Path) -> Iterator[tuple[Array, Any]]:
+def _strips(path: Path) -> Iterator[tuple[Array, Array | bool]]:
     """Brightness from 0 to 1 and whether it is opaque, a few rows at a time to spare memory."""
     from PIL import Image  # only maps need it
 

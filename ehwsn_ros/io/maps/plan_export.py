@@ -1,13 +1,16 @@
 """A plan as JSON and as GeoJSON."""
 
-from typing import Any
-
+from ehwsn_ros.model.document import Document
 from ehwsn_ros.model.scenario import Scenario
 from ehwsn_ros.model.site import Point
 from ehwsn_ros.planning.plan import Plan, PlannedStop
 
 
-def plan_json(scenario: Scenario, plan: Plan, unreachable: dict[str, str]) -> dict[str, Any]:
+def plan_json(scenario: Scenario, plan: Plan, unreachable: dict[str, str]) -> Document:
+    """Returns the contents of `plan.json`.
+
+    `unreachable` gives the reason for each sensor left out.
+    """
     return {
         "name": scenario.name,
         "depot": scenario.depot,
@@ -21,15 +24,18 @@ def plan_json(scenario: Scenario, plan: Plan, unreachable: dict[str, str]) -> di
     }
 
 
-def plan_geojson(scenario: Scenario, plan: Plan) -> dict[str, Any]:
-    """In longitude and latitude where the site has a datum, and in map metres where it has none."""
+def plan_geojson(scenario: Scenario, plan: Plan) -> Document:
+    """Returns the route, depot, stops and sensors as a GeoJSON feature collection.
+
+    Positions are longitude and latitude if the site has a datum, and otherwise map metres.
+    """
 
     def place(point: Point) -> list[float]:
         if scenario.datum is None:
             return [round(float(value), 3) for value in point]
         return [round(value, 8) for value in scenario.datum.to_degrees(*point)[::-1]]
 
-    def feature(kind: str, coordinates: Any, **properties: Any) -> dict[str, Any]:
+    def feature(kind: str, coordinates: object, **properties: object) -> Document:
         geometry = {"type": kind, "coordinates": coordinates}
         return {"type": "Feature", "geometry": geometry, "properties": properties}
 
@@ -46,7 +52,7 @@ def plan_geojson(scenario: Scenario, plan: Plan) -> dict[str, Any]:
     return {"type": "FeatureCollection", "features": features}
 
 
-def _stop(scenario: Scenario, stop: PlannedStop) -> dict[str, Any]:
+def _stop(scenario: Scenario, stop: PlannedStop) -> Document:
     return {
         "x": round(stop.position[0], 3),
         "y": round(stop.position[1], 3),

@@ -18,23 +18,24 @@ _SYNC_EVERY_S = 1.0
 
 
 def read_checkpoint(path: Path) -> tuple[int, tuple[float, ...]]:
-    """The serial and the values of the last whole write. No values if there has been none."""
+    """Returns the serial number and the values of the last complete write, or (0, ())."""
     data = path.read_bytes().ljust(2 * _PAGE, b"\0")
     latest = (0, tuple[float, ...]())
     for page in (data[:_PAGE], data[_PAGE : 2 * _PAGE]):
-        crc, found, count, serial = _HEAD.unpack_from(page)
+        crc, file_format, count, serial = _HEAD.unpack_from(page)
         end = _HEAD.size + 8 * count
         if end <= _PAGE and crc == zlib.crc32(page[4:end]):
-            if found > FORMAT:
-                raise InputError(f"{path} has format {found}; upgrade ehwsn_ros to read it")
+            if file_format > FORMAT:
+                raise InputError(f"{path} has format {file_format}; upgrade ehwsn_ros to read it")
             latest = max(latest, (serial, struct.unpack_from(f"<{count}d", page, _HEAD.size)))
     return latest
 
 
 class Checkpoint:
-    """Two pages are written in turn, so a torn write leaves the one before.
+    """A small file of floats that survives a crash. `values` holds the latest ones.
 
-    A kill loses nothing, and a power cut at most the last second.
+    Two pages are written in turn, so a torn write leaves the previous one intact. Killing the
+    process loses nothing, and a power cut loses at most the last second.
     """
 
     def __init__(self, path: Path) -> None:
@@ -46,6 +47,7 @@ class Checkpoint:
         threading.Thread(target=self._sync, daemon=True).start()
 
     def write(self, values: Sequence[float]) -> None:
+        """Replaces the values. It does not wait for the disk."""
         self._serial = self._serial + 1
         self.values = tuple(values)
         body = struct.pack(f"<HHQ{len(values)}d", FORMAT, len(values), self._serial, *values)
@@ -55,7 +57,7 @@ class Checkpoint:
             )
 
     def _sync(self) -> None:
-        """In a thread, since a slow card must not hold up the steering."""
+        """Flushes to disk from a thread, so that a slow SD card cannot delay the steering."""
         while True:
             time.sleep(_SYNC_EVERY_S)
             with suppress(OSError):

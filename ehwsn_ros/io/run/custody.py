@@ -1,4 +1,4 @@
-"""The base's side of the custody of readings: each is stored once, however often it comes."""
+"""Stores each reading at the base exactly once, however often a gateway sends it."""
 
 import sqlite3
 from collections import defaultdict
@@ -9,29 +9,34 @@ import numpy as np
 
 from ehwsn_ros.model.messages import Readings, Receipt
 
-_MOST_SEQUENCE = 2**62  # SQLite's integers are signed
+_MAX_SEQUENCE = 2**62  # SQLite's integers are signed
 
 
 class Custody:
-    """A reading is known by its sensor, its session and its sequence number."""
+    """Writes batches of readings to a run's database, and issues the receipts for them.
+
+    A reading is identified by its sensor, session and sequence number. `rows` gives each sensor
+    id's row. Times are seconds since the mission began.
+    """
 
     def __init__(self, database: sqlite3.Connection, rows: dict[str, int]) -> None:
         self._database = database
         self._rows = rows
-        self._owed: dict[str, list[int]] = defaultdict(list)
+        self._unreceipted: dict[str, list[int]] = defaultdict(list)
         self.total_bytes = int(database.execute("SELECT total(bytes) FROM uploads").fetchone()[0])
 
-    def fault_in(self, batch: Readings) -> str:
+    def rejection_reason(self, batch: Readings) -> str:
+        """Says why a batch cannot be stored, or returns "" if it can."""
         if batch.sensor_id not in self._rows:
             return "the scenario lacks that sensor"
         if {len(batch.ages_s), len(batch.payloads or batch.values)} != {len(batch.values)}:
             return "its lists differ in length"
-        if not np.isfinite(batch.ages_s).all() or batch.first_sequence > _MOST_SEQUENCE:
+        if not np.isfinite(batch.ages_s).all() or batch.first_sequence > _MAX_SEQUENCE:
             return "an age or a sequence number is out of range"
         return ""
 
-    def keep(self, batch: Readings, time_s: float) -> list[Readings]:
-        """Returns the parts of a sound batch that were new."""
+    def store(self, batch: Readings, time_s: float) -> list[Readings]:
+        """Stores the readings of a valid batch that are new, and returns them as batches."""
         sensor = self._rows[batch.sensor_id]
         parts = self._new_parts(batch)
         for part in parts:
@@ -57,22 +62,24 @@ class Custody:
             )
             self.total_bytes += part.size_bytes
         if batch.source:
-            self._owed[batch.source].append(batch.serial)
+            self._unreceipted[batch.source].append(batch.serial)
         return parts
 
-    def deliver(self, rover: str, time_s: float) -> None:
+    def mark_delivered(self, rover: str, time_s: float) -> None:
+        """Records that everything this rover carries has reached the depot."""
         query = "UPDATE uploads SET delivered_s = ? WHERE rover = ? AND delivered_s IS NULL"
         self._database.execute(query, (time_s, rover))
 
     @property
-    def owes(self) -> bool:
-        return bool(self._owed)
+    def owes_receipts(self) -> bool:
+        """Whether any stored batch has yet to get its receipt."""
+        return bool(self._unreceipted)
 
     def receipts(self) -> list[Receipt]:
-        """Only after a commit."""
-        owed = self._owed
-        self._owed = defaultdict(list)
-        return [Receipt(source, tuple(serials)) for source, serials in owed.items()]
+        """Returns the receipts that are owed. Call it only after a commit: gateways then delete."""
+        unreceipted = self._unreceipted
+        self._unreceipted = defaultdict(list)
+        return [Receipt(source, tuple(serials)) for source, serials in unreceipted.items()]
 
     def _new_parts(self, batch: Readings) -> list[Readings]:
         first = batch.first_sequence

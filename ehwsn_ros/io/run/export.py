@@ -20,7 +20,10 @@ COLUMNS = (
 
 
 def write_readings(database: sqlite3.Connection, stream: TextIO) -> int:
-    """Returns how many it wrote. `delivered_s` is empty for those that a rover still carries."""
+    """Writes a run's readings to `stream` as CSV, and returns how many there were.
+
+    `delivered_s` is empty for readings that a rover still carries.
+    """
     rows = database.execute(
         """SELECT id, sequence, readings.time_s, value, reading_bytes, uploads.time_s, delivered_s,
                   rover, session, coalesce(payload, '')

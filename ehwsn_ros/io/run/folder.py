@@ -15,7 +15,7 @@ SCENARIO = "scenario.used.yaml"
 FIELD = "field.db"
 CHECKPOINT = "{}.state"
 _DATABASES = (DATABASE, FIELD, "gateway.db")
-_OF_A_RUN = (
+_RUN_FILES = (
     *(name + ending for name in _DATABASES for ending in ("", "-wal", "-shm", "-journal")),
     *(CHECKPOINT.format(f"{role}.*") for role in ("controller", "builtin_rover")),
     SUMMARY,
@@ -25,10 +25,11 @@ _OF_A_RUN = (
 
 
 class WriteError(InputError):
-    """The disk is full, or has failed. What was on it before is whole."""
+    """The disk is full or has failed. What was written before is intact."""
 
 
 def make_folder(folder: Path) -> None:
+    """Creates a folder and its parents if needed. Raises `InputError` unless it is writable."""
     try:
         folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:
@@ -38,21 +39,24 @@ def make_folder(folder: Path) -> None:
 
 
 def write_file(path: Path, text: str) -> None:
-    """Readers see the old file or the new one, never a part, even after a power cut."""
-    draft = path.with_name(f".{path.name}.{os.getpid()}")
+    """Replaces a text file atomically. Even after a power cut, readers never see a part of it."""
+    temporary = path.with_name(f".{path.name}.{os.getpid()}")
     try:
-        with draft.open("w", encoding="utf-8") as stream:
+        with temporary.open("w", encoding="utf-8") as stream:
             stream.write(text)
             stream.flush()
             os.fsync(stream.fileno())
-        draft.replace(path)
+        temporary.replace(path)
     except OSError as error:
-        draft.unlink(missing_ok=True)
+        temporary.unlink(missing_ok=True)
         raise WriteError(f"cannot write {path}: {error.strerror}") from None
 
 
 def share(folder: Path) -> int:
-    """Marks the folder as in use until the descriptor returned is closed."""
+    """Takes a shared lock on a run folder, so that no new run can claim it.
+
+    Returns a file descriptor. Closing it releases the lock.
+    """
     make_folder(folder)
     lock = os.open(folder, os.O_RDONLY)
     fcntl.flock(lock, fcntl.LOCK_SH)
@@ -60,7 +64,11 @@ def share(folder: Path) -> int:
 
 
 def take(path: Path, patience_s: float = 0.0) -> int:
-    """Locks a run's folder, or its scenario, until the descriptor returned is closed."""
+    """Takes an exclusive lock on a file or folder of a run, waiting up to `patience_s` for it.
+
+    Returns a file descriptor. Closing it releases the lock. Raises `InputError` if a mission holds
+    it.
+    """
     lock = os.open(path, os.O_RDONLY)
     until_s = time.monotonic() + patience_s
     while True:
@@ -77,7 +85,10 @@ def take(path: Path, patience_s: float = 0.0) -> int:
 
 
 def claim(folder: Path, *, overwrite: bool) -> int:
-    """Makes room for a new run, and takes the folder."""
+    """Prepares a folder for a new run, and locks it as `take` does.
+
+    An earlier run's files are deleted if `overwrite`, and are otherwise an `InputError`.
+    """
     make_folder(folder)
     lock = take(folder)
     if any((folder / name).exists() for name in _DATABASES):
@@ -88,6 +99,6 @@ def claim(folder: Path, *, overwrite: bool) -> int:
                 "--overwrite, or carry a mission on with --resume (overwrite:=true and "
                 "resume:=true for a launch file)"
             )
-        for path in [path for pattern in _OF_A_RUN for path in folder.glob(pattern)]:
+        for path in [path for pattern in _RUN_FILES for path in folder.glob(pattern)]:
             path.unlink()
     return lock

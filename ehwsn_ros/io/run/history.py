@@ -15,7 +15,10 @@ Baseline = Callable[[Scenario, float], Iterable[SensorStates]]
 
 
 class SensorHistory:
-    """Keeps up to a thousand samples of the field, fewer of a large one, and the latest."""
+    """Writes sensor states at a regular period, and also keeps the latest.
+
+    A run has up to a thousand samples, and fewer if the field is large.
+    """
 
     def __init__(
         self, database: sqlite3.Connection, scenario: Scenario, *, with_rover: bool
@@ -24,26 +27,27 @@ class SensorHistory:
         self._with_rover = with_rover
         samples = min(1000, max(120, 200_000 // len(scenario.sensors)))
         self._period_s = 60.0 * math.ceil(scenario.duration_s / samples / 60)
-        self._kept_s = elapsed_s(database) * with_rover
-        self._next_s = self._kept_s and next_multiple(self._kept_s, self._period_s)
+        self._last_sample_s = elapsed_s(database) * with_rover
+        self._next_s = self._last_sample_s and next_multiple(self._last_sample_s, self._period_s)
         self._latest: tuple[float, SensorStates] | None = None
 
     def add(self, time_s: float, states: SensorStates) -> None:
+        """Takes the states at `time_s` into the mission, and writes them if a sample is due."""
         self._latest = (time_s, states)
         if is_due(self._next_s, time_s):
             self.flush()
-            self._kept_s = time_s
+            self._last_sample_s = time_s
             self._next_s = next_multiple(time_s, self._period_s)
 
     def flush(self) -> None:
-        """Writes the latest sample, in place of any other since the last one that is kept."""
+        """Writes the latest states. They replace any written since the last regular sample."""
         if self._latest is None:
             return
         time_s, states = self._latest
         self._latest = None
         self._database.execute(
             "DELETE FROM sensor_history WHERE with_rover = ? AND time_s > ?",
-            (self._with_rover, self._kept_s),
+            (self._with_rover, self._last_sample_s),
         )
         columns = ("level_j", "dark", "downtime_s", "stored_bytes", "generated_bytes")
         values = (getattr(states, column).tolist() for column in (*columns, "dropped_bytes"))

@@ -6,7 +6,6 @@ import sqlite3
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import Any
 
 from ehwsn_ros.io.run import run_db
 from ehwsn_ros.io.run.custody import Custody
@@ -25,7 +24,13 @@ _UNDER_WAY = (MissionState.RUNNING, MissionState.PAUSED, MissionState.RECALLED)
 
 
 class Recorder:
-    """Adds to a run, new or not. After any `commit`, it accounts for every byte at one instant."""
+    """Writes a mission's messages to a new or resumed run in `folder`.
+
+    Sensor states are held back until the uploads that they count have been stored. So after any
+    `commit`, the byte counts in the database add up. If `durable`, a commit survives a power cut.
+
+    `progress` is how far a resumed run had got, or None. `broken` is set once a write has failed.
+    """
 
     def __init__(self, folder: Path, scenario: Scenario, *, durable: bool = True) -> None:
         self._path = folder / DATABASE
@@ -36,24 +41,24 @@ class Recorder:
         self._rows = scenario.sensors.rows
         self.progress = progress_of(database, len(scenario.sensors))
         self._start_s = self.progress and self.progress.start_s
-        self._order = self.progress and self.progress.state
+        self._mission_state = self.progress and self.progress.state
         self._elapsed_s = run_db.elapsed_s(database)
         self._history = SensorHistory(database, scenario, with_rover=True)
         self._custody = Custody(database, self._rows)
         self._unmatched: list[m.SensorStates] = []  # they count uploads that have not arrived
         self._written: dict[str, RoverState] = {}
-        self._standing: dict[str, RoverState] = {}  # the latest of a run of like states
+        self._stationary: dict[str, RoverState] = {}  # the last unwritten state of a rover at rest
         self.broken = False
-        self._writers: dict[type, Callable[[Any], list[Any]]] = {
-            m.SensorStates: self._states,
-            m.Readings: self._readings,
-            m.Delivery: self._delivery,
-            RoverState: self._rover,
-            m.TourRecord: self._tour,
-            m.ChargingRequest: self._request,
-            m.ChargeReport: self._charge,
-            Score: self._score,
-            **dict.fromkeys((m.Event, m.GatewayEvent, m.SchedulerEvent), self._event),
+        self._writers: dict[type, Callable[..., list[object]]] = {
+            m.SensorStates: self._write_states,
+            m.Readings: self._write_readings,
+            m.Delivery: self._write_delivery,
+            RoverState: self._write_rover,
+            m.TourRecord: self._write_tour,
+            m.ChargingRequest: self._write_request,
+            m.ChargeReport: self._write_charge,
+            Score: self._write_score,
+            **dict.fromkeys((m.Event, m.GatewayEvent, m.SchedulerEvent), self._write_event),
         }
         with self._writing(), database:
             run_db.set_meta(database, [("state", "running")])
@@ -62,16 +67,22 @@ class Recorder:
 
     @property
     def has_begun(self) -> bool:
+        """Whether the mission has started. Messages are not stored before that."""
         return self._start_s is not None
 
     @property
     def owes_receipts(self) -> bool:
-        return self._custody.owes
+        """Whether a gateway is waiting for the receipts that `commit` returns."""
+        return self._custody.owes_receipts
 
-    def record(self, message: Any) -> list[Any]:
-        """Returns what was news: the message, the parts of it that were, or the events in it."""
+    def record(self, message: object) -> list[object]:
+        """Stores a message, and returns what should be passed on.
+
+        That is usually the message itself. Duplicates are left out, and a rover's state is followed
+        by its new events.
+        """
         if isinstance(message, m.MissionStatus):
-            self._status(message)
+            self._write_status(message)
         elif self._start_s is not None and (write := self._writers.get(type(message))):
             try:
                 return write(message)
@@ -81,25 +92,28 @@ class Recorder:
         return [message]
 
     def commit(self) -> list[m.Receipt]:
-        """Returns a receipt for the readings that are now on disk."""
+        """Commits the database, and returns receipts for the readings that are now on disk."""
         with self._writing():
             self._history.flush()
             self._database.commit()
         return self._custody.receipts()
 
     def close(self, state: str, baseline: Baseline) -> None:
-        """`state` is "finished" or "interrupted". After a failed write, it adds nothing."""
+        """Stores the run's `state` and its no-rover baseline, and closes the database.
+
+        `state` is "finished" or "interrupted". After a failed write, nothing more is stored.
+        """
         try:
             with self._writing():
                 if not self.broken:
-                    self._conclude(state, baseline)
+                    self._finish(state, baseline)
         finally:
             self._database.close()
             os.close(self._lock)
 
-    def _conclude(self, state: str, baseline: Baseline) -> None:
-        for standing in list(self._standing.values()):
-            self._track(standing)
+    def _finish(self, state: str, baseline: Baseline) -> None:
+        for stationary in list(self._stationary.values()):
+            self._write_track(stationary)
         run_db.set_meta(self._database, [("state", state)])
         self.commit()
         add_baseline(self._database, self._scenario, baseline)
@@ -116,48 +130,48 @@ class Recorder:
             self.broken = True
             raise
 
-    def _since(self, time_s: float) -> float:
+    def _mission_time_s(self, time_s: float) -> float:
         return round(time_s - (self._start_s or 0.0), 6)
 
-    def _insert(self, table: str, *values: Any, clash: str = "IGNORE") -> bool:
-        query = f"INSERT OR {clash} INTO {table} VALUES ({', '.join('?' * len(values))})"
+    def _insert(self, table: str, *values: object, on_conflict: str = "IGNORE") -> bool:
+        query = f"INSERT OR {on_conflict} INTO {table} VALUES ({', '.join('?' * len(values))})"
         return bool(self._database.execute(query, values).rowcount)
 
-    def _status(self, status: m.MissionStatus) -> None:
-        """On disk before anyone hears of it, so that a restart forgets no start and no pause."""
-        if status.state in _UNDER_WAY and status.state != self._order:
+    def _write_status(self, status: m.MissionStatus) -> None:
+        """Commits a change of state at once, so that a restart forgets no start and no pause."""
+        if status.state in _UNDER_WAY and status.state != self._mission_state:
             self._start_s = status.start_s
-            self._order = status.state
-            facts = {"start_s": status.start_s, "order": status.state.name.lower()}
+            self._mission_state = status.state
+            meta = {"start_s": status.start_s, "order": status.state.name.lower()}
             with self._writing(), self._database:
-                run_db.set_meta(self._database, facts.items())
+                run_db.set_meta(self._database, meta.items())
 
-    def _states(self, states: m.SensorStates) -> list[Any]:
-        if self._since(states.time_s) < self._elapsed_s:
+    def _write_states(self, states: m.SensorStates) -> list[object]:
+        if self._mission_time_s(states.time_s) < self._elapsed_s:
             return []
         self._unmatched[1:] = [states]
-        self._match()
+        self._flush_matched()
         return [states]
 
-    def _match(self) -> None:
+    def _flush_matched(self) -> None:
         unmatched = self._unmatched
         while unmatched and self._custody.total_bytes >= unmatched[0].uploaded_bytes.sum():
-            self._elapsed_s = self._since(unmatched[0].time_s)
+            self._elapsed_s = self._mission_time_s(unmatched[0].time_s)
             self._history.add(self._elapsed_s, unmatched.pop(0))
 
-    def _readings(self, batch: m.Readings) -> list[Any]:
-        if fault := self._custody.fault_in(batch):
-            text = f"readings of {batch.sensor_id} were refused: {fault}"
-            return self._event(m.Event(batch.time_s, "bad_readings", text))
-        parts = self._custody.keep(batch, self._since(batch.time_s))
-        self._match()
+    def _write_readings(self, batch: m.Readings) -> list[object]:
+        if reason := self._custody.rejection_reason(batch):
+            text = f"readings of {batch.sensor_id} were refused: {reason}"
+            return self._write_event(m.Event(batch.time_s, "bad_readings", text))
+        parts = self._custody.store(batch, self._mission_time_s(batch.time_s))
+        self._flush_matched()
         return list(parts)
 
-    def _delivery(self, delivery: m.Delivery) -> list[Any]:
-        self._custody.deliver(delivery.rover, self._since(delivery.time_s))
+    def _write_delivery(self, delivery: m.Delivery) -> list[object]:
+        self._custody.mark_delivered(delivery.rover, self._mission_time_s(delivery.time_s))
         return [delivery]
 
-    def _rover(self, state: RoverState) -> list[Any]:
+    def _write_rover(self, state: RoverState) -> list[object]:
         last = self._written.get(state.rover)
         if (
             last is not None
@@ -166,44 +180,54 @@ class Recorder:
             and abs(last.pose.yaw - state.pose.yaw) < _STILL_RAD
             and state.time_s - last.time_s < _STILL_S
         ):
-            self._standing[state.rover] = state
+            self._stationary[state.rover] = state
         else:
-            if state.rover in self._standing:
-                self._track(self._standing[state.rover])
-            self._track(state)
-        return [state, *(event for event in state.events if self._event(event))]
+            if state.rover in self._stationary:
+                self._write_track(self._stationary[state.rover])
+            self._write_track(state)
+        return [state, *(event for event in state.events if self._write_event(event))]
 
-    def _track(self, state: RoverState) -> None:
+    def _write_track(self, state: RoverState) -> None:
         self._written[state.rover] = state
-        self._standing.pop(state.rover, None)
-        place = (state.rover, self._since(state.time_s), *state.pose)
-        doing = (state.phase.name.lower(), state.stop.sensor_id if state.stop else "")
-        self._insert("track", *place, state.battery_j, state.distance_m, *doing, clash="REPLACE")
+        self._stationary.pop(state.rover, None)
+        place = (state.rover, self._mission_time_s(state.time_s), *state.pose)
+        activity = (state.phase.name.lower(), state.stop.sensor_id if state.stop else "")
+        self._insert(
+            "track", *place, state.battery_j, state.distance_m, *activity, on_conflict="REPLACE"
+        )
 
-    def _tour(self, tour: m.TourRecord) -> list[Any]:
-        times_s = (self._since(tour.start_s), self._since(tour.deadline_s))
-        end_s = None if tour.end_s is None else self._since(tour.end_s)
+    def _write_tour(self, tour: m.TourRecord) -> list[object]:
+        times_s = (self._mission_time_s(tour.start_s), self._mission_time_s(tour.deadline_s))
+        end_s = None if tour.end_s is None else self._mission_time_s(tour.end_s)
         row = (tour.rover, tour.tour_id, *times_s, end_s, tour.revisions)
-        self._insert("tours", *row, clash="REPLACE")
+        self._insert("tours", *row, on_conflict="REPLACE")
         return [tour]
 
-    def _request(self, request: m.ChargingRequest) -> list[Any]:
+    def _write_request(self, request: m.ChargingRequest) -> list[object]:
         if request.sensor_id in self._rows:
-            row = (self._rows[request.sensor_id], self._since(request.time_s), request.withdrawn)
-            self._insert("requests", *row, clash="REPLACE")
+            row = (
+                self._rows[request.sensor_id],
+                self._mission_time_s(request.time_s),
+                request.withdrawn,
+            )
+            self._insert("requests", *row, on_conflict="REPLACE")
         return [request]
 
-    def _charge(self, charge: m.ChargeReport) -> list[Any]:
+    def _write_charge(self, charge: m.ChargeReport) -> list[object]:
         if charge.sensor_id not in self._rows:
             return []
         who = (self._rows[charge.sensor_id], charge.rover)
         amounts = (charge.duration_s, charge.energy_j, charge.level_j)
-        return [charge] * self._insert("charges", self._since(charge.time_s), *who, *amounts)
+        return [charge] * self._insert(
+            "charges", self._mission_time_s(charge.time_s), *who, *amounts
+        )
 
-    def _score(self, score: Score) -> list[Any]:
-        row = (score.scheduler, self._since(score.time_s), score.measure, score.recent)
+    def _write_score(self, score: Score) -> list[object]:
+        row = (score.scheduler, self._mission_time_s(score.time_s), score.measure, score.recent)
         self._insert("scores", *row, score.span_s)
         return []
 
-    def _event(self, event: m.Event) -> list[Any]:
-        return [event] * self._insert("events", self._since(event.time_s), event.kind, event.text)
+    def _write_event(self, event: m.Event) -> list[object]:
+        return [event] * self._insert(
+            "events", self._mission_time_s(event.time_s), event.kind, event.text
+        )

@@ -4,19 +4,19 @@ import sqlite3
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from pathlib import Path
-from typing import Any
 
 from ehwsn_ros.io.run import run_db
 from ehwsn_ros.io.run.history import Baseline, add_baseline
 from ehwsn_ros.io.run.run_db import elapsed_s
 from ehwsn_ros.model.actor import INSTANT_S
+from ehwsn_ros.model.document import Document
 
 _DRIVEN = "SELECT max(distance_m) - min(distance_m) AS driven FROM track GROUP BY rover"
 
 
 @contextmanager
 def with_baseline(folder: Path, baseline: Baseline) -> Iterator[sqlite3.Connection]:
-    """The run, or a copy of it with the no-rover field added if the run has not stored one."""
+    """Opens a run for reading. If it lacks the no-rover baseline, a copy in memory gets one."""
     with run_db.reading(folder) as database:
         if database.execute("SELECT 1 FROM sensor_history WHERE with_rover = 0").fetchone():
             yield database
@@ -27,19 +27,22 @@ def with_baseline(folder: Path, baseline: Baseline) -> Iterator[sqlite3.Connecti
             yield copy
 
 
-def summarise(database: sqlite3.Connection) -> dict[str, Any]:
-    """Each byte count has its own source. What a rover still carries counts as buffered."""
+def summarise(database: sqlite3.Connection) -> Document:
+    """Returns the figures of `summary.json`.
+
+    Each byte count is measured, and not derived from the others. Readings that a rover still
+    carries count as buffered.
+    """
     now_s = elapsed_s(database)
     scenario = run_db.meta(database, "scenario")
 
-    def one(query: str) -> Any:
-        return database.execute(query, {"now": now_s + INSTANT_S, "instant": INSTANT_S}).fetchone()[
-            0
-        ]
+    def scalar(query: str) -> float:
+        parameters = {"now": now_s + INSTANT_S, "instant": INSTANT_S}
+        return database.execute(query, parameters).fetchone()[0]
 
     uploaded = "SELECT coalesce(sum(bytes), 0) FROM uploads WHERE time_s <= :now AND delivered_s"
-    carried = one(f"{uploaded} IS NULL")
-    field = _field(database, with_rover=True)
+    carried = scalar(f"{uploaded} IS NULL")
+    field = _field_totals(database, with_rover=True)
     fleet = scenario.get("rovers", 1)
     return {
         "format": run_db.FORMAT,
@@ -50,16 +53,16 @@ def summarise(database: sqlite3.Connection) -> dict[str, Any]:
         "sensors": len(scenario["sensors"]),
         "rovers": len(fleet) if isinstance(fleet, list) else int(fleet),
         "duration_s": now_s,
-        "tours": one("SELECT count(*) FROM tours"),
-        "late_tours": one(
+        "tours": scalar("SELECT count(*) FROM tours"),
+        "late_tours": scalar(
             "SELECT count(*) FROM tours WHERE coalesce(end_s, :now) > deadline_s + 2 * :instant"
         ),
-        "charges": one("SELECT count(*) FROM charges"),
-        "charged_j": round(one("SELECT total(energy_j) FROM charges"), 3),
-        "distance_m": round(one(f"SELECT total(driven) FROM ({_DRIVEN})"), 3),
+        "charges": scalar("SELECT count(*) FROM charges"),
+        "charged_j": round(scalar("SELECT total(energy_j) FROM charges"), 3),
+        "distance_m": round(scalar(f"SELECT total(driven) FROM ({_DRIVEN})"), 3),
         **field,
         "bytes_buffered": field["bytes_buffered"] + carried,
-        "bytes_delivered": one(f"{uploaded} IS NOT NULL"),
+        "bytes_delivered": scalar(f"{uploaded} IS NOT NULL"),
         "bytes_carried": carried,
         "unreachable": [
             text
@@ -72,11 +75,11 @@ def summarise(database: sqlite3.Connection) -> dict[str, Any]:
                    GROUP BY scheduler"""
             )
         },
-        "without_rover": _field(database, with_rover=False),
+        "without_rover": _field_totals(database, with_rover=False),
     }
 
 
-def _field(database: sqlite3.Connection, *, with_rover: bool) -> dict[str, Any]:
+def _field_totals(database: sqlite3.Connection, *, with_rover: bool) -> Document:
     downtime_s, *counts = database.execute(
         """SELECT total(downtime_s), sum(downtime_s > 0), sum(generated_bytes), sum(stored_bytes),
                   sum(dropped_bytes)

@@ -1,10 +1,9 @@
-"""The scenario that a file stands for, before it is checked."""
+"""Reads the file that a user gives as a scenario, before any of it is checked."""
 
 import re
 from pathlib import Path
-from typing import Any
 
-from ehwsn_ros.io.files import ZIP_MARK, decoded, read_bytes
+from ehwsn_ros.io.files import ZIP_MARK, decode_text, read_bytes
 from ehwsn_ros.io.maps import geojson
 from ehwsn_ros.io.yaml_parser import parse_yaml
 from ehwsn_ros.model.errors import InputError
@@ -12,10 +11,13 @@ from ehwsn_ros.model.errors import InputError
 _SENSORS_KEY = re.compile(r'(?m)^sensors:(?! *\d)|"sensors" *: *[\["]')
 
 
-def read_document(path: Path) -> Any:
-    """A scenario is itself. A table, a workbook or GeoJSON is one that names that file."""
+def read_document(path: Path) -> object:
+    """Returns a scenario file's parsed contents, unchecked.
+
+    For a table, a workbook or GeoJSON, it returns a minimal scenario that names the file.
+    """
     data = read_bytes(path)
-    text = "" if data.startswith(ZIP_MARK) else decoded(data, path)
+    text = "" if data.startswith(ZIP_MARK) else decode_text(data, path)
     is_shapes = geojson.is_geojson(path)
     name = f"./{path.name}"
     lists_sensors = _SENSORS_KEY.search(text, 0, 1_000_000) and '"coordinates"' not in text

@@ -4,12 +4,12 @@ import math
 import os
 from itertools import combinations
 from pathlib import Path
-from typing import Any
 
-from ehwsn_ros.io.files import beside, bundled, read_yaml
+from ehwsn_ros.io.files import bundled, read_yaml, resolve_path
 from ehwsn_ros.io.quoting import quoted
 from ehwsn_ros.io.scenario import site_geometry
-from ehwsn_ros.io.scenario.schema import checked, schema, tidied
+from ehwsn_ros.io.scenario.schema import checked, normalised, schema
+from ehwsn_ros.model.document import Document
 from ehwsn_ros.model.errors import InputError
 from ehwsn_ros.model.rover_interface import RoverInterface
 from ehwsn_ros.model.site import Point, Pose, Site
@@ -18,22 +18,28 @@ from ehwsn_ros.model.vehicle import Charger, Rover, Vehicle
 PROFILES = ("jackal", "turtlebot4")
 
 
-def with_profiles(document: Any, folder: Path) -> Any:
-    """The document, with the keys of each rover's profile under its own."""
+def with_profiles(document: object, folder: Path) -> object:
+    """Returns the document with each rover's `profile` expanded. The rover's own keys win."""
     if not isinstance(document, dict):
         return document
-    rules = schema()["properties"]
-    rovers = {k: tidied(document[k], rules[k], (k,)) for k in ("rover", "rovers") if k in document}
+    section_schemas = schema()["properties"]
+    rovers = {
+        k: normalised(document[k], section_schemas[k], (k,))
+        for k in ("rover", "rovers")
+        if k in document
+    }
     document = {**document, **rovers, "rover": _with_profile(rovers.get("rover"), folder)}
     if isinstance(document.get("rovers"), list):
         document["rovers"] = [_with_profile(entry, folder) for entry in document["rovers"]]
     return document
 
 
-def _with_profile(own: Any, folder: Path) -> Any:
-    if not isinstance(own, dict) or not isinstance(name := own.get("profile"), str):
-        return own
-    path = bundled(f"{name.lower()}.yaml") if name.lower() in PROFILES else beside(folder, name)
+def _with_profile(overrides: object, folder: Path) -> object:
+    if not isinstance(overrides, dict) or not isinstance(name := overrides.get("profile"), str):
+        return overrides
+    path = (
+        bundled(f"{name.lower()}.yaml") if name.lower() in PROFILES else resolve_path(folder, name)
+    )
     if not os.path.isfile(path):  # noqa: PTH113, as Path.is_file raises for a name too long
         raise InputError(
             f"the rover's profile is {quoted(name)}; give {', '.join(PROFILES)} or a file"
@@ -41,23 +47,26 @@ def _with_profile(own: Any, folder: Path) -> Any:
     profile = read_yaml(path)
     if not isinstance(profile, dict):
         raise InputError(f"{path} is not a profile; it should hold the keys of `rover`")
-    return {key: value for key, value in _over(profile, own).items() if key != "profile"}
+    return {key: value for key, value in _merged(profile, overrides).items() if key != "profile"}
 
 
-def _over(under: dict[str, Any], own: dict[str, Any]) -> dict[str, Any]:
-    merged = under | {key: value for key, value in own.items() if value is not None}
-    if all(isinstance(source.get("interface"), dict) for source in (under, own)):
-        merged["interface"] = under["interface"] | own["interface"]
+def _merged(base: Document, overrides: Document) -> Document:
+    merged = base | {key: value for key, value in overrides.items() if value is not None}
+    if all(isinstance(source.get("interface"), dict) for source in (base, overrides)):
+        merged["interface"] = base["interface"] | overrides["interface"]
     return merged
 
 
 def fleet_from(
-    document: dict[str, Any], frame: site_geometry.SiteFrame, site: Site, depot: Point
+    document: Document, frame: site_geometry.SiteFrame, site: Site, depot: Point
 ) -> tuple[Rover, ...]:
-    """Each has the keys of `rover` under its own. Those with no depot line up around the site's."""
+    """Builds the scenario's rovers. An entry of `rovers` overrides the keys of `rover`.
+
+    Rovers with no depot of their own are placed on a grid around the site's `depot`.
+    """
     listed = document.get("rovers", 1)
     listed = listed if isinstance(listed, list) else [{}] * int(listed)
-    entries = [_over(document["rover"], entry) for entry in listed]
+    entries = [_merged(document["rover"], entry) for entry in listed]
     names = [entry["name"] for entry in entries]
     charger = Charger(**document["charger"])
     depots = {
@@ -65,13 +74,15 @@ def fleet_from(
         for i, entry in enumerate(entries)
         if "depot" in entry
     }
-    apart_m = 4 * max(entry["radius_m"] + max(entry["position_error_m"], 0.5) for entry in entries)
+    spacing_m = 4 * max(
+        entry["radius_m"] + max(entry["position_error_m"], 0.5) for entry in entries
+    )
     rovers = []
     for i, entry in enumerate(entries):
         if names.count(entry["name"]) > 1:
             entry["name"] = f"{entry['name']}_{i + 1}"
         if i not in depots:
-            depots[i] = site_geometry.vacant_depot(site, depot, list(depots.values()), apart_m)
+            depots[i] = site_geometry.vacant_depot(site, depot, list(depots.values()), spacing_m)
         site_geometry.check_depot(site, depots[i], f"rovers[{i}].depot")
         rovers.append(_rover_from(entry, charger, depots[i]))
     for one, other in combinations(rovers, 2):
@@ -84,23 +95,34 @@ def fleet_from(
     return tuple(rovers)
 
 
-def _rover_from(entry: dict[str, Any], charger: Charger, depot: Point) -> Rover:
-    moves = ("speed_mps", "accel_mps2", "turn_rate_radps", "settle_s", "idle_w", "drive_j_per_m")
-    vehicle = Vehicle(**{key: float(entry[key]) for key in moves}, charger_w=charger.power_w)
-    sizes = ("battery_j", "reserve", "dock_w", "position_error_m", "radius_m")
+def _rover_from(entry: Document, charger: Charger, depot: Point) -> Rover:
+    vehicle_keys = (
+        "speed_mps",
+        "accel_mps2",
+        "turn_rate_radps",
+        "settle_s",
+        "idle_w",
+        "drive_j_per_m",
+    )
+    vehicle = Vehicle(**{key: float(entry[key]) for key in vehicle_keys}, charger_w=charger.power_w)
+    rover_keys = ("battery_j", "reserve", "dock_w", "position_error_m", "radius_m")
     return Rover(
         entry["name"],
         vehicle,
         charger,
-        **{key: float(entry[key]) for key in sizes},
+        **{key: float(entry[key]) for key in rover_keys},
         role=entry["role"],
         depot=depot,
         interface=interface_from(entry["interface"], depot),
     )
 
 
-def interface_from(entry: dict[str, Any], depot: Point) -> RoverInterface:
-    """Odometry starts from the depot, facing east; a map frame is the site's own."""
+def interface_from(entry: Document, depot: Point) -> RoverInterface:
+    """Builds a rover's interface from `rover.interface`, with the defaults filled in.
+
+    Unless `frame_origin` is given, odometry starts at the depot facing east, and any other pose is
+    in the site's own frame.
+    """
     entry = checked({"sensors": "", "rover": {"interface": entry}})["rover"]["interface"]
     origin = [*depot, 0] if entry["pose_source"] == "odom" else [0, 0, 0]
     poses = {"frame_origin": entry.get("frame_origin", origin), "scan_pose": entry["scan_pose"]}

@@ -1,4 +1,4 @@
-"""Checks a scenario against `schema.yaml`, in words that say what to mend."""
+"""Checks a scenario against `schema.yaml`, with errors that say what to fix."""
 
 import copy
 import math
@@ -6,20 +6,21 @@ import re
 from functools import cache, reduce
 from itertools import islice
 from pathlib import Path
-from typing import Any
+from typing import cast
 
 import jsonschema
 import yaml
 
-from ehwsn_ros.io.scenario.schema_errors import explain, name_of
+from ehwsn_ros.io.scenario.schema_errors import explain, key_path
 from ehwsn_ros.io.yaml_parser import Loader
+from ehwsn_ros.model.document import Document
 from ehwsn_ros.model.errors import InputError, TooLargeError
 
-# Not 1,250, whose comma may be either kind.
+# This leaves out 1,250, whose comma could be a decimal mark or a thousands separator.
 _NUMBER = re.compile(r"(?![-+]?[1-9]\d{0,2},\d{3}$)[-+]?\d{1,15}([.,]\d+)?([eE][-+]?\d+)?")
 
 
-def _is_number(_checker: Any, value: Any) -> bool:
+def _is_number(_checker: object, value: object) -> bool:
     return type(value) is int or (isinstance(value, float) and math.isfinite(value))
 
 
@@ -30,7 +31,8 @@ _Validator = jsonschema.validators.extend(
 
 
 @cache
-def schema() -> dict[str, Any]:
+def schema() -> Document:
+    """Returns the scenario's JSON schema: `schema.yaml`, merged with the files in `sections/`."""
     here = Path(__file__).parent
     whole = yaml.load((here / "schema.yaml").read_bytes(), Loader)
     point = whole["properties"]["site"]["properties"]["depot"]
@@ -41,7 +43,7 @@ def schema() -> dict[str, Any]:
     return whole
 
 
-def _with_points(rules: Any, point: dict[str, Any]) -> Any:
+def _with_points(rules: object, point: Document) -> object:
     """A section marks a position with `point: true`."""
     if not isinstance(rules, dict):
         return rules
@@ -50,29 +52,32 @@ def _with_points(rules: Any, point: dict[str, Any]) -> Any:
 
 
 def hardware_keys() -> tuple[str, ...]:
-    """What may be set for each sensor."""
+    """Returns the keys of `sensor_defaults`, which each sensor may also set for itself."""
     return tuple(schema()["properties"]["sensor_defaults"]["properties"])
 
 
-def checked(document: Any) -> dict[str, Any]:
-    """A copy with every default filled in. A key left blank counts as left out."""
-    return conformed(document, schema(), "the scenario")
+def checked(document: object) -> Document:
+    """Returns a validated copy of a scenario, with its defaults. A blank key counts as left out."""
+    return validated(document, schema(), "the scenario")
 
 
-def conformed(value: Any, rules: dict[str, Any], subject: str) -> Any:
-    """`value` tidied, filled in and checked against a JSON schema."""
-    value = _filled(tidied(value, rules), rules)
+def validated(value: object, rules: Document, subject: str) -> Document:
+    """Normalises a mapping, fills in its defaults and checks it against the JSON schema `rules`.
+
+    Raises an `InputError` for the most telling violation. `subject` names the whole mapping in it.
+    """
+    value = _with_defaults(normalised(value, rules), rules)
     errors = list(islice(_Validator(rules).iter_errors(value), 50))
     if errors:
         # A misspelt key explains a missing one, and another format explains everything.
         first = ("const", "additionalProperties")
         error = min(errors, key=lambda e: [e.validator != kind for kind in first])
         raise InputError(explain(error, rules, subject))
-    return value
+    return cast(Document, value)
 
 
-def check_sensors(rows: dict[str, dict[str, Any]], source: str) -> None:
-    """For rows from a file, which are many and repeat their values."""
+def check_sensor_rows(rows: dict[str, Document], source: str) -> None:
+    """Checks a sensor table's rows against the schema. A repeated value is checked only once."""
     rules = schema()["properties"]["sensors"]["items"]["properties"]
     validators = {key: _Validator(rule) for key, rule in rules.items()}
     passed = set()
@@ -84,54 +89,54 @@ def check_sensors(rows: dict[str, dict[str, Any]], source: str) -> None:
                 passed.add((key, value))
 
 
-def tidied(value: Any, rules: dict[str, Any], path: tuple[Any, ...] = ()) -> Any:
-    """With keys, choices and numbers in their one form, however they were typed.
+def normalised(value: object, rules: Document, path: tuple[str | int, ...] = ()) -> object:
+    """Returns `value` with keys, choices and numbers in standard form, however they were typed.
 
-    A list past its limit is refused here, before any of it is checked.
+    A list that is too long is refused here, before time is spent on checking its entries.
     """
     if "if" in rules and "type" not in rules:  # a point, in either of its forms
         rules = rules.get("then" if isinstance(value, dict) else "else", rules)
     if isinstance(value, dict) and "properties" in rules:
-        return _tidied_keys(value, rules["properties"], path)
+        return _normalised_keys(value, rules["properties"], path)
     if isinstance(value, list) and isinstance(rules.get("items"), dict):
         if 3 < (most := rules.get("maxItems", math.inf)) < len(value):
             raise TooLargeError(
-                f"{name_of(path)} has {len(value):,} entries; the limit is {most:,}"
+                f"{key_path(path)} has {len(value):,} entries; the limit is {most:,}"
             )
-        return [tidied(item, rules["items"], (*path, i)) for i, item in enumerate(value)]
+        return [normalised(item, rules["items"], (*path, i)) for i, item in enumerate(value)]
     if isinstance(value, str):
         kinds = rules.get("type", ())
         text = value.strip()
         if text.lower() in rules.get("enum", ()):
             return text.lower()
-        counts = "number" in kinds or "integer" in kinds
-        if counts and "string" not in kinds and _NUMBER.fullmatch(text):
+        is_numeric = "number" in kinds or "integer" in kinds
+        if is_numeric and "string" not in kinds and _NUMBER.fullmatch(text):
             value = float(text.replace(",", "."))
     if isinstance(value, float) and value.is_integer() and "integer" in rules.get("type", ()):
         return int(value)
     return value
 
 
-def _tidied_keys(value: dict[Any, Any], known: dict[str, Any], path: tuple[Any, ...]) -> Any:
-    tidy: dict[Any, Any] = {}
-    for typed, item in value.items():
-        key = typed if typed in known else re.sub(r"[- ]", "_", str(typed).lower())
+def _normalised_keys(value: Document, known: Document, path: tuple[str | int, ...]) -> object:
+    result: Document = {}
+    for given_key, item in value.items():
+        key = given_key if given_key in known else re.sub(r"[- ]", "_", str(given_key).lower())
         if key not in known:
-            tidy[typed] = item
-        elif key in tidy:
-            raise InputError(f"{name_of((*path, key))} is given twice")
+            result[given_key] = item
+        elif key in result:
+            raise InputError(f"{key_path((*path, key))} is given twice")
         elif item is not None:
-            tidy[key] = tidied(item, known[key], (*path, key))
+            result[key] = normalised(item, known[key], (*path, key))
         elif path == ("schedulers",) and "properties" in known[key]:
-            tidy[key] = {}  # to name a scheduler is to ask for it
-    return tidy
+            result[key] = {}  # to name a scheduler is to ask for it
+    return result
 
 
-def _filled(value: Any, rules: dict[str, Any]) -> Any:
+def _with_defaults(value: object, rules: Document) -> object:
     if not isinstance(value, dict):
         return value
     filled = dict(value)
     for key, rule in rules.get("properties", {}).items():
         if key in filled or "default" in rule:
-            filled[key] = _filled(filled.get(key, copy.deepcopy(rule.get("default"))), rule)
+            filled[key] = _with_defaults(filled.get(key, copy.deepcopy(rule.get("default"))), rule)
     return filled

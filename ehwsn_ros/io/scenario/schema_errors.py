@@ -1,10 +1,12 @@
-"""Words a broken rule of a schema as what to mend."""
+"""Turns a schema violation into a message that says what to fix."""
 
 import difflib
 from collections.abc import Iterable, Iterator
-from typing import Any
+
+from jsonschema import ValidationError
 
 from ehwsn_ros.io.quoting import is_secret, quoted
+from ehwsn_ros.model.document import Document
 
 _KINDS = {
     "number": "a finite number",
@@ -28,17 +30,17 @@ _BOUNDS = {
 }
 
 
-def explain(error: Any, whole: dict[str, Any], subject: str) -> str:
-    """`error` is from jsonschema, and `subject` is what to call the whole document."""
+def explain(error: ValidationError, root_schema: Document, subject: str) -> str:
+    """Returns the message for a jsonschema error. `subject` is what to call the whole document."""
     path = list(error.absolute_path)
     kind = error.validator
     rule = error.validator_value
-    where = name_of(path) or subject
+    where = key_path(path) or subject
     value = error.instance
     if kind == "additionalProperties":
         known = list(error.schema.get("properties", ()))
         key = next(str(key) for key in value if key not in known)
-        return f"{where} has an unknown key, {quoted(key)[1:-1]}; {_hint(key, known, whole)}"
+        return f"{where} has an unknown key, {quoted(key)[1:-1]}; {_hint(key, known, root_schema)}"
     if kind == "required":
         return f"{where} lacks {next(key for key in rule if key not in value)}"
     if kind == "dependencies":
@@ -48,12 +50,13 @@ def explain(error: Any, whole: dict[str, Any], subject: str) -> str:
     return f"{where} is {'wrong' if hidden else quoted(value)}; {_remedy(error, path)}"
 
 
-def name_of(path: Iterable[Any]) -> str:
+def key_path(path: Iterable[str | int]) -> str:
+    """Formats the path to a value, such as `rovers[0].depot`."""
     steps = (f"[{step}]" if isinstance(step, int) else f".{step}" for step in path)
     return "".join(steps).lstrip(".")
 
 
-def _remedy(error: Any, path: list[Any]) -> str:
+def _remedy(error: ValidationError, path: list[str | int]) -> str:
     kind = error.validator
     rule = error.validator_value
     value = error.instance
@@ -83,7 +86,7 @@ def _remedy(error: Any, path: list[Any]) -> str:
     return f"give {wanted or 'another value'}"
 
 
-def _hint(key: str, known: list[str], whole: dict[str, Any]) -> str:
+def _hint(key: str, known: list[str], root_schema: Document) -> str:
     if is_secret(key) or key in ("user", "username"):
         return "credentials do not go in a scenario; see gateway.credentials_file"
     if key.isdigit():
@@ -91,18 +94,19 @@ def _hint(key: str, known: list[str], whole: dict[str, Any]) -> str:
     if ":" in key:
         return "put a space after the colon"
     word = key.lower()[:60]
-    homes = [home for home, other in _keys(whole, []) if other == word]
-    close = difflib.get_close_matches(word, known, 1, 0.85 if homes else 0.6)
+    parents = [parent for parent, other in _keys(root_schema, []) if other == word]
+    close = difflib.get_close_matches(word, known, 1, 0.85 if parents else 0.6)
     close = close or [other for other in known if other.startswith(f"{word}_")]
     if close:
         return f"did you mean {close[0]}?"
-    if homes:
-        home = min(homes, key=len)
-        return f"it belongs {f'under {name_of(home)}' if home else 'at the top'}; check its indent"
+    if parents:
+        parent = min(parents, key=len)
+        where = f"under {key_path(parent)}" if parent else "at the top"
+        return f"it belongs {where}; check its indent"
     return f"the keys are {', '.join(known)}"
 
 
-def _keys(rules: dict[str, Any], home: list[str]) -> Iterator[tuple[list[str], str]]:
+def _keys(rules: Document, parent: list[str]) -> Iterator[tuple[list[str], str]]:
     for key, rule in rules.get("properties", {}).items():
-        yield home, key
-        yield from _keys(rule, [*home, key])
+        yield parent, key
+        yield from _keys(rule, [*parent, key])

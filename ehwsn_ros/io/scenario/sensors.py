@@ -3,32 +3,35 @@
 import re
 from functools import cache
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
-from ehwsn_ros.io.files import beside
+from ehwsn_ros.io.files import resolve_path
 from ehwsn_ros.io.maps import geojson
-from ehwsn_ros.io.maps.coordinate_checks import check_positions, remote_notes
-from ehwsn_ros.io.scenario.schema import check_sensors, hardware_keys
+from ehwsn_ros.io.maps.coordinate_checks import check_positions, outlier_notes
+from ehwsn_ros.io.scenario.schema import check_sensor_rows, hardware_keys
 from ehwsn_ros.io.scenario.weather import is_weather
 from ehwsn_ros.io.tables.columns import other_columns, scale_of
 from ehwsn_ros.io.tables.positions import PositionTable, read_table
 from ehwsn_ros.io.tables.values import value_of
 from ehwsn_ros.model.arrays import Array
+from ehwsn_ros.model.document import Document
 from ehwsn_ros.model.errors import InputError, TooLargeError
 from ehwsn_ros.model.sensors import MAX_SENSORS, Sensors
 
 
-def listed_sensors(source: Any, folder: Path, notes: list[str]) -> list[dict[str, Any]]:
-    """Each has an `id`, which is its number if none was given."""
+def listed_sensors(source: str | list[Document], folder: Path, notes: list[str]) -> list[Document]:
+    """Returns an entry for each sensor, from the scenario's own list or the file that it names.
+
+    A sensor with no `id` gets its number, counting from 1. Assumptions are appended to `notes`.
+    """
     if isinstance(source, str):
-        path = beside(folder, source)
+        path = resolve_path(folder, source)
         extras = (*hardware_keys(), "device")
         shapes = geojson.is_geojson(path)
         table = _points_in(path, extras) if shapes else _rows_in(path, extras)
         notes += table.notes + check_positions(table.rows, str(path))
-        check_sensors(table.rows, str(path))
+        check_sensor_rows(table.rows, str(path))
         if "boundary" in path.stem.lower() and not shapes:
             notes.append(f"{path.name} was read as sensors; for corners, name it in site.boundary")
         places = table.rows
@@ -36,9 +39,9 @@ def listed_sensors(source: Any, folder: Path, notes: list[str]) -> list[dict[str
     else:
         places = {f"sensors[{i}]": row for i, row in enumerate(source)}
         prefix = ""
-        notes += remote_notes(places)
+        notes += outlier_notes(places)
 
-    listed: list[dict[str, Any]] = []
+    listed: list[Document] = []
     seen: dict[str, str] = {}
     for place, row in places.items():
         listed.append({"id": str(len(listed) + 1), **row})
@@ -66,14 +69,14 @@ def _rows_in(path: Path, extras: tuple[str, ...]) -> PositionTable:
 
 
 def _points_in(path: Path, extras: tuple[str, ...]) -> PositionTable:
-    """Properties are read as a table's columns are."""
+    """Reads sensors from GeoJSON points, whose properties are treated as a table's columns."""
 
     @cache
     def keys_of(names: tuple[str, ...]) -> list[tuple[str, str, float]]:
         found = other_columns(list(names), extras).items()
         return [(key, names[i], scale_of(key, names[i])) for key, i in found if key != "id"]
 
-    rows: dict[str, dict[str, Any]] = {}
+    rows: dict[str, Document] = {}
     for point in geojson.read_geojson(path, MAX_SENSORS):
         if point.role != "sensor" and (point.role or point.kind not in ("Point", "")):
             continue
@@ -99,8 +102,12 @@ def _points_in(path: Path, extras: tuple[str, ...]) -> PositionTable:
 
 
 def sensors_from(
-    listed: list[dict[str, Any]], positions_m: Array, defaults: dict[str, Any], seed: int
+    listed: list[Document], positions_m: Array, defaults: Document, seed: int
 ) -> Sensors:
+    """Builds the sensors' arrays, taking from `defaults` whatever an entry does not set.
+
+    For a `[low, high]` range, `seed` decides which sensor gets which value.
+    """
     # A range is spread evenly over the field, so that even a small one has some sensors low.
     ranks = np.random.default_rng([seed, 4]).permutation(len(listed)) / max(len(listed) - 1, 1)
     columns = {}

@@ -1,16 +1,17 @@
 """A scenario's `site`, turned into shapes in metres."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import product
-from typing import Any
 
 import numpy as np
 import shapely
 
-from ehwsn_ros.io.maps.coordinate_checks import FARTHEST_M, likely_slip, refuse_degrees
+from ehwsn_ros.io.maps.coordinate_checks import FARTHEST_M, likely_mistake, reject_degrees
 from ehwsn_ros.model.arrays import Array
 from ehwsn_ros.model.datum import Datum
+from ehwsn_ros.model.document import Document
 from ehwsn_ros.model.errors import InputError
 from ehwsn_ros.model.scenario import Obstacle
 from ehwsn_ros.model.site import Point, Site, as_point, outline
@@ -20,21 +21,22 @@ _CIRCLE_SIDES = 8
 
 @dataclass(frozen=True)
 class SiteFrame:
-    """Takes a scenario's points, in either form, to the map frame."""
+    """Converts a scenario's points, given in metres or in degrees, to the map frame."""
 
     datum: Datum | None
-    takes_metres: bool  # with a datum that we chose, the user cannot have meant metres about it
+    takes_metres: bool  # False if the reader chose the datum, so the user cannot know the origin
     anchor: str = "site.datum"  # what the datum was taken from
 
-    def point(self, name: str, point: Any) -> Point:
+    def point(self, name: str, point: Document | Sequence[float]) -> Point:
+        """Returns one point in map metres. `name` is what an error calls it."""
         if isinstance(point, dict) and "latitude" in point:
             if self.datum is None:
                 raise InputError(f"{name} is in degrees and the sensors are not; set site.datum")
             x, y = self.datum.to_metres(point["latitude"], point["longitude"])
             if not math.hypot(x, y) < FARTHEST_M:
-                slip = likely_slip((point["latitude"], point["longitude"]), self.datum)
+                mistake = likely_mistake((point["latitude"], point["longitude"]), self.datum)
                 raise InputError(
-                    f"{name} is {math.hypot(x, y) / 1000:,.0f} km from {self.anchor}; {slip}"
+                    f"{name} is {math.hypot(x, y) / 1000:,.0f} km from {self.anchor}; {mistake}"
                 )
             return (round(x, 4) + 0.0, round(y, 4) + 0.0)
         if not self.takes_metres:
@@ -46,18 +48,22 @@ class SiteFrame:
             (float(point["x"]), float(point["y"])) if isinstance(point, dict) else as_point(point)
         )
 
-    def points(self, name: str, points: list[Any]) -> Array:
+    def points(self, name: str, points: Sequence[Document | Sequence[float]]) -> Array:
+        """Returns several points as an (n, 2) array of map metres."""
         metres = [self.point(f"{name}[{i}]", point) for i, point in enumerate(points)]
         return np.array(metres).reshape(-1, 2)
 
 
-def frame_of(site: dict[str, Any], sensors: list[dict[str, Any]]) -> SiteFrame:
-    """The datum is the one given, or else the depot, or else the middle of the sensors."""
+def frame_of(site: Document, sensors: list[Document]) -> SiteFrame:
+    """Returns the site's frame. With no `site.datum`, sensors in metres need no datum.
+
+    For sensors in degrees, the datum is then the depot, or else the middle of the sensors.
+    """
     if "datum" in site:
         return SiteFrame(Datum(**site["datum"]), takes_metres=True)
     degrees = np.array([[s["latitude"], s["longitude"]] for s in sensors if "latitude" in s])
     if not len(degrees):
-        refuse_degrees([[s["x"], s["y"]] for s in sensors], "the sensors' x and y")
+        reject_degrees([[s["x"], s["y"]] for s in sensors], "the sensors' x and y")
         return SiteFrame(None, takes_metres=True)
     if isinstance(site.get("depot"), dict):
         return SiteFrame(Datum(**site["depot"]), takes_metres=False, anchor="site.depot")
@@ -67,7 +73,8 @@ def frame_of(site: dict[str, Any], sensors: list[dict[str, Any]]) -> SiteFrame:
     return SiteFrame(middle, takes_metres=False, anchor="the sensors' middle")
 
 
-def obstacle(frame: SiteFrame, index: int, entry: dict[str, Any]) -> Obstacle:
+def obstacle(frame: SiteFrame, index: int, entry: Document) -> Obstacle:
+    """Builds entry `index` of `site.obstacles`. A circle becomes the octagon around it."""
     where = f"site.obstacles[{index}]"
     if "corners" in entry:
         shape = outline(where, frame.points(f"{where}.corners", entry["corners"]))
@@ -82,6 +89,7 @@ def obstacle(frame: SiteFrame, index: int, entry: dict[str, Any]) -> Obstacle:
 
 
 def corners(shape: shapely.Polygon) -> list[list[float]]:
+    """Returns a polygon's outer corners as [x, y] lists, without repeating the first."""
     return shapely.get_coordinates(shape.exterior)[:-1].tolist()
 
 
@@ -106,20 +114,24 @@ def default_depot(site: Site, sensors_m: Array) -> Point:
     return as_point(np.round(nearest, 3))
 
 
-def vacant_depot(site: Site, near: Point, taken: list[Point], apart_m: float) -> Point:
-    """The nearest spot of a grid around `near` that is free, joined to it and not taken."""
+def vacant_depot(site: Site, near: Point, taken: list[Point], spacing_m: float) -> Point:
+    """Returns a depot for one more rover: the nearest free and reachable spot to `near`.
+
+    The spots lie on a grid of `spacing_m`, and keep that far from those that are `taken`.
+    """
     from ehwsn_ros.navigation.roadmap import roadmap_of  # SciPy is slow to load
 
     roadmap = roadmap_of(site)
     steps = sorted(product(range(-12, 13), repeat=2), key=lambda step: math.hypot(*step))
-    for spot in (as_point(np.round(np.multiply(step, apart_m) + near, 4)) for step in steps):
-        clear = all(math.dist(spot, other) > 0.99 * apart_m for other in taken)
+    for spot in (as_point(np.round(np.multiply(step, spacing_m) + near, 4)) for step in steps):
+        clear = all(math.dist(spot, other) > 0.99 * spacing_m for other in taken)
         if clear and roadmap.is_free(np.array([spot]))[0] and roadmap.path(near, spot):
             return spot if taken else near
     raise InputError("there is no room around site.depot for every rover; give each a depot")
 
 
 def check_depot(site: Site, depot: Point, name: str = "site.depot") -> None:
+    """Raises `InputError` if a rover cannot stand at the depot."""
     from ehwsn_ros.navigation.roadmap import roadmap_of
 
     if not roadmap_of(site).is_free(np.array([depot]))[0]:

@@ -2,36 +2,38 @@
 
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import shapely
 
-from ehwsn_ros.io.files import beside
+from ehwsn_ros.io.files import resolve_path
 from ehwsn_ros.io.maps import geojson
 from ehwsn_ros.io.maps.coordinate_checks import check_positions
 from ehwsn_ros.io.maps.occupancy import free_ground
 from ehwsn_ros.io.scenario import site_geometry
 from ehwsn_ros.io.tables.positions import read_table
 from ehwsn_ros.model.arrays import Array
+from ehwsn_ros.model.document import Document
 from ehwsn_ros.model.errors import InputError, TooLargeError
 from ehwsn_ros.model.scenario import Obstacle
 from ehwsn_ros.model.site import Point, outline
 
 MAX_OBSTACLES = 5000
 
-_FENCE_M = 0.05  # half the width that a line is given
-_ASTRAY_M = 1000.0
+_FENCE_HALF_WIDTH_M = 0.05  # a line in a map becomes a thin obstacle
+_MAX_SENSOR_GAP_M = 1000.0
 
 
 @dataclass
 class SiteLayout:
+    """A site's shapes and depot in map metres. None means that it was not given."""
+
     boundary: shapely.Polygon | None = None
     obstacles: list[Obstacle] = field(default_factory=list)
     depot: Point | None = None
 
     def enclose(self, area: shapely.Polygon) -> None:
-        """Holes become obstacles. Of two boundaries, the rover keeps inside both."""
+        """Adds a boundary, whose holes become obstacles. With two, the rover keeps inside both."""
         self.obstacles += [Obstacle("", shapely.Polygon(hole)) for hole in area.interiors]
         area = shapely.Polygon(area.exterior)
         if self.boundary is not None:
@@ -42,29 +44,30 @@ class SiteLayout:
 
 
 def read_layout(
-    site: dict[str, Any], frame: site_geometry.SiteFrame, sensors_m: Array, folder: Path
+    site: Document, frame: site_geometry.SiteFrame, sensors_m: Array, folder: Path
 ) -> SiteLayout:
+    """Reads the scenario's `site` section, and the boundary and map files that it names."""
     layout = SiteLayout(
         None, [site_geometry.obstacle(frame, *entry) for entry in enumerate(site["obstacles"])]
     )
     if "depot" in site:
         layout.depot = frame.point("site.depot", site["depot"])
 
-    edge = site.get("boundary")
-    if isinstance(edge, str) and edge.lower().endswith(geojson.SUFFIXES):
-        _add_features(layout, beside(folder, edge), frame, sensors_m, encloses=True)
-    elif isinstance(edge, str):
-        layout.enclose(_table_outline(beside(folder, edge), frame))
-    elif edge is not None:
-        layout.enclose(outline("site.boundary", frame.points("site.boundary", edge)))
+    boundary = site.get("boundary")
+    if isinstance(boundary, str) and boundary.lower().endswith(geojson.SUFFIXES):
+        _add_features(layout, resolve_path(folder, boundary), frame, sensors_m, encloses=True)
+    elif isinstance(boundary, str):
+        layout.enclose(_table_outline(resolve_path(folder, boundary), frame))
+    elif boundary is not None:
+        layout.enclose(outline("site.boundary", frame.points("site.boundary", boundary)))
 
     if site.get("map", "").lower().endswith(geojson.SUFFIXES):
-        _add_features(layout, beside(folder, site["map"]), frame, sensors_m, encloses=False)
+        _add_features(layout, resolve_path(folder, site["map"]), frame, sensors_m, encloses=False)
     elif "map" in site:
         if not frame.takes_metres:
             raise InputError("site.map is in metres and the sensors are not; set site.datum")
         places = shapely.points([layout.depot] if layout.depot else sensors_m)
-        areas = free_ground(beside(folder, site["map"]))
+        areas = free_ground(resolve_path(folder, site["map"]))
         layout.enclose(max(areas, key=lambda area: (_share_in(area, places), area.area)))
     _check(layout, sensors_m)
     return layout
@@ -86,19 +89,19 @@ def _check(layout: SiteLayout, sensors_m: Array) -> None:
         )
     if layout.boundary is not None:
         gap_m = layout.boundary.distance(shapely.multipoints(sensors_m))
-        if gap_m > max(_ASTRAY_M, layout.boundary.length):
+        if gap_m > max(_MAX_SENSOR_GAP_M, layout.boundary.length):
             raise InputError(
                 f"the site's boundary is {gap_m / 1000:,.1f} km from the nearest sensor; check "
                 "that both have the same units and origin, and that no columns are swapped"
             )
 
 
-def _unholed(fence: shapely.Polygon, line: Array) -> list[shapely.Polygon]:
-    """A fence that crosses itself is taken a length at a time, or its loop would be filled in."""
+def _fence_parts(fence: shapely.Polygon, line: Array) -> list[shapely.Polygon]:
+    """Splits a fence that forms a loop into straight pieces, so the loop is not filled in."""
     if not fence.interiors:
         return [fence]
     lengths = shapely.linestrings(np.stack([line[:-1], line[1:]], axis=1))
-    return list(shapely.buffer(lengths, _FENCE_M, cap_style="square"))
+    return list(shapely.buffer(lengths, _FENCE_HALF_WIDTH_M, cap_style="square"))
 
 
 def _share_in(area: shapely.Polygon, places: Array) -> float:
@@ -113,7 +116,11 @@ def _add_features(
     *,
     encloses: bool,
 ) -> None:
-    """Unless one has that role, the boundary is the largest polygon with most sensors in it."""
+    """Adds a GeoJSON file's depot, boundary and obstacles to the layout.
+
+    If no shape has the role of boundary, the polygon with the most sensors in it is taken, and the
+    largest in a tie. With `encloses`, the file must supply a boundary.
+    """
     areas = []
     features = geojson.read_geojson(path)
     if sum(feature.kind != "Point" for feature in features) > MAX_OBSTACLES + 1:
@@ -141,20 +148,22 @@ def _add_features(
             areas.append((feature, area))
         else:
             line = shapely.LineString(rings[0]).buffer(
-                _FENCE_M, cap_style="square", join_style="mitre"
+                _FENCE_HALF_WIDTH_M, cap_style="square", join_style="mitre"
             )
-            layout.obstacles += [Obstacle(feature.name, part) for part in _unholed(line, rings[0])]
+            layout.obstacles += [
+                Obstacle(feature.name, part) for part in _fence_parts(line, rings[0])
+            ]
 
     sensors = shapely.points(sensors_m)
-    edges = [area for feature, area in areas if feature.role == "boundary"] or [
+    candidates = [area for feature, area in areas if feature.role == "boundary"] or [
         area
         for feature, area in areas
         if not feature.role and (encloses or _share_in(area, sensors) > 0.5)
     ]
-    if encloses and not edges:
+    if encloses and not candidates:
         raise InputError(f"{path} has no polygon to be the boundary")
-    edge = max(edges, key=lambda area: (_share_in(area, sensors), area.area), default=None)
-    if edge is not None:
-        layout.enclose(edge)
-    others = [(f, area) for f, area in areas if area is not edge and f.role != "boundary"]
+    boundary = max(candidates, key=lambda area: (_share_in(area, sensors), area.area), default=None)
+    if boundary is not None:
+        layout.enclose(boundary)
+    others = [(f, area) for f, area in areas if area is not boundary and f.role != "boundary"]
     layout.obstacles += [Obstacle(f.name, shapely.Polygon(area.exterior)) for f, area in others]

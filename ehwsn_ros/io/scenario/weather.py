@@ -1,24 +1,32 @@
 """The scenario's `weather` section."""
 
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ehwsn_ros.io.files import ZIP_MARK, read_bytes
+from ehwsn_ros.model.document import Document
 from ehwsn_ros.model.errors import InputError
 from ehwsn_ros.model.scenario import Climate, Sunshine
 from ehwsn_ros.model.validation import amounts
 
+if TYPE_CHECKING:
+    from ehwsn_ros.energy.record import WeatherRecord
+
 _DAY_S = 86_400
 _QUICK_BYTES = 3_000_000
-_MOST_STEPS = 250_000  # beyond this, neighbours are averaged, to keep a run's scenario small
+_MAX_STEPS = 250_000  # beyond this, neighbours are averaged, to keep a run's scenario small
 
 
 def climate_from(
-    section: dict[str, Any], folder: Path, latitude: float, notes: list[str], *, dated: bool
+    section: Document, folder: Path, latitude: float, notes: list[str], *, dated: bool
 ) -> Climate:
-    """Replaces a `file` in the section with its `series`. `dated`: the user chose `start_day`."""
+    """Builds the climate from the `weather` section, and appends any assumptions to `notes`.
+
+    It edits `section`, replacing a `file` with its `series`, so that a run needs no other file.
+    `latitude` is the fallback, in degrees. `dated` says that the user chose `start_day`.
+    """
     zone = section.pop("time_zone", None)
     if "file" in section:
         from ehwsn_ros.io.weather import read_weather
@@ -30,16 +38,18 @@ def climate_from(
     elif zone is not None:
         raise InputError("weather.time_zone is that of a weather.file, and there is none")
     section.setdefault("latitude", latitude)
-    usual = {key: value for key, value in section.items() if key != "series"}
+    settings = {key: value for key, value in section.items() if key != "series"}
     if (series := section.get("series")) is None:
-        return Climate(**usual)
+        return Climate(**settings)
     words = series["irradiance_wm2"].split() or ["nothing"]
     irradiance_wm2 = amounts("weather.series.irradiance_wm2", words, len(words))
-    return Climate(**usual, sunshine=Sunshine(series["step_s"], series["offset_s"], irradiance_wm2))
+    return Climate(
+        **settings, sunshine=Sunshine(series["step_s"], series["offset_s"], irradiance_wm2)
+    )
 
 
 def is_weather(path: Path) -> bool:
-    """For a hint only, so files that are slow to read are not looked into."""
+    """Whether a file holds weather. This only improves an error, so slow files are not read."""
     try:
         if path.stat().st_size > _QUICK_BYTES or read_bytes(path).startswith(ZIP_MARK):
             return False
@@ -50,8 +60,12 @@ def is_weather(path: Path) -> bool:
         return False
 
 
-def _series(record: Any, section: dict[str, Any], *, dated: bool) -> dict[str, Any]:
-    """The mission begins on `start_day`; unless that was chosen, a shorter record on its first."""
+def _series(record: "WeatherRecord", section: Document, *, dated: bool) -> Document:
+    """Returns a weather record as the scenario's `weather.series`.
+
+    The mission begins on `start_day`. If the record lacks that day and the user did not choose it,
+    the mission begins on the record's first day.
+    """
     days = len(record.irradiance_wm2) // record.steps_per_day
     to_hour_s = (section["start_hour"] - record.start_hour) * 3600
     day = 0
@@ -67,7 +81,7 @@ def _series(record: Any, section: dict[str, Any], *, dated: bool) -> dict[str, A
             section["start_day"] = first_day
             day = 0
     size = record.steps_per_day
-    joined = next(k for k in range(1, size + 1) if size % k == 0 and days * size / k <= _MOST_STEPS)
+    joined = next(k for k in range(1, size + 1) if size % k == 0 and days * size / k <= _MAX_STEPS)
     values = np.round(record.irradiance_wm2.reshape(-1, joined).mean(axis=1), 1)
     return {
         "step_s": float(record.step_s * joined),

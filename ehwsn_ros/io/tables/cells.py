@@ -10,7 +10,7 @@ from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
 
-from ehwsn_ros.io.files import ZIP_MARK, decoded, read_bytes
+from ehwsn_ros.io.files import ZIP_MARK, decode_text, read_bytes
 from ehwsn_ros.io.tables import workbook
 from ehwsn_ros.io.tables.workbook import MAX_CELLS, Row
 from ehwsn_ros.model.errors import InputError, TooLargeError
@@ -31,7 +31,7 @@ _GROUP_GAP = re.compile(
 _SIGNS = str.maketrans("\u2212\u2013\uff0d\uff0e\uff0c", "---.,")
 
 
-class Grid(NamedTuple):
+class CellGrid(NamedTuple):
     """One way to read a file: a sheet of a workbook, or text split at one separator."""
 
     rows: Iterator[Row]
@@ -47,20 +47,23 @@ def read_cells(path: Path) -> list[Row]:
     rows: list[Row] = []
     for grid in read_grids(path):
         rows = list(grid.rows) or rows
-        if grid.separator or any(_measures(cells) for _, cells in rows):
+        if grid.separator or any(_count_numbers(cells) for _, cells in rows):
             break
     if not rows:
         raise InputError(f"{path} is empty")
     return rows
 
 
-def read_grids(path: Path, most_rows: int = MAX_LINES) -> list[Grid]:
-    """The likeliest comes first. A workbook with only sheets of over `most_rows` is refused."""
+def read_grids(path: Path, max_rows: int = MAX_LINES) -> list[CellGrid]:
+    """Returns the ways to read a file as a table, the likeliest first.
+
+    A workbook is refused if every sheet has more than `max_rows` rows.
+    """
     data = read_bytes(path)
     if data.startswith(ZIP_MARK):
-        sheets = workbook.sheets(data, path, most_rows)
-        return [Grid(_tidy(rows), sheet=name) for name, rows in sheets]
-    text = decoded(data, path)
+        sheets = workbook.sheets(data, path, max_rows)
+        return [CellGrid(_cleaned(rows), sheet=name) for name, rows in sheets]
+    text = decode_text(data, path)
     if text.count("\n") > MAX_LINES:
         raise TooLargeError(f"{path} has over {MAX_LINES:,} lines, which is the limit")
     lines = text.split("\n")
@@ -72,14 +75,17 @@ def read_grids(path: Path, most_rows: int = MAX_LINES) -> list[Grid]:
     else:
         filled = (line[:_SAMPLE_LENGTH] for line in lines if line.strip(" \t,;"))
         sample = list(islice(filled, _SAMPLE_LINES))
-        separators = sorted(_SEPARATORS, key=lambda mark: _fit(sample, mark), reverse=True)
-    return [Grid(_tidy(_records(path, lines, mark)), mark) for mark in separators]
+        separators = sorted(
+            _SEPARATORS, key=lambda mark: _separator_score(sample, mark), reverse=True
+        )
+    return [CellGrid(_cleaned(_records(path, lines, mark)), mark) for mark in separators]
 
 
 def parse_number(text: str) -> float | None:
-    """A finite number, or None. Of a point and a comma, the later is the decimal mark.
+    """Parses a finite number in any common notation, or returns None.
 
-    A lone comma is one too, so 1,250 is one and a quarter.
+    With both a point and a comma, the later one is the decimal mark. A lone comma is a decimal mark
+    too, so 1,250 is one and a quarter.
     """
     try:
         value = float(text)
@@ -97,7 +103,7 @@ def parse_number(text: str) -> float | None:
 
 
 def plain_text(text: str) -> str:
-    """Text that looks the same is made the same: its accents, and its odd or invisible spaces."""
+    """Normalises accents and unusual spaces, so that text that looks the same is equal."""
     return unicodedata.normalize("NFC", text.replace("\u200b", "").replace("\xa0", " "))
 
 
@@ -111,7 +117,7 @@ def _reader(lines: Iterable[str], separator: str) -> Iterator[list[str]]:
     return csv.reader((f"{line}\n" for line in lines), delimiter=separator, skipinitialspace=True)
 
 
-def _measures(cells: list[str]) -> int:
+def _count_numbers(cells: list[str]) -> int:
     """How many of the cells are numbers, up to two. None are if two numbers share a cell."""
     cells = [_GROUP_GAP.sub("", cell.strip()[:40]) for cell in cells]
     if len(cells) < 2 or any(map(_TWO_NUMBERS.fullmatch, cells)):
@@ -119,10 +125,10 @@ def _measures(cells: list[str]) -> int:
     return min(2, sum(_MEASURE.fullmatch(cell) is not None for cell in cells))
 
 
-def _fit(sample: list[str], separator: str) -> tuple[float, int]:
-    """The right separator sets numbers apart. Spaces must do so clearly, as names hold them too."""
+def _separator_score(sample: list[str], separator: str) -> tuple[float, int]:
+    """Scores a separator by how many numbers it sets apart. Spaces score less: names have them."""
     rows = [next(_reader([line], separator), []) for line in sample]
-    numbers = sum(map(_measures, rows))
+    numbers = sum(map(_count_numbers, rows))
     even = max(Counter(len(row) for row in rows if len(row) > 1).values(), default=0)
     if separator in SPACED:
         return 0.6 * numbers, even if numbers else 0
@@ -150,10 +156,10 @@ def _holds_rows(cells: list[str], separator: str) -> bool:
     """A quoted cell may span lines, but one that a stray quote opened swallows the rows below."""
     inner = (line for cell in cells for line in cell.split("\n")[1:])
     mark = "\t" if separator in SPACED else separator
-    return any(_measures(line.split(mark)) > (len(cells) > 2) for line in inner)
+    return any(_count_numbers(line.split(mark)) > (len(cells) > 2) for line in inner)
 
 
-def _tidy(rows: Iterator[Row]) -> Iterator[Row]:
+def _cleaned(rows: Iterator[Row]) -> Iterator[Row]:
     for line, cells in rows:
         whole = "".join(cells)
         if not whole.isascii():

@@ -41,13 +41,17 @@ _IDS = (
 
 
 def words(name: str) -> list[str]:
+    """Splits a column's name into lower-case words, so that `PosX (ft)` gives pos, x and ft."""
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[^\W\d])(?=\d)", " ", name[:200])
     spaced = re.sub(r"(?i)\bft[ _]?us\b|\bus[ _]?(survey )?f(ee|oo)?t\b", "usft", spaced)
     return re.findall(r"[^\W_]+|[°%]", re.sub(r"[(\[_]in[)\]]?$", " inch", spaced.lower()))
 
 
 def position_columns(names: list[str]) -> dict[str, list[int]]:
-    """The columns that fit each axis best. Degrees win, as they say where on Earth a site is."""
+    """Returns the columns that best fit each of two axes, or nothing if there is no such pair.
+
+    Latitude and longitude win over x and y, because they also say where on Earth the site is.
+    """
     parts = [set(words(name)) for name in names]
     best = {}
     for axis, known in AXES.items():
@@ -66,8 +70,10 @@ def position_columns(names: list[str]) -> dict[str, list[int]]:
 
 
 def columns_of(names: list[str], extras: Sequence[str]) -> dict[str, int]:
-    """The column of each key, for a header that names a position."""
-    columns = {axis: _only(names, fits, axis) for axis, fits in position_columns(names).items()}
+    """Returns the column index of each axis, of `id` and of those `extras` that the header has."""
+    columns = {
+        axis: _single_column(names, fits, axis) for axis, fits in position_columns(names).items()
+    }
     if "x" in columns and all(DEGREES.intersection(words(names[i])) for i in columns.values()):
         columns = {"latitude": columns["y"], "longitude": columns["x"]}
     return (
@@ -77,7 +83,7 @@ def columns_of(names: list[str], extras: Sequence[str]) -> dict[str, int]:
 
 
 def other_columns(names: list[str], extras: Sequence[str]) -> dict[str, int]:
-    """Those of `id` and of `extras`."""
+    """Returns the column index of `id` and of each of `extras`, where the header has one."""
     plain = ["_".join(word for word in words(name) if word != "%") for name in names]
 
     def fitting(*patterns: str) -> list[int]:
@@ -90,7 +96,7 @@ def other_columns(names: list[str], extras: Sequence[str]) -> dict[str, int]:
         fits["device"] = fitting(r".*eui(_?64)?", _DEVICE) or [
             i for i in fitting(r"device_?id") if i not in fits["id"]
         ]
-    return {key: _only(names, found, key) for key, found in fits.items() if found}
+    return {key: _single_column(names, found, key) for key, found in fits.items() if found}
 
 
 def scale_of(key: str, name: str) -> float:
@@ -108,8 +114,8 @@ def scale_of(key: str, name: str) -> float:
     return lengths[0] if lengths else 1.0
 
 
-def left_out(names: list[str], columns: dict[str, int], extras: Sequence[str]) -> str:
-    """The names that were not read, each with the key that it resembles."""
+def unused_columns(names: list[str], columns: dict[str, int], extras: Sequence[str]) -> str:
+    """Lists the columns that were not read, each with any key that it resembles."""
     missing = [key for key in extras if key not in columns]
     listed = []
     for i, name in enumerate(names):
@@ -119,7 +125,7 @@ def left_out(names: list[str], columns: dict[str, int], extras: Sequence[str]) -
     return ", ".join(listed)
 
 
-def _only(names: list[str], fits: list[int], key: str) -> int:
+def _single_column(names: list[str], fits: list[int], key: str) -> int:
     if len(fits) > 1:
         one, other = (repr(names[i][:60]) for i in fits[:2])
         raise InputError(f"two columns could be {key}, {one} and {other}; rename or delete one")

@@ -4,13 +4,14 @@ import re
 from collections.abc import Sequence
 from itertools import islice
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from ehwsn_ros.io.tables.cells import SPACED, parse_number
-from ehwsn_ros.io.tables.columns import AXES, columns_of, left_out, scale_of
-from ehwsn_ros.io.tables.header import HEADER_WITHIN, TableLocation, find_table, is_remark
-from ehwsn_ros.io.tables.values import TEXT_KEYS, unclear_number, value_of
+from ehwsn_ros.io.tables.columns import AXES, columns_of, scale_of, unused_columns
+from ehwsn_ros.io.tables.header import HEADER_WITHIN, TableLocation, find_table, is_comment
+from ehwsn_ros.io.tables.values import TEXT_KEYS, ambiguous_number, value_of
 from ehwsn_ros.io.tables.workbook import Row
+from ehwsn_ros.model.document import Document
 from ehwsn_ros.model.errors import InputError, TooLargeError
 
 MAX_ROWS = 20_000
@@ -19,18 +20,22 @@ _TOTAL = re.compile(r"((grand |sub-? ?)?total[es]?|sum|summe|gesamt|average|mean
 
 
 class PositionTable(NamedTuple):
-    rows: dict[str, dict[str, Any]]  # by their place in the file, such as "line 3"
+    """A table's rows, and notes that tell the user how it was read."""
+
+    rows: dict[str, Document]  # by their place in the file, such as "line 3"
     notes: list[str]
 
 
 def read_table(
-    path: Path, extras: Sequence[str] = (), most_rows: int = MAX_ROWS, subject: str = "sensor"
+    path: Path, extras: Sequence[str] = (), max_rows: int = MAX_ROWS, subject: str = "sensor"
 ) -> PositionTable:
-    """Each row has `x` and `y`, or `latitude` and `longitude`; it may have `id` and `extras`.
+    """Reads a table of positions from CSV, spaced text or a workbook.
 
-    `subject` picks among the sheets of a workbook. Only sensors have ids.
+    Each row has `x` and `y` in metres, or `latitude` and `longitude` in degrees. It may also have
+    the keys in `extras`, and an `id` if `subject` is "sensor". `subject` also picks among the
+    sheets of a workbook.
     """
-    found = find_table(path, most_rows, subject)
+    found = find_table(path, max_rows, subject)
     names = found.names
     unit = "row" if found.grid.sheet else "line"
     try:
@@ -40,15 +45,15 @@ def read_table(
         raise InputError(f"{path}: {error}") from None
     if subject != "sensor":
         columns.pop("id", None)
-    body = list(islice(found.body, 2 * most_rows + HEADER_WITHIN))  # with room for remarks
-    records = [row for row in body if not _is_aside(row[1], found, columns)]
-    if len(records) > most_rows or next(found.body, None):
-        raise TooLargeError(f"{path} has over {most_rows:,} rows, which is the limit")
+    body = list(islice(found.body, 2 * max_rows + HEADER_WITHIN))  # with room for comments
+    records = [row for row in body if not _is_not_data(row[1], found, columns)]
+    if len(records) > max_rows or next(found.body, None):
+        raise TooLargeError(f"{path} has over {max_rows:,} rows, which is the limit")
     if not records:
         raise InputError(f"{path} has a header and no rows")
 
     rows = {}
-    width = _least_width(records, found)
+    width = _min_width(records, found)
     for line, cells in records:
         try:
             _check_shape(cells, width, found, columns)
@@ -58,8 +63,8 @@ def read_table(
             raise InputError(f"{path}, {unit} {line}: {error}") from None
     amounts = [i for key, i in columns.items() if key not in (*TEXT_KEYS, "latitude", "longitude")]
     typed = [[cells[i] for _, cells in records] for i in amounts]
-    if unclear := unclear_number(typed, found.grid.separator):
-        column, row = unclear
+    if ambiguous := ambiguous_number(typed, found.grid.separator):
+        column, row = ambiguous
         raise InputError(
             f"{path}, {unit} {records[row][0]}: {typed[column][row]} could be read two ways; leave "
             "out thousands separators, and use one decimal mark throughout"
@@ -68,25 +73,27 @@ def read_table(
     sheet = f"sheet {found.grid.sheet!r}, " if found.grid.sheet else ""
     read = ", ".join(f"{key} from {names[i]!r}" for key, i in columns.items())
     notes = [f"read {sheet}{read}" if found.header else f"no header, so read as {' '.join(names)}"]
-    if unused := left_out(names, columns, extras):
+    if unused := unused_columns(names, columns, extras):
         notes.append(f"left out {unused}")
-    if remarks := sorted({n for n, cells in body if cells[0][:1] == "#"} - {n for n, _ in records}):
-        notes.append(f"took {len(remarks)} rows as comments, from {unit} {remarks[0]}")
+    if comments := sorted(
+        {n for n, cells in body if cells[0][:1] == "#"} - {n for n, _ in records}
+    ):
+        notes.append(f"took {len(comments)} rows as comments, from {unit} {comments[0]}")
     return PositionTable(rows, [f"{path.name}: {note}" for note in notes])
 
 
-def _is_aside(cells: list[str], found: TableLocation, columns: dict[str, int]) -> bool:
-    """A remark, or the header again. With no space after it, # may start an id, as in #12."""
+def _is_not_data(cells: list[str], found: TableLocation, columns: dict[str, int]) -> bool:
+    """Whether a row is a comment or a repeated header. An id such as #12 is not a comment."""
     if cells == found.header:
         return True
-    if not is_remark(cells):
+    if not is_comment(cells):
         return False
     places = [i for key, i in columns.items() if key in AXES and i < len(cells)]
     has_number = any(parse_number(cells[i]) is not None for i in places)
     return not (has_number and 0 not in places and re.match(r"#\S", cells[0]))
 
 
-def _least_width(records: list[Row], found: TableLocation) -> int:
+def _min_width(records: list[Row], found: TableLocation) -> int:
     """Spaces cannot mark an empty cell, so a row may lack only the words at its end."""
     if found.grid.separator not in SPACED:
         return 0
@@ -100,7 +107,7 @@ def _least_width(records: list[Row], found: TableLocation) -> int:
 
 
 def _check_shape(
-    cells: list[str], least: int, found: TableLocation, columns: dict[str, int]
+    cells: list[str], min_width: int, found: TableLocation, columns: dict[str, int]
 ) -> None:
     for label in (cells[0], *cells[columns.get("id", 0) :][:1]):
         if _TOTAL.fullmatch(label):
@@ -108,7 +115,7 @@ def _check_shape(
     width = len(found.names)
     separator = found.grid.separator
     if not separator:
-        return  # a workbook's cells cannot slip into the next column
+        return  # a workbook's cells cannot shift into the next column
     while width and not found.names[width - 1]:
         width -= 1
     # A spreadsheet pads the header above unnamed notes; digits there may be a number's decimals.
@@ -118,7 +125,7 @@ def _check_shape(
             f"{len(cells)} values for {width} columns; name every column, and put quotes around "
             f"a value that contains {separator[0]!r}"
         )
-    if len(cells) < least:
+    if len(cells) < min_width:
         raise InputError(
             f"{len(cells)} values for {width} columns, and spaces do not show which is missing; "
             "fill it in, or save the table with commas"
@@ -127,7 +134,7 @@ def _check_shape(
 
 def _row(
     cells: list[str], names: list[str], columns: dict[str, int], scales: dict[str, float]
-) -> dict[str, Any]:
+) -> Document:
     row = {}
     for key, i in columns.items():
         if cells[i]:

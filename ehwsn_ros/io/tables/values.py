@@ -26,7 +26,10 @@ _GROUPED = re.compile(r"[-+\u2212]?[1-9]\d{0,2}([.,])\d{3}")
 
 
 def value_of(key: str, name: str, cell: str, scale: float = 1.0) -> str | float:
-    """`name` is the column's, and `scale` comes from the unit in it."""
+    """Parses a cell as the value of `key`: text for an id or a device, and otherwise a number.
+
+    `name` is the column's name, and `scale` converts from the unit in that name.
+    """
     if key in TEXT_KEYS:
         if re.fullmatch(r"\d[.,]\d+[Ee]\+\d\d", cell):
             raise InputError(
@@ -49,10 +52,11 @@ def value_of(key: str, name: str, cell: str, scale: float = 1.0) -> str | float:
     return value if scale == 1 else float(f"{value * scale:.15g}")
 
 
-def unclear_number(columns: Sequence[Sequence[str]], separator: str) -> tuple[int, int] | None:
-    """The column and row of a 1,250 or 1.250 whose mark may be either kind.
+def ambiguous_number(columns: Sequence[Sequence[str]], separator: str) -> tuple[int, int] | None:
+    """Finds a number such as 1,250 whose mark could be for decimals or for thousands.
 
-    The table's other numbers settle it, or else its separator: semicolons go with decimal commas.
+    Returns its column and row, or None. The table's other numbers usually settle the question.
+    Failing that, the separator does: semicolons go with decimal commas.
     """
     plain = {
         found[1]

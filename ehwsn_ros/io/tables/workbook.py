@@ -7,9 +7,13 @@ import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING
 
 from ehwsn_ros.model.errors import InputError, TooLargeError
+
+if TYPE_CHECKING:
+    from openpyxl.cell.read_only import ReadOnlyCell
+    from openpyxl.worksheet._read_only import ReadOnlyWorksheet
 
 MAX_UNPACKED_BYTES = 64_000_000
 MAX_CELLS = 5_000_000
@@ -17,13 +21,13 @@ _MAX_PARTS = 2000
 _LAST_ROW = 1_048_576  # the format's own
 _UNCALCULATED = re.compile(rb"</f>(<v ?/>|<v></v>)?</c>")
 
-Row = tuple[int, list[str]]
+Row = tuple[int, list[str]]  # its line or row number, and its cells
 
 
-def sheets(data: bytes, path: Path, most_rows: int) -> list[tuple[str, Iterator[Row]]]:
+def sheets(data: bytes, path: Path, max_rows: int) -> list[tuple[str, Iterator[Row]]]:
     """The name and the numbered rows of each visible sheet."""
     with _reading(path):
-        uncalculated = any(map(_UNCALCULATED.search, _sheet_sources(data, path, most_rows)))
+        uncalculated = any(map(_UNCALCULATED.search, _sheet_sources(data, path, max_rows)))
     try:
         import openpyxl  # slow to load
     except ImportError:
@@ -58,7 +62,7 @@ def _reading(path: Path) -> Iterator[None]:
         ) from None
 
 
-def _sheet_sources(data: bytes, path: Path, most_rows: int) -> list[bytes]:
+def _sheet_sources(data: bytes, path: Path, max_rows: int) -> list[bytes]:
     """Each sheet's XML, once the limits are checked: parsing it takes a hundred times as long."""
     too_large = TooLargeError(
         f"{path} unpacks to over {MAX_UNPACKED_BYTES / 1e6:g} MB or {_MAX_PARTS:,} parts, which "
@@ -81,12 +85,12 @@ def _sheet_sources(data: bytes, path: Path, most_rows: int) -> list[bytes]:
                 sources.append(source)
     counts = [source.count(b"</row>") for source in sources if b"</c>" in source]
     filled = (len(re.findall(rb"</c>(?:<c [^<>]*/>)*</row>", source)) for source in sources)
-    if counts and min(counts) > most_rows and all(n > most_rows or not n for n in filled):
-        raise TooLargeError(f"{path} has over {most_rows:,} rows, which is past the limit")
+    if counts and min(counts) > max_rows and all(n > max_rows or not n for n in filled):
+        raise TooLargeError(f"{path} has over {max_rows:,} rows, which is past the limit")
     return sources
 
 
-def _rows(views: tuple[Any, ...], path: Path) -> Iterator[Row]:
+def _rows(views: tuple["ReadOnlyWorksheet", ...], path: Path) -> Iterator[Row]:
     """`views` is the sheet's saved values, then its formulas if any was never calculated."""
     for view in views:
         view.reset_dimensions()  # some programs state them wrongly
@@ -108,8 +112,8 @@ def _rows(views: tuple[Any, ...], path: Path) -> Iterator[Row]:
         yield row[0], cells
 
 
-def _text(cell: Any) -> str:
-    """With the zeros that the cell's format shows, as in 007 and 1.10, but never rounded."""
+def _text(cell: "ReadOnlyCell") -> str:
+    """Returns a cell as text. It keeps the zeros that its format shows (007, 1.10), unrounded."""
     value = cell.value
     if type(value) not in (int, float):
         return "" if value is None else str(value)

@@ -1,4 +1,4 @@
-"""What every kind of weather file comes down to."""
+"""The common form into which every kind of weather file is read."""
 
 from pathlib import Path
 from typing import NamedTuple
@@ -9,13 +9,14 @@ from ehwsn_ros.model.arrays import Array
 from ehwsn_ros.model.errors import InputError
 
 DAY_S = 86_400
+# Where in its step a reading's timestamp falls.
 START = 0.0
 MIDDLE = 0.5
 END = 1.0
 
 
 class IrradianceSamples(NamedTuple):
-    """In the file's own order, with its missing-value marks."""
+    """A file's readings in their original order, with any missing-value marks still in them."""
 
     clock_s: Array  # since 1970 on the file's clock
     irradiance_wm2: Array
@@ -28,12 +29,13 @@ class IrradianceSamples(NamedTuple):
     notes: tuple[str, ...] = ()
 
     def where(self, path: Path, row: int) -> str:
+        """Names a reading's place in the file, for an error message."""
         place = f"reading {row + 1}" if self.lines is None else f"line {self.lines[row]}"
         return f"{path}, {place}"
 
 
-def usual_step_s(times_s: Array, path: Path) -> float:
-    """The median time between readings."""
+def median_step_s(times_s: Array, path: Path) -> float:
+    """Returns the median time between readings, in seconds."""
     apart_s = np.sort(np.diff(np.unique(times_s)))
     if not apart_s.size:
         raise InputError(f"{path} has readings at only one time; give a day of them or more")

@@ -10,9 +10,15 @@ import numpy as np
 from ehwsn_ros.io.quoting import quoted
 from ehwsn_ros.io.tables.cells import parse_number
 from ehwsn_ros.io.tables.workbook import Row
-from ehwsn_ros.io.weather.columns import Columns, count_unit_s, rejoined, unit_of, words
+from ehwsn_ros.io.weather.columns import (
+    WeatherColumns,
+    count_unit_s,
+    join_date_and_time,
+    unit_of,
+    words,
+)
 from ehwsn_ros.io.weather.downloads import TILTED
-from ehwsn_ros.io.weather.samples import MIDDLE, START, IrradianceSamples, usual_step_s
+from ehwsn_ros.io.weather.samples import MIDDLE, START, IrradianceSamples, median_step_s
 from ehwsn_ros.io.weather.times import has_date, read_times
 from ehwsn_ros.io.weather.zones import offset_s
 from ehwsn_ros.model.arrays import Array
@@ -26,11 +32,14 @@ _GROUPED = re.compile(r"[12][.,]\d{3}|-9{1,2}[.,]999")
 
 
 def from_table(
-    top: list[Row], rest: Iterator[Row], columns: Columns, path: Path
+    top: list[Row], rest: Iterator[Row], columns: WeatherColumns, path: Path
 ) -> IrradianceSamples:
-    """`top` is the rows in which `columns` were found."""
+    """Reads a table's samples.
+
+    `top` has the rows in which `columns` were found, `rest` the others.
+    """
     first = top[columns.first_row]
-    lines, stamps, sunshine, notes = _body(chain(top[columns.first_row :], rest), columns, path)
+    lines, stamps, irradiance, notes = _body(chain(top[columns.first_row :], rest), columns, path)
     if not stamps:
         raise InputError(
             f"{path}, line {first[0]}: no time is found in {quoted(first[1])}; write times as "
@@ -40,34 +49,36 @@ def from_table(
     times = read_times(stamps, lines, path, count_unit_s(time_name))
 
     banner = [cells for _, cells in top[: max(columns.header_row, 0)]]
-    about = [*banner, columns.names, rejoined(first[1], len(columns.names))]
-    name = columns.names[columns.sunshine[0]]
+    metadata = [*banner, columns.names, join_date_and_time(first[1], len(columns.names))]
+    name = columns.names[columns.irradiance[0]]
     pvgis = name in _PVGIS_NAMES or _PVGIS_TIME.fullmatch(stamps[0])
     published = pvgis or any("NSRDB" in cells for cells in banner)
     east_s = times.utc_offset_s
     if east_s is None:
         named = _HEADER_ZONE.search(time_name)
-        stated = "UTC" if pvgis else _stated(banner, "time ?zone|utc offset").replace(",", ".")
+        stated = (
+            "UTC" if pvgis else _metadata_value(banner, "time ?zone|utc offset").replace(",", ".")
+        )
         east_s = offset_s(named[0] if named else stated)
 
     unit = (1.0, False) if published else unit_of(name, path)
     if pvgis and words(name).endswith(" i"):
         notes.append(TILTED)
-    values = np.sum([_values(cells, lines, path) for cells in sunshine], axis=0)
+    values = np.sum([_values(cells, lines, path) for cells in irradiance], axis=0)
     if unit is None:
         _refuse_kilowatts(values, path)
         notes.append(
             f"{quoted(name) if name else 'its second column'} has no unit; W/m2 is assumed"
         )
     factor, is_energy = unit or (1.0, False)
-    shift_h = parse_number(_stated(banner, "irradiance time offset h")) or 0.0
+    shift_h = parse_number(_metadata_value(banner, "irradiance time offset h")) or 0.0
     return IrradianceSamples(
         times.clock_s + round(3600 * min(max(shift_h, -1), 1)),
-        values * factor / (usual_step_s(times.clock_s, path) if is_energy else 1),
+        values * factor / (median_step_s(times.clock_s, path) if is_energy else 1),
         east_s,
         MIDDLE if published else START,
-        _degrees(_stated(about, r"lat(itude)?( decimal)?( deg\w*)?"), "S"),
-        _degrees(_stated(about, r"(lon|long|lng|longitude)( decimal)?( deg\w*)?"), "W"),
+        _degrees(_metadata_value(metadata, r"lat(itude)?( decimal)?( deg\w*)?"), "S"),
+        _degrees(_metadata_value(metadata, r"(lon|long|lng|longitude)( decimal)?( deg\w*)?"), "W"),
         lines,
         times.dated,
         (*times.notes, *notes),
@@ -75,16 +86,16 @@ def from_table(
 
 
 def _body(
-    rows: Iterator[Row], columns: Columns, path: Path
+    rows: Iterator[Row], columns: WeatherColumns, path: Path
 ) -> tuple[Array, list[str], list[list[str]], list[str]]:
-    """The line, the time and the sunshine cells of each row that has a time; and a note."""
+    """Returns the line numbers, times and irradiance cells of the rows with a time, and notes."""
     width = len(columns.names)
     lines = []
     stamps = []
     skipped = []
-    sunshine: dict[int, list[str]] = {column: [] for column in columns.sunshine}
+    irradiance: dict[int, list[str]] = {column: [] for column in columns.irradiance}
     for line, cells in rows:
-        cells = rejoined(cells, width) + [""] * width
+        cells = join_date_and_time(cells, width) + [""] * width
         time = cells[columns.time[0]].lstrip("'")
         if cells[0].startswith("#") or not (time[:1].isdigit() or has_date(time)):
             skipped.append(line)
@@ -96,11 +107,11 @@ def _body(
             )
         lines.append(line)
         stamps.append(_stamp([cells[column] for column in columns.time]))
-        for column, kept in sunshine.items():
+        for column, kept in irradiance.items():
             kept.append(cells[column])
     within = [line for line in skipped if lines and line < lines[-1]]
     note = f"{len(within):,} rows without a time are left out, from line {min(within, default=0)}"
-    return np.array(lines), stamps, list(sunshine.values()), [note] if within else []
+    return np.array(lines), stamps, list(irradiance.values()), [note] if within else []
 
 
 def _stamp(parts: list[str]) -> str:
@@ -146,8 +157,8 @@ def _refuse_kilowatts(values: Array, path: Path) -> None:
         )
 
 
-def _stated(rows: list[list[str]], key: str) -> str:
-    """The value after a colon, or in the next cell, or in the cell below."""
+def _metadata_value(rows: list[list[str]], key: str) -> str:
+    """Finds the value of a label matching `key`: after a colon, in the next cell or below it."""
     for cells, below in zip(rows, [*rows[1:], []], strict=False):
         for column, cell in enumerate(cells[:500]):
             name, value, *_ = [*re.split(r"[:=]", cell, maxsplit=1), ""]

@@ -33,7 +33,9 @@ _LAST_S = 7e9  # late in the 22nd century
 _ADVICE = "write times as 2024-06-30 14:00"
 
 
-class Times(NamedTuple):
+class TimeColumn(NamedTuple):
+    """A parsed column of times. The fields mean what they do in `IrradianceSamples`."""
+
     clock_s: Array
     utc_offset_s: Array | float | None = None
     dated: bool = True
@@ -41,6 +43,7 @@ class Times(NamedTuple):
 
 
 def has_date(cell: str) -> bool:
+    """Whether a cell holds a valid date, with or without a time of day."""
     found = _STAMP.fullmatch(cell.lower())
     return found is not None and any(np.isfinite(_day_s(found[1], order)) for order in _ORDERS)
 
@@ -52,31 +55,37 @@ def has_clock(cell: str) -> bool:
 
 
 def is_clock(cell: str) -> bool:
+    """Whether a cell holds only a time of day, such as 14:00."""
     return ":" in cell and has_clock(f"2000-01-01 {cell}")
 
 
-def read_times(cells: list[str], lines: Array, path: Path, unit_s: float | None = None) -> Times:
-    """`unit_s` is for a column that counts from the start of the record."""
+def read_times(
+    cells: list[str], lines: Array, path: Path, unit_s: float | None = None
+) -> TimeColumn:
+    """Parses a column of dates, times of day or numbers. `lines` has each cell's line number.
 
-    def check(values: Array, fault: str) -> Array:
+    `unit_s` is the seconds in one unit of a column that counts from the start of the record.
+    """
+
+    def check(values: Array, problem: str) -> Array:
         if (bad := np.flatnonzero(np.isnan(values))).size:
-            raise InputError(f"{path}, line {lines[bad[0]]}: {quoted(cells[bad[0]])} {fault}")
+            raise InputError(f"{path}, line {lines[bad[0]]}: {quoted(cells[bad[0]])} {problem}")
         return values
 
-    unread = f"is not a time; {_ADVICE}"
+    not_a_time = f"is not a time; {_ADVICE}"
     if is_clock(cells[0]):
-        clock_s = check(np.array([_time_of_day_s(cell.lower()) for cell in cells]), unread)
+        clock_s = check(np.array([_time_of_day_s(cell.lower()) for cell in cells]), not_a_time)
         midnights = np.cumsum(np.diff(clock_s, prepend=clock_s[0]) < -DAY_S / 4)
-        return Times(clock_s + DAY_S * midnights, dated=False)
+        return TimeColumn(clock_s + DAY_S * midnights, dated=False)
     if not has_date(cells[0]):
-        counts = check(np.array([parse_number(cell) for cell in cells], dtype=float), unread)
-        times = _counted(counts, unit_s)
+        counts = check(np.array([parse_number(cell) for cell in cells], dtype=float), not_a_time)
+        times = _from_counts(counts, unit_s)
         if times is None:
             raise InputError(
                 f"{path}, line {lines[0]}: the time {quoted(cells[0])} has no unit; name its "
                 f"column time_s, time_min or time_h, or {_ADVICE}"
             )
-        check(np.where((times.clock_s >= 0) & (times.clock_s < _LAST_S), 0, np.nan), unread)
+        check(np.where((times.clock_s >= 0) & (times.clock_s < _LAST_S), 0, np.nan), not_a_time)
         if not times.dated:
             restarts = np.diff(counts, prepend=counts[0]) < 0
             check(
@@ -91,49 +100,58 @@ def read_times(cells: list[str], lines: Array, path: Path, unit_s: float | None 
     clocks = parts[1::3]
     zones = parts[2::3]
     known_s = {clock: _time_of_day_s(clock) if clock else 0 for clock in set(clocks)}
-    clock_s = check(np.array([known_s[clock] for clock in clocks], dtype=float), unread)
+    clock_s = check(np.array([known_s[clock] for clock in clocks], dtype=float), not_a_time)
     days_s, notes = _days_s(dates)
-    clock_s += check(days_s, unread)
+    clock_s += check(days_s, not_a_time)
     if not any(zones):
-        return Times(clock_s, notes=notes)
+        return TimeColumn(clock_s, notes=notes)
     east_s = {zone: offset_s(zone) for zone in set(zones)}
     offsets_s = np.array([east_s[zone] for zone in zones], dtype=float)
-    return Times(clock_s, check(offsets_s, "lacks a UTC offset, as other rows have"), notes=notes)
+    return TimeColumn(
+        clock_s, check(offsets_s, "lacks a UTC offset, as other rows have"), notes=notes
+    )
 
 
-def _counted(counts: Array, unit_s: float | None) -> Times | None:
+def _from_counts(counts: Array, unit_s: float | None) -> TimeColumn | None:
     middle = np.sort(counts)[len(counts) // 2]
     if middle >= 1e8:
         # Unix time, in seconds or in any thousandth of them down to nanoseconds.
-        return Times(counts / 1000.0 ** min((np.log10(middle) - 8) // 3, 3), 0.0)
+        return TimeColumn(counts / 1000.0 ** min((np.log10(middle) - 8) // 3, 3), 0.0)
     counts = np.clip(counts, -1, _LAST_S)
     if unit_s is not None:
-        return Times(counts * unit_s, dated=False)
+        return TimeColumn(counts * unit_s, dated=False)
     if _SPREADSHEET_DAYS[0] < middle < _SPREADSHEET_DAYS[1] and (counts % 1).any():
         clock_s = np.round((counts - _SPREADSHEET_1970) * DAY_S)
-        return Times(clock_s, notes=("its times are taken as a spreadsheet's day numbers",))
+        return TimeColumn(clock_s, notes=("its times are taken as a spreadsheet's day numbers",))
     return None
 
 
 def _days_s(dates: list[str]) -> tuple[Array, tuple[str, ...]]:
-    """Of the ways to read 01/02/03, the one that keeps the dates closest together."""
-    distinct = list(dict.fromkeys(dates))
-    ways = {order: np.array([_day_s(date, order) for date in distinct]) for order in _ORDERS}
+    """Returns each date in seconds since 1970, and a note if the dates were ambiguous.
 
-    def strain(order: str) -> tuple[int, float]:
-        days_s = ways[order]
+    Of the ways to read 01/02/03, it takes the one that keeps the dates closest together.
+    """
+    distinct = list(dict.fromkeys(dates))
+    candidates = {order: np.array([_day_s(date, order) for date in distinct]) for order in _ORDERS}
+
+    def misfit(order: str) -> tuple[int, float]:
+        days_s = candidates[order]
         return np.isnan(days_s).sum(), np.nansum(np.abs(np.diff(np.sort(days_s))))
 
-    best = min(ways, key=strain)
-    rivals = [way for way in ways.values() if not np.isnan(way).any() and (way != ways[best]).any()]
-    notes = (f"its dates, such as {distinct[0]}, are read {_ORDERS[best]}",) if rivals else ()
-    day_s = dict(zip(distinct, ways[best], strict=True))
+    best = min(candidates, key=misfit)
+    alternatives = [
+        candidate
+        for candidate in candidates.values()
+        if not np.isnan(candidate).any() and (candidate != candidates[best]).any()
+    ]
+    notes = (f"its dates, such as {distinct[0]}, are read {_ORDERS[best]}",) if alternatives else ()
+    day_s = dict(zip(distinct, candidates[best], strict=True))
     return np.array([day_s[date] for date in dates]), notes
 
 
 @lru_cache(maxsize=4096)
 def _day_s(date: str, order: str) -> float:
-    """Since 1970, or NaN."""
+    """Returns a date in seconds since 1970, or NaN if it is invalid in this order."""
     parts = re.findall(r"\d+|[a-z]{3,}", date)
     if len(parts) == 1:
         parts = [date[:4], date[4:6], date[6:]]
@@ -152,7 +170,7 @@ def _day_s(date: str, order: str) -> float:
 
 
 def _time_of_day_s(clock: str) -> float:
-    """NaN if it is none. 24:00 ends the day."""
+    """Returns the seconds since midnight, or NaN if it is not a time. 24:00 ends the day."""
     if not _CLOCK_ALONE.fullmatch(clock):
         return np.nan
     hour, minute, second = [*map(int, re.findall(r"\d\d?", clock)), 0, 0][:3]

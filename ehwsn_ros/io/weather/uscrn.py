@@ -18,11 +18,15 @@ _START = re.compile(r"\d{4,5} \d{8} \d{1,4} \d{8} \d{1,4}")
 
 
 def fits(rows: list[Row]) -> bool:
+    """Whether a table's first rows look like USCRN data."""
     return any(_is_data(cells) for _, cells in rows[:10])
 
 
 def from_rows(rows: list[Row], path: Path) -> IrradianceSamples:
-    """A reading that NOAA flagged is a gap, and so is a last row that was cut short."""
+    """Reads hourly or sub-hourly rows.
+
+    A flagged reading is a gap, and a cut last row is dropped.
+    """
     first = next((row for row, (_, cells) in enumerate(rows) if _is_data(cells)), 0)
     rows = [(line, " ".join(cells).split()) for line, cells in rows[first:]]
     width = len(rows[0][1])

@@ -18,7 +18,7 @@ _QUARTER_S = 900  # clocks change only on a quarter of an hour
 
 
 def offset_s(text: str) -> float | None:
-    """Of `UTC`, `Z`, `GMT-7`, `+05:30` or `5.5`, in seconds east."""
+    """Parses `UTC`, `Z`, `GMT-7`, `+05:30` or `5.5` as seconds east of UTC, or returns None."""
     if not text or not (found := _OFFSET.fullmatch(text.replace("\u2212", "-"))):
         return None
     sign, hours, minutes, fraction = found.groups("0")
@@ -27,6 +27,7 @@ def offset_s(text: str) -> float | None:
 
 
 def parse_zone(time_zone: str | float | None) -> tzinfo | None:
+    """Returns the zone for a name such as "Europe/Rome", or for hours east of UTC."""
     if time_zone is None:
         return None
     name = str(time_zone).strip()
@@ -41,9 +42,12 @@ def parse_zone(time_zone: str | float | None) -> tzinfo | None:
         ) from None
 
 
-def offsets_s(readings: IrradianceSamples, zone: tzinfo, path: Path) -> Array:
-    """Each reading's offset from UTC. The file's order tells the two runs of an hour apart."""
-    clock_s = readings.clock_s
+def offsets_s(samples: IrradianceSamples, zone: tzinfo, path: Path) -> Array:
+    """Returns each sample's offset in `zone`, in seconds east of UTC.
+
+    When clocks go back and an hour repeats, the order of the rows tells its two runs apart.
+    """
+    clock_s = samples.clock_s
     quarters, quarter = np.unique(clock_s // _QUARTER_S, return_inverse=True)
     local = [(EPOCH + timedelta(seconds=q * _QUARTER_S)).replace(tzinfo=zone) for q in quarters]
     before_s, after_s = (
@@ -54,7 +58,7 @@ def offsets_s(readings: IrradianceSamples, zone: tzinfo, path: Path) -> Array:
     )
     if (skipped := np.flatnonzero(after_s > before_s)).size:
         raise InputError(
-            f"{readings.where(path, skipped[0])}: clocks in {zone} skip this time, so the file "
+            f"{samples.where(path, skipped[0])}: clocks in {zone} skip this time, so the file "
             f"does not follow daylight saving; give time_zone in hours, such as "
             f"{before_s[skipped[0]] / 3600:g}"
         )

@@ -101,9 +101,9 @@ def test_a_restarted_field_sends_again_what_has_no_receipt_and_nothing_else(tmp_
 
 @pytest.mark.parametrize("page", [0, 1])
 def test_a_torn_slate_gives_the_write_before(tmp_path, page):
-    slate = Checkpoint(path := tmp_path / "rover.state")
+    checkpoint = Checkpoint(path := tmp_path / "rover.state")
     for value in range(3 + page):
-        slate.write([value, -value])
+        checkpoint.write([value, -value])
     assert Checkpoint(path).values == (2 + page, -2 - page)
     data = bytearray(path.read_bytes())
     data[(1 - page) * 4096 + 20] ^= 1
