@@ -8,7 +8,7 @@ from enum import Enum
 
 from ehwsn_ros.bringup.mission_setup import MissionSetup
 from ehwsn_ros.io.run import run_db
-from ehwsn_ros.io.run.folder import claim, take
+from ehwsn_ros.io.run.folder import claim, lock_exclusive
 from ehwsn_ros.io.run.resume import is_finished
 from ehwsn_ros.model.errors import InputError
 from ehwsn_ros.simulation.lockstep import is_expendable
@@ -33,7 +33,7 @@ def prepare(mission: MissionSetup, *, overwrite: bool, resume: bool) -> int:
                         f"the run in {folder} began with --{key} {began or 'left out'}; "
                         "resume it the same way"
                     )
-        lock = take(folder, _LAST_NODES_S)
+        lock = lock_exclusive(folder, _LAST_NODES_S)
     else:
         lock = claim(folder, overwrite=overwrite)
         run_db.create(folder, mission.scenario, engine="ros", setup=setup)

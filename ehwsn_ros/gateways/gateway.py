@@ -115,7 +115,7 @@ class Gateway:
         return counts | {"awaiting_receipt": self._outbox.waiting}
 
     @property
-    def trouble(self) -> str:
+    def link_fault(self) -> str:
         """Why the link is down, or "".
 
         It stays "" for the first seconds, while the link connects.

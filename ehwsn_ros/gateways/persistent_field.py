@@ -36,9 +36,9 @@ class PersistentField:
         self._field = field
         self._path = path
         if not path.exists():
-            with run_db.drafting(path, _TABLES) as draft:
+            with run_db.creating(path, _TABLES) as draft:
                 draft.execute("INSERT INTO field VALUES (?, 0, NULL)", [uuid.uuid4().hex])
-        self._database = run_db.opened(path)
+        self._database = run_db.open_for_writing(path)
         self._source, self.time_s, state = self._database.execute("SELECT * FROM field").fetchone()
         if state is not None:
             field.restore(dict(np.load(io.BytesIO(state))))

@@ -10,7 +10,7 @@ from contextlib import ExitStack, closing, contextmanager, suppress
 from pathlib import Path
 
 from ehwsn_ros.io.run import run_db
-from ehwsn_ros.io.run.folder import make_folder, take
+from ehwsn_ros.io.run.folder import lock_exclusive, make_folder
 
 SPOOL = "gateway.db"
 _SKIPPED = "skipped_"
@@ -29,11 +29,11 @@ class Spool:
         if not path.exists():
             make_folder(folder)
             tables = Path(__file__).with_name("spool.sql").read_text(encoding="utf-8")
-            with run_db.drafting(path, tables) as draft:
+            with run_db.creating(path, tables) as draft:
                 run_db.set_meta(draft, [("source", secrets.token_hex(8))])
         with ExitStack() as opened:
-            opened.callback(os.close, take(path))
-            self.database = opened.enter_context(closing(run_db.opened(path)))
+            opened.callback(os.close, lock_exclusive(path))
+            self.database = opened.enter_context(closing(run_db.open_for_writing(path)))
             self.source: str = run_db.meta(self.database, "source")
             self.counts = Counter(dict(self.database.execute(_COUNTS)))
             self._opened = opened.pop_all()
@@ -58,7 +58,7 @@ def counts(folder: Path) -> dict[str, int]:
     """Returns the number of events with each outcome. It is empty without a real gateway."""
     if not (folder / SPOOL).is_file():
         return {}
-    with run_db.viewed(folder / SPOOL) as database:
+    with run_db.open_for_reading(folder / SPOOL) as database:
         return dict(database.execute(_COUNTS))
 
 

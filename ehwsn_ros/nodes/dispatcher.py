@@ -11,7 +11,7 @@ from std_srvs.srv import Trigger
 
 from ehwsn_ros.action import ExecuteTour
 from ehwsn_ros.io.run import run_db
-from ehwsn_ros.io.run.folder import claim, share
+from ehwsn_ros.io.run.folder import claim, lock_shared
 from ehwsn_ros.io.run.recorder import Recorder
 from ehwsn_ros.mission.dispatch.dispatcher import LOST_AFTER_S, Dispatcher
 from ehwsn_ros.mission.solver_request import PLUGIN_FAILED, SolverRequest
@@ -80,7 +80,7 @@ class DispatcherNode(ActorNode):
             lock = claim(self._run, overwrite=overwrite)
             run_db.create(self._run, self.scenario, engine="ros")
             os.close(lock)
-        share(self._run)
+        lock_shared(self._run)
 
     def step(self, inbox: list[Any]) -> None:
         if self._recorder.has_begun:

@@ -35,9 +35,9 @@ class RealGatewayNode(ActorNode):
         mail = self._mail
         self._mail = []
         super().step(inbox + mail)
-        if (trouble := self._gateway.trouble) != self._logged:
-            self._logged = trouble
-            self.get_logger().warning(trouble or "the link to the sensors is back")
+        if (link_fault := self._gateway.link_fault) != self._logged:
+            self._logged = link_fault
+            self.get_logger().warning(link_fault or "the link to the sensors is back")
 
     def faults(self) -> list[str]:
         return super().faults() + self._gateway.faults()

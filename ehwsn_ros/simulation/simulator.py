@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from typing import Any
 
 from ehwsn_ros.mission.control.drive import GoalDrive
 from ehwsn_ros.mission.control.path_follower import PathFollower
@@ -54,12 +53,12 @@ class Simulation:
         own = [kind for kind in actor.listens if rover and kind is not MissionStatus]
         self.turns.listen(name, [(rover, kind) if kind in own else kind for kind in actor.listens])
 
-    def post(self, message: Any, rover: str = "") -> None:
+    def post(self, message: object, rover: str = "") -> None:
         self.turns.post(type(message), message)
         if rover := message.rover if isinstance(message, Tour) else rover:
             self.turns.post((rover, type(message)), message)
 
-    def __iter__(self) -> Iterator[Any]:
+    def __iter__(self) -> Iterator[object]:
         turns = self.turns
         while self.dispatcher.state != MissionState.FINISHED:
             turn = turns.next_now()
@@ -75,10 +74,9 @@ class Simulation:
             turns.done(turn[0], actor.wake_s)
 
 
-def _step(actor: Actor, now_s: float, inbox: Sequence[Any]) -> list[Any]:
+def _step(actor: Actor, now_s: float, inbox: Sequence[object]) -> list[object]:
     """Planning takes no simulated time."""
     out = actor.step(now_s, inbox)
-    while out and isinstance(out[-1], SolverRequest):
-        answer = solve_request(out.pop())
-        out += actor.step(now_s, [answer])
+    while out and isinstance(request := out[-1], SolverRequest):
+        out = out[:-1] + actor.step(now_s, [solve_request(request)])
     return out

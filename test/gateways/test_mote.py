@@ -97,7 +97,7 @@ def test_noise_unplugging_and_restarts_lose_and_double_nothing(rig, radio):
 
     collect(rig, radio, lambda: down_to(220))
     radio.unplug()
-    rig.until(lambda: "mote" in rig.gateway.trouble)
+    rig.until(lambda: "mote" in rig.gateway.link_fault)
     radio.plug()
     collect(rig, radio, lambda: down_to(100))
     rig.restart()

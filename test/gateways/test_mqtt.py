@@ -103,7 +103,7 @@ def test_a_broker_restart_loses_nothing(broker, tmp_path):
         rig.until(lambda: rig.counts)
         broker.publish(numbered(range(300, 400)))
         broker.stop()
-        rig.until(lambda: rig.gateway.trouble)
+        rig.until(lambda: rig.gateway.link_fault)
         broker.start()
         broker.publish(numbered(range(400, 500)))  # before the gateway is back
         rig.until(lambda: len(rig.readings) == 500)
@@ -118,7 +118,7 @@ def test_a_sensor_that_waits_for_our_word_outlives_a_broker_that_forgets(broker,
         broker.publish(numbered(range(10), confirm=True))
         rig.until(lambda: len(acks) == 10)
         broker.stop(crash=True)
-        rig.until(lambda: rig.gateway.trouble)
+        rig.until(lambda: rig.gateway.link_fault)
         broker.start()
         broker.publish(numbered(range(10, 20), confirm=True))
         rig.connect()

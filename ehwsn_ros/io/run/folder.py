@@ -52,7 +52,7 @@ def write_file(path: Path, text: str) -> None:
         raise WriteError(f"cannot write {path}: {error.strerror}") from None
 
 
-def share(folder: Path) -> int:
+def lock_shared(folder: Path) -> int:
     """Takes a shared lock on a run folder, so that no new run can claim it.
 
     Returns a file descriptor. Closing it releases the lock.
@@ -63,7 +63,7 @@ def share(folder: Path) -> int:
     return lock
 
 
-def take(path: Path, patience_s: float = 0.0) -> int:
+def lock_exclusive(path: Path, patience_s: float = 0.0) -> int:
     """Takes an exclusive lock on a file or folder of a run, waiting up to `patience_s` for it.
 
     Returns a file descriptor. Closing it releases the lock. Raises `InputError` if a mission holds
@@ -85,12 +85,12 @@ def take(path: Path, patience_s: float = 0.0) -> int:
 
 
 def claim(folder: Path, *, overwrite: bool) -> int:
-    """Prepares a folder for a new run, and locks it as `take` does.
+    """Prepares a folder for a new run, and locks it as `lock_exclusive` does.
 
     An earlier run's files are deleted if `overwrite`, and are otherwise an `InputError`.
     """
     make_folder(folder)
-    lock = take(folder)
+    lock = lock_exclusive(folder)
     if any((folder / name).exists() for name in _DATABASES):
         if not overwrite:
             os.close(lock)

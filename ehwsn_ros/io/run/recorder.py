@@ -9,7 +9,7 @@ from pathlib import Path
 
 from ehwsn_ros.io.run import run_db
 from ehwsn_ros.io.run.custody import Custody
-from ehwsn_ros.io.run.folder import DATABASE, SCENARIO, SUMMARY, WriteError, take
+from ehwsn_ros.io.run.folder import DATABASE, SCENARIO, SUMMARY, WriteError, lock_exclusive
 from ehwsn_ros.io.run.history import Baseline, SensorHistory, add_baseline
 from ehwsn_ros.io.run.resume import progress_of
 from ehwsn_ros.model import messages as m
@@ -34,9 +34,9 @@ class Recorder:
 
     def __init__(self, folder: Path, scenario: Scenario, *, durable: bool = True) -> None:
         self._path = folder / DATABASE
-        self._database = run_db.opened(self._path, durable=durable)
+        self._database = run_db.open_for_writing(self._path, durable=durable)
         database = self._database
-        self._lock = take(folder / SCENARIO)
+        self._lock = lock_exclusive(folder / SCENARIO)
         self._scenario = scenario
         self._rows = scenario.sensors.rows
         self.progress = progress_of(database, len(scenario.sensors))

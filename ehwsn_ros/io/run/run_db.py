@@ -33,7 +33,7 @@ def writing(path: Path) -> Iterator[None]:
 
 
 @contextmanager
-def drafting(path: Path, tables: str) -> Iterator[sqlite3.Connection]:
+def creating(path: Path, tables: str) -> Iterator[sqlite3.Connection]:
     """A new database, which gets its name only when it is complete."""
     draft = path.with_name(f".{path.name}.new")
     draft.unlink(missing_ok=True)
@@ -48,9 +48,9 @@ def drafting(path: Path, tables: str) -> Iterator[sqlite3.Connection]:
         draft.replace(path)
 
 
-def opened(path: Path, *, durable: bool = True) -> sqlite3.Connection:
+def open_for_writing(path: Path, *, durable: bool = True) -> sqlite3.Connection:
     """For writing, while others read. If `durable`, a commit outlasts a power cut."""
-    with viewed(path):
+    with open_for_reading(path):
         pass
     with writing(path):
         database = sqlite3.connect(path)
@@ -64,7 +64,7 @@ def create(folder: Path, scenario: Scenario, **facts: Any) -> None:
     text = yaml.dump(scenario.document, Dumper=_Dumper, sort_keys=False, default_flow_style=None)
     write_file(folder / SCENARIO, text)
     tables = Path(__file__).with_name("mission.sql").read_text(encoding="utf-8")
-    with drafting(folder / DATABASE, tables) as database:
+    with creating(folder / DATABASE, tables) as database:
         facts |= {"scenario": scenario.document, "version": __version__, "state": "running"}
         set_meta(database, facts.items())
         places = zip(scenario.sensors.ids, scenario.sensors.positions_m.tolist(), strict=True)
@@ -101,12 +101,12 @@ def reading(folder: Path) -> Iterator[sqlite3.Connection]:
     """One consistent view of a run, whether it is finished, under way or was cut short."""
     if not (folder / DATABASE).is_file():
         raise InputError(f"{folder} holds no run: it has no {DATABASE}")
-    with viewed(folder / DATABASE) as database:
+    with open_for_reading(folder / DATABASE) as database:
         yield database
 
 
 @contextmanager
-def viewed(path: Path) -> Iterator[sqlite3.Connection]:
+def open_for_reading(path: Path) -> Iterator[sqlite3.Connection]:
     """To read. The header comes first, since even a reader leaves files beside a database."""
     # A kill can leave a journal, which only a writer may roll back.
     mode = "rw" if path.with_name(f"{path.name}-journal").exists() else "ro"

@@ -14,7 +14,7 @@ from ehwsn_ros.io.scenario.document import read_document
 from ehwsn_ros.io.scenario.methods import check_methods, fill_methods
 from ehwsn_ros.io.scenario.rovers import fleet_from, with_profiles
 from ehwsn_ros.io.scenario.schedulers import schedulers_from
-from ehwsn_ros.io.scenario.schema import checked, hardware_keys
+from ehwsn_ros.io.scenario.schema import hardware_keys, validated_scenario
 from ehwsn_ros.io.scenario.sensors import listed_sensors, sensors_from
 from ehwsn_ros.io.scenario.site_layout import read_layout
 from ehwsn_ros.io.scenario.weather import climate_from
@@ -68,7 +68,7 @@ def read_scenario(
 
 def scenario_from(given: Any, folder: Path = Path(), *, to_run: bool = True) -> Scenario:
     """From a parsed scenario. `folder` is where the files that it names are."""
-    document = checked(with_profiles(given, folder))
+    document = validated_scenario(with_profiles(given, folder))
     notes = list[str]()
     site = document["site"]
     rules = document["tours"]

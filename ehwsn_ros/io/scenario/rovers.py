@@ -8,7 +8,7 @@ from pathlib import Path
 from ehwsn_ros.io.files import bundled, read_yaml, resolve_path
 from ehwsn_ros.io.quoting import quoted
 from ehwsn_ros.io.scenario import site_geometry
-from ehwsn_ros.io.scenario.schema import checked, normalised, schema
+from ehwsn_ros.io.scenario.schema import normalised, schema, validated_scenario
 from ehwsn_ros.model.document import Document
 from ehwsn_ros.model.errors import InputError
 from ehwsn_ros.model.rover_interface import RoverInterface
@@ -123,7 +123,7 @@ def interface_from(entry: Document, depot: Point) -> RoverInterface:
     Unless `frame_origin` is given, odometry starts at the depot facing east, and any other pose is
     in the site's own frame.
     """
-    entry = checked({"sensors": "", "rover": {"interface": entry}})["rover"]["interface"]
+    entry = validated_scenario({"sensors": "", "rover": {"interface": entry}})["rover"]["interface"]
     origin = [*depot, 0] if entry["pose_source"] == "odom" else [0, 0, 0]
     poses = {"frame_origin": entry.get("frame_origin", origin), "scan_pose": entry["scan_pose"]}
     return RoverInterface(**entry | {key: Pose(*map(float, pose)) for key, pose in poses.items()})

@@ -56,7 +56,7 @@ def hardware_keys() -> tuple[str, ...]:
     return tuple(schema()["properties"]["sensor_defaults"]["properties"])
 
 
-def checked(document: object) -> Document:
+def validated_scenario(document: object) -> Document:
     """Returns a validated copy of a scenario, with its defaults. A blank key counts as left out."""
     return validated(document, schema(), "the scenario")
 

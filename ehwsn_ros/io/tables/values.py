@@ -37,7 +37,7 @@ def value_of(key: str, name: str, cell: str, scale: float = 1.0) -> str | float:
                 "text and enter it again"
             )
         if SHEET_ERROR.fullmatch(cell):
-            raise InputError(f"{name} is {cell}, a spreadsheet's error; mend its formula")
+            raise InputError(f"{name} is {cell}, a spreadsheet's error; fix its formula")
         return cell
     if key in ("latitude", "longitude"):
         value = _degrees(cell, key, name)

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 from rclpy.duration import Duration
 
 from ehwsn_ros.io.run.checkpoint import Checkpoint
-from ehwsn_ros.io.run.folder import CHECKPOINT, share
+from ehwsn_ros.io.run.folder import CHECKPOINT, lock_shared
 from ehwsn_ros.model.actor import Actor, is_due
 from ehwsn_ros.model.vehicle import Rover
 from ehwsn_ros.msg import Join, Turn, TurnDone
@@ -74,7 +74,7 @@ class ActorNode(PackageNode):
 
     def enter_folder(self) -> None:
         if self.folder is not None:
-            share(self.folder)  # until this process ends
+            lock_shared(self.folder)  # until this process ends
 
     def checkpoint(self) -> Checkpoint | None:
         """For a node of a rover."""

@@ -8,7 +8,7 @@ from sites import yard
 
 from ehwsn_ros.io.run import run_db
 from ehwsn_ros.io.run.export import write_readings
-from ehwsn_ros.io.run.folder import claim, share
+from ehwsn_ros.io.run.folder import claim, lock_shared
 from ehwsn_ros.io.run.recorder import Recorder
 from ehwsn_ros.io.run.summary import summarise, with_baseline
 from ehwsn_ros.io.scenario import scenario_from
@@ -75,7 +75,7 @@ def test_an_export_holds_every_delivered_reading_and_no_formula(tmp_path):
 
 def test_a_run_is_not_replaced_unasked_nor_while_it_is_running(tmp_path):
     scenario = scenario_from(yard())
-    lock, running = share(tmp_path), new_run(tmp_path, scenario)
+    lock, running = lock_shared(tmp_path), new_run(tmp_path, scenario)
     with pytest.raises(ValueError, match="is running"):
         claim(tmp_path, overwrite=True)
     with pytest.raises(ValueError, match="is running"):
