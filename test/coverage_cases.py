@@ -52,7 +52,8 @@ def quality(problem, awake):
     watchers = awake @ sees(problem)
     if problem.utility == "detection":
         return (1 - (1 - problem.detection) ** watchers).sum(axis=-2) @ problem.weights
-    curve, weight = {"sqrt": np.sqrt, "log": np.log1p}[problem.utility], problem.time_weight
+    curve = {"sqrt": np.sqrt, "log": np.log1p}[problem.utility]
+    weight = problem.time_weight
     each = weight * curve((watchers > 0).sum(axis=-2)) + (1 - weight) * curve(watchers).sum(axis=-2)
     return each @ problem.weights
 

@@ -35,7 +35,8 @@ class Instance:
         if len(routes) > self.vehicles or len(set(stops) & allowed) != len(stops):
             return None
         for route in routes:
-            time, here = 0.0, 0
+            time = 0.0
+            here = 0
             for stop in route:
                 time += self.travel[here, stop]
                 if self.service is not None:
@@ -72,7 +73,8 @@ def _listed(data: Path) -> Iterator[tuple[str, str, dict[str, str], Callable[[],
         yield f"oplib_{size}", name, row, partial(_oplib, data / "oplib" / f"{name}.oplib")
     for group, read in (("time_windows", _time_windows), ("team", _team)):
         for row in _best_known(data / group):
-            name, vehicles = row["instance"], int(row["vehicles"])
+            name = row["instance"]
+            vehicles = int(row["vehicles"])
             path = data / group / f"{name}.txt"
             yield group, f"{name}/{vehicles}", row, partial(read, path, vehicles)
 

@@ -28,7 +28,8 @@ class _Whole:
 def _whole(instance: Instance, scaling: float) -> _Whole:
     ticks = 1 if np.array_equal(instance.travel, instance.travel.round()) else 1000
     ticks *= 10  # so that small prizes round well
-    count, budget = len(instance.prize), int(instance.budget * ticks)
+    count = len(instance.prize)
+    budget = int(instance.budget * ticks)
     worth = scaling * instance.vehicles * budget / instance.prize.sum()
 
     def times(values: np.ndarray | None, default: int) -> list[int]:
@@ -71,12 +72,14 @@ def with_pyvrp(instance: Instance, scaling: float, time_limit_s: float, seed: in
 def with_ortools(instance: Instance, scaling: float, time_limit_s: float, seed: int) -> Routes:
     from ortools.constraint_solver import pywrapcp, routing_enums_pb2
 
-    whole, vehicles = _whole(instance, scaling), instance.vehicles
+    whole = _whole(instance, scaling)
+    vehicles = instance.vehicles
     index = pywrapcp.RoutingIndexManager(
         len(whole.prize), vehicles, [0] * vehicles, [instance.end] * vehicles
     )
     model = pywrapcp.RoutingModel(index)
-    busy = travel = model.RegisterTransitMatrix(whole.travel.tolist())
+    travel = model.RegisterTransitMatrix(whole.travel.tolist())
+    busy = travel
     model.SetArcCostEvaluatorOfAllVehicles(travel)
     timed = instance.service is not None
     if timed:

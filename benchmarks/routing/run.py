@@ -16,7 +16,9 @@ from peers import PEERS
 
 from ehwsn_ros.routing import Problem, solve
 
-LIMIT_S, LARGE_LIMIT_S, QUICK_S = 2.0, 10.0, 0.1
+LIMIT_S = 2.0
+LARGE_LIMIT_S = 10.0
+QUICK_S = 0.1
 # Around what suited each peer in trials from 1 to 1,000.
 SCALINGS = {"pyvrp": (1.5, 2, 3, 6, 30, 100, 1000), "ortools": (3, 6, 30, 300)}
 
@@ -32,9 +34,11 @@ class Run:
 def run_ours(case: Case, time_limit_s: float, seed: int) -> Run:
     instance = case.read()
     problem = Problem(**vars(instance))
-    wall_s, processor_s = time.perf_counter(), time.thread_time()
+    wall_s = time.perf_counter()
+    processor_s = time.thread_time()
     routes = solve(problem, time_limit_s=time_limit_s, seed=seed).routes
-    wall_s, processor_s = time.perf_counter() - wall_s, time.thread_time() - processor_s
+    wall_s = time.perf_counter() - wall_s
+    processor_s = time.thread_time() - processor_s
     prize = instance.score(routes)
     if prize is None or len(routes) != instance.vehicles:
         sys.exit(f"{case.name}: the routes are not feasible: {routes}")

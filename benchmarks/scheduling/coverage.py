@@ -11,7 +11,8 @@ SIZE = "500 sensors, 50 targets and 48 slots"
 
 
 def problem(scale):
-    random, side_m = np.random.default_rng(1), 100 * scale**0.5
+    random = np.random.default_rng(1)
+    side_m = 100 * scale**0.5
     return CoverageProblem(
         positions_m=random.uniform(0, side_m, (500 * scale, 2)),
         targets_m=random.uniform(0, side_m, (50 * scale, 2)),

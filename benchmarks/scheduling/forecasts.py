@@ -10,7 +10,9 @@ from ehwsn_ros.model.scenario import Climate
 METHODS = tuple(energy.METHODS)
 SOLVE = forecast
 SIZE = "a year of half-hour slots, and a day ahead"
-_SLOT_S, _SLOTS, _WATTS_PER_WM2 = 1800, 48, 1e-4
+_SLOT_S = 1800
+_SLOTS = 48
+_WATTS_PER_WM2 = 1e-4
 
 
 def problem(scale: int) -> ForecastProblem:

@@ -49,7 +49,8 @@ if __name__ == "__main__":
     with Probe() as probe:
         probe.start("scheduler")
         for kind in sys.argv[1:] or FAMILIES:
-            family, service = import_module(kind), service_of(kind)
+            family = import_module(kind)
+            service = service_of(kind)
             client = probe.client(service, FAMILIES[kind].service)
             for name, problem in forms(kind, family.problem(1)):
                 direct_s = median_s(partial(family.SOLVE, problem))

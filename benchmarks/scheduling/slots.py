@@ -4,13 +4,15 @@ import numpy as np
 
 from ehwsn_ros.scheduling import slots
 
-METHODS, SOLVE = slots.METHODS, slots.allocate_slots
+METHODS = slots.METHODS
+SOLVE = slots.allocate_slots
 SIZE = "400 sensors along 10 km, 2,000 slots"
 
 
 def problem(scale: int) -> slots.SlotProblem:
     random = np.random.default_rng(1)
-    count, length_m = 400 * scale, 10_000.0 * scale
+    count = 400 * scale
+    length_m = 10_000.0 * scale
     return slots.SlotProblem(
         positions_m=random.uniform((0, -180), (length_m, 180), (count, 2)),
         energy_j=random.uniform(1.0, 2.0, count),

@@ -4,13 +4,17 @@ import numpy as np
 
 from ehwsn_ros.scheduling import tasks
 
-METHODS, SOLVE = tasks.METHODS, tasks.schedule_tasks
+METHODS = tasks.METHODS
+SOLVE = tasks.schedule_tasks
 SIZE = "9 sensors and a sink, 6 plans each, 300 slots"
-_PLANS, _SLOTS, _DAY_S = 6, 300, 86_400
+_PLANS = 6
+_SLOTS = 300
+_DAY_S = 86_400
 
 
 def problem(scale: int, seed: int = 1) -> tasks.TaskProblem:
-    random, count = np.random.default_rng(seed), 9 * scale
+    random = np.random.default_rng(seed)
+    count = 9 * scale
     quality, power_w, share = (
         np.sort(random.uniform(low, high, (count, _PLANS)))
         for low, high in ((20, 100), (0.05, 0.25), (0.03 / scale, 0.24 / scale))

@@ -14,7 +14,7 @@ _DAYLIGHT = 0.1  # of the record's peak: relative errors are taken above this al
 
 
 class ForecastErrors(NamedTuple):
-    """Shares of the mean harvest, day and night together, but for the last two."""
+    """A forecaster's errors. The first four are shares of the mean harvest, nights included."""
 
     slot_mae: float
     slot_rmse: float
@@ -33,9 +33,10 @@ def backtest(
     most: int | None = None,
     weight: float = 0.5,
 ) -> ForecastErrors:
-    """Forecasts a day ahead from each slot, after a month or a third of the record.
+    """Scores a forecaster on `record`, which has one harvest a slot and NaN for a gap.
 
-    Gaps are not scored. `most` thins the forecasts to that many, spread over all times of day.
+    It forecasts a day ahead from each slot, after a month or a third of the record. Gaps are not
+    scored. `most` thins the forecasts to that many, spread over all times of day.
     """
     first = max(min(30, len(record) // slots_per_day // 3), 1) * slots_per_day
     starts = np.arange(first, len(record) - slots_per_day + 1)
@@ -58,19 +59,19 @@ def backtest(
         ]
     )
     real = record[starts[:, None] + np.arange(slots_per_day)]
-    miss = forecast - real
+    error = forecast - real
     mean = np.nanmean(real)
     bright = _DAYLIGHT * np.nanmax(record)
 
     def relative(to: Array) -> float:
         lit = to[:, 0] > bright
-        return float(np.abs(miss[lit, 0] / to[lit, 0]).mean()) if lit.any() else np.nan
+        return float(np.abs(error[lit, 0] / to[lit, 0]).mean()) if lit.any() else np.nan
 
     return ForecastErrors(
-        np.abs(miss[:, 0]).mean() / real[:, 0].mean(),
-        np.sqrt(np.square(miss[:, 0]).mean()) / real[:, 0].mean(),
-        np.nanmean(np.abs(miss)) / mean,
-        np.abs(np.nanmean(miss, axis=1)).mean() / mean,
+        np.abs(error[:, 0]).mean() / real[:, 0].mean(),
+        np.sqrt(np.square(error[:, 0]).mean()) / real[:, 0].mean(),
+        np.nanmean(np.abs(error)) / mean,
+        np.abs(np.nanmean(error, axis=1)).mean() / mean,
         relative(real),
         relative(forecast),
     )

@@ -42,28 +42,64 @@ METHODS: dict[str, Callable[[HarvestHistory, int], Array]] = {
 
 @dataclass(frozen=True)
 class ForecastProblem:
-    history_j: ArrayLike  # a value a slot, oldest first, at least a day; NaN marks a gap
+    """A sensor's past harvest, and how far ahead to forecast it.
+
+    Attributes:
+        history_j: Joules harvested in each slot, oldest first, for at least a day. NaN marks a gap.
+        slots_per_day: How many slots make a day.
+        horizon_slots: How many slots to forecast.
+        weight: The share, 0 to 1, that `ewma` and `vewma` keep of their old estimate.
+        latitude: Degrees north. Used only with `day_of_year`.
+        day_of_year: The day of the first forecast slot, 1 to 366, or 0 if it is not known.
+        solar_hour: The solar time at which that slot starts, 0 to 24. -1 finds it from the history.
+        monthly_j: Joules on a mean day of each of 12 months, January first. Needs `day_of_year`.
+            Empty takes the history's own mean.
+        method: A name in `METHODS`. Empty is `DEFAULT_METHOD`.
+        time_limit_s: Must be above 0. No forecaster is cut short by it.
+    """
+
+    history_j: ArrayLike
     slots_per_day: int = 24
     horizon_slots: int = 24
-    weight: float = 0.5  # the share that ewma and vewma keep of their old estimate
-    latitude: float = 40.4  # degrees north; used only with day_of_year
-    day_of_year: int = 0  # of the first forecast slot; 0 if not known
-    solar_hour: float = -1.0  # at the start of that slot; -1 finds it from the history
-    monthly_j: ArrayLike = ()  # a mean day in each month; empty for the history's own mean
+    weight: float = 0.5
+    latitude: float = 40.4
+    day_of_year: int = 0
+    solar_hour: float = -1.0
+    monthly_j: ArrayLike = ()
     method: str = ""
     time_limit_s: float = 10.0
 
 
 @dataclass(frozen=True)
 class Forecast:
-    forecast_j: Array  # begins with the slot after the history's last
-    long_term_factor: float  # above 1 if this month is lean beside the next and the year
+    """The harvest to come.
+
+    Attributes:
+        forecast_j: Joules in each slot, beginning with the one after the history's last.
+        long_term_factor: Above 1 if this month is lean beside the next and the year. It is 1
+            without `monthly_j`.
+        method: The method that was used.
+        timed_out: Always false, since no forecaster is cut short.
+    """
+
+    forecast_j: Array
+    long_term_factor: float
     method: str
-    timed_out: bool = False  # no method searches, so none is ever cut short
+    timed_out: bool = False
 
 
 def forecast(problem: ForecastProblem) -> Forecast:
-    """The harvest of the slots to come. It is finite and never negative."""
+    """Forecasts a sensor's harvest from its past.
+
+    Args:
+        problem: The history, the horizon and the method.
+
+    Returns:
+        The forecast, which is finite and never negative.
+
+    Raises:
+        ValueError: A field is wrong or too large, the method is unknown, or a plug-in failed.
+    """
     method = problem.method or DEFAULT_METHOD
     if method not in METHODS:
         raise UnknownMethodError(f"no method is called {method!r}; use {', '.join(METHODS)}")
@@ -99,7 +135,25 @@ def forecast_harvest(
     solar_hour: float = -1.0,
     monthly_j: ArrayLike = (),
 ) -> Array:
-    """Joules in each of the next `horizon_slots`. The arguments are those of `ForecastProblem`."""
+    """Forecasts a sensor's harvest, as `forecast` does, and returns only the joules.
+
+    Args:
+        history_j: Joules harvested in each slot, oldest first, for at least a day. NaN marks a gap.
+        slots_per_day: How many slots make a day.
+        horizon_slots: How many slots to forecast.
+        method: A name in `METHODS`. None is `DEFAULT_METHOD`.
+        weight: The share, 0 to 1, that `ewma` and `vewma` keep of their old estimate.
+        latitude: Degrees north. Used only with `day_of_year`.
+        day_of_year: The day of the first forecast slot, 1 to 366, or 0 if it is not known.
+        solar_hour: The solar time at which that slot starts, 0 to 24. -1 finds it from the history.
+        monthly_j: Joules on a mean day of each of 12 months. Empty takes the history's own mean.
+
+    Returns:
+        Joules in each of the next `horizon_slots`.
+
+    Raises:
+        ValueError: An argument is wrong or too large, the method is unknown, or a plug-in failed.
+    """
     season = (latitude, day_of_year, solar_hour, monthly_j)
     problem = ForecastProblem(
         history_j, slots_per_day, horizon_slots, weight, *season, method or ""

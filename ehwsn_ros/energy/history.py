@@ -22,10 +22,13 @@ class Season(NamedTuple):
 
 @dataclass(frozen=True)
 class HarvestHistory:
-    """It ends with its last measured slot, and a forecaster goes on from there."""
+    """The past harvest as the built-in forecasters take it, scaled to values near 1.
+
+    It ends with its last measured slot, and a forecaster goes on from there.
+    """
 
     measured: Array  # a day a row, oldest first, with NaN for a gap
-    silent_slots: int  # between its end and the first slot asked for
+    trailing_gap_slots: int  # between its end and the first slot asked for
     weight: float
     season: Season
 
@@ -35,10 +38,13 @@ class HarvestHistory:
         days = self.measured[-RECENT_DAYS:]
         if np.isnan(days).any():
             days = from_nearest_day(days)
-        return np.array([bridged(day) for day in days]) if np.isnan(days[0]).any() else days
+        return (
+            np.array([interpolate_gaps(day) for day in days]) if np.isnan(days[0]).any() else days
+        )
 
     @property
     def slot_h(self) -> float:
+        """The length of a slot, in hours."""
         return 24 / self.measured.shape[1]
 
 
@@ -48,7 +54,7 @@ def in_days(slots: Array, slots_per_day: int) -> Array:
     return np.concatenate([padding, slots]).reshape(-1, slots_per_day)
 
 
-def bridged(day: Array) -> Array:
+def interpolate_gaps(day: Array) -> Array:
     """A day whose gaps are straight lines between their neighbours, round midnight too."""
     gaps = np.isnan(day)
     if not gaps.any():
@@ -58,9 +64,9 @@ def bridged(day: Array) -> Array:
 
 def from_nearest_day(days: Array) -> Array:
     """Each gap takes the same slot of the nearest day before, or failing that after."""
-    return _carried(_carried(days)[::-1])[::-1]
+    return _forward_filled(_forward_filled(days)[::-1])[::-1]
 
 
-def _carried(days: Array) -> Array:
+def _forward_filled(days: Array) -> Array:
     rows = np.where(np.isnan(days), 0, np.arange(len(days))[:, None])
     return np.take_along_axis(days, np.maximum.accumulate(rows), axis=0)

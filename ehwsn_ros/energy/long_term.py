@@ -7,8 +7,9 @@ from ehwsn_ros.model.arrays import Array
 
 _MONTH_DAYS = 30
 _MONTH_OF_DAY = np.repeat(np.arange(12), [31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])
+# The exponents of the long-term factor. La Porta et al. give only their range, 0 to 1.
 _ALPHA = 0.5
-_BETA = 0.5  # La Porta et al. give only their range, 0 to 1
+_BETA = 0.5
 # Values of tan(latitude) tan(declination), from a two-hour day to one with no night.
 _TILTS = np.append(np.linspace(-0.96, 1, 50), [1.5, 3, 1e6])
 
@@ -31,8 +32,8 @@ def solar_geometry(history: HarvestHistory, horizon_slots: int) -> Array:
     if season.day_of_year is None:
         one_day = _edges_days(history, day, len(day))
         shares = np.diff(one_day // 1 + _share_by(one_day % 1, _TILTS[:, None]))
-        misses = np.square(shares * day.sum() - day).sum(axis=1)
-        tilts = np.full(len(dates), _TILTS[misses.argmin()])
+        errors = np.square(shares * day.sum() - day).sum(axis=1)
+        tilts = np.full(len(dates), _TILTS[errors.argmin()])
     else:
         declination = np.radians(23.45) * np.sin(2 * np.pi * (284 + dates + 1) / 365)
         tilts = np.clip(np.tan(np.radians(season.latitude)) * np.tan(declination), -0.999, 1e6)
@@ -57,10 +58,10 @@ def _edges_days(history: HarvestHistory, day: Array, slots: int) -> Array:
     count = len(day)
     if season.solar_hour is None:
         noon = np.angle(day @ np.exp(2j * np.pi * (np.arange(count) + 0.5) / count)) / (2 * np.pi)
-        time_of_day = (0.5 - noon + history.silent_slots / count) % 1
+        time_of_day = (0.5 - noon + history.trailing_gap_slots / count) % 1
     else:
         time_of_day = season.solar_hour / 24
-    since_days = (np.arange(slots + 1) - history.silent_slots) / count
+    since_days = (np.arange(slots + 1) - history.trailing_gap_slots) / count
     return (season.day_of_year or 1) - 1 + time_of_day + since_days
 
 

@@ -9,7 +9,7 @@ from ehwsn_ros.model.arrays import Array
 
 @dataclass(frozen=True, eq=False)
 class WeatherRecord:
-    """A whole number of days, so that it can repeat. A step divides a day."""
+    """Measured sunshine at even steps. It spans whole days, so that it can repeat."""
 
     irradiance_wm2: Array  # the mean over each step; finite and never negative
     measured: Array  # False where a gap was filled
@@ -23,6 +23,7 @@ class WeatherRecord:
 
     @property
     def steps_per_day(self) -> int:
+        """A step always divides a day exactly."""
         return round(86_400 / self.step_s)
 
     def slots_j_m2(self, steps: int = 1) -> Array:

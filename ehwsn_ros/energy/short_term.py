@@ -6,11 +6,11 @@ An alpha is given for an hour, and scaled to the slot.
 
 import numpy as np
 
-from ehwsn_ros.energy.history import HarvestHistory, bridged
+from ehwsn_ros.energy.history import HarvestHistory, interpolate_gaps
 from ehwsn_ros.model.arrays import Array
 
 _DIM = 0.05  # of the day's peak: a ratio to less than this is noise, and counts as 1
-_VEWMA_MOST = 1.5
+_VEWMA_MAX_RATIO = 1.5
 _WCMA_DAYS = 20
 _WCMA_SLOTS = 2
 _WCMA_HOURLY_ALPHA = 0.05
@@ -32,15 +32,15 @@ def ewma(days: Array, weight: float) -> Array:
 
 def moving_average(history: HarvestHistory, horizon_slots: int) -> Array:
     """EWMA, by Kansal et al."""
-    return np.resize(bridged(ewma(history.measured, history.weight)), horizon_slots)
+    return np.resize(interpolate_gaps(ewma(history.measured, history.weight)), horizon_slots)
 
 
 def vewma(history: HarvestHistory, horizon_slots: int) -> Array:
     """EWMA, times the last slot's ratio to its own forecast (Ren, eq. 2.2)."""
-    day = bridged(ewma(history.measured, history.weight))
+    day = interpolate_gaps(ewma(history.measured, history.weight))
     expected = ewma(history.measured[:-1, -1:], history.weight)
     ratio = _ratios(history.measured[-1, -1:], expected, day.max())[0]
-    return _until_dusk(day, min(ratio, _VEWMA_MOST), horizon_slots)
+    return _until_dusk(day, min(ratio, _VEWMA_MAX_RATIO), horizon_slots)
 
 
 def wcma(history: HarvestHistory, horizon_slots: int) -> Array:
@@ -62,10 +62,10 @@ def pro_energy(history: HarvestHistory, horizon_slots: int) -> Array:
     profile = days[-1]
     if len(days) > 1:
         # Newest first, so that recent days win the ties at night.
-        misses = np.abs(days[-2::-1, -_MATCHED_SLOTS:] - days[-1, -_MATCHED_SLOTS:]).mean(axis=1)
-        best = np.argsort(misses, kind="stable")[:_PROFILES]
-        total = misses[best].sum()
-        weights = 1 - misses[best] / total if total and len(best) > 1 else None
+        errors = np.abs(days[-2::-1, -_MATCHED_SLOTS:] - days[-1, -_MATCHED_SLOTS:]).mean(axis=1)
+        best = np.argsort(errors, kind="stable")[:_PROFILES]
+        total = errors[best].sum()
+        weights = 1 - errors[best] / total if total and len(best) > 1 else None
         profile = np.average(days[::-1][best], axis=0, weights=weights)
     fade = np.maximum(1 - np.arange(horizon_slots) / _FADE_SLOTS, 0)
     gamma = _PRO_HOURLY_ALPHA**history.slot_h * fade

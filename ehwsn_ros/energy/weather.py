@@ -8,10 +8,12 @@ from ehwsn_ros.model.scenario import Climate
 
 STEP_S = 60
 _STEPS_PER_DAY = 86_400 // STEP_S
+# Dull spells last a few days.
 _DAY_MEMORY = 0.6
-_DAY_SPREAD = 1.1  # dull spells last a few days
+_DAY_SPREAD = 1.1
+# Clouds pass in tens of minutes.
 _CLOUD_STEPS = 20
-_CLOUD_SPREAD = 0.7  # clouds pass in tens of minutes
+_CLOUD_SPREAD = 0.7
 
 
 def clear_sky_wm2(latitude: float, day: Array, solar_hour: Array) -> Array:
@@ -25,15 +27,20 @@ def clear_sky_wm2(latitude: float, day: Array, solar_hour: Array) -> Array:
 
 
 class Weather:
-    """Constant over each minute. A seed gives the same weather however long the mission runs."""
+    """The sunshine of a climate: its measured record if it has one, and otherwise simulated.
+
+    Simulated sunshine is constant over each minute. A seed gives the same weather however long the
+    mission runs.
+    """
 
     def __init__(self, climate: Climate, seed: int) -> None:
         self._climate = climate
         self._random = np.random.default_rng([seed, 1])
-        self._dullness = 0.0
+        self._cloudiness = 0.0
         self._days: list[Array] = []
 
     def irradiance_wm2(self, elapsed_s: float) -> float:
+        """Watts on a square metre of level ground, `elapsed_s` after the mission's start."""
         if sun := self._climate.sunshine:
             step = int((sun.offset_s + elapsed_s) // sun.step_s)
             return float(sun.irradiance_wm2[step % len(sun.irradiance_wm2)])
@@ -48,7 +55,7 @@ class Weather:
         hours = climate.start_hour + 24 * len(self._days) + (steps + 0.5) * STEP_S / 3600
         clear = clear_sky_wm2(climate.latitude, climate.start_day + hours // 24, hours % 24)
         fresh = np.sqrt(1 - _DAY_MEMORY**2) * _DAY_SPREAD * self._random.normal()
-        self._dullness = _DAY_MEMORY * self._dullness + fresh
+        self._cloudiness = _DAY_MEMORY * self._cloudiness + fresh
         knots = self._random.normal(0, _CLOUD_SPREAD, _STEPS_PER_DAY // _CLOUD_STEPS + 1)
         clouds = np.interp(steps / _CLOUD_STEPS, np.arange(len(knots)), knots)
-        return clear * expit(logit(climate.clearness) - self._dullness + clouds)
+        return clear * expit(logit(climate.clearness) - self._cloudiness + clouds)

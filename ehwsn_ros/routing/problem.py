@@ -2,7 +2,7 @@
 
 import operator
 from dataclasses import dataclass
-from typing import Any
+from typing import SupportsIndex
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -19,14 +19,26 @@ MAX_AMOUNT = 1e100
 
 @dataclass(frozen=True, eq=False, init=False)
 class Problem:
-    """Collect the most prize, visiting each point at most once. Times are in any one unit.
+    """An orienteering problem: collect the most prize, visiting each point at most once.
 
-    `travel[i, j]` is the time from i to j, or infinity where there is no path. Each vehicle leaves
-    `start` at time 0 and must be at `end` by `budget`; all three may be given one a vehicle.
-    Service starts between `earliest` and `latest`, and waiting counts against the budget.
+    Times are in any one unit. A start or an end is never a stop, so its prize and service are
+    ignored. A start's `earliest` delays the departure, and an end's `latest` shortens the budget.
+    The arguments are kept as read-only attributes of the same names.
 
-    A start or an end is never a stop: its prize and service are ignored. A start's `earliest`
-    delays the departure, and an end's `latest` shortens the budget.
+    Args:
+        travel: `travel[i, j]` is the time from point i to point j, or infinity if there is no path.
+        prize: What a visit to each point earns.
+        budget: The time by which a vehicle must be at its end, having set out at time 0. One for
+            each vehicle, or one for all. Waiting counts against it.
+        service: The time spent at each point. None is 0.
+        earliest: When service may begin at each point. None is 0.
+        latest: By when service must begin at each point. None is no limit.
+        vehicles: How many there are.
+        start: The point that each vehicle leaves from, or one for all.
+        end: The point that each vehicle ends at, or one for all.
+
+    Raises:
+        ValueError: An argument has the wrong shape, or is negative or too large.
     """
 
     travel: Array
@@ -57,11 +69,11 @@ class Problem:
         arrays = {
             "travel": travel,
             "prize": _amounts("prize", prize, points, "point"),
-            "budget": _amounts("budget", budget, vehicles, "vehicle", endless=True),
+            "budget": _amounts("budget", budget, vehicles, "vehicle", allow_inf=True),
             "service": _amounts("service", 0 if service is None else service, points, "point"),
             "earliest": _amounts("earliest", 0 if earliest is None else earliest, points, "point"),
             "latest": _amounts(
-                "latest", np.inf if latest is None else latest, points, "point", endless=True
+                "latest", np.inf if latest is None else latest, points, "point", allow_inf=True
             ),
             "start": _depots("start", start, vehicles, points),
             "end": _depots("end", end, vehicles, points),
@@ -71,7 +83,7 @@ class Problem:
         vars(self).update(arrays, vehicles=vehicles)
 
 
-def whole_number(name: str, value: Any, least: int, most: int | None = None) -> int:
+def whole_number(name: str, value: SupportsIndex, least: int, most: int | None = None) -> int:
     """`value` as an int from `least` to `most`."""
     try:
         whole = operator.index(value)
@@ -90,17 +102,17 @@ def _travel(values: ArrayLike) -> Array:
         raise InputError(f"travel has shape {array.shape}; give a square matrix, a row a point")
     if len(array) > MAX_POINTS:
         raise TooLargeError(f"travel has {len(array):,} points; the limit is {MAX_POINTS:,}")
-    _check_range("travel", array, endless=True)
+    _check_range("travel", array, allow_inf=True)
     array = array.copy(order="C")
     # A vehicle that stays where it is takes no time, whatever marks the diagonal.
     array.ravel()[:: len(array) + 1] = 0
     return array
 
 
-def _amounts(name: str, values: ArrayLike, count: int, each: str, endless: bool = False) -> Array:
+def _amounts(name: str, values: ArrayLike, count: int, each: str, allow_inf: bool = False) -> Array:
     array = floats(name, values)
     _check_shape(name, array, count, each)
-    _check_range(name, array, endless)
+    _check_range(name, array, allow_inf)
     return np.full(count, array)
 
 
@@ -120,14 +132,14 @@ def _check_shape(name: str, array: Array, count: int, each: str) -> None:
         )
 
 
-def _check_range(name: str, array: Array, endless: bool) -> None:
-    most = np.inf if endless else MAX_AMOUNT
+def _check_range(name: str, array: Array, allow_inf: bool) -> None:
+    most = np.inf if allow_inf else MAX_AMOUNT
     if array.ndim == 0:
         if 0 <= float(array) <= most:
             return
-    elif array.min() >= 0 and (endless or array.max() <= most):
+    elif array.min() >= 0 and (allow_inf or array.max() <= most):
         return
     index = tuple(np.argwhere(~((array >= 0) & (array <= most)))[0].tolist())
     where = f"{name}{list(index)}" if index else name
-    allowed = "0 or more, or inf" if endless else f"from 0 to {MAX_AMOUNT:g}"
+    allowed = "0 or more, or inf" if allow_inf else f"from 0 to {MAX_AMOUNT:g}"
     raise InputError(f"{where} is {array[index]:g}; it must be {allowed}")

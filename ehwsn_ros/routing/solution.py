@@ -13,16 +13,32 @@ ROUNDING = 2e-12
 
 @dataclass(frozen=True)
 class Solution:
+    """Routes that keep every rule of their problem.
+
+    Attributes:
+        routes: Each vehicle's stops in order, without its start and end.
+        prize: The sum over the stops.
+        finish: When each vehicle reaches its end, in the problem's unit of time.
+    """
+
     routes: list[list[int]]
-    """Each vehicle's stops in order, without its start and end."""
     prize: float
-    """Summed over the stops."""
     finish: list[float]
-    """When each vehicle reaches its end."""
 
 
 def check(problem: Problem, routes: Sequence[Sequence[int]]) -> Solution:
-    """Drives the routes, and raises `PlanRejectedError` at the first rule that they break."""
+    """Follows routes stop by stop, to check and score them.
+
+    Args:
+        problem: The problem that they are meant to solve.
+        routes: Each vehicle's stops in order, without its start and end.
+
+    Returns:
+        The routes, with their prize and finishing times.
+
+    Raises:
+        PlanRejectedError: They break a rule. The message names the first.
+    """
     if len(routes) != problem.vehicles:
         raise PlanRejectedError(f"there are {len(routes)} routes for {problem.vehicles} vehicles")
     taken = {*problem.start.tolist(), *problem.end.tolist()}

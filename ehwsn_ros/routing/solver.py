@@ -23,12 +23,26 @@ def solve(
     initial: Iterable[Iterable[int]] | None = None,
     threads: int = 1,
 ) -> Solution:
-    """The routes with the most prize that the search finds; of equals, the shortest.
+    """Searches for the routes with the most prize, and among equals the shortest.
 
-    It stops at whichever limit comes first, or after a second if neither is given. With
-    `iterations` alone, the same arguments give the same routes. `initial` is an earlier plan: what
-    no longer fits is dropped, and the result is no worse than the rest. Each of `threads` searches
-    on its own, to the full limit. Raises `InfeasibleError` if a vehicle cannot reach its end.
+    It stops at whichever limit comes first, or after a second if neither is given.
+
+    Args:
+        problem: The problem to solve.
+        time_limit_s: How long to search, in seconds.
+        seed: Seeds the search.
+        iterations: How many steps to search. With this limit alone, the same arguments give the
+            same routes.
+        initial: Earlier routes to start from. What no longer fits is dropped, and the result is no
+            worse than the rest.
+        threads: How many searches to run side by side, each to the full limit.
+
+    Returns:
+        The best routes found, checked by `check`.
+
+    Raises:
+        InfeasibleError: A vehicle cannot reach its end in time.
+        ValueError: An argument is wrong.
     """
     if not isinstance(problem, Problem):
         raise InputError(f"problem is a {type(problem).__name__}; give a Problem")
@@ -50,7 +64,7 @@ def solve(
         [] if initial is None else _earlier_routes(initial, len(problem.prize)),
     )
     if routes is None:
-        raise InfeasibleError(_why_stranded(problem))
+        raise InfeasibleError(_why_infeasible(problem))
     return check(problem, routes)
 
 
@@ -67,7 +81,7 @@ def _earlier_routes(initial: Iterable[Iterable[int]], points: int) -> list[list[
     return routes
 
 
-def _why_stranded(problem: Problem) -> str:
+def _why_infeasible(problem: Problem) -> str:
     arrival = problem.earliest[problem.start] + problem.travel[problem.start, problem.end]
     deadline = problem.budget.clip(max=problem.latest[problem.end])
     vehicle = int(((arrival > deadline) | (arrival == math.inf)).argmax())

@@ -10,7 +10,10 @@ MAX_TIME_LIMIT_S = 3600.0
 
 
 class Deadline:
-    """Runs from its creation. An answer is `timed_out` if a method saw it pass and so cut short."""
+    """A time limit that runs from its creation.
+
+    `timed_out` becomes true once a method has seen the limit pass, and so was cut short.
+    """
 
     def __init__(self, time_limit_s: float) -> None:
         if number("time_limit_s", time_limit_s, positive=True) > MAX_TIME_LIMIT_S:
@@ -20,9 +23,10 @@ class Deadline:
 
     @property
     def left_s(self) -> float:
+        """Seconds until the limit, or 0 once it has passed."""
         return max(self._end_s - time.monotonic(), 0.0)
 
     def passed(self) -> bool:
-        """Ask only while there is work left to do."""
+        """Whether the time is up. Ask only while work is left, since yes sets `timed_out`."""
         self.timed_out |= not self.left_s
         return self.timed_out

@@ -8,12 +8,15 @@ from ehwsn_ros.plugins import Registry
 
 
 class Family(NamedTuple):
+    """The names of a family's package, its ROS service and its problem class."""
+
     module: str
     service: str
     problem: str
     function: str = ""  # if it is not named as the service is
 
-    def solver(self) -> Callable[[Any], Any]:
+    def solver(self) -> Callable[[Any], Any]:  # the types differ from family to family
+        """Imports the function that takes the family's problem and returns its result."""
         return getattr(import_module(self.module), self.function or self.service)
 
     def methods(self) -> Registry[object]:
@@ -21,6 +24,7 @@ class Family(NamedTuple):
         return import_module(self.module).METHODS
 
     def problem_type(self) -> type:
+        """Imports the family's problem class."""
         return getattr(import_module(self.module), self.problem)
 
 

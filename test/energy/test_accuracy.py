@@ -31,7 +31,8 @@ def test_the_errors_of_persistence_by_hand():
 
 @pytest.mark.parametrize("method", METHODS)
 def test_no_forecast_depends_on_its_own_slot_or_a_later_one(method, monkeypatch):
-    made, real = [], accuracy.forecast_harvest
+    made = []
+    real = accuracy.forecast_harvest
 
     def noted(history, **options):
         made.append(real(history, **options))
@@ -70,7 +71,8 @@ def test_a_short_or_dark_record_is_refused(record):
 
 def test_the_experiment_says_which_weather_it_used():
     record = WeatherRecord(hours_wm2(6), np.full(144, True), 3600, 80, 0)
-    measured, simulated = forecasts.run(record, forecasts=20), forecasts.run(forecasts=20)
+    measured = forecasts.run(record, forecasts=20)
+    simulated = forecasts.run(forecasts=20)
     assert measured.setting.startswith("Measured weather. 6 days in slots of 60 minutes")
     assert simulated.setting.startswith("Simulated weather")
     assert [row["method"] for row in measured.rows] == list(METHODS)

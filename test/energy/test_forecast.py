@@ -42,7 +42,8 @@ def test_wcma_weighs_the_later_of_the_last_slots_more():
 
 
 def test_pro_energy_follows_the_days_that_began_like_today():
-    dull, bright = np.multiply(NOON, 0.2), np.array(NOON)
+    dull = np.multiply(NOON, 0.2)
+    bright = np.array(NOON)
     history = np.concatenate([*[dull, bright] * 6, dull[:10]])
     forecast_j = ahead("pro_energy", history, 24, 8)
     assert forecast_j[0] == pytest.approx(0.1 * dull[9] + 0.9 * dull[10])
@@ -104,11 +105,13 @@ def test_the_default_follows_a_change_in_the_sky(before, today, days):
 def test_any_history_gives_a_sound_forecast_in_any_unit(method):
     random = np.random.default_rng(5)
     for _ in range(60):
-        slots, horizon = int(random.choice([1, 2, 5, 24, 96])), int(random.integers(1, 200))
+        slots = int(random.choice([1, 2, 5, 24, 96]))
+        horizon = int(random.integers(1, 200))
         history = random.exponential(size=random.integers(slots, 70 * slots)) ** 4
         history[random.random(len(history)) < random.choice([0, 0.5, 1])] = 0
         history[1:][random.random(len(history) - 1) < random.choice([0, 0.3, 0.99])] = np.nan
-        kept, scale = history.copy(), 2.0 ** random.integers(-900, 900)
+        kept = history.copy()
+        scale = 2.0 ** random.integers(-900, 900)
         forecast_j = ahead(method, history, slots, horizon)
         assert forecast_j.shape == (horizon,)
         assert np.isfinite(forecast_j).all()

@@ -54,13 +54,15 @@ def random_problem(kind, stops, seed):
 
 def feasible_sets(problem, vehicle):
     """Extends every route by every stop, keeping the soonest for each set and last stop."""
-    travel, end = problem.travel.tolist(), problem.end[vehicle]
+    travel = problem.travel.tolist()
+    end = problem.end[vehicle]
     budget = float(problem.budget[vehicle])
     stops = set(range(len(travel))) - {*problem.start, *problem.end}
     earliest, latest, service = (
         values.tolist() for values in (problem.earliest, problem.latest, problem.service)
     )
-    found, soonest = set(), {(problem.start[vehicle], frozenset()): 0}
+    found = set()
+    soonest = {(problem.start[vehicle], frozenset()): 0}
     while soonest:
         longer = {}
         for (here, done), time in soonest.items():

@@ -52,7 +52,8 @@ def test_identical_points(count):
 @both_sizes
 def test_unreachable_stops_are_left_out(count):
     travel = field(count).travel.copy()
-    travel[:, 1] = travel[2, :] = np.inf
+    travel[:, 1] = np.inf
+    travel[2, :] = np.inf
     latest = np.r_[np.inf, np.inf, np.inf, 0, np.full(count - 4, np.inf)]
     assert visited(Problem(travel, 1, np.inf, latest=latest)) == list(range(4, count))
 

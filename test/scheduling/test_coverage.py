@@ -89,7 +89,8 @@ def test_a_recharge_ratio_holds_in_every_window(ratio, slots):
 def test_a_repeated_period_is_called_optimal_only_if_it_is(ratio, slots):
     for seed in range(6):
         problem = periodic(seed, 3, slots, ratio, utility=UTILITIES[seed % 3])
-        schedules, result = every_schedule(problem), solved(problem)
+        schedules = every_schedule(problem)
+        result = solved(problem)
         best = quality(problem, schedules[keeps_cycle(schedules, ratio)]).max()
         assert result.bound >= best - 1e-9
         assert not result.optimal or result.quality == pytest.approx(best)
@@ -141,7 +142,9 @@ def test_cps_spends_the_early_slots_on_a_least_cover():
 def test_the_distributed_method_counts_rounds_and_hops():
     chain = replace(UNIT, positions_m=[(10, 0), (20, 0)], radio_range_m=10, utility="sqrt")
     result = solved(chain, level_j=1, method="distributed")
-    broadcasts, requests, adoptions = 1 + 2 + 3, 1 + 2, 2
+    broadcasts = 1 + 2 + 3
+    requests = 1 + 2
+    adoptions = 2
     assert (result.rounds, result.messages) == (3, broadcasts + requests + adoptions)
     assert (solved(chain).rounds, solved(chain).messages) == (0, 0)
 
@@ -155,10 +158,13 @@ def test_distributed_sensors_do_not_see_each_others_requests():
 
 @pytest.mark.parametrize("seed", range(4))
 def test_the_relaxation_is_the_optimum_of_the_whole_linear_program(seed, monkeypatch):
-    sensors, slots, watches = 12, 4, []
+    sensors = 12
+    slots = 4
+    calls = []
     problem = field(seed, sensors, slots, radio_range_m=0, utility="detection", detection=0.4)
-    monkeypatch.setitem(METHODS, "spy", lambda *both: watches.append(both) or lp_rounding(*both))
-    bound, chances = solved(problem, method="spy").bound, relaxed(*watches[0])
+    monkeypatch.setitem(METHODS, "spy", lambda *both: calls.append(both) or lp_rounding(*both))
+    bound = solved(problem, method="spy").bound
+    chances = relaxed(*calls[0])
     counts = np.arange(sensors + 1)
     worth = np.interp(chances @ sees(problem), counts, 1 - 0.6**counts) @ problem.weights
 

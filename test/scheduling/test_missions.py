@@ -13,7 +13,7 @@ from mission_cases import (
     field,
 )
 
-from ehwsn_ros.experiments.papers.missions import field as papers_field
+from ehwsn_ros.experiments.papers.missions import random_problem
 from ehwsn_ros.scheduling.missions import (
     METHODS,
     AssignmentProblem,
@@ -39,7 +39,8 @@ def test_the_program_bounds_brute_force_and_meets_it_if_nothing_is_lost(seed):
     problem = field(seed, sensors=2, missions=5, slots=4, method="mip")
     assert assign_missions(problem).bound >= brute_force(problem)
     lossless = replace(problem, idle_w=np.zeros(2), leak_per_day=[0, 0, 0])
-    result, best = assign_missions(lossless), brute_force(lossless)
+    result = assign_missions(lossless)
+    best = brute_force(lossless)
     assert result.optimal
     assert (result.profit, result.bound) == pytest.approx((best, best), rel=1e-5, abs=1e-6)
 
@@ -137,7 +138,7 @@ def test_a_leader_takes_the_most_useful_and_tries_again_when_a_sensor_is_freed()
 
 
 def test_ours_earn_more_than_every_published_scheme_on_a_corner_of_the_papers_field():
-    problem = papers_field(500, 20, days=10, part=0.1)
+    problem = random_problem(500, 20, days=10, area_share=0.1)
     profits = [assign_missions(replace(problem, method=name)).profit for name in ["", *ONLINE]]
     assert profits[0] >= profits[1] > max(profits[2:])
 

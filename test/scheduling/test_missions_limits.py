@@ -149,14 +149,16 @@ def test_a_problem_past_a_limit_is_refused(sensors, missions, changes, cause):
 
 def test_a_bound_that_the_solver_gets_wrong_is_not_passed_on(monkeypatch):
     problem = field(0, method="mip")
-    right, wrong = assign_missions(problem), iter([True, False, True, True])
+    right = assign_missions(problem)
+    wrong = iter([True, False, True, True])
     solve = integer_program.maximise
     monkeypatch.setattr(
         integer_program,
         "maximise",
         lambda *a, **k: MilpResult(None, 0, True) if next(wrong) else solve(*a, **k),
     )
-    once, twice = assign_missions(problem), assign_missions(problem)
+    once = assign_missions(problem)
+    twice = assign_missions(problem)
     assert once.bound == pytest.approx(right.bound, rel=1e-5)
     assert twice.bound > right.bound
     assert not twice.optimal

@@ -45,12 +45,14 @@ def link(problem, sensor, slot):
 
 def most_bytes(problem, sensor, slots):
     links = [link(problem, sensor, slot) for slot in slots]
-    left_j, sent = problem.energy_j[sensor], 0.0
+    left_j = problem.energy_j[sensor]
+    sent = 0.0
     if problem.whole_slots and sum(power_w for _, power_w in links) > left_j:
         return 0.0
     for rate, power_w in sorted(links, key=lambda pair: -pair[0] / pair[1]):
         send_s = min(1, left_j / power_w)
-        left_j, sent = left_j - send_s * power_w, sent + send_s * rate
+        left_j = left_j - send_s * power_w
+        sent = sent + send_s * rate
     return min(sent, problem.stored_bytes[sensor]) if len(problem.stored_bytes) else sent
 
 
@@ -159,7 +161,8 @@ def test_online_methods_know_only_who_heard_a_probe(method):
 def test_online_methods_do_not_look_ahead(method):
     problem = roadside(method=method)
     energy_j = np.where(problem.positions_m[:, 0] > 610, 0.0, problem.energy_j)
-    full, cut = allocate_slots(problem), allocate_slots(replace(problem, energy_j=energy_j))
+    full = allocate_slots(problem)
+    cut = allocate_slots(replace(problem, energy_j=energy_j))
     assert full.send_s[:120].tolist() == cut.send_s[:120].tolist()
     assert full.senders[:120].tolist() == cut.senders[:120].tolist() != cut.senders[80:].tolist()
 

@@ -27,14 +27,17 @@ def path(parents, row):
 
 def tables(problem):
     """Time and reserve, as sensors by modes, worked out one at a time."""
-    rows, times_s, reserves_j = range(len(problem.parents)), [], []
+    rows = range(len(problem.parents))
+    times_s = []
+    reserves_j = []
     for row in rows:
         heard = [problem.packet_bytes[r] for r in rows if row in path(problem.parents, r)]
         bits = 8 * (heard[0] if problem.aggregate else sum(heard))
         for (hz, cpu_w), level in product(
             zip(problem.cpu_hz, problem.cpu_w, strict=True), problem.bits_per_symbol
         ):
-            compute_s, send_s = problem.cycles[row] / hz, bits / (62_500 * level)
+            compute_s = problem.cycles[row] / hz
+            send_s = bits / (62_500 * level)
             radio_w = 2.74e-8 * 62_500 * (2**level - 1) + 0.0265
             used_j = 0.012 * 0.00072 + compute_s * cpu_w + send_s * radio_w
             gained_j = (problem.harvest_w[row] - problem.load_w[row]) * 900
@@ -60,7 +63,8 @@ def small(seed):
         bits_per_symbol=[2, 4, 8],
     )
     times_s, reserves_j = tables(problem)
-    rows, choices = np.arange(size), np.array(list(product(range(6), repeat=size)))
+    rows = np.arange(size)
+    choices = np.array(list(product(range(6), repeat=size)))
     spent_s = times_s[rows, choices]
     latency_s = np.max([spent_s[:, path(problem.parents, r)].sum(axis=1) for r in rows], axis=0)
     problem = replace(problem, deadline_s=latency_s.min() * random.uniform(1, 1.6))
@@ -86,8 +90,10 @@ def cases():
 @pytest.mark.parametrize("method", METHODS)
 def test_an_answer_is_on_time_and_its_figures_follow_from_its_speeds(method, cases):
     for problem, _ in cases:
-        speeds, (times_s, reserves_j) = solved(problem, method), tables(problem)
-        rows, modes = np.arange(len(times_s)), 3 * speeds.cpu_level + speeds.modulation_level
+        speeds = solved(problem, method)
+        (times_s, reserves_j) = tables(problem)
+        rows = np.arange(len(times_s))
+        modes = 3 * speeds.cpu_level + speeds.modulation_level
         paths_s = [times_s[rows, modes][path(problem.parents, row)].sum() for row in rows]
         assert speeds.path_latency_s == pytest.approx(paths_s)
         assert speeds.latency_s == max(speeds.path_latency_s) <= problem.deadline_s
@@ -163,7 +169,8 @@ def test_one_sensor_with_no_work_keeps_what_it_has(method):
 
 def test_identical_sensors_get_the_same_answer_every_time():
     problem = SpeedProblem(parents=np.arange(-1, 7), aggregate=True, deadline_s=0.17)
-    first, second = select_speeds(problem), select_speeds(problem)
+    first = select_speeds(problem)
+    second = select_speeds(problem)
     assert first.method == DEFAULT_METHOD
     assert first.cpu_level.tolist() == second.cpu_level.tolist()
     assert first.least_reserve_j == solved(problem, "chass").least_reserve_j
@@ -172,7 +179,8 @@ def test_identical_sensors_get_the_same_answer_every_time():
 def test_positions_give_a_tree_of_fewest_hops():
     problem = large(100)
     places = np.vstack([problem.positions_m, [0, 0]])
-    gaps_m, parents = cdist(places, places), select_speeds(problem).parents
+    gaps_m = cdist(places, places)
+    parents = select_speeds(problem).parents
     hops = nx.shortest_path_length(nx.from_numpy_array(gaps_m <= 80), 100)
     assert [len(path(parents, row)) for row in range(100)] == [hops[row] for row in range(100)]
     assert gaps_m[np.arange(100), parents].max() <= 80

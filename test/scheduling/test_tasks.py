@@ -16,9 +16,10 @@ from ehwsn_ros.model.errors import (
 )
 from ehwsn_ros.scheduling.tasks import METHODS, TaskPlan, TaskProblem, schedule_tasks
 from ehwsn_ros.scheduling.tasks.instance import TaskSolution
-from ehwsn_ros.scheduling.tasks.slot_knapsack import best_mix
+from ehwsn_ros.scheduling.tasks.slot_knapsack import solve_knapsack
 
-LOW, HIGH = TaskPlan(1, 1), TaskPlan(3, 2)
+LOW = TaskPlan(1, 1)
+HIGH = TaskPlan(3, 2)
 
 
 def field(seed, sensors=2, slots=3, ordered=True, **changes):
@@ -54,7 +55,8 @@ def replay(problem, chosen):
     """The levels, whether each row keeps them, and whether all is feasible."""
     columns = [[problem.plans[i] for i in column] for column in zip(*chosen, strict=True)]
     draws_w = [[*(p.power_w for p in ps), sum(p.sink_power_w for p in ps)] for ps in columns]
-    levels, kept = [], []
+    levels = []
+    kept = []
     for row, level_j in enumerate(problem.level_j):
         levels.append([])
         for harvest_j, draw_w in zip(problem.harvest_j[row], draws_w, strict=True):
@@ -77,7 +79,8 @@ def optimum(problem):
 
 
 def as_printed(problem):
-    plans, (rows, slots) = problem.plans, problem.harvest_j.shape
+    plans = problem.plans
+    (rows, slots) = problem.harvest_j.shape
     own = [[i for i, plan in enumerate(plans) if plan.sensor == row] for row in range(rows - 1)]
     efficiency = [plan.quality / (plan.power_w + plan.sink_power_w) for plan in plans]
     chosen = [[max(mine, key=efficiency.__getitem__)] * slots for mine in own]
@@ -94,7 +97,8 @@ def as_printed(problem):
         if not moves:
             return chosen if feasible else None
         _, row, slot, new = min(moves)
-        before, chosen[row][slot] = [*map(list, chosen)], new
+        before = [*map(list, chosen)]
+        chosen[row][slot] = new
         if feasible and not replay(problem, chosen)[2]:
             return before
 
@@ -146,7 +150,7 @@ def test_a_slot_of_many_sensors_is_nearly_full_and_within_its_bound(alike):
     for gains, uses in zip(profit, units, strict=True):
         shifted = [np.r_[np.full(use, -np.inf), best[:-use]] for use in uses]
         best = (shifted + gains[:, None]).max(axis=0)
-    mix = best_mix(profit.astype(float), units / room)
+    mix = solve_knapsack(profit.astype(float), units / room)
     assert units[range(60), mix.columns].sum() <= room
     assert 0.99 * best[-1] <= profit[range(60), mix.columns].sum() <= best[-1] <= mix.bound
 

@@ -30,18 +30,26 @@ _TESTBED = CoverageProblem(
 )
 
 
-def _field(seed: int, sensors: int, targets: int, side_m: float, **changes: Any) -> CoverageProblem:
+def _random_problem(
+    seed: int, sensors: int, targets: int, side_m: float, **changes: Any
+) -> CoverageProblem:
     places = np.random.default_rng([seed, sensors, targets]).uniform(
         0, side_m, (sensors + targets, 2)
     )
     return replace(_TESTBED, positions_m=places[:sensors], targets_m=places[sensors:], **changes)
 
 
-def _row(what: str, sensors: int, targets: int, **changes: Any) -> dict[str, Any]:
-    fields = [_field(seed, sensors, targets, _SIDE_M, **changes) for seed in range(_FIELDS)]
-    row = {"watching": what, "recharge_ratio": fields[0].recharge_ratio, "sensors": sensors}
+def _row(what: str, sensors: int, targets: int, **changes: Any) -> dict[str, float | str]:
+    problems = [
+        _random_problem(seed, sensors, targets, _SIDE_M, **changes) for seed in range(_FIELDS)
+    ]
+    row: dict[str, float | str] = {
+        "watching": what,
+        "recharge_ratio": problems[0].recharge_ratio,
+        "sensors": sensors,
+    }
     for method in _METHODS:
-        results = [schedule_coverage(replace(field, method=method)) for field in fields]
+        results = [schedule_coverage(replace(problem, method=method)) for problem in problems]
         row[method] = float(np.mean([result.coverage for result in results]))
     row["bound"] = float(np.mean([r.coverage * r.bound / r.quality for r in results]))
     return row
@@ -53,23 +61,26 @@ def _shares_of_optimum(recharge_ratio: float) -> list[float]:
     awake = (turns[:, None, :] == np.arange(_PERIOD)[:, None]) == (recharge_ratio > 1)
     shares = []
     for seed in range(_SMALL_FIELDS):
-        field = _field(seed, _SMALL_SENSORS, 2 + seed % 3, 50, recharge_ratio=recharge_ratio)
-        gaps_m = np.asarray(field.positions_m)[:, None] - np.asarray(field.targets_m)
+        problem = _random_problem(
+            seed, _SMALL_SENSORS, 2 + seed % 3, 50, recharge_ratio=recharge_ratio
+        )
+        gaps_m = np.asarray(problem.positions_m)[:, None] - np.asarray(problem.targets_m)
         sees = 1.0 * (np.linalg.norm(gaps_m, axis=2) <= _RANGE_M)
         missed = (1 - _DETECTION) ** (awake.reshape(-1, _SMALL_SENSORS) @ sees)
         best = 1 - missed.reshape(len(turns), -1).mean(axis=1).min()
-        shares.append(schedule_coverage(field).coverage / best)
+        shares.append(schedule_coverage(problem).coverage / best)
     return shares
 
 
 def run() -> Reproduction:
+    """Compares the methods' utility, and measures hill climbing against the optimum."""
     table = [_row(f"{m} targets", n, m) for n in (100, 200, 300, 400, 500) for m in (10, 30, 50)]
     others = [
         _row("50 targets", 100, 50, recharge_ratio=1 / 3),
         _row("the area", 50, 0, area_m=_SQUARE_M, detection=1),
         _row("the area", 20, 0, area_m=_SQUARE_M, detection=1, recharge_ratio=1 / 3),
     ]
-    one = schedule_coverage(_field(0, 100, 1, side_m=1))
+    one = schedule_coverage(_random_problem(0, 100, 1, side_m=1))
     bound = one.bound / one.slots
     slow = _shares_of_optimum(3)
     fast = _shares_of_optimum(1 / 3)
@@ -80,10 +91,10 @@ def run() -> Reproduction:
         )
 
     def utilities(*sensors: int) -> list[float]:
-        return [row["hill_climbing"] for row in table if row["sensors"] in sensors]
+        return [float(row["hill_climbing"]) for row in table if row["sensors"] in sensors]
 
     def lead(method: str) -> Claim:
-        leads = [row[method] / row["hill_climbing"] - 1 for row in table + others]
+        leads = [float(row[method]) / float(row["hill_climbing"]) - 1 for row in table + others]
         ours = f"{min(leads):.2%} to {max(leads):.2%}"
         return Claim(f"{method} over hill_climbing", "not tried", ours, None)
 

@@ -21,6 +21,7 @@ def _charged(policy: str, sensors: int, side_m: float, budget_s: float, clusters
 
 
 def run() -> Reproduction:
+    """Counts the sensors that each policy charges in one tour, on the same fields."""
     small = {
         (30, sensors): {p: _charged(p, sensors, 50, 30, 3) for p in (*_ONLINE, "recursive_greedy")}
         for sensors in (10, 20, 30)

@@ -49,7 +49,9 @@ def _days_j() -> Array:
     return np.reshape(sun_wm2, (_DAYS, _SLOTS, -1)).mean(axis=2) * _SLOT_S * _PANEL_M2
 
 
-def _field(days_j: Array, sensors: int, targets: int, seed: int) -> tuple[CoverageProblem, Array]:
+def _random_problem(
+    days_j: Array, sensors: int, targets: int, seed: int
+) -> tuple[CoverageProblem, Array]:
     """A problem with each sensor's true harvest, and what its days before would have forecast."""
     random = np.random.default_rng([seed, sensors, targets])
     days = random.integers(_DAYS_KNOWN, _DAYS, sensors)
@@ -68,14 +70,14 @@ def _field(days_j: Array, sensors: int, targets: int, seed: int) -> tuple[Covera
     return problem, np.array([ewma(days_j[day - _DAYS_KNOWN : day], 0.5) for day in days])
 
 
-def _lived(truth: CoverageProblem, forecast_j: Array, **options: Any) -> float:
+def _realised_quality(truth: CoverageProblem, forecast_j: Array, **options: Any) -> float:
     """The quality that comes of scheduling by the forecast.
 
     A sensor that lacks the energy for its slot sleeps, and cuts off those that need it as a relay.
     """
     positions_m = np.asarray(truth.positions_m)
     harvest_j = np.asarray(truth.harvest_j)
-    links = Connectivity(truth, positions_m)
+    connectivity = Connectivity(truth, positions_m)
     level_j = np.full(len(positions_m), _LEVEL_J)
     problem = replace(truth, harvest_j=forecast_j, method="greedy", **options)
     heard: list[Array] = []
@@ -85,7 +87,7 @@ def _lived(truth: CoverageProblem, forecast_j: Array, **options: Any) -> float:
             level_j = level_j + harvest_j[:, len(heard)]
             awake = wanted & (level_j >= _ACTIVE_W * _SLOT_S)
             level_j = np.minimum(level_j - awake * _ACTIVE_W * _SLOT_S, _CAPACITY_J)
-            heard.append(links.connected(awake))
+            heard.append(connectivity.connected(awake))
         past = np.ix_(planned.any(axis=1), np.arange(first, len(heard)))
         problem = replace(
             problem,
@@ -104,10 +106,12 @@ def _claim(what: str, published: str, ratios: list[float], least: float | None) 
 
 
 def _adaptive_claims(days_j: Array) -> list[Claim]:
-    fields = [_field(days_j, _ADAPTIVE_SENSORS, 25, seed) for seed in range(_ADAPTIVE_FIELDS)]
+    problems = [
+        _random_problem(days_j, _ADAPTIVE_SENSORS, 25, seed) for seed in range(_ADAPTIVE_FIELDS)
+    ]
 
     def quality(**options: Any) -> float:
-        return sum(_lived(*field, **options) for field in fields)
+        return sum(_realised_quality(*problem, **options) for problem in problems)
 
     usual = quality(adaptive=True)
     lead = [usual / quality()]
@@ -126,13 +130,16 @@ def _adaptive_claims(days_j: Array) -> list[Claim]:
 
 
 def run() -> Reproduction:
+    """Compares the methods' coverage quality, and the settings of adaptive intervals."""
     days_j = _days_j()
     table = {}
     for utility in ("sqrt", "log"):
         for sensors, targets in ((100, 25), (100, 50), (300, 25), (500, 50)):
-            fields = [_field(days_j, sensors, targets, seed)[0] for seed in range(_FIELDS)]
+            problems = [
+                _random_problem(days_j, sensors, targets, seed)[0] for seed in range(_FIELDS)
+            ]
             results = {
-                m: [schedule_by(method, m, replace(f, utility=utility)) for f in fields]
+                m: [schedule_by(method, m, replace(f, utility=utility)) for f in problems]
                 for m, method in _METHODS.items()
             }
             row = {m: float(np.mean([r.quality for r in results[m]])) for m in _METHODS}

@@ -30,6 +30,7 @@ def _row(method: str, errors: ForecastErrors) -> dict[str, float | str]:
 
 
 def run(weather: WeatherRecord | None = None, forecasts: int = _FORECASTS) -> Reproduction:
+    """Scores each forecaster on up to `forecasts` forecasts of `weather`, or of simulated sun."""
     record = weather or _simulated()
     steps = int(_SLOT_S / record.step_s) if _SLOT_S % record.step_s == 0 else 1
     slots = record.slots_j_m2(steps), record.steps_per_day // steps

@@ -20,7 +20,7 @@ from ehwsn_ros.scheduling.missions.instance import MissionInstance
 from ehwsn_ros.scheduling.missions.integer_program import MissionProgram
 
 _SEED = 1
-_PART = 0.25  # of the paper's area, sensors and missions
+_AREA_SHARE = 0.25  # of the paper's area, sensors and missions
 _DAYS = 120
 _BOUND_DAYS = 15
 _BATTERY_J = 2000.0
@@ -57,18 +57,22 @@ def harvest_j(climate: Climate, days: int) -> Array:
     return _sunshine(climate, days) * _AUTUMN_DAY_J[0] / (24 * _sunshine(_AUTUMN, 30).mean())
 
 
-def field(sensors: int, per_h: float, days: int, part: float) -> AssignmentProblem:
-    """In Rome. `sensors` and `per_h` are for a 400 m square, and the area is `part` times that."""
+def random_problem(sensors: int, per_h: float, days: int, area_share: float) -> AssignmentProblem:
+    """Random sensors and missions under Rome's sun, for `days`.
+
+    `sensors` and `per_h`, the missions an hour, are for a 400 m square. The field has `area_share`
+    times that area, at the same density.
+    """
     random = np.random.default_rng(_SEED)
-    side_m = 400 * part**0.5
-    count = random.poisson(per_h * part * 24 * days)
+    side_m = 400 * area_share**0.5
+    count = random.poisson(per_h * area_share * 24 * days)
     columns = (
         map(tuple, random.uniform(0, side_m, (count, 2)).tolist()),
         np.sort(random.uniform(0, days * 86_400, count)).tolist(),
         *(random.exponential(mean, count).tolist() for mean in (3600, 10, 2)),
     )
     return AssignmentProblem(
-        random.uniform(0, side_m, (round(sensors * part), 2)),
+        random.uniform(0, side_m, (round(sensors * area_share), 2)),
         tuple(map(SensingMission._make, zip(*columns, strict=True))),
         slots=24 * days,
         harvest_j=harvest_j(_SITES["Rome"], days),
@@ -135,12 +139,13 @@ def _with_pro_energy(problem: AssignmentProblem) -> float:
 
 
 def run() -> Reproduction:
-    dense = _tuned(field(500, 20, _DAYS, _PART))
+    """Compares the online methods' profit with each other, and with the bound."""
+    dense = _tuned(random_problem(500, 20, _DAYS, _AREA_SHARE))
     sites = {
         name: _percents(dense, harvest_j=harvest_j(climate, _DAYS))
         for name, climate in _SITES.items()
     }
-    base = replace(field(200, 4, _BOUND_DAYS, _PART), threshold=0)
+    base = replace(random_problem(200, 4, _BOUND_DAYS, _AREA_SHARE), threshold=0)
     problems = {name: replace(base, **changes) for name, changes in _BOUND_CASES.items()}
     sparse = {
         name: _percents(_tuned(one)) | {"bound": _bound(one)} for name, one in problems.items()

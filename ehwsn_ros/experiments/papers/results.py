@@ -4,6 +4,8 @@ from typing import NamedTuple
 
 
 class Claim(NamedTuple):
+    """A figure or a finding of the paper, beside ours."""
+
     what: str
     published: str
     ours: str
@@ -11,6 +13,8 @@ class Claim(NamedTuple):
 
 
 class Reproduction(NamedTuple):
+    """One experiment's measurements and claims."""
+
     title: str
     setting: str  # a sentence or two, with any value that we had to choose
     rows: list[dict[str, float | str]]  # our measurements; every row has the same keys

@@ -32,6 +32,7 @@ _UNRELIABLE = _Setting(400, links="unreliable")
 
 
 def run() -> Reproduction:
+    """Compares the data that each method collects in one pass."""
     means = {s: _means(s) for s in (*_PLAIN, _LONG_SLOTS, _UNRELIABLE, *_ONE_POWER)}
     return Reproduction(
         title="Drive-by slots (Ren, chapter 3)",

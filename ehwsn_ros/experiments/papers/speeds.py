@@ -19,15 +19,15 @@ _RANGE_M = 80.0
 _START_J = 600.0
 _CAPACITY_J = 1000.0
 _HORIZONS = 8
-_EPOCHS = 24  # epochs in a horizon
+_EPOCHS = 24  # in each horizon
 _CLOSE_J = 0.01 * _CAPACITY_J
-_STRUCK = 50  # sensors, in each emergency
+_AFFECTED = 50  # sensors, in each emergency
 _PATTERNS = ("random", "spreading", "instant")
 _METHODS = ("unmanaged", "chass_star", "dhass", "leximin")
 _EQUINOX = Climate(latitude=45, start_day=80, start_hour=6, clearness=0.65)
 
 
-class _Case(NamedTuple):
+class _Condition(NamedTuple):
     aggregate: bool
     pattern: str
     times: int  # the normal workload
@@ -48,24 +48,24 @@ def _sunshine() -> Array:
 
 
 def _emergencies(pattern: str, positions_m: Array) -> Array:
-    """Who is struck, as epochs by sensors. One starts in each horizon and lasts as long."""
+    """Who is affected, as epochs by sensors. One starts in each horizon and lasts as long."""
     random = np.random.default_rng([_SEED, _PATTERNS.index(pattern)])
-    struck = np.zeros((_HORIZONS * _EPOCHS, _SENSORS), dtype=bool)
+    affected = np.zeros((_HORIZONS * _EPOCHS, _SENSORS), dtype=bool)
     for horizon in range(_HORIZONS):
         start = horizon * _EPOCHS + random.integers(_EPOCHS)
         rows = np.argsort(np.linalg.norm(positions_m - random.choice(positions_m), axis=1))
-        delays = np.zeros(_STRUCK)
+        delays = np.zeros(_AFFECTED)
         if pattern == "random":
             rows = random.permutation(_SENSORS)
-            delays = random.exponential(_EPOCHS / 4, _STRUCK)
+            delays = random.exponential(_EPOCHS / 4, _AFFECTED)
         elif pattern == "spreading":
-            delays = np.linspace(0, _EPOCHS / 2, _STRUCK)
-        for row, delay in zip(rows[:_STRUCK], delays, strict=True):
-            struck[start + int(delay) : start + _EPOCHS, row] = True
-    return struck
+            delays = np.linspace(0, _EPOCHS / 2, _AFFECTED)
+        for row, delay in zip(rows[:_AFFECTED], delays, strict=True):
+            affected[start + int(delay) : start + _EPOCHS, row] = True
+    return affected
 
 
-def _live(normal: SpeedProblem, harvest_w: Array, workload: Array) -> _Outcome:
+def _simulate_epochs(normal: SpeedProblem, harvest_w: Array, workload: Array) -> _Outcome:
     """An empty sensor lives on its harvest, and the others' work stays the same."""
     levels_j = [np.full(_SENSORS, _START_J)]
     for power_w, times in zip(harvest_w, workload, strict=True):
@@ -83,11 +83,11 @@ def _live(normal: SpeedProblem, harvest_w: Array, workload: Array) -> _Outcome:
     )
 
 
-def _field() -> tuple[SpeedProblem, dict[tuple[str, int], Array], Array]:
+def _setup() -> tuple[SpeedProblem, dict[tuple[str, int], Array], Array]:
     """The tree; each emergency's workload against the normal one; and the harvest's shape."""
     random = np.random.default_rng(_SEED)
     positions_m = random.uniform(-_SIDE_M / 2, _SIDE_M / 2, (_SENSORS, 2))
-    field = SpeedProblem(
+    problem = SpeedProblem(
         parents=select_speeds(SpeedProblem(positions_m=positions_m, range_m=_RANGE_M)).parents,
         capacity_j=np.array([_CAPACITY_J]),
         cycles=random.uniform(0, 3e6, _SENSORS),
@@ -99,15 +99,15 @@ def _field() -> tuple[SpeedProblem, dict[tuple[str, int], Array], Array]:
         (pattern, times): np.where(_emergencies(pattern, positions_m), times, 1)
         for pattern, times in product(_PATTERNS, (2, 3))
     }
-    return field, workloads, supply
+    return problem, workloads, supply
 
 
-def _claims(outcomes: dict[_Case, dict[str, _Outcome]], control: float) -> list[Claim]:
+def _claims(outcomes: dict[_Condition, dict[str, _Outcome]], control: float) -> list[Claim]:
     def empty(method: str, aggregate: bool, *times: int) -> list[float]:
         return [
             row[method].empty
-            for case, row in outcomes.items()
-            if case.aggregate == aggregate and case.times in times
+            for condition, row in outcomes.items()
+            if condition.aggregate == aggregate and condition.times in times
         ]
 
     def span(values: list[float], form: str = "{:.0%}") -> str:
@@ -173,36 +173,37 @@ def _claims(outcomes: dict[_Case, dict[str, _Outcome]], control: float) -> list[
 
 
 def run() -> Reproduction:
-    field, workloads, supply = _field()
+    """Compares the methods' reserves as emergencies multiply the sensors' work."""
+    problem, workloads, supply = _setup()
     outcomes = {}
     for aggregate in (False, True):
-        normal = replace(field, aggregate=aggregate)
+        normal = replace(problem, aggregate=aggregate)
         harvest_w = supply * select_speeds(replace(normal, method="unmanaged")).work_w.max()
         for emergency, workload in workloads.items():
-            outcomes[_Case(aggregate, *emergency)] = {
-                method: _live(replace(normal, method=method), harvest_w, workload)
+            outcomes[_Condition(aggregate, *emergency)] = {
+                method: _simulate_epochs(replace(normal, method=method), harvest_w, workload)
                 for method in _METHODS
             }
     rows: list[dict[str, float | str]] = [
         {
-            "aggregate": "yes" if case.aggregate else "no",
-            "emergency": case.pattern,
-            "workload": case.times,
+            "aggregate": "yes" if condition.aggregate else "no",
+            "emergency": condition.pattern,
+            "workload": condition.times,
             "method": method,
             "empty_percent": round(100 * outcome.empty),
             "least_j": round(float(outcome.least_j.mean()), 1),
             "mean_j": round(outcome.mean_j, 1),
         }
-        for case, row in outcomes.items()
+        for condition, row in outcomes.items()
         for method, outcome in row.items()
     ]
-    rounds = select_speeds(replace(field, method="dhass")).rounds
+    rounds = select_speeds(replace(problem, method="dhass")).rounds
     return Reproduction(
         "Speed selection (Zhang, Simon and Aydin, section 6)",
         f"{_SENSORS} Imote2 sensors in a {_SIDE_M:g} m square, for {_HORIZONS * _EPOCHS} epochs. "
-        f"Each emergency multiplies the work of {_STRUCK}. Sunshine stands in for the paper's "
+        f"Each emergency multiplies the work of {_AFFECTED}. Sunshine stands in for the paper's "
         "water flow, with a mean of 1 to 2 times the busiest sensor's unmanaged draw. The share "
         "that is empty is that of the worst epoch, and reserves are means over the epochs.",
         rows,
-        _claims(outcomes, rounds / (rounds + field.epoch_s / field.period_s)),
+        _claims(outcomes, rounds / (rounds + problem.epoch_s / problem.period_s)),
     )

@@ -17,14 +17,15 @@ _DRAINED_MAH = 500.0
 _LATITUDE = 40.24
 _DAY = 355
 _DAILY_WH_M2 = 1700.0
-_PANEL_M2 = 11.22 / 2960
-_PANEL_V = 5.82  # area times efficiency, by the paper's worked example
+_PANEL_M2 = 11.22 / 2960  # area times efficiency, by the paper's worked example
+_PANEL_V = 5.82
 # The paper finds that a cost of 2.2 is neutral in case 2, and that one of 2.42 is not.
 _CASE2_MAH_A_SLOT = 2.31
 _CLOUD = 0.9  # of the forecast, from noon
 
 
 def run() -> Reproduction:
+    """Solves the paper's cases by its greedy method, and exactly."""
     harvest_mah = _harvest_mah()
     dim_mah = harvest_mah * _CASE2_MAH_A_SLOT / harvest_mah.mean()
     problems = {str(case): _problem(case, harvest_mah) for case in CASES}

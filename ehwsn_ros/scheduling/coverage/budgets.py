@@ -18,17 +18,20 @@ _ROUNDING = 1e-9
 
 
 class Budgets(NamedTuple):
+    """For how many slots each sensor can be awake."""
+
     slots: int  # in the answer
     period: int  # the methods schedule this many, which then repeat
-    each: Array  # in one period
+    per_period: Array  # the slots that each sensor can be awake in one period
 
-    def in_all(self) -> Array:
+    def total(self) -> Array:
+        """Each sensor's budget over all the slots, as the period repeats."""
         repeats, rest = divmod(self.slots, self.period)
-        return repeats * self.each + np.minimum(self.each, rest)
+        return repeats * self.per_period + np.minimum(self.per_period, rest)
 
 
 def budgets_of(problem: CoverageProblem, sensors: int, slots: int) -> Budgets:
-    """Ren's equation 2.3, or the cycle of Tang et al., section II-B."""
+    """The budgets, from energy (Ren, eq. 2.3) or a recharge ratio (Tang et al., section II-B)."""
     if number("recharge_ratio", problem.recharge_ratio):
         energy = filter(problem.size_of, ("level_j", "capacity_j", "harvest_j", "active_w"))
         for name in ["adaptive"] if problem.adaptive else energy:

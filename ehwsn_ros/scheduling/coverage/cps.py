@@ -2,30 +2,32 @@
 
 import numpy as np
 
-from ehwsn_ros.scheduling.coverage.connectivity import SINK, as_set, path_to
+from ehwsn_ros.scheduling.coverage.connectivity import SINK, as_bitset, path_to
 from ehwsn_ros.scheduling.coverage.partial_schedule import CoverageInstance, CoverageSolution
 from ehwsn_ros.scheduling.deadline import Deadline
 
 
-def cps(watch: CoverageInstance, deadline: Deadline) -> CoverageSolution:
+def cps(instance: CoverageInstance, deadline: Deadline) -> CoverageSolution:
     """Each cover watches all that it can, with no thought for later slots or a second watcher."""
-    sees = [as_set(np.bincount(targets)) for targets in watch.targets_of]
-    awake = np.zeros((watch.slots, len(sees)), dtype=bool)
-    left = watch.budgets.copy()
+    sees = [as_bitset(np.bincount(targets)) for targets in instance.targets_of]
+    awake = np.zeros((instance.slots, len(sees)), dtype=bool)
+    slots_left = instance.budgets.copy()
     slot = 0
-    while slot < watch.slots:
-        cover = watch.links.flags(_cover(watch, sees, as_set(left > 0), deadline))
+    while slot < instance.slots:
+        cover = instance.connectivity.flags(
+            _cover(instance, sees, as_bitset(slots_left > 0), deadline)
+        )
         if not cover.any():
             break
         # The same cover would be chosen until one of its sensors is spent.
-        lasts = left[cover].min()
+        lasts = slots_left[cover].min()
         awake[slot : slot + lasts] = cover
-        left = left - lasts * cover
+        slots_left = slots_left - lasts * cover
         slot = slot + lasts
     return CoverageSolution(awake)
 
 
-def _cover(watch: CoverageInstance, sees: list[int], usable: int, deadline: Deadline) -> int:
+def _cover(instance: CoverageInstance, sees: list[int], usable: int, deadline: Deadline) -> int:
     """Adds the path that brings the most new targets for each sensor on it."""
     cover = 0
     seen = 0
@@ -35,7 +37,7 @@ def _cover(watch: CoverageInstance, sees: list[int], usable: int, deadline: Dead
         best = SINK
         best_rate = 0.0
         unseen = ~seen
-        for sensor, hop in watch.links.paths(cover, usable):
+        for sensor, hop in instance.connectivity.paths(cover, usable):
             targets, length = along[hop]
             targets = targets | (sees[sensor] & unseen)
             length = length + 1

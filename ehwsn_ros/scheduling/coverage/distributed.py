@@ -11,7 +11,7 @@ from ehwsn_ros.scheduling.deadline import Deadline
 
 
 def distributed(
-    watch: CoverageInstance, deadline: Deadline, *, staggered: bool = True
+    instance: CoverageInstance, deadline: Deadline, *, staggered: bool = True
 ) -> CoverageSolution:
     """In each round the sink broadcasts the trees, and every sensor asks to join its best.
 
@@ -21,28 +21,28 @@ def distributed(
 
     A message is one hop of a request, or one node's sending of the broadcast.
     """
-    roster = PartialSchedule(watch)
-    links = watch.links
-    sensors = np.arange(len(watch.budgets))
-    hops = np.where(links.direct, 1.0, np.inf)  # by way of the broadcast tree
+    schedule = PartialSchedule(instance)
+    connectivity = instance.connectivity
+    sensors = np.arange(len(instance.budgets))
+    hops = np.where(connectivity.direct, 1.0, np.inf)  # by way of the broadcast tree
     joined = np.zeros(len(sensors), dtype=bool)
     rounds = 0
     messages = 0
     while not deadline.passed():
         rounds += 1
-        messages += 1 + int(joined.sum()) * links.needs_relays
-        gains = np.array([roster.gains(t) * roster.can_join(t) for t in range(watch.slots)])
-        order = (np.arange(watch.slots)[:, None] + sensors * staggered) % watch.slots
+        messages += 1 + int(joined.sum()) * connectivity.needs_relays
+        gains = np.array([schedule.gains(t) * schedule.can_join(t) for t in range(instance.slots)])
+        order = (np.arange(instance.slots)[:, None] + sensors * staggered) % instance.slots
         wanted = order[gains[order, sensors].argmax(axis=0), sensors]
         asking = np.flatnonzero(gains.any(axis=0))
         if not asking.size:
             break
         messages += int(hops[asking].sum())
         for sensor in asking.tolist():
-            roster.switch(sensor, wanted[sensor])
+            schedule.switch(sensor, wanted[sensor])
         newcomers = asking[~joined[asking]]
         joined[newcomers] = True
         messages += len(newcomers)  # each tells its parent in the broadcast tree
         for sensor, through in zip(newcomers.tolist(), hops[newcomers] + 1, strict=True):
-            np.minimum(hops, through, out=hops, where=links.neighbours(sensor) & ~joined)
-    return CoverageSolution(roster.awake, rounds=rounds, messages=messages)
+            np.minimum(hops, through, out=hops, where=connectivity.neighbours(sensor) & ~joined)
+    return CoverageSolution(schedule.awake, rounds=rounds, messages=messages)

@@ -15,39 +15,44 @@ from ehwsn_ros.scheduling.coverage.partial_schedule import (
 from ehwsn_ros.scheduling.deadline import Deadline
 
 
-def greedy(watch: CoverageInstance, deadline: Deadline) -> CoverageSolution:
+def greedy(instance: CoverageInstance, deadline: Deadline) -> CoverageSolution:
     """Grows a tree from the sink in each slot, by the largest gain. It wakes no mere relay."""
-    roster = PartialSchedule(watch)
-    fill(roster, range(watch.slots), deadline)
-    return CoverageSolution(roster.awake)
+    schedule = PartialSchedule(instance)
+    fill(schedule, range(instance.slots), deadline)
+    return CoverageSolution(schedule.awake)
 
 
-def hill_climbing(watch: CoverageInstance, deadline: Deadline) -> CoverageSolution:
+def hill_climbing(instance: CoverageInstance, deadline: Deadline) -> CoverageSolution:
     """Reaches half the optimum under a recharge ratio, if no relays are needed.
 
     Where each sensor sleeps at most once it places the sleeps, and otherwise the wakings. It takes
     no notice of the radio, so sensors that end with no path are put to sleep.
     """
-    alone = replace(watch, links=watch.links.all_direct())
-    if watch.slots == 1 or watch.budgets.min() < watch.slots - 1:
-        return CoverageSolution(watch.connected(greedy(alone, deadline).awake))
-    roster = PartialSchedule(alone, np.ones((watch.slots, len(watch.budgets)), dtype=bool))
+    without_relays = replace(instance, connectivity=instance.connectivity.all_direct())
+    if instance.slots == 1 or instance.budgets.min() < instance.slots - 1:
+        return CoverageSolution(instance.connected(greedy(without_relays, deadline).awake))
+    schedule = PartialSchedule(
+        without_relays, np.ones((instance.slots, len(instance.budgets)), dtype=bool)
+    )
 
     def savings(slot: int) -> Array:
-        return np.where(roster.left < 0, -roster.gains(slot, without=1), -np.inf)
+        return np.where(schedule.slots_left < 0, -schedule.gains(slot, without=1), -np.inf)
 
-    _climb(roster, savings, -np.inf, range(watch.slots), deadline)
-    late = np.flatnonzero(roster.left < 0)  # only at the time limit
-    roster.awake[late % watch.slots, late] = False
-    return CoverageSolution(watch.connected(roster.awake))
+    _climb(schedule, savings, -np.inf, range(instance.slots), deadline)
+    late = np.flatnonzero(schedule.slots_left < 0)  # only at the time limit
+    schedule.awake[late % instance.slots, late] = False
+    return CoverageSolution(instance.connected(schedule.awake))
 
 
-def fill(roster: PartialSchedule, slots: Iterable[int], deadline: Deadline) -> None:
-    _climb(roster, lambda slot: roster.gains(slot) * roster.can_join(slot), 0, slots, deadline)
+def fill(schedule: PartialSchedule, slots: Iterable[int], deadline: Deadline) -> None:
+    """Wakes sensors in these slots, largest gain first, until none that can join adds anything."""
+    _climb(
+        schedule, lambda slot: schedule.gains(slot) * schedule.can_join(slot), 0, slots, deadline
+    )
 
 
 def _climb(
-    roster: PartialSchedule,
+    schedule: PartialSchedule,
     values: Callable[[int], Array],
     floor: float,
     slots: Iterable[int],
@@ -60,10 +65,10 @@ def _climb(
     """
     queue = [(-np.inf, slot, 0, -1) for slot in sorted(slots)]
     while queue and not deadline.passed():
-        _, slot, sensor, edition = heapq.heappop(queue)
-        if edition == roster.edition and roster.left[sensor]:
-            roster.switch(sensor, slot)
+        _, slot, sensor, version = heapq.heappop(queue)
+        if version == schedule.version and schedule.slots_left[sensor]:
+            schedule.switch(sensor, slot)
         found = values(slot)
         sensor = int(found.argmax())
         if found[sensor] > floor:
-            heapq.heappush(queue, (-float(found[sensor]), slot, sensor, roster.edition))
+            heapq.heappush(queue, (-float(found[sensor]), slot, sensor, schedule.version))

@@ -5,24 +5,31 @@ from scipy import sparse
 from scipy.optimize import LinearConstraint
 
 from ehwsn_ros.model.arrays import Array
-from ehwsn_ros.scheduling.coverage.partial_schedule import CLOSE, CoverageInstance, CoverageSolution
+from ehwsn_ros.scheduling.coverage.partial_schedule import (
+    OPTIMAL_GAP,
+    CoverageInstance,
+    CoverageSolution,
+)
 from ehwsn_ros.scheduling.deadline import Deadline
 from ehwsn_ros.scheduling.highs import maximise
 
-_MOST_NODES = 100
+_MAX_NODES = 100
 
 
-def solve_program(watch: CoverageInstance, deadline: Deadline) -> CoverageSolution | None:
-    """Its columns are wakings, steps of the two utilities, and flows that prove each path."""
-    slots = watch.slots
-    sensors = len(watch.budgets)
-    targets = len(watch.weights)
-    per_sensor, per_slot = watch.utility
+def solve_program(instance: CoverageInstance, deadline: Deadline) -> CoverageSolution | None:
+    """The best schedule that HiGHS finds, or None if it finds none.
+
+    The columns are wakings, steps of the two utilities, and flows that prove each path to the sink.
+    """
+    slots = instance.slots
+    sensors = len(instance.budgets)
+    targets = len(instance.weights)
+    per_sensor, per_slot = instance.utility
     useful = np.count_nonzero(per_sensor) or 1
-    whose, step = np.nonzero(np.arange(useful) < watch.sees.getnnz(axis=0)[:, None])
-    steps = _ones(whose, targets)
-    senders, receivers, near = _arcs(watch)
-    far = sparse.identity(sensors, format="csr")[~watch.links.direct]
+    step_target, step = np.nonzero(np.arange(useful) < instance.sees.getnnz(axis=0)[:, None])
+    steps = _ones(step_target, targets)
+    senders, receivers, near = _arcs(instance)
+    far = sparse.identity(sensors, format="csr")[~instance.connectivity.direct]
     each = sparse.identity(slots)
     over = np.ones((1, slots))
 
@@ -33,7 +40,7 @@ def solve_program(watch: CoverageInstance, deadline: Deadline) -> CoverageSoluti
     slot_steps = sparse.kron(over, sparse.identity(targets))
     rows = [
         [sparse.kron(over, sparse.identity(sensors)), None, None, None],
-        [in_each(-watch.sees.T), in_each(steps), None, None],
+        [in_each(-instance.sees.T), in_each(steps), None, None],
         [None, sparse.kron(over, -firsts), slot_steps, None],
         # A sensor out of the sink's range takes in a unit of flow. Only waking ones give any out.
         [in_each(far), None, None, in_each(far @ (senders - receivers))],
@@ -45,20 +52,20 @@ def solve_program(watch: CoverageInstance, deadline: Deadline) -> CoverageSoluti
     gains = np.concatenate(
         [
             np.zeros(slots * sensors),
-            np.tile(watch.weights[whose] * per_sensor[step], slots),
-            np.outer(per_slot[:slots], watch.weights).ravel(),
+            np.tile(instance.weights[step_target] * per_sensor[step], slots),
+            np.outer(per_slot[:slots], instance.weights).ravel(),
             np.zeros(slots * senders.shape[1]),
         ]
     )
     columns = np.arange(len(gains))
     found = maximise(
-        gains * (1000 / watch.bound),  # clear of the solver's absolute tolerances
-        [LinearConstraint(matrix, ub=np.pad(watch.budgets, (0, matrix.shape[0] - sensors)))],
+        gains * (1000 / instance.bound),  # clear of the solver's absolute tolerances
+        [LinearConstraint(matrix, ub=np.pad(instance.budgets, (0, matrix.shape[0] - sensors)))],
         deadline,
-        whole=columns < slots * sensors,
-        highest=np.where(columns < len(gains) - slots * senders.shape[1], 1.0, sensors),
-        gap=CLOSE,
-        most_nodes=_MOST_NODES,
+        integer=columns < slots * sensors,
+        upper=np.where(columns < len(gains) - slots * senders.shape[1], 1.0, sensors),
+        gap=OPTIMAL_GAP,
+        max_nodes=_MAX_NODES,
     )
     if found.values is None:
         return None
@@ -67,11 +74,11 @@ def solve_program(watch: CoverageInstance, deadline: Deadline) -> CoverageSoluti
     )
 
 
-def _arcs(watch: CoverageInstance) -> tuple[sparse.csr_matrix, ...]:
+def _arcs(instance: CoverageInstance) -> tuple[sparse.csr_matrix, ...]:
     """Sensors by the arcs that they begin, and that they end; and sensors by their neighbours."""
-    sensors = len(watch.budgets)
-    near = np.array([watch.links.neighbours(sensor) for sensor in range(sensors)])
-    starts, ends = np.nonzero(near & ~watch.links.direct)
+    sensors = len(instance.budgets)
+    near = np.array([instance.connectivity.neighbours(sensor) for sensor in range(sensors)])
+    starts, ends = np.nonzero(near & ~instance.connectivity.direct)
     return _ones(starts, sensors), _ones(ends, sensors), sparse.csr_matrix(near, dtype=float)
 
 

@@ -9,19 +9,19 @@ from ehwsn_ros.scheduling.deadline import Deadline
 from ehwsn_ros.scheduling.highs import maximise
 
 
-def lp_rounding(watch: CoverageInstance, deadline: Deadline) -> CoverageSolution:
+def lp_rounding(instance: CoverageInstance, deadline: Deadline) -> CoverageSolution:
     """Each sensor wakes in each slot with the chance that the linear program gives.
 
     One draw for each sensor picks all its slots, so that it meets its budget exactly and needs no
     repair. The program takes no notice of the radio, so sensors with no path are put to sleep.
     """
-    draws = np.random.default_rng(watch.seed).random(len(watch.budgets))
-    totals = np.minimum(np.cumsum(relaxed(watch, deadline), axis=0), watch.budgets)
+    draws = np.random.default_rng(instance.seed).random(len(instance.budgets))
+    totals = np.minimum(np.cumsum(relaxed(instance, deadline), axis=0), instance.budgets)
     awake = np.diff(np.floor(totals + draws), axis=0, prepend=0) > 0
-    return CoverageSolution(watch.connected(awake & (watch.sees.getnnz(axis=1) > 0)))
+    return CoverageSolution(instance.connected(awake & (instance.sees.getnnz(axis=1) > 0)))
 
 
-def relaxed(watch: CoverageInstance, deadline: Deadline) -> Array:
+def relaxed(instance: CoverageInstance, deadline: Deadline) -> Array:
     """An optimum of the program, slots by sensors, with few fractions.
 
     The utility is concave and the slots are alike. So a solution is optimal if each target's
@@ -29,21 +29,23 @@ def relaxed(watch: CoverageInstance, deadline: Deadline) -> Array:
     solved a slot at a time, each leaving a rest that could be spread evenly over the later slots.
     At the time limit the rest is spread so.
     """
-    seen = watch.sees.T.tocsr()
-    fewest = np.floor(watch.turns / watch.slots)
-    most = np.ceil(watch.turns / watch.slots)
-    left = watch.budgets.astype(float)
+    seen = instance.sees.T.tocsr()
+    fewest = np.floor(instance.target_budgets / instance.slots)
+    most = np.ceil(instance.target_budgets / instance.slots)
+    slots_left = instance.budgets.astype(float)
     chances = []
-    for later in range(watch.slots - 1, -1, -1):
-        turns = seen @ left
+    for later in range(instance.slots - 1, -1, -1):
+        target_budgets = seen @ slots_left
         found = None
         if later:
-            low = np.maximum(fewest, turns - later * most)
-            high = turns - later * fewest
+            low = np.maximum(fewest, target_budgets - later * most)
+            high = target_budgets - later * fewest
             even = LinearConstraint(seen, low, np.maximum(np.minimum(most, high), low))
-            must = (left - later).clip(0, 1)
-            may = left.clip(0, 1)
-            found, *_ = maximise(0 * left, [even], deadline, whole=False, lowest=must, highest=may)
-        chances.append((left / (later + 1) if found is None else found).clip(0, 1))
-        left = left - chances[-1]
+            must = (slots_left - later).clip(0, 1)
+            may = slots_left.clip(0, 1)
+            found, *_ = maximise(
+                0 * slots_left, [even], deadline, integer=False, lower=must, upper=may
+            )
+        chances.append((slots_left / (later + 1) if found is None else found).clip(0, 1))
+        slots_left = slots_left - chances[-1]
     return np.array(chances)

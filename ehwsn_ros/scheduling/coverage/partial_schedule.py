@@ -13,7 +13,7 @@ from ehwsn_ros.scheduling.coverage.connectivity import Connectivity
 from ehwsn_ros.scheduling.coverage.utility import Utility
 from ehwsn_ros.scheduling.deadline import Deadline
 
-CLOSE = 1e-6  # a schedule within this share of a bound is optimal
+OPTIMAL_GAP = 1e-6  # a schedule within this share of a bound is optimal
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,32 +23,38 @@ class CoverageInstance:
     sees: csr_matrix
     weights: Array
     utility: Utility
-    links: Connectivity
+    connectivity: Connectivity
     budgets: Array  # 0 for a sensor that can never reach the sink
     slots: int
     seed: int
 
     @cached_property
     def targets_of(self) -> list[Array]:
+        """For each sensor, the targets that it sees."""
         return np.split(self.sees.indices.astype(np.intp), self.sees.indptr[1:-1])
 
     @cached_property
-    def turns(self) -> Array:
+    def target_budgets(self) -> Array:
         """For each target, the budgets of all that see it."""
         return (self.sees.T @ self.budgets).astype(int)
 
     @cached_property
     def bound(self) -> float:
-        return self.utility.bound(self.turns, self.slots, self.weights)
+        """No schedule has a higher quality."""
+        return self.utility.bound(self.target_budgets, self.slots, self.weights)
 
     def quality(self, awake: Array) -> float:
+        """The utility of a table of slots by sensors, summed over targets and slots."""
         return self.utility.total((awake @ self.sees).astype(int), self.weights)
 
     def connected(self, awake: Array) -> Array:
-        return np.array([self.links.connected(slot) for slot in awake])
+        """A table of slots by sensors, less the sensors that have no path to the sink."""
+        return np.array([self.connectivity.connected(slot) for slot in awake])
 
 
 class CoverageSolution(NamedTuple):
+    """A method's answer."""
+
     awake: Array  # slots by sensors
     optimal: bool = False
     rounds: int = 0
@@ -59,63 +65,68 @@ Method = Callable[[CoverageInstance, Deadline], CoverageSolution]
 
 
 class PartialSchedule:
-    """Tables have a row for each slot. `switch` checks neither budgets nor paths."""
+    """A schedule that a method changes one switch at a time. Tables have a row for each slot."""
 
-    def __init__(self, watch: CoverageInstance, awake: Array | None = None) -> None:
-        self.watch = watch
-        links = watch.links
-        shape = (watch.slots, len(watch.budgets))
+    def __init__(self, instance: CoverageInstance, awake: Array | None = None) -> None:
+        self.instance = instance
+        connectivity = instance.connectivity
+        shape = (instance.slots, len(instance.budgets))
         self.awake = np.zeros(shape, dtype=bool) if awake is None else awake.copy()
-        self.left = watch.budgets - self.awake.sum(axis=0)
-        self._watchers = np.ascontiguousarray(self.awake @ watch.sees, dtype=np.intp)
+        self.slots_left = instance.budgets - self.awake.sum(axis=0)
+        self._watchers = np.ascontiguousarray(self.awake @ instance.sees, dtype=np.intp)
         self._watched = (self._watchers > 0).sum(axis=0)  # slots, for each target
-        self._counts_slots = bool(watch.utility.per_slot.any())
-        self.edition = 0  # rises when a switch alters the gains in other slots
+        self._counts_slots = bool(instance.utility.per_slot.any())
+        self.version = 0  # rises when a switch alters the gains in other slots
         # How many could relay for each sensor, counting the sink.
-        self.relays = np.tile(links.direct.astype(np.int16), (watch.slots, 1))
-        for sensor in np.flatnonzero(self.awake.any(axis=0) & links.needs_relays).tolist():
-            self.relays[self.awake[:, sensor]] += links.neighbours(sensor)
+        self.relays = np.tile(connectivity.direct.astype(np.int16), (instance.slots, 1))
+        for sensor in np.flatnonzero(self.awake.any(axis=0) & connectivity.needs_relays).tolist():
+            self.relays[self.awake[:, sensor]] += connectivity.neighbours(sensor)
 
     def can_join(self, slot: int) -> Array:
-        return np.logical_and(self.relays[slot], self.left) > self.awake[slot]
+        """Flags the sleeping sensors that have budget left and a path to the sink in this slot."""
+        return np.logical_and(self.relays[slot], self.slots_left) > self.awake[slot]
 
     def gains(self, slot: int, without: int = 0) -> Array:
         """Of waking each sensor: Ren's equation 2.14. With `without` 1, the loss if each slept."""
         steps = self._steps(self._watchers[slot] - without, self._watched - without)
-        return self.watch.sees @ (self.watch.weights * steps)
+        return self.instance.sees @ (self.instance.weights * steps)
 
-    def worth(self, sensor: int) -> Array:
+    def marginal_gains(self, sensor: int) -> Array:
         """In each slot: the loss if it slept, or where it is asleep, the gain if it woke."""
-        targets = self.watch.targets_of[sensor]
+        targets = self.instance.targets_of[sensor]
         own = self.awake[:, sensor, None]
         steps = self._steps(self._watchers[:, targets] - own, self._watched[targets] - own)
-        return steps @ self.watch.weights[targets]
+        return steps @ self.instance.weights[targets]
 
     def switch(self, sensor: int, slot: int) -> None:
+        """Wakes a sleeping sensor, or puts a waking one to sleep. Checks no budget or path."""
         waking = not self.awake[slot, sensor]
         self.awake[slot, sensor] = not self.awake[slot, sensor]
         change = 1 if waking else -1
-        targets = self.watch.targets_of[sensor]
-        self.left[sensor] -= change
+        targets = self.instance.targets_of[sensor]
+        self.slots_left[sensor] -= change
         watchers = self._watchers[slot]
         before = watchers[targets]
         watchers[targets] = before + change
         if self._counts_slots:
             self._count_slots(targets[before == (not waking)], change)
-        if self.watch.links.needs_relays:
+        if self.instance.connectivity.needs_relays:
             relays = self.relays[slot]
-            (np.add if waking else np.subtract)(relays, self.watch.links.neighbours(sensor), relays)
+            (np.add if waking else np.subtract)(
+                relays, self.instance.connectivity.neighbours(sensor), relays
+            )
 
     def quality(self) -> float:
-        return self.watch.utility.total(self._watchers, self.watch.weights)
+        """The utility of the schedule as it stands."""
+        return self.instance.utility.total(self._watchers, self.instance.weights)
 
     def _count_slots(self, targets: Array, change: int) -> None:
         if targets.size:
             self._watched[targets] += change
-            self.edition += 1
+            self.version += 1
 
     def _steps(self, others: Array, other_slots: Array) -> Array:
-        steps = self.watch.utility.per_sensor[others]
+        steps = self.instance.utility.per_sensor[others]
         if self._counts_slots:
-            steps += self.watch.utility.per_slot[other_slots] * (others == 0)
+            steps += self.instance.utility.per_slot[other_slots] * (others == 0)
         return steps

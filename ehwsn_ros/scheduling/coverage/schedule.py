@@ -11,7 +11,7 @@ from ehwsn_ros.scheduling.coverage.cps import cps
 from ehwsn_ros.scheduling.coverage.distributed import distributed
 from ehwsn_ros.scheduling.coverage.greedy import greedy, hill_climbing
 from ehwsn_ros.scheduling.coverage.lp_rounding import lp_rounding
-from ehwsn_ros.scheduling.coverage.partial_schedule import CLOSE, CoverageInstance, Method
+from ehwsn_ros.scheduling.coverage.partial_schedule import OPTIMAL_GAP, CoverageInstance, Method
 from ehwsn_ros.scheduling.coverage.problem import Coverage, CoverageProblem, require_at_most
 from ehwsn_ros.scheduling.coverage.refined import refined
 from ehwsn_ros.scheduling.coverage.utility import utility_of
@@ -33,9 +33,17 @@ _MAX_SENSOR_SLOTS = 1_000_000
 
 
 def schedule_coverage(problem: CoverageProblem) -> Coverage:
-    """The slots in which each sensor is awake, for the highest quality of coverage.
+    """Chooses the slots in which each sensor is awake, for the highest quality of coverage.
 
-    Without `allow_empty`, raises `InfeasibleError` if no target at all can be watched.
+    Args:
+        problem: The sensors, their energy and what they should watch.
+
+    Returns:
+        A schedule that has been checked against every budget and for paths to the sink.
+
+    Raises:
+        InfeasibleError: No target can be watched, and `allow_empty` is false.
+        ValueError: A field is wrong or too large, the method is unknown, or a plug-in failed.
     """
     method = problem.method or DEFAULT_METHOD
     if method not in METHODS:
@@ -45,48 +53,55 @@ def schedule_coverage(problem: CoverageProblem) -> Coverage:
     return schedule_by(METHODS[method], method, problem)
 
 
-def schedule_by(choose: Method, name: str, problem: CoverageProblem) -> Coverage:
+def schedule_by(method: Method, name: str, problem: CoverageProblem) -> Coverage:
+    """As `schedule_coverage`, by a method that need not be in `METHODS`."""
     deadline = Deadline(problem.time_limit_s)
-    positions_m, asked = checked_size(problem)
+    positions_m, slots_asked = checked_size(problem)
     sensors = len(positions_m)
     seed = problem.whole("seed", 0, 2**32 - 1)
-    slots, period, each = budgets = budgets_of(problem, sensors, asked)
+    budgets = budgets_of(problem, sensors, slots_asked)
+    slots, period, per_period = budgets
     utility = utility_of(problem, sensors, slots)
     targets = visibility_of(problem, positions_m, slots)
-    links = Connectivity(problem, positions_m)
-    sight = targets.merged()
-    usable = links.connected(each > 0)
+    connectivity = Connectivity(problem, positions_m)
+    visibility = targets.merged()
+    usable = connectivity.connected(per_period > 0)
     if not problem.allow_empty:
-        sight.require_something(links, each > 0)
+        visibility.require_something(connectivity, per_period > 0)
 
     periodic = utility_of(problem, sensors, period, slots / period)
-    watch = CoverageInstance(*sight, periodic, links, each * usable, period, seed)
-    chosen = choose(watch, deadline)
-    _check(watch, chosen.awake)
-    awake = chosen.awake[np.arange(slots) % period]
-    whole = CoverageInstance(*sight, utility, links, budgets.in_all() * usable, slots, seed)
-    quality = whole.quality(awake)
+    instance = CoverageInstance(
+        *visibility, periodic, connectivity, per_period * usable, period, seed
+    )
+    solution = method(instance, deadline)
+    _check(instance, solution.awake)
+    awake = solution.awake[np.arange(slots) % period]
+    all_slots = CoverageInstance(
+        *visibility, utility, connectivity, budgets.total() * usable, slots, seed
+    )
+    quality = all_slots.quality(awake)
     # The best period, repeated, is the best schedule if each slot counts on its own.
     carries_over = period == slots or not (slots % period or utility.per_slot.any())
     unreachable = (targets.sees.T @ usable == 0) & (not problem.size_of("area_m"))
     return Coverage(
         method=name,
         timed_out=deadline.timed_out,
-        optimal=(chosen.optimal and carries_over) or quality >= whole.bound * (1 - CLOSE),
+        optimal=(solution.optimal and carries_over)
+        or quality >= all_slots.bound * (1 - OPTIMAL_GAP),
         slots=slots,
         awake=np.ascontiguousarray(awake.T, dtype=np.uint8),
         quality=quality,
-        bound=max(whole.bound, quality),
-        coverage=sight.coverage(awake.T, problem.share("detection")),
-        budget_slots=budgets.in_all(),
+        bound=max(all_slots.bound, quality),
+        coverage=visibility.coverage(awake.T, problem.share("detection")),
+        budget_slots=budgets.total(),
         unreachable=np.flatnonzero(unreachable),
-        rounds=chosen.rounds,
-        messages=chosen.messages,
+        rounds=solution.rounds,
+        messages=solution.messages,
     )
 
 
 def checked_size(problem: CoverageProblem) -> tuple[Array, int]:
-    """The sensors' positions and the number of slots."""
+    """The sensors' positions in metres and the number of slots, checked against the limits."""
     positions_m = points("positions_m", problem.positions_m, _MAX_SENSORS)
     if not (sensors := len(positions_m)):
         raise InputError("positions_m is empty; give at least one sensor")
@@ -95,8 +110,8 @@ def checked_size(problem: CoverageProblem) -> tuple[Array, int]:
     return positions_m, slots
 
 
-def _check(watch: CoverageInstance, awake: Array) -> None:
-    for sensor in np.flatnonzero(awake.sum(axis=0) > watch.budgets):
+def _check(instance: CoverageInstance, awake: Array) -> None:
+    for sensor in np.flatnonzero(awake.sum(axis=0) > instance.budgets):
         raise PlanRejectedError(f"sensor {sensor} is awake for more slots than it can afford")
-    for slot, sensor in np.argwhere(awake != watch.connected(awake)):
+    for slot, sensor in np.argwhere(awake != instance.connected(awake)):
         raise PlanRejectedError(f"sensor {sensor} has no path to the sink in slot {slot}")

@@ -12,27 +12,28 @@ _CURVES = {"sqrt": np.sqrt, "log": np.log1p}
 
 
 class Utility(NamedTuple):
-    """Entry k of each is the gain in going from k to k + 1. Neither ever rises."""
+    """A concave utility, as its steps. Entry k of each array is the gain from k to k + 1."""
 
     per_sensor: Array  # of those that watch a target in one slot
     per_slot: Array  # of those in which a target is watched
 
     def total(self, watchers: Array, weights: Array) -> float:
-        """`watchers` is slots by targets."""
+        """The weighted utility, given how many sensors watch, as slots by targets."""
         in_slots = _sums(self.per_sensor)[watchers].sum(axis=0)
         return float(weights @ (in_slots + _sums(self.per_slot)[(watchers > 0).sum(axis=0)]))
 
-    def bound(self, turns: Array, slots: int, weights: Array) -> float:
-        """As if each target's `turns`, the budgets of all that see it, could be spread evenly.
+    def bound(self, target_budgets: Array, slots: int, weights: Array) -> float:
+        """The utility if each target's budget could be spread evenly over the slots.
 
-        This is also the optimum of the linear program.
+        A target's budget is the sum over the sensors that see it. This is also the optimum of the
+        linear program.
         """
-        least, more = np.divmod(turns, slots)
+        least, more = np.divmod(target_budgets, slots)
         return self.total(least + (np.arange(slots)[:, None] < more), weights)
 
 
 def utility_of(problem: CoverageProblem, sensors: int, slots: int, repeats: float = 1) -> Utility:
-    """For a schedule of `slots` that is run `repeats` times."""
+    """The problem's utility, for a schedule of `slots` that is run `repeats` times."""
     detection = problem.share("detection")
     weight = problem.share("time_weight", positive=False)
     if problem.utility in ("", "detection"):

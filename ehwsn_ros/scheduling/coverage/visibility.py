@@ -26,6 +26,8 @@ _CELLS = 2500
 
 
 class Visibility(NamedTuple):
+    """Which sensor sees which target, and each target's weight."""
+
     sees: csr_matrix  # sensors by targets: 1 where it is in range
     weights: Array
 
@@ -34,22 +36,23 @@ class Visibility(NamedTuple):
 
         For an area these are the subregions of Tang et al., section II-C.
         """
-        seers = self.sees.tocsc()
+        seen_by = self.sees.tocsc()
         weights = np.zeros(len(self.weights))
         firsts: dict[bytes, int] = {}
         for target in np.flatnonzero(self.weights).tolist():
-            key = seers.indices[seers.indptr[target] : seers.indptr[target + 1]].tobytes()
+            key = seen_by.indices[seen_by.indptr[target] : seen_by.indptr[target + 1]].tobytes()
             weights[firsts.setdefault(key, target)] += self.weights[target]
         kept = np.flatnonzero(weights)
-        return Visibility(seers[:, kept].tocsr(), weights[kept])
+        return Visibility(seen_by[:, kept].tocsr(), weights[kept])
 
-    def require_something(self, links: Connectivity, powered: Array) -> None:
+    def require_something(self, connectivity: Connectivity, powered: Array) -> None:
+        """Raises `InfeasibleError` unless the `powered` sensors can watch and report a target."""
         useful = self.sees.getnnz(axis=1) > 0
         if not useful.any():
             cause = "no target is within sensing_range_m of a sensor"
         elif not (useful & powered).any():
             cause = "no sensor that sees a target has the energy for a slot, active_w times slot_s"
-        elif not (useful & links.connected(powered)).any():
+        elif not (useful & connectivity.connected(powered)).any():
             cause = "no sensor that sees a target reaches the sink in hops of radio_range_m"
             cause += "" if powered.all() else ", by relays that have the energy for a slot"
         else:
@@ -63,6 +66,7 @@ class Visibility(NamedTuple):
 
 
 def visibility_of(problem: CoverageProblem, positions_m: Array, slots: int) -> Visibility:
+    """Finds the targets, or the cells of the area, in each sensor's range."""
     targets_m, weights = _targets(problem, positions_m)
     require_at_most(_MAX_TARGET_SLOTS, len(weights) * slots, "target-slots")
     range_m = problem.each("sensing_range_m", _SENSING_RANGE_M, len(positions_m))

@@ -5,15 +5,15 @@ from functools import partial
 
 from ehwsn_ros.model.errors import UnknownMethodError
 from ehwsn_ros.scheduling.deadline import Deadline
-from ehwsn_ros.scheduling.missions.auctions import auctioned
+from ehwsn_ros.scheduling.missions.auctions import run_auctions
 from ehwsn_ros.scheduling.missions.instance import MissionInstance
 from ehwsn_ros.scheduling.missions.planned import MissionSolution, mip, planned
 from ehwsn_ros.scheduling.missions.problem import Assignment, AssignmentProblem
 
 
-def _online(method: str, case: MissionInstance, deadline: Deadline) -> MissionSolution:
-    roster = auctioned(case, deadline, method)
-    return MissionSolution(roster, case.workload.reach_bound(), roster.rounds, roster.messages)
+def _online(method: str, instance: MissionInstance, deadline: Deadline) -> MissionSolution:
+    record = run_auctions(instance, deadline, method)
+    return MissionSolution(record, instance.workload.reach_bound(), record.rounds, record.messages)
 
 
 METHODS: dict[str, Callable[[MissionInstance, Deadline], MissionSolution]] = {
@@ -29,9 +29,18 @@ _ROUNDING = 1e-9  # so that a profit summed in another order is still within the
 
 
 def assign_missions(problem: AssignmentProblem) -> Assignment:
-    """Who serves which mission and when, for the most profit, and a bound on that profit.
+    """Chooses which sensor serves which mission and when, for the most profit.
 
     No problem is infeasible, since a mission may go unserved.
+
+    Args:
+        problem: The sensors, their energy and the missions.
+
+    Returns:
+        The assignment, its profit, and a bound on any method's profit.
+
+    Raises:
+        ValueError: A field is wrong or too large, the method is unknown, or a plug-in failed.
     """
     deadline = Deadline(problem.time_limit_s)
     method = problem.method or DEFAULT_METHOD
@@ -39,22 +48,22 @@ def assign_missions(problem: AssignmentProblem) -> Assignment:
         raise UnknownMethodError(
             f"no mission method is called {method!r}; use {', '.join(METHODS)}"
         )
-    case = MissionInstance(problem)
-    outcome = METHODS[method](case, deadline)
-    roster = outcome.roster
+    instance = MissionInstance(problem)
+    solution = METHODS[method](instance, deadline)
+    record = solution.record
     return Assignment(
-        sensor=case.workload.sensor[roster.pairs],
-        mission=case.workload.mission[roster.pairs],
-        start_s=roster.starts_s,
-        end_s=roster.ends_s,
-        profit=roster.profit,
-        profits=roster.profits,
-        capacitor_j=roster.capacitor_j / case.hardware.discharge_efficiency,
-        battery_j=roster.battery_j / case.hardware.battery_efficiency,
-        bound=outcome.bound * (1 + _ROUNDING),
+        sensor=instance.workload.sensor[record.pairs],
+        mission=instance.workload.mission[record.pairs],
+        start_s=record.starts_s,
+        end_s=record.ends_s,
+        profit=record.profit,
+        profits=record.profits,
+        capacitor_j=record.capacitor_j / instance.hardware.discharge_efficiency,
+        battery_j=record.battery_j / instance.hardware.battery_efficiency,
+        bound=solution.bound * (1 + _ROUNDING),
         method=method,
         timed_out=deadline.timed_out,
-        optimal=outcome.is_optimal,
-        rounds=outcome.rounds,
-        messages=outcome.messages,
+        optimal=solution.is_optimal,
+        rounds=solution.rounds,
+        messages=solution.messages,
     )

@@ -13,7 +13,10 @@ _auctions = import_module("ehwsn_ros._auctions")
 
 
 class ServiceRecord(NamedTuple):
-    """The first three have an entry for each stint, which is one sensor's time on one mission."""
+    """Who served what, and what came of it.
+
+    The first three arrays have an entry for each time that a sensor joins a mission.
+    """
 
     pairs: Array
     starts_s: Array
@@ -26,17 +29,27 @@ class ServiceRecord(NamedTuple):
 
     @property
     def profit(self) -> float:
+        """The sum over the missions."""
         return float(self.profits.sum())
 
 
-def auctioned(
-    case: MissionInstance, deadline: Deadline, method: str, thrift: float = 1.0
+def run_auctions(
+    instance: MissionInstance, deadline: Deadline, method: str, price_scale: float = 1.0
 ) -> ServiceRecord:
-    """At the deadline, the missions still to come get nobody. `thrift` scales `paced`'s prices."""
-    return ServiceRecord(*_auctions.auction(case, method, thrift, deadline.passed))
+    """Auctions each mission as it starts, with the sensors bidding by the scheme `method`.
+
+    At the deadline, the missions still to come get nobody. `price_scale` scales the prices of
+    `paced`.
+    """
+    return ServiceRecord(*_auctions.auction(instance, method, price_scale, deadline.passed))
 
 
-def replayed(case: MissionInstance, pairs: Array, starts_s: Array) -> ServiceRecord:
-    """Leaves out any stint that breaks a rule once the true losses are counted."""
+def replay(instance: MissionInstance, pairs: Array, starts_s: Array) -> ServiceRecord:
+    """Has each pair's sensor join its mission at `starts_s`, with the true losses counted.
+
+    It leaves out any pair whose sensor is busy, joins out of turn or could not last to the end.
+    """
     order = np.lexsort((pairs, starts_s))
-    return ServiceRecord(*_auctions.replay(case, pairs[order].tolist(), starts_s[order].tolist()))
+    return ServiceRecord(
+        *_auctions.replay(instance, pairs[order].tolist(), starts_s[order].tolist())
+    )

@@ -1,9 +1,9 @@
 """The sensors' stores, draws and harvest, checked."""
 
 from numbers import Integral
-from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ehwsn_ros.model.arrays import Array
 from ehwsn_ros.model.errors import InputError, TooLargeError
@@ -17,23 +17,27 @@ DAY_S = 86_400.0
 _CAPACITY_J = 90.0
 _IDLE_W = 6e-6
 _SERVING_W = 0.0135
+# The paper gives neither of these two.
 _BATTERY_J = 2000.0
-_LEAK_PER_DAY = (0, 0.01, 0.03, 0.06, 0.12)  # the paper gives neither
-_LEAST_EFFICIENCY = 1e-3
-_LEAST_SLOT_S = 1e-3
+_LEAK_PER_DAY = (0, 0.01, 0.03, 0.06, 0.12)
+_MIN_EFFICIENCY = 1e-3
+_MIN_SLOT_S = 1e-3
 
 
 class Hardware:
-    """Stored joules are counted as those that would reach the load, after the discharge loss."""
+    """The sensors' energy. Stored joules are those that would reach the load, after the loss.
+
+    The C++ auctions read these attributes by name.
+    """
 
     def __init__(self, problem: AssignmentProblem, sensors: int) -> None:
         self.sensors = sensors
         self.slots = _slots(problem.slots, sensors)
-        self.slot_s = between("slot_s", problem.slot_s, _LEAST_SLOT_S, DAY_S)
+        self.slot_s = between("slot_s", problem.slot_s, _MIN_SLOT_S, DAY_S)
         self.edges_s = self.slot_s * np.arange(self.slots + 1)
         self.lifetime_s = float(self.edges_s[-1])
         charge, self.discharge_efficiency, self.battery_efficiency = (
-            between(name, getattr(problem, name), _LEAST_EFFICIENCY, 1)
+            between(name, getattr(problem, name), _MIN_EFFICIENCY, 1)
             for name in ("charge_efficiency", "discharge_efficiency", "battery_efficiency")
         )
         self.round_trip = charge * self.discharge_efficiency
@@ -63,10 +67,10 @@ class Hardware:
             self.forecast_w = self._power_w("forecast_j", problem.forecast_j)
 
     def gain_w(self, surplus_w: Array) -> Array:
-        """The load takes from the panel first, without loss. Only the surplus is stored."""
+        """What the store gains from a surplus. The load takes from the panel first."""
         return np.minimum(surplus_w, surplus_w * self.round_trip)
 
-    def _power_w(self, name: str, energy_j: Any) -> Array:
+    def _power_w(self, name: str, energy_j: ArrayLike) -> Array:
         """Slots by sensors."""
         rows_j = table(name, energy_j, self.sensors, self.slots, "slots")
         power_w = np.divide(rows_j.T, self.slot_s, order="C")

@@ -12,13 +12,19 @@ from ehwsn_ros.scheduling.missions.workload import Workload
 
 MAX_SENSORS = 10_000
 MONTH_S = 30 * DAY_S
+# The exponents of the month factors. The paper gives only their ranges.
 _ALPHA = 0.5
-_BETA = 0.5  # the paper gives only their ranges
+_BETA = 0.5
 _DARKEST_MONTH = 1e-3  # of the mean
 _TINY = 1e-30  # in place of a zero that would be divided by
 
 
 class MissionInstance:
+    """The hardware, the missions, and what sensors expect of missions yet to begin.
+
+    The C++ auctions read these attributes by name.
+    """
+
     def __init__(self, problem: AssignmentProblem) -> None:
         positions_m = points("positions", problem.positions, MAX_SENSORS)
         self.hardware = Hardware(problem, len(positions_m))
@@ -36,17 +42,17 @@ class MissionInstance:
     def _typical(self, given: TypicalMission) -> TypicalMission:
         if not isinstance(given, TypicalMission):
             raise InputError(f"typical is {given!r}; give a TypicalMission")
-        work = self.workload
+        workload = self.workload
         hardware = self.hardware
         means = np.zeros(len(given))
-        if len(work.mission):
-            served = np.diff(work.first_pair) > 0
+        if len(workload.mission):
+            served = np.diff(workload.first_pair) > 0
             means[:] = (
-                len(work.mission) / hardware.sensors / hardware.lifetime_s * 3600,
-                (work.end_s - work.start_s)[served].mean(),
-                work.profit_per_s[served].mean() * 3600,
-                work.demand[served].mean(),
-                (work.share * work.demand[work.mission]).mean(),
+                len(workload.mission) / hardware.sensors / hardware.lifetime_s * 3600,
+                (workload.end_s - workload.start_s)[served].mean(),
+                workload.profit_per_s[served].mean() * 3600,
+                workload.demand[served].mean(),
+                (workload.share * workload.demand[workload.mission]).mean(),
             )
         return TypicalMission._make(
             max(between(f"typical.{name}", value, 0) or mean, _TINY)

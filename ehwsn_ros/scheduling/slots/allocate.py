@@ -10,7 +10,7 @@ from ehwsn_ros.model.errors import PlanRejectedError, UnknownMethodError
 from ehwsn_ros.scheduling.deadline import Deadline
 from ehwsn_ros.scheduling.slots.approximation import approximate
 from ehwsn_ros.scheduling.slots.baseline import c_schedule
-from ehwsn_ros.scheduling.slots.links import SlotLinks, SlotSolution, reaches
+from ehwsn_ros.scheduling.slots.links import SlotLinks, SlotSolution, is_optimal
 from ehwsn_ros.scheduling.slots.matching import match
 from ehwsn_ros.scheduling.slots.online import online
 from ehwsn_ros.scheduling.slots.problem import SlotAllocation, SlotProblem
@@ -33,19 +33,28 @@ _SLACK = 1e-6
 def allocate_slots(problem: SlotProblem) -> SlotAllocation:
     """Gives each slot of a sink's pass to at most one sensor, for the most data in all.
 
-    No sensor spends more than its energy or sends more than it holds. The problem is chapter 3 of
-    Ren, "Quality-Aware Scheduling Algorithms in Renewable Sensor Networks" (2015).
+    The problem is chapter 3 of Ren, "Quality-Aware Scheduling Algorithms in Renewable Sensor
+    Networks" (2015).
+
+    Args:
+        problem: The road, and the sensors' energy and data.
+
+    Returns:
+        An allocation in which no sensor spends more than its energy or sends more than it holds.
+
+    Raises:
+        ValueError: A field is wrong or too large, the method is unknown, or a plug-in failed.
     """
     method = problem.method or DEFAULT_METHOD
     if method not in METHODS:
         raise UnknownMethodError(f"method is {method!r}; choose one of {', '.join(METHODS)}")
     deadline = Deadline(problem.time_limit_s)
     links = find_links(problem)
-    choice = (
+    solution = (
         METHODS[method](links, deadline) if len(links) else SlotSolution(np.empty(0, dtype=int))
     )
-    chosen = choice.chosen
-    share = choice.shares
+    chosen = solution.chosen
+    share = solution.shares
     if deadline.timed_out:
         chosen = _completed(links, chosen)
         share = None
@@ -63,7 +72,7 @@ def allocate_slots(problem: SlotProblem) -> SlotAllocation:
     collected_bytes = links.per_sensor(chosen, share * links.gain_bytes[chosen])
     spent_j = links.per_sensor(chosen, share * links.cost_j[chosen])
     total_bytes = float(collected_bytes.sum())
-    bound_bytes = max(min(choice.bound_bytes, links.bound_bytes), total_bytes)
+    bound_bytes = max(min(solution.bound_bytes, links.bound_bytes), total_bytes)
     # So that rounding leaves no sensor a hair short of empty, or a hair past it.
     emptied = collected_bytes >= links.stored_bytes * (1 - 1e-12)
     return SlotAllocation(
@@ -74,16 +83,16 @@ def allocate_slots(problem: SlotProblem) -> SlotAllocation:
         bound_bytes,
         method,
         deadline.timed_out,
-        bool(reaches(total_bytes, bound_bytes)),
-        choice.rounds,
-        choice.messages,
+        bool(is_optimal(total_bytes, bound_bytes)),
+        solution.rounds,
+        solution.messages,
     )
 
 
 def _completed(links: SlotLinks, chosen: Array) -> Array:
     """Gives the slots that a method had no time for to their best links."""
     left = np.flatnonzero(~np.isin(links.slot, links.slot[chosen]))
-    left = left[np.argsort(-(links.gain_bytes * links.most_share)[left], kind="stable")]
+    left = left[np.argsort(-(links.gain_bytes * links.max_share)[left], kind="stable")]
     best = left[np.unique(links.slot[left], return_index=True)[1]]
     return max(chosen, np.r_[chosen, best], key=links.total_bytes)
 

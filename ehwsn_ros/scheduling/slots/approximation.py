@@ -14,14 +14,14 @@ def approximate(links: SlotLinks, deadline: Deadline) -> SlotSolution:
     """
     sensors, starts = np.unique(links.sensor, return_index=True)
     first, last = (end.reduceat(links.slot, starts) for end in (np.minimum, np.maximum))
-    holder = np.full(links.slots, -1)
+    slot_link = np.full(links.slots, -1)
     price_bytes = np.zeros(links.slots)
     for sensor in sensors[np.lexsort((last, first))]:
         if deadline.passed():
             break
         taken = best_links(links, sensor, price_bytes)
         slots = links.slot[taken]
-        holder[slots] = taken
+        slot_link[slots] = taken
         sent_bytes = links.gain_bytes[taken] * links.shares(taken)
         price_bytes[slots] = np.maximum(price_bytes[slots], sent_bytes)
-    return SlotSolution(holder[holder >= 0])
+    return SlotSolution(slot_link[slot_link >= 0])

@@ -11,9 +11,9 @@ from ehwsn_ros.scheduling.slots.links import GAP, SlotLinks, SlotSolution, slots
 
 
 def solve_program(
-    links: SlotLinks, deadline: Deadline, most_nodes: int | None = None
+    links: SlotLinks, deadline: Deadline, max_nodes: int | None = None
 ) -> SlotSolution:
-    """Every link must be usable. Chooses nothing if HiGHS finds nothing in time.
+    """The best links that HiGHS finds, or none if it has no time. Every link must be usable.
 
     There is a variable for each link: is it chosen? Another, for each group of a sensor's links
     that are alike, says how many slots' worth is sent over them.
@@ -21,8 +21,8 @@ def solve_program(
     count = len(links)
     sensors = len(links.energy_j)
     # Counting only what a sensor could send over a link alone makes the relaxation much tighter.
-    gain_bytes = links.gain_bytes * links.most_share
-    cost_j = links.cost_j * links.most_share
+    gain_bytes = links.gain_bytes * links.max_share
+    cost_j = links.cost_j * links.max_share
     alike = np.column_stack([links.sensor, links.gain_bytes, links.cost_j])
     new = np.r_[True, (alike[1:] != alike[:-1]).any(axis=1)]
     first = np.flatnonzero(new)
@@ -63,10 +63,10 @@ def solve_program(
         np.r_[np.zeros(count), gain_bytes[first] / unit_bytes],
         [LinearConstraint(vstack(matrices), ub=np.concatenate(most))],
         deadline,
-        whole=np.arange(width) < count,
-        highest=np.r_[np.ones(count), np.bincount(group)],
+        integer=np.arange(width) < count,
+        upper=np.r_[np.ones(count), np.bincount(group)],
         gap=GAP / 2,
-        most_nodes=most_nodes,
+        max_nodes=max_nodes,
     )
     bound_bytes = found.bound * unit_bytes if found.bound >= 0 else np.inf
     chosen = picks[:0] if found.values is None else np.flatnonzero(found.values[:count])

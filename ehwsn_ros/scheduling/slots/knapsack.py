@@ -5,8 +5,8 @@ import numpy as np
 from ehwsn_ros.model.arrays import Array
 from ehwsn_ros.scheduling.slots.links import ROUNDING, SlotLinks, slots_powered
 
-_MOST_PACKINGS = 256  # kept from one power level to the next
-_MOST_COUNTS = 512  # tried at one power level
+_MAX_PACKINGS = 256  # kept from one power level to the next
+_MAX_COUNTS = 512  # tried at one power level
 
 
 def best_links(links: SlotLinks, sensor: int, price_bytes: Array) -> Array:
@@ -17,7 +17,7 @@ def best_links(links: SlotLinks, sensor: int, price_bytes: Array) -> Array:
     equal answers it gives the one that takes least energy.
     """
     rows = np.arange(links.starts[sensor], links.starts[sensor + 1])
-    profit = links.gain_bytes[rows] * links.most_share[rows] - price_bytes[links.slot[rows]]
+    profit = links.gain_bytes[rows] * links.max_share[rows] - price_bytes[links.slot[rows]]
     rows = rows[profit > ROUNDING]
     profit = profit[profit > ROUNDING]
     energy_j = links.energy_j[sensor]
@@ -39,15 +39,15 @@ def best_links(links: SlotLinks, sensor: int, price_bytes: Array) -> Array:
             np.interp(stored_bytes - sent, gains, ticks),
         )
         most = np.ceil(room - ROUNDING).astype(int)
-        counts = np.minimum(_thinned(ticks[: most.max() + 1], _MOST_COUNTS), most[:, None])
+        counts = np.minimum(_thinned(ticks[: most.max() + 1], _MAX_COUNTS), most[:, None])
         used = np.minimum(counts, room[:, None])
         spent = (spent[:, None] + cost_j * (counts if links.whole_slots else used)).ravel()
         sent = (sent[:, None] + np.interp(used, ticks, gains)).ravel()
         sent[sent > stored_bytes * (1 - ROUNDING)] = stored_bytes  # so that full packings tie
         paid = (paid[:, None] + prices[counts]).ravel()
-        kept = _front(spent, sent - paid)
+        kept = _pareto_front(spent, sent - paid)
         if np.isfinite(stored_bytes):
-            kept = np.union1d(kept, _front(sent, sent - paid))
+            kept = np.union1d(kept, _pareto_front(sent, sent - paid))
         spent = spent[kept]
         sent = sent[kept]
         paid = paid[kept]
@@ -61,11 +61,11 @@ def best_links(links: SlotLinks, sensor: int, price_bytes: Array) -> Array:
     return np.sort(np.concatenate(taken))
 
 
-def _front(use: Array, profit: Array) -> Array:
+def _pareto_front(use: Array, profit: Array) -> Array:
     """The packings that earn more than all that use less."""
     order = np.lexsort((-profit, use))
     best = np.maximum.accumulate(profit[order])
-    return _thinned(order[np.concatenate(([True], best[1:] > best[:-1]))], _MOST_PACKINGS)
+    return _thinned(order[np.concatenate(([True], best[1:] > best[:-1]))], _MAX_PACKINGS)
 
 
 def _thinned(values: Array, most: int) -> Array:

@@ -24,7 +24,11 @@ class SlotSolution(NamedTuple):
 
 @dataclass(frozen=True)
 class SlotLinks:
-    """Sorted by sensor, and then from most bytes a joule to fewest: the order to use them in."""
+    """A checked problem. The first four arrays have an entry for each link.
+
+    Links are sorted by sensor, and then from most bytes a joule to fewest, which is the order to
+    use them in.
+    """
 
     sensor: Array
     slot: Array
@@ -45,7 +49,7 @@ class SlotLinks:
         return np.searchsorted(self.sensor, np.arange(len(self.energy_j) + 1))
 
     @cached_property
-    def most_share(self) -> Array:
+    def max_share(self) -> Array:
         """How much of each link's slot its sensor could fill, if it used no other."""
         return self._shares(np.arange(len(self)), 0.0, 0.0)
 
@@ -53,13 +57,13 @@ class SlotLinks:
     def bound_bytes(self) -> float:
         """The most to be had if sensors never wanted the same slot, or never ran out."""
         every = np.arange(len(self))
-        unshared = replace(self, whole_slots=False).total_bytes(every[self.most_share > 0])
+        unshared = replace(self, whole_slots=False).total_bytes(every[self.max_share > 0])
         best_bytes = np.zeros(self.slots)
-        np.maximum.at(best_bytes, self.slot, self.gain_bytes * self.most_share)
+        np.maximum.at(best_bytes, self.slot, self.gain_bytes * self.max_share)
         return min(unshared, float(best_bytes.sum()))
 
-    def only(self, rows: Array) -> "SlotLinks":
-        """`rows` must rise."""
+    def subset(self, rows: Array) -> "SlotLinks":
+        """The same problem with only these links. `rows` must rise."""
         return replace(
             self,
             sensor=self.sensor[rows],
@@ -75,10 +79,12 @@ class SlotLinks:
         return self._shares(chosen, spent_j, sum_before(self.gain_bytes[chosen], sensor))
 
     def total_bytes(self, chosen: Array) -> float:
+        """The most data that these links can carry together."""
         chosen = np.sort(chosen)
         return float(self.shares(chosen) @ self.gain_bytes[chosen])
 
     def per_sensor(self, rows: Array, values: Array) -> Array:
+        """For each sensor, the sum of `values`, which has one entry for each link in `rows`."""
         return np.bincount(self.sensor[rows], values, len(self.energy_j)).astype(float)
 
     def _shares(self, rows: Array, spent_j: Array | float, sent_bytes: Array | float) -> Array:
@@ -91,7 +97,8 @@ class SlotLinks:
         return np.where(share > ROUNDING, share, 0.0)
 
 
-def reaches(total_bytes: float, bound_bytes: float) -> bool:
+def is_optimal(total_bytes: float, bound_bytes: float) -> bool:
+    """Whether the total is within `GAP` of the bound."""
     return total_bytes >= bound_bytes * (1 - GAP)
 
 

@@ -15,10 +15,10 @@ def match(links: SlotLinks, deadline: Deadline) -> SlotSolution:
     It is exact with one power level and unlimited data. Otherwise a sensor is allowed the slots
     that it can power at its highest level, and no more than its data fills at its best rate.
     """
-    dearest_j, best_bytes = np.zeros((2, len(links.energy_j)))
-    np.maximum.at(dearest_j, links.sensor, links.cost_j)
+    max_cost_j, best_bytes = np.zeros((2, len(links.energy_j)))
+    np.maximum.at(max_cost_j, links.sensor, links.cost_j)
     np.maximum.at(best_bytes, links.sensor, links.gain_bytes)
-    powered = slots_powered(links.energy_j, dearest_j, links.whole_slots)
+    powered = slots_powered(links.energy_j, max_cost_j, links.whole_slots)
     powered = np.minimum(powered, links.slots)[links.sensor]
     stored_bytes = links.stored_bytes[links.sensor]
     best_bytes = best_bytes[links.sensor]
@@ -33,7 +33,7 @@ def match(links: SlotLinks, deadline: Deadline) -> SlotSolution:
         return SlotSolution(edges)
     last, link = np.divmod(edges, len(links))
     node = links.slots + 2 * links.sensor[link] + last
-    degree = np.ones(links.slots + 2 * len(dearest_j))
+    degree = np.ones(links.slots + 2 * len(max_cost_j))
     degree[node] = np.where(last, 1, whole[link])
     ends = (np.r_[links.slot[link], node], np.tile(np.arange(len(edges)), 2))
     incidence = csr_matrix((np.ones(2 * len(edges)), ends), (len(degree), len(edges)))
@@ -42,7 +42,7 @@ def match(links: SlotLinks, deadline: Deadline) -> SlotSolution:
         weight[edges] / weight[edges].min().clip(weight.max() * 1e-6),
         [LinearConstraint(incidence, ub=degree)],
         deadline,
-        whole=False,
+        integer=False,
     )
     if found.values is None or not found.optimal:
         return SlotSolution(edges[:0])
@@ -52,4 +52,5 @@ def match(links: SlotLinks, deadline: Deadline) -> SlotSolution:
 
 
 def has_one_power(links: SlotLinks) -> bool:
+    """Whether each sensor spends the same on every one of its links."""
     return bool((links.cost_j == links.cost_j[links.starts[links.sensor]]).all())

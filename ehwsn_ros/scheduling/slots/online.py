@@ -30,7 +30,7 @@ def online(
         messages += len(heard) + 2  # their replies, the schedule and the closing message
         rows = rows[np.isin(links.sensor[rows], heard)]
         known = replace(
-            links.only(rows),
+            links.subset(rows),
             sensor=np.searchsorted(heard, links.sensor[rows]),
             slot=links.slot[rows] % links.probe_slots,
             energy_j=energy_j[heard].clip(0),

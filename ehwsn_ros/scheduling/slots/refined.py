@@ -9,13 +9,14 @@ from ehwsn_ros.scheduling.deadline import Deadline
 from ehwsn_ros.scheduling.slots.approximation import approximate
 from ehwsn_ros.scheduling.slots.baseline import c_schedule
 from ehwsn_ros.scheduling.slots.integer_program import solve_program
-from ehwsn_ros.scheduling.slots.links import SlotLinks, SlotSolution, reaches
+from ehwsn_ros.scheduling.slots.links import SlotLinks, SlotSolution, is_optimal
 from ehwsn_ros.scheduling.slots.local_search import improve
 from ehwsn_ros.scheduling.slots.matching import has_one_power, match
 from ehwsn_ros.scheduling.slots.online import online
 
+# The size of an integer program that HiGHS soon finishes.
 _QUICK_LINKS = 500
-_QUICK_NODES = 20  # an integer program that HiGHS soon finishes
+_QUICK_NODES = 20
 _MATCHED_LINKS = 50_000
 MAX_PROGRAM_LINKS = 100_000  # past this HiGHS overruns its time limit
 
@@ -31,7 +32,7 @@ def solve_exactly(links: SlotLinks, deadline: Deadline) -> SlotSolution:
 
 
 def _search(
-    links: SlotLinks, deadline: Deadline, most_links: int, most_nodes: int | None
+    links: SlotLinks, deadline: Deadline, max_links: int, max_nodes: int | None
 ) -> SlotSolution:
     best = np.empty(0, dtype=int)
     bound_bytes = links.bound_bytes
@@ -40,9 +41,9 @@ def _search(
         return SlotSolution(improve(links, best, deadline))
 
     def program(links: SlotLinks, deadline: Deadline) -> SlotSolution:
-        usable = np.flatnonzero(links.most_share)
-        choice = solve_program(links.only(usable), deadline, most_nodes)
-        return choice._replace(chosen=usable[choice.chosen])
+        usable = np.flatnonzero(links.max_share)
+        solution = solve_program(links.subset(usable), deadline, max_nodes)
+        return solution._replace(chosen=usable[solution.chosen])
 
     steps: list[Callable[[SlotLinks, Deadline], SlotSolution]]
     steps = [approximate, c_schedule, partial(online, approximate)]
@@ -50,11 +51,11 @@ def _search(
         steps += [match, partial(online, match)]
     elif np.isfinite(links.stored_bytes).any() and len(links) <= _MATCHED_LINKS:
         steps.append(match)  # where data ends before energy, the power levels hardly matter
-    steps += [exchange, program] if len(links) <= most_links else [exchange]
+    steps += [exchange, program] if len(links) <= max_links else [exchange]
     for step in steps:
-        choice = step(links, deadline)
-        best = max(best, choice.chosen, key=links.total_bytes)
-        bound_bytes = min(bound_bytes, choice.bound_bytes)
-        if reaches(links.total_bytes(best), bound_bytes) or deadline.timed_out:
+        solution = step(links, deadline)
+        best = max(best, solution.chosen, key=links.total_bytes)
+        bound_bytes = min(bound_bytes, solution.bound_bytes)
+        if is_optimal(links.total_bytes(best), bound_bytes) or deadline.timed_out:
             break
     return SlotSolution(best, bound_bytes=bound_bytes)

@@ -20,6 +20,7 @@ MAX_POWER_W = 1e6
 
 
 def find_links(problem: SlotProblem) -> SlotLinks:
+    """Checks the problem, and lists each sensor and slot in which some data could be sent."""
     positions_m = points("positions_m", problem.positions_m, MAX_SENSORS)
     count = len(positions_m)
     energy_j = amounts("energy_j", problem.energy_j, count)
@@ -28,7 +29,7 @@ def find_links(problem: SlotProblem) -> SlotLinks:
         stored_bytes = amounts("stored_bytes", problem.stored_bytes, count)
     slot_s = _at_most("slot_s", number("slot_s", problem.slot_s, positive=True), MAX_SLOT_S)
     radio = _radio(problem)
-    sink_m, step_m = _drive(problem, slot_s)
+    sink_m, step_m = _sink_path(problem, slot_s)
     reliability = _reliability(problem, count, len(sink_m))
 
     sensor, slot, distance_m = _in_range(positions_m, sink_m, radio.range_m)
@@ -73,7 +74,7 @@ def _radio(problem: SlotProblem) -> Radio:
     return radio
 
 
-def _drive(problem: SlotProblem, slot_s: float) -> tuple[Array, float]:
+def _sink_path(problem: SlotProblem, slot_s: float) -> tuple[Array, float]:
     """Where the sink is in the middle of each slot, and the most that it moves in one."""
     road_m = points("road_m", problem.road_m, MAX_SLOTS)
     sink_m = points("sink_m", problem.sink_m, MAX_SLOTS)

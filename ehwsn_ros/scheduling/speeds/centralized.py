@@ -7,37 +7,37 @@ from ehwsn_ros.scheduling.deadline import Deadline
 from ehwsn_ros.scheduling.speeds.instance import SpeedInstance, SpeedSolution
 
 
-def unmanaged(choice: SpeedInstance, limit: Deadline) -> SpeedSolution:
+def unmanaged(instance: SpeedInstance, time_limit: Deadline) -> SpeedSolution:
     """No power management: top speed everywhere."""
-    return SpeedSolution(choice.top_speed)
+    return SpeedSolution(instance.top_speed)
 
 
-def chass(choice: SpeedInstance, limit: Deadline) -> SpeedSolution:
+def chass(instance: SpeedInstance, time_limit: Deadline) -> SpeedSolution:
     """Tries every reserve from the highest down, until all can keep it and still be on time."""
-    for floor_j in _floors_j(choice)[::-1]:
-        if limit.passed():
+    for min_reserve_j in _candidate_reserves_j(instance)[::-1]:
+        if time_limit.passed():
             break
-        modes, time_s = choice.fastest(floor_j)
-        if choice.on_time(time_s):
+        modes, time_s = instance.fastest(min_reserve_j)
+        if instance.on_time(time_s):
             return SpeedSolution(modes, optimal=True)
-    return SpeedSolution(choice.top_speed)
+    return SpeedSolution(instance.top_speed)
 
 
-def chass_star(choice: SpeedInstance, limit: Deadline) -> SpeedSolution:
+def chass_star(instance: SpeedInstance, time_limit: Deadline) -> SpeedSolution:
     """The same answer by bisection, because a higher floor never makes a sensor faster."""
-    floors_j = _floors_j(choice)
+    candidates_j = _candidate_reserves_j(instance)
     kept = 0
-    refused = len(floors_j)
-    while refused - kept > 1 and not limit.passed():
+    refused = len(candidates_j)
+    while refused - kept > 1 and not time_limit.passed():
         middle = (kept + refused) // 2
-        if choice.on_time(choice.fastest(floors_j[middle])[1]):
+        if instance.on_time(instance.fastest(candidates_j[middle])[1]):
             kept = middle
         else:
             refused = middle
-    return SpeedSolution(choice.fastest(floors_j[kept])[0], optimal=refused - kept == 1)
+    return SpeedSolution(instance.fastest(candidates_j[kept])[0], optimal=refused - kept == 1)
 
 
-def _floors_j(choice: SpeedInstance) -> Array:
+def _candidate_reserves_j(instance: SpeedInstance) -> Array:
     """Every reserve that some sensor could end with, but for those that another cannot reach."""
-    reserve_j = choice.reserve_j
+    reserve_j = instance.reserve_j
     return np.unique(reserve_j[reserve_j <= reserve_j.max(axis=1).min()])

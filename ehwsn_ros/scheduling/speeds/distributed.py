@@ -12,22 +12,22 @@ from ehwsn_ros.scheduling.speeds.instance import SpeedInstance, SpeedSolution
 from ehwsn_ros.scheduling.speeds.tree import BASE, RelayTree
 
 
-def dhass(choice: SpeedInstance, limit: Deadline) -> SpeedSolution:
+def dhass(instance: SpeedInstance, time_limit: Deadline) -> SpeedSolution:
     """After Y search rounds, short of the optimum by at most the reserves' span over 2^(Y - 1)."""
-    tree = choice.tree
+    tree = instance.tree
     heard = tree.parents == BASE
-    low_j = tree.gather(choice.reserve_j.min(axis=1), min)[heard].min()
-    high_j = tree.gather(choice.reserve_j.max(axis=1), max)[heard].max()
-    agreed = choice.top_speed
+    low_j = tree.over_subtrees(instance.reserve_j.min(axis=1), min)[heard].min()
+    high_j = tree.over_subtrees(instance.reserve_j.max(axis=1), max)[heard].max()
+    agreed = instance.top_speed
     rounds = 1
-    while rounds <= choice.search_rounds and not limit.passed():
-        floor_j = (low_j + high_j) / 2
-        modes, time_s = choice.fastest(floor_j)
-        if _latency_at_base_s(tree, time_s) <= choice.allowed_s:
+    while rounds <= instance.search_rounds and not time_limit.passed():
+        min_reserve_j = (low_j + high_j) / 2
+        modes, time_s = instance.fastest(min_reserve_j)
+        if _latency_at_base_s(tree, time_s) <= instance.allowed_s:
             agreed = modes
-            low_j = floor_j
+            low_j = min_reserve_j
         else:
-            high_j = floor_j
+            high_j = min_reserve_j
         rounds += 1
     broadcasts = len(np.unique(tree.parents))
     return SpeedSolution(agreed, rounds=rounds, messages=rounds * (len(tree) + broadcasts))

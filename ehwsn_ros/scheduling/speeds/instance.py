@@ -13,6 +13,8 @@ ROUNDING = 1e-9  # the share by which a sum of times may pass the deadline
 
 @dataclass(frozen=True, eq=False)
 class SpeedInstance:
+    """A checked problem. A mode is a pair of a CPU frequency and a modulation level."""
+
     tree: RelayTree
     time_s: Array  # sensors by modes
     reserve_j: Array  # likewise, at the end of the epoch, as if no store could overflow
@@ -22,26 +24,29 @@ class SpeedInstance:
 
     @property
     def allowed_s(self) -> float:
+        """The deadline, with an allowance for rounding."""
         return self.deadline_s * (1 + ROUNDING)
 
     @property
     def top_speed(self) -> Array:
+        """The fastest mode, for each sensor."""
         return np.full(len(self.tree), self.time_s.shape[1] - 1)
 
-    def fastest(self, floor_j: float) -> tuple[Array, Array]:
-        """Each sensor's quickest mode that keeps `floor_j`, and its time: inf if it has none.
+    def fastest(self, min_reserve_j: float) -> tuple[Array, Array]:
+        """Each sensor's quickest mode that keeps `min_reserve_j`, and its time (inf if none).
 
         A sensor needs only its own row for this.
         """
-        time_s = np.where(self.reserve_j >= floor_j, self.time_s, np.inf)
+        time_s = np.where(self.reserve_j >= min_reserve_j, self.time_s, np.inf)
         modes = time_s.argmin(axis=1)
         return modes, in_modes(time_s, modes)
 
     def fastest_alive(self) -> tuple[Array, Array]:
-        """Likewise, for a floor just above empty."""
+        """As `fastest`, for a reserve just above empty."""
         return self.fastest(np.nextafter(0, 1))
 
     def on_time(self, time_s: Array) -> bool:
+        """Whether every path meets the deadline, given each sensor's working time."""
         # The first test keeps infinities out of the sums.
         return bool(
             time_s.max() <= self.allowed_s and self.tree.along_paths(time_s).max() <= self.allowed_s
@@ -49,6 +54,8 @@ class SpeedInstance:
 
 
 class SpeedSolution(NamedTuple):
+    """A method's answer: each sensor's mode."""
+
     modes: Array
     optimal: bool = False
     rounds: int = 0

@@ -29,7 +29,10 @@ class ModeCosts(NamedTuple):
 
 
 def mode_costs_of(problem: SpeedProblem, tree: RelayTree) -> ModeCosts:
-    """Sense, compute, then send: equations 1 to 5 of Zhang, Simon and Aydin."""
+    """Each sensor's seconds and joules in each mode, to sense, compute and then send.
+
+    These are equations 1 to 5 of Zhang, Simon and Aydin.
+    """
     cpu_hz = _levels("cpu_hz", problem.cpu_hz, _CPU_HZ)
     bits = _levels("bits_per_symbol", problem.bits_per_symbol, _BITS_PER_SYMBOL)
     if len(cpu_hz) * len(bits) > MAX_MODES:
@@ -41,9 +44,9 @@ def mode_costs_of(problem: SpeedProblem, tree: RelayTree) -> ModeCosts:
     rate_hz = number("symbol_rate_hz", problem.symbol_rate_hz, positive=True)
     own_bytes = problem.each("packet_bytes", _PACKET_BYTES, len(tree))
     if problem.aggregate:
-        sent_bytes = np.where(own_bytes > 0, own_bytes, tree.gather(own_bytes, max))
+        sent_bytes = np.where(own_bytes > 0, own_bytes, tree.over_subtrees(own_bytes, max))
     else:
-        sent_bytes = tree.gather(own_bytes, add)
+        sent_bytes = tree.over_subtrees(own_bytes, add)
 
     with np.errstate(all="ignore"):
         radio_w = number("symbol_j", problem.symbol_j) * rate_hz * (2**bits - 1)

@@ -29,36 +29,44 @@ METHODS: dict[str, Callable[[SpeedInstance, Deadline], SpeedSolution]] = {
 DEFAULT_METHOD = "leximin"
 _MAX_SEARCH_ROUNDS = 64  # past the precision of a float
 _CAPACITY_J = 1000.0
-_CHARGE = 0.6
+_INITIAL_CHARGE = 0.6
 
 
 def select_speeds(problem: SpeedProblem) -> Speeds:
-    """Speeds that meet the deadline and leave the poorest sensor the most energy.
+    """Chooses speeds that meet the deadline and leave the poorest sensor the most energy.
 
-    Raises `InfeasibleError` if no speeds are on time or, without `allow_empty`, if all that are
-    would empty some sensor.
+    Args:
+        problem: The relay tree, its work and its energy.
+
+    Returns:
+        Each sensor's CPU frequency and modulation level, checked against the deadline.
+
+    Raises:
+        InfeasibleError: No speeds are on time. Or all that are would empty some sensor, and
+            `allow_empty` is false.
+        ValueError: A field is wrong or too large, the method is unknown, or a plug-in failed.
     """
-    limit = Deadline(problem.time_limit_s)
+    time_limit = Deadline(problem.time_limit_s)
     method = problem.method or DEFAULT_METHOD
     if method not in METHODS:
         raise UnknownMethodError(f"no speed method is called {method!r}; use {', '.join(METHODS)}")
     tree = _tree(problem)
-    work = mode_costs_of(problem, tree)
-    choice = _choice(problem, tree, work)
-    require_time(choice)
+    costs = mode_costs_of(problem, tree)
+    instance = _instance(problem, tree, costs)
+    require_time(instance)
     if not problem.allow_empty:
-        require_energy(choice)
+        require_energy(instance)
 
-    modes, optimal, rounds, messages = METHODS[method](choice, limit)
-    if limit.timed_out and in_modes(choice.reserve_j, modes).min() <= 0:
-        alive, time_s = choice.fastest_alive()
-        modes = alive if choice.on_time(time_s) else modes
-    latency_s = checked_latency_s(choice, modes)
-    reserve_j = np.minimum(in_modes(choice.reserve_j, modes), choice.capacity_j)
-    cpu_level, modulation_level = np.divmod(modes, len(work.bits_per_symbol))
+    modes, optimal, rounds, messages = METHODS[method](instance, time_limit)
+    if time_limit.timed_out and in_modes(instance.reserve_j, modes).min() <= 0:
+        alive, time_s = instance.fastest_alive()
+        modes = alive if instance.on_time(time_s) else modes
+    latency_s = checked_latency_s(instance, modes)
+    reserve_j = np.minimum(in_modes(instance.reserve_j, modes), instance.capacity_j)
+    cpu_level, modulation_level = np.divmod(modes, len(costs.bits_per_symbol))
     return Speeds(
         method=method,
-        timed_out=limit.timed_out,
+        timed_out=time_limit.timed_out,
         optimal=optimal,
         least_reserve_j=float(reserve_j.min()),
         latency_s=float(latency_s.max()),
@@ -68,9 +76,9 @@ def select_speeds(problem: SpeedProblem) -> Speeds:
         parents=tree.parents,
         cpu_level=cpu_level,
         modulation_level=modulation_level,
-        cpu_hz=work.cpu_hz[cpu_level],
-        bits_per_symbol=work.bits_per_symbol[modulation_level],
-        work_w=in_modes(work.energy_j, modes) / problem.period_s,
+        cpu_hz=costs.cpu_hz[cpu_level],
+        bits_per_symbol=costs.bits_per_symbol[modulation_level],
+        work_w=in_modes(costs.energy_j, modes) / problem.period_s,
         reserve_j=reserve_j,
         path_latency_s=latency_s,
     )
@@ -85,7 +93,7 @@ def _tree(problem: SpeedProblem) -> RelayTree:
     return RelayTree(fewest_hops(problem.positions_m, problem.base_m, problem.range_m))
 
 
-def _choice(problem: SpeedProblem, tree: RelayTree, work: ModeCosts) -> SpeedInstance:
+def _instance(problem: SpeedProblem, tree: RelayTree, costs: ModeCosts) -> SpeedInstance:
     period_s = number("period_s", problem.period_s, positive=True)
     deadline_s = number("deadline_s", problem.deadline_s) or period_s
     epoch_s = number("epoch_s", problem.epoch_s)
@@ -102,19 +110,19 @@ def _choice(problem: SpeedProblem, tree: RelayTree, work: ModeCosts) -> SpeedIns
     net_w = problem.each("harvest_w", 0, len(tree)) - problem.each("load_w", 0, len(tree))
     with np.errstate(all="ignore"):
         periods = np.floor(epoch_s / period_s + ROUNDING)
-        reserve_j = (level_j + net_w * epoch_s)[:, None] - periods * work.energy_j
+        reserve_j = (level_j + net_w * epoch_s)[:, None] - periods * costs.energy_j
         if not np.isfinite(np.abs(reserve_j).sum()):
             raise InputError(
                 "the epoch's energy is too large to compute; check the units of epoch_s, period_s, "
                 "level_j, harvest_w and load_w"
             )
-    return SpeedInstance(tree, work.time_s, reserve_j, capacity_j, deadline_s, int(rounds))
+    return SpeedInstance(tree, costs.time_s, reserve_j, capacity_j, deadline_s, int(rounds))
 
 
 def _stores_j(problem: SpeedProblem, sensors: int) -> tuple[Array, Array]:
     given_j = problem.capacity_j if is_given(problem.capacity_j) else _CAPACITY_J
     capacity_j = amounts("capacity_j", given_j, sensors, positive=True)
-    level_j = problem.each("level_j", _CHARGE * capacity_j, sensors)
+    level_j = problem.each("level_j", _INITIAL_CHARGE * capacity_j, sensors)
     over = np.flatnonzero(level_j > capacity_j)
     if over.size:
         row = over[0]

@@ -39,24 +39,24 @@ def _parents(places: Array, range_m: float) -> Array:
     reach_m = range_m + _ROUNDING_M
     parents = np.full(len(places) - 1, BASE)
     waiting = np.ones(len(parents), dtype=bool)
-    ring = np.array([BASE])
+    frontier = np.array([BASE])
     east, north = places[:BASE].T.copy()
     for _ in range(MAX_HOPS):
-        low = places[ring].min(axis=0) - reach_m
-        high = places[ring].max(axis=0) + reach_m
+        low = places[frontier].min(axis=0) - reach_m
+        high = places[frontier].max(axis=0) + reach_m
         near = np.flatnonzero(
             waiting & (east >= low[0]) & (east <= high[0]) & (north >= low[1]) & (north <= high[1])
         )
-        gap_m, nearest = KDTree(places[ring]).query(places[near], distance_upper_bound=reach_m)
+        gap_m, nearest = KDTree(places[frontier]).query(places[near], distance_upper_bound=reach_m)
         heard = np.isfinite(gap_m)
         if not heard.any():
             raise InfeasibleError(
                 f"range_m is {range_m:g}, which leaves sensor {waiting.argmax()} with no path to "
                 f"the base; give at least {_connecting_range_m(places):.6f}, or 0 for just that"
             )
-        parents[near[heard]] = ring[nearest[heard]]
-        ring = near[heard]
-        waiting[ring] = False
+        parents[near[heard]] = frontier[nearest[heard]]
+        frontier = near[heard]
+        waiting[frontier] = False
         if not waiting.any():
             return parents
     raise TooLargeError(

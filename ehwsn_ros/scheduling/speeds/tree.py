@@ -17,7 +17,11 @@ MAX_HOPS = 1_000
 
 
 class RelayTree:
-    """In `order`, a sensor comes before its descendants, and they fill `first` up to `last`."""
+    """A tree rooted at the base, given by each sensor's parent. A loop raises `InputError`.
+
+    `order` lists the sensors depth first. Sensor i and its descendants are
+    `order[first[i]:last[i]]`, and there are `sizes[i]` of them.
+    """
 
     def __init__(self, parents: Array) -> None:
         self.parents = _checked(parents)
@@ -31,7 +35,7 @@ class RelayTree:
                 f"parents lead from sensor {row} into a loop; each must lead to the base, {BASE}"
             )
         self.first = np.argsort(self.order)
-        self.sizes = self.gather(np.ones(count, dtype=int), add)
+        self.sizes = self.over_subtrees(np.ones(count, dtype=int), add)
         self.last = self.first + self.sizes
         hops = self.along_paths(np.ones(count))
         if hops.max() > MAX_HOPS:
@@ -43,7 +47,7 @@ class RelayTree:
     def __len__(self) -> int:
         return len(self.parents)
 
-    def gather(self, values: Array, combine: Callable[[float, float], float]) -> Array:
+    def over_subtrees(self, values: Array, combine: Callable[[float, float], float]) -> Array:
         """Each sensor's value combined with those of all its descendants."""
         totals = values.tolist()
         parents = self.parents.tolist()

@@ -1,10 +1,10 @@
-"""Checks a problem, and makes its frame."""
+"""Checks a problem, and makes its instance."""
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ehwsn_ros.model.arrays import Array
 from ehwsn_ros.model.errors import InfeasibleError, InputError, TooLargeError
@@ -15,15 +15,17 @@ from ehwsn_ros.scheduling.tasks.problem import EVERY_SENSOR, TaskPlan, TaskProbl
 MAX_ROWS = 1_000
 MAX_SLOTS = 10_000
 MAX_PLANS = 32
-MAX_CHOICES = 2_000_000
+MAX_DECISIONS = 2_000_000
 _MAX_AMOUNT = 1e15  # so that no sum or product overflows
 
 
 def task_instance(problem: TaskProblem) -> TaskInstance:
+    """The problem as the methods take it. Raises `InputError` for a wrong field."""
     level_j = _table("level_j", problem.level_j, MAX_ROWS)
     if level_j.ndim > 1:
         raise InputError(f"level_j has shape {level_j.shape}; give one value a row")
-    level_j, rows = level_j.ravel(), level_j.size
+    level_j = level_j.ravel()
+    rows = level_j.size
     if problem.sink_row and not rows:
         raise InputError("sink_row is true, but level_j has no rows")
 
@@ -34,10 +36,11 @@ def task_instance(problem: TaskProblem) -> TaskInstance:
     slot_s = number("slot_s", problem.slot_s, positive=True)
     _table("slot_s", slot_s, 1)
     harvest_j = _harvest(problem.harvest_j, rows)
-    menu = _menu(problem.plans, rows - bool(problem.sink_row), slot_s)
-    if (choices := menu.plan.size * harvest_j.shape[1]) > MAX_CHOICES:
+    plans = _plan_table(problem.plans, rows - bool(problem.sink_row), slot_s)
+    if (decisions := plans.plan.size * harvest_j.shape[1]) > MAX_DECISIONS:
         raise TooLargeError(
-            f"sensors x slots x plans is {choices:,}; the limit is {MAX_CHOICES:,}, so raise slot_s"
+            f"sensors x slots x plans is {decisions:,}; the limit is {MAX_DECISIONS:,}, "
+            "so raise slot_s"
         )
     capacity_j = each("capacity_j", np.inf)
     least_j = each("least_j", 0.0)
@@ -51,43 +54,47 @@ def task_instance(problem: TaskProblem) -> TaskInstance:
     floor_j[:, -1:] = np.maximum(least_j, final_j)[:, None]
     income_j = harvest_j - each("load_w", 0.0)[:, None] * slot_s
     return TaskInstance(
-        menu, level_j, capacity_j, each("store_efficiency", 1.0, 1.0), income_j, floor_j
+        plans, level_j, capacity_j, each("store_efficiency", 1.0, 1.0), income_j, floor_j
     )
 
 
-def within_reach(frame: TaskInstance, allow_shortfall: bool) -> tuple[TaskInstance, Array]:
-    """Refuses what no choice could meet, or lowers the floors of the sensors that it returns."""
-    menu = frame.menu
-    if (share := menu.sink_share.min(axis=1).sum()) > 1 + ROUNDING:
+def within_reach(instance: TaskInstance, allow_shortfall: bool) -> tuple[TaskInstance, Array]:
+    """Raises `InfeasibleError` if even the cheapest plans break a limit.
+
+    With `allow_shortfall`, it lowers the floors of the sensors that cannot keep them instead.
+    Returns the instance, and the rows of those sensors.
+    """
+    plans = instance.plans
+    if (share := plans.sink_share.min(axis=1).sum()) > 1 + ROUNDING:
         raise InfeasibleError(
             f"the sink's time binds: the plans with the least sink_share add up to {share:g}"
         )
-    best_j = frame.levels_j(
-        frame.per_row(menu.cost_j.min(axis=1), menu.sink_j.min(axis=1))[:, None]
+    best_j = instance.levels_j(
+        instance.per_row(plans.cost_j.min(axis=1), plans.sink_j.min(axis=1))[:, None]
     )
-    short = np.flatnonzero((best_j < frame.lowest_j).any(axis=1))
-    for row in short[short == frame.sensors] if allow_shortfall else short:
-        slot = np.argmax(best_j[row] < frame.lowest_j[row])
-        who = "the sink" if row == frame.sensors else f"sensor {row}"
-        limit = "final_j or least_j" if slot == frame.slots - 1 else "least_j"
+    short = np.flatnonzero((best_j < instance.lowest_j).any(axis=1))
+    for row in short[short == instance.sensors] if allow_shortfall else short:
+        slot = np.argmax(best_j[row] < instance.lowest_j[row])
+        who = "the sink" if row == instance.sensors else f"sensor {row}"
+        limit = "final_j or least_j" if slot == instance.slots - 1 else "least_j"
         raise InfeasibleError(
             f"the energy of {who} binds: on the cheapest plans it ends slot {slot} with "
-            f"{best_j[row, slot]:g} J, and its {limit} is {frame.floor_j[row, slot]:g} J"
+            f"{best_j[row, slot]:g} J, and its {limit} is {instance.floor_j[row, slot]:g} J"
         )
-    return replace(frame, floor_j=np.minimum(frame.floor_j, best_j)), short
+    return replace(instance, floor_j=np.minimum(instance.floor_j, best_j)), short
 
 
-def _table(name: str, values: Any, most_values: int, most: float = _MAX_AMOUNT) -> Array:
+def _table(name: str, values: ArrayLike, max_values: int, most: float = _MAX_AMOUNT) -> Array:
     table = floats(name, values)
-    if table.size > most_values:
-        raise TooLargeError(f"{name} has {table.size:,} values; the limit is {most_values:,}")
+    if table.size > max_values:
+        raise TooLargeError(f"{name} has {table.size:,} values; the limit is {max_values:,}")
     if amounts(name, table.ravel(), table.size).max(initial=0) > most:
         raise InputError(f"{name} has the value {table.max():g}; the most is {most:g}")
     return table
 
 
 def _harvest(harvest_j: Array, rows: int) -> Array:
-    table = _table("harvest_j", harvest_j, MAX_CHOICES + MAX_SLOTS)
+    table = _table("harvest_j", harvest_j, MAX_DECISIONS + MAX_SLOTS)
     slots = table.size // max(rows, 1)
     shaped = table.ndim < 2 or not rows or table.shape == (rows, slots)
     if table.size != rows * slots or not shaped or (rows and not slots):
@@ -100,7 +107,7 @@ def _harvest(harvest_j: Array, rows: int) -> Array:
     return table.reshape(rows, slots)
 
 
-def _menu(plans: Sequence[TaskPlan], sensors: int, slot_s: float) -> PlanTable:
+def _plan_table(plans: Sequence[TaskPlan], sensors: int, slot_s: float) -> PlanTable:
     if len(plans) > MAX_ROWS * MAX_PLANS:
         raise TooLargeError(f"plans has {len(plans):,}; the limit is {MAX_PLANS} for a sensor")
     try:

@@ -13,47 +13,55 @@ import numpy as np
 
 from ehwsn_ros.model.arrays import Array
 from ehwsn_ros.scheduling.deadline import Deadline
-from ehwsn_ros.scheduling.tasks.instance import PlanTable, TaskInstance, TaskSolution, picked
+from ehwsn_ros.scheduling.tasks.instance import PlanTable, TaskInstance, TaskSolution, of_chosen
 
 _NONE = -1
 
 
-def greedy(frame: TaskInstance, deadline: Deadline, gap: float = 0.0) -> TaskSolution:
+def greedy(instance: TaskInstance, deadline: Deadline, gap: float = 0.0) -> TaskSolution:
     """From the most efficient plans, down until all is feasible, then up until a step fails."""
-    menu = frame.menu
-    choice = frame.steady(most_efficient(menu))
+    plans = instance.plans
+    schedule = instance.constant_schedule(most_efficient(plans))
     # For each sensor and plan: the best of the cheaper plans, and the cheapest of the better ones.
-    down, down_rank = _steps(menu.cost_j, -menu.quality)
-    up, up_rank = _steps(-menu.quality, menu.cost_j)
+    down, down_rank = _steps(plans.cost_j, -plans.quality)
+    up, up_rank = _steps(-plans.quality, plans.cost_j)
 
-    def lasts(sensor: int) -> bool:
-        return bool(frame.lasts(menu.cost_j[sensor, choice[sensor]], slice(sensor, sensor + 1))[0])
+    def keeps_floors(sensor: int) -> bool:
+        return bool(
+            instance.keeps_floors(
+                plans.cost_j[sensor, schedule[sensor]], slice(sensor, sensor + 1)
+            )[0]
+        )
 
     def step(steps: Array, ranks: Array, sensor: int | None, done: Callable[[], bool]) -> bool:
         if sensor is None:
-            sensor = int(picked(ranks, choice).min(axis=1).argmin())
-        plan = choice[sensor, ranks[sensor, choice[sensor]].argmin()]
+            sensor = int(of_chosen(ranks, schedule).min(axis=1).argmin())
+        plan = schedule[sensor, ranks[sensor, schedule[sensor]].argmin()]
         if steps[sensor, plan] == _NONE or deadline.passed():
             return False
-        return _replace(choice[sensor], plan, steps[sensor, plan], done, keep_last=steps is down)
+        return _replace(schedule[sensor], plan, steps[sensor, plan], done, keep_last=steps is down)
 
-    feasible = partial(frame.feasible, choice)
+    feasible = partial(instance.feasible, schedule)
     while not feasible():
-        for sensor in np.flatnonzero(~frame.lasts(frame.spent_j(choice))[: frame.sensors]).tolist():
-            while not lasts(sensor) and step(down, down_rank, sensor, partial(lasts, sensor)):
+        for sensor in np.flatnonzero(
+            ~instance.keeps_floors(instance.spent_j(schedule))[: instance.sensors]
+        ).tolist():
+            while not keeps_floors(sensor) and step(
+                down, down_rank, sensor, partial(keeps_floors, sensor)
+            ):
                 pass
         if not feasible() and not step(down, down_rank, None, feasible):
             return TaskSolution(None)
     while step(up, up_rank, None, lambda: not feasible()):
         pass
-    return TaskSolution(choice)
+    return TaskSolution(schedule)
 
 
-def most_efficient(menu: PlanTable) -> Array:
+def most_efficient(plans: PlanTable) -> Array:
     """Each sensor's `first` plan, or that with most quality for what it and the sink spend."""
     with np.errstate(all="ignore"):
-        efficiency = np.where(menu.quality > 0, menu.quality / (menu.cost_j + menu.sink_j), 0.0)
-    return np.lexsort((-menu.quality, -efficiency, ~menu.first))[:, 0]
+        efficiency = np.where(plans.quality > 0, plans.quality / (plans.cost_j + plans.sink_j), 0.0)
+    return np.lexsort((-plans.quality, -efficiency, ~plans.first))[:, 0]
 
 
 def _steps(lower: Array, rank: Array) -> tuple[Array, Array]:

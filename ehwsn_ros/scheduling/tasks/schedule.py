@@ -15,7 +15,7 @@ from ehwsn_ros.scheduling.deadline import Deadline
 from ehwsn_ros.scheduling.tasks.checks import task_instance, within_reach
 from ehwsn_ros.scheduling.tasks.exact import solve_exactly
 from ehwsn_ros.scheduling.tasks.greedy import greedy
-from ehwsn_ros.scheduling.tasks.instance import OPTIMAL_GAP, TaskInstance, TaskSolution, picked
+from ehwsn_ros.scheduling.tasks.instance import OPTIMAL_GAP, TaskInstance, TaskSolution, of_chosen
 from ehwsn_ros.scheduling.tasks.problem import TaskProblem, TaskSchedule
 
 METHODS: dict[str, Callable[[TaskInstance, Deadline, float], TaskSolution]] = {
@@ -26,10 +26,20 @@ DEFAULT_METHOD = "exact"
 
 
 def schedule_tasks(problem: TaskProblem) -> TaskSchedule:
-    """A plan for each sensor in each slot, for the highest mean quality.
+    """Chooses a plan for each sensor in each slot, for the highest mean quality.
 
-    Every store keeps its least level and ends at its final one, and the sink has time for all.
     The problem is that of "QoS Optimization in Solar Cells-based Energy Harvesting WSN".
+
+    Args:
+        problem: The plans, the stores and the harvest.
+
+    Returns:
+        A schedule in which every store keeps its least level and ends at its final one, and the
+        sink has time for all.
+
+    Raises:
+        InfeasibleError: No schedule keeps those limits, or the method found none.
+        ValueError: A field is wrong or too large, the method is unknown, or a plug-in failed.
     """
     method = problem.method or DEFAULT_METHOD
     if method not in METHODS:
@@ -37,26 +47,26 @@ def schedule_tasks(problem: TaskProblem) -> TaskSchedule:
     if (gap := number("gap", problem.gap)) > 1:
         raise InputError(f"gap is {gap:g}; it must be a share from 0 to 1")
     deadline = Deadline(problem.time_limit_s)
-    frame, short_rows = within_reach(task_instance(problem), problem.allow_shortfall)
-    choice = frame.frugal
+    instance, short_rows = within_reach(task_instance(problem), problem.allow_shortfall)
+    schedule = instance.cheapest
     quality = 0.0
     bound = 0.0
-    if frame.sensors:
-        answer = METHODS[method](frame, deadline, gap)
-        if answer.choice is not None:
-            choice = answer.choice
-            if not frame.feasible(choice):
+    if instance.sensors:
+        solution = METHODS[method](instance, deadline, gap)
+        if solution.schedule is not None:
+            schedule = solution.schedule
+            if not instance.feasible(schedule):
                 raise PlanRejectedError(f"the {method} schedule breaks a limit")
-        elif not frame.feasible(choice):
-            raise InfeasibleError(_why_none(frame, answer, deadline))
-        quality = frame.quality(choice)
-        bound = max(min(answer.bound, frame.menu.quality.max(axis=1).mean()), quality)
+        elif not instance.feasible(schedule):
+            raise InfeasibleError(_why_none(instance, solution, deadline))
+        quality = instance.quality(schedule)
+        bound = max(min(solution.bound, instance.plans.quality.max(axis=1).mean()), quality)
     return TaskSchedule(
-        picked(frame.menu.plan, choice),
+        of_chosen(instance.plans.plan, schedule),
         quality,
         float(bound),
-        frame.sink_share(choice),
-        frame.levels_j(frame.spent_j(choice)),
+        instance.sink_share(schedule),
+        instance.levels_j(instance.spent_j(schedule)),
         short_rows,
         method,
         deadline.timed_out,
@@ -64,10 +74,10 @@ def schedule_tasks(problem: TaskProblem) -> TaskSchedule:
     )
 
 
-def _why_none(frame: TaskInstance, answer: TaskSolution, deadline: Deadline) -> str:
-    share = frame.sink_share(frame.frugal).max()
+def _why_none(instance: TaskInstance, solution: TaskSolution, deadline: Deadline) -> str:
+    share = instance.sink_share(instance.cheapest).max()
     cause = f"take {share:g} of the sink's time" if share > 1 else "drain the sink"
-    if answer.bound == -np.inf:
+    if solution.bound == -np.inf:
         outcome = "no other mix of plans is feasible"
     elif deadline.timed_out:
         outcome = "time_limit_s passed before a feasible mix was found"

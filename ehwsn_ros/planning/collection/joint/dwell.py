@@ -6,14 +6,14 @@ from scipy.sparse import csr_array, issparse
 
 from ehwsn_ros.model.arrays import Array
 
-_MOST_STEPS = 40
+_MAX_STEPS = 40
 _TO_THE_EDGE = 0.97  # how much of the way to the nearest bound a step may go
 
 
 def share_out(
     rates: Array | csr_array,
     base: Array,
-    worth: Array,
+    full_utility: Array,
     guess_s: Array,
     tolerance: float,
     to_beat: float = -np.inf,
@@ -36,7 +36,14 @@ def share_out(
     full = slice(sensors, 2 * sensors)
     stay = slice(2 * sensors, None)
     slack = np.concatenate((progress - credited, 1 - credited, dwells_s))
-    each = 0.5 * worth / np.sqrt(credited) * slack[sent] * slack[full] / (slack[sent] + slack[full])
+    each = (
+        0.5
+        * full_utility
+        / np.sqrt(credited)
+        * slack[sent]
+        * slack[full]
+        / (slack[sent] + slack[full])
+    )
     dual = np.concatenate((each, each, np.full(stops, each.sum() / stops))) / slack
     # Dwell bounds are few, and would be pinned far too early if they counted as one sensor each.
     weight = np.ones(len(slack))
@@ -46,9 +53,9 @@ def share_out(
     sides = np.ones((stops, 2))
     price = 0.0
     reach = 0.8
-    for step in range(_MOST_STEPS):
+    for step in range(_MAX_STEPS):
         root = np.sqrt(credited)
-        utility = worth @ root
+        utility = full_utility @ root
         gap = slack @ dual
         if step > 1 and utility + gap < to_beat:
             return None
@@ -56,7 +63,7 @@ def share_out(
             break
         pull = gap * max(0.1, (1 - reach) ** 2) * weight / slack
         stiffness = dual / slack
-        slope = 0.5 * worth / root
+        slope = 0.5 * full_utility / root
         bend = 0.5 * slope / credited + stiffness[full]
         total = bend + stiffness[sent]
         drift = (slope - pull[sent] - pull[full]) / total

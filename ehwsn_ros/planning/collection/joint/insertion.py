@@ -12,44 +12,44 @@ DWELL_STEPS = np.array([1, 0.5, 0.25, 0.1, 0.03])[:, None]  # of the longest tha
 _SITES_PER_PICK = 50
 
 
-def filled(
-    field: CollectionInstance,
+def insert_sites(
+    instance: CollectionInstance,
     tour: CandidateTour,
     sites: Array,
     price: float,
-    luck: Array,
-    thrift: float,
+    noise_factors: Array,
+    time_exponent: float,
     most: int,
 ) -> CandidateTour:
     """Adds up to `most` of the sites that earn more than their time costs, best first.
 
-    `price` is the utility of a second, and `luck` scales what each site of the field seems to earn.
-    Sites are ranked by profit at a `thrift` of 0, and by profit per second at 1.
+    `price` is the utility of a second, and `noise_factors` scales what each site seems to earn.
+    Sites are ranked by profit at a `time_exponent` of 0, and by profit per second at 1.
     """
-    progress = field.progress(tour)
-    energy = np.maximum(1 - field.totals(tour, field.drain_per_s), 0)
-    driving_s = field.driving_s(tour.route)
-    room_s, less_s = field.budget.longest_dwell_s(np.array([driving_s, driving_s + 1]))
+    progress = instance.progress(tour)
+    energy = np.maximum(1 - instance.totals(tour, instance.drain_per_s), 0)
+    driving_s = instance.driving_s(tour.route)
+    dwell_budget_s, less_s = instance.budget.longest_dwell_s(np.array([driving_s, driving_s + 1]))
     # Where the battery binds, a second of driving costs several of dwelling.
-    exchange = room_s - less_s if math.isfinite(room_s) else 1.0
+    exchange = dwell_budget_s - less_s if math.isfinite(dwell_budget_s) else 1.0
     full = len(tour.route) + most
-    while len(sites) and room_s > 0 and len(tour.route) < full:
-        links, owners = field.links(sites)
+    while len(sites) and dwell_budget_s > 0 and len(tour.route) < full:
+        links, owners = instance.links(sites)
         firsts = owners.searchsorted(np.arange(len(sites)))
-        sensors = field.sensor[links]
-        rates = field.progress_per_s[links]
+        sensors = instance.sensor[links]
+        rates = instance.progress_per_s[links]
         before = progress[sensors]
         lasts_s = (1 - before) / rates
-        if field.order_matters:
-            drains = np.maximum(field.drain_per_s[links], ROUNDING * rates)
+        if instance.order_matters:
+            drains = np.maximum(instance.drain_per_s[links], ROUNDING * rates)
             lasts_s = np.minimum(lasts_s, energy[sensors] / drains)
-        tried_s = DWELL_STEPS * np.minimum(np.maximum.reduceat(lasts_s, firsts), room_s)
-        after = before + np.minimum(tried_s.repeat(field.counts[sites], 1), lasts_s) * rates
-        gains = (np.sqrt(after) - np.sqrt(before)) * field.worth[sensors]
-        net = np.add.reduceat(gains, firsts, axis=1) * luck[sites] - price * tried_s
-        added_s, places = detours_s(field, tour.route, sites)
+        tried_s = DWELL_STEPS * np.minimum(np.maximum.reduceat(lasts_s, firsts), dwell_budget_s)
+        after = before + np.minimum(tried_s.repeat(instance.counts[sites], 1), lasts_s) * rates
+        gains = (np.sqrt(after) - np.sqrt(before)) * instance.full_utility[sensors]
+        net = np.add.reduceat(gains, firsts, axis=1) * noise_factors[sites] - price * tried_s
+        added_s, places = detours_s(instance, tour.route, sites)
         profit = net.max(axis=0) - price * exchange * added_s
-        profit[exchange * added_s >= room_s] = -np.inf
+        profit[exchange * added_s >= dwell_budget_s] = -np.inf
         worthwhile = profit > ROUNDING
 
         # One pass over many sites adds all the best that share no sensor or leg.
@@ -57,22 +57,22 @@ def filled(
         legs: set[int] = set()
         steps = net.argmax(axis=0)
         dwells_s = tried_s[steps, np.arange(len(sites))]
-        merit = profit / (exchange * added_s + dwells_s + ROUNDING) ** thrift
+        merit = profit / (exchange * added_s + dwells_s + ROUNDING) ** time_exponent
         ranked = (-merit).argsort(kind="stable")[: min(worthwhile.sum(), full - len(tour.route))]
         for row in ranked[: 1 + len(sites) // _SITES_PER_PICK].tolist():
-            own = slice(firsts[row], firsts[row] + field.counts[sites[row]])
+            own = slice(firsts[row], firsts[row] + instance.counts[sites[row]])
             if (
                 places[row] in legs
                 or touched[sensors[own]].any()
-                or exchange * added_s[row] >= room_s
+                or exchange * added_s[row] >= dwell_budget_s
             ):
                 continue
             place = places[row] + sum(leg < places[row] for leg in legs)
             tour = with_stop(tour, sites[row], dwells_s[row], place)
             progress[sensors[own]] = np.minimum(after[steps[row], own], 1)
-            used = field.drain_per_s[links[own]] * dwells_s[row]
+            used = instance.drain_per_s[links[own]] * dwells_s[row]
             energy[sensors[own]] = np.maximum(energy[sensors[own]] - used, 0)
-            room_s -= exchange * added_s[row]
+            dwell_budget_s -= exchange * added_s[row]
             touched[sensors[own]] = True
             worthwhile[row] = False
             legs.add(places[row])

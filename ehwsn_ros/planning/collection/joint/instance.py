@@ -14,15 +14,18 @@ _NO_WAY_S = 1e12  # finite, so that differences of travel times are numbers
 
 
 class CandidateTour(NamedTuple):
-    route: Array  # sites of a Field, each at most once, without the start and the depot
+    """The sites to stop at in order, and the seconds to stay at each."""
+
+    route: Array  # the instance's sites, each at most once, without the start and the depot
     dwells_s: Array
 
 
 class CollectionInstance:
     """The sites within reach that hear something, and the sensors that they hear.
 
-    A sensor's progress runs from 0 to 1, where it has sent all that its data and energy allow over
-    its cheapest link. Its utility is its `worth` times the square root of its progress.
+    A link is a site and a sensor in its range. A sensor's progress runs from 0 to 1, where it has
+    sent all that its data and energy allow over its cheapest link. Its utility is its
+    `full_utility` times the square root of its progress.
     """
 
     def __init__(self, uploads: UploadModel, travel_s: Array, budget: Budget) -> None:
@@ -38,7 +41,7 @@ class CollectionInstance:
         most_bytes = np.zeros(len(stored))
         np.maximum.at(most_bytes, sensors[kept], sendable[kept])
         heard = most_bytes > 0
-        self.worth = np.sqrt(most_bytes[heard] / stored[heard])
+        self.full_utility = np.sqrt(most_bytes[heard] / stored[heard])
 
         counts = np.bincount(uploads.link_sites[kept], minlength=len(in_reach))
         self.sites = np.flatnonzero(counts)  # as the caller numbers them
@@ -51,9 +54,9 @@ class CollectionInstance:
         self.sensor = (heard.cumsum() - 1)[sensors[kept]]
         self.progress_per_s = rates[kept] / most_bytes[sensors[kept]]
         self.drain_per_s = rates[kept] / affordable[kept]  # as a share of the sensor's energy
-        # A dear link would empty the sensor before its progress reached 1.
-        self.dear = self.drain_per_s > self.progress_per_s * (1 + ROUNDING)
-        self.order_matters = bool(self.dear.any())
+        # An energy-limited link would empty the sensor before its progress reached 1.
+        self.energy_limited = self.drain_per_s > self.progress_per_s * (1 + ROUNDING)
+        self.order_matters = bool(self.energy_limited.any())
 
     def links(self, sites: Array) -> tuple[Array, Array]:
         """The links of these sites, and for each the position of its site in `sites`."""
@@ -62,7 +65,7 @@ class CollectionInstance:
         shifts = self._firsts[sites] - (counts.cumsum() - counts)
         return np.arange(len(owners)) + shifts[owners], owners
 
-    def span(self, site: int) -> slice:
+    def site_links(self, site: int) -> slice:
         """The links of one site."""
         return slice(self._firsts[site], self._firsts[site] + self.counts[site])
 
@@ -70,7 +73,9 @@ class CollectionInstance:
         """For each sensor, the sum over the stops of its link's `per_s` times the dwell."""
         links, stops = self.links(tour.route)
         amounts = per_s[links] * tour.dwells_s[stops]
-        return np.bincount(self.sensor[links], amounts, len(self.worth)).astype(float, copy=False)
+        return np.bincount(self.sensor[links], amounts, len(self.full_utility)).astype(
+            float, copy=False
+        )
 
     def progress(self, tour: CandidateTour) -> Array:
         """Each sensor's progress after the tour, as `UploadModel` would book it."""
@@ -92,34 +97,41 @@ class CollectionInstance:
         return np.minimum(progress, 1)
 
     def utility(self, tour: CandidateTour) -> float:
-        return float(self.worth @ np.sqrt(self.progress(tour)))
+        """The sum of the sensors' utilities after the tour."""
+        return float(self.full_utility @ np.sqrt(self.progress(tour)))
 
-    def is_everything(self, utility: float) -> bool:
-        return bool(utility >= self.worth.sum() * (1 - ROUNDING))
+    def is_full_utility(self, utility: float) -> bool:
+        """Whether no tour could collect more than this."""
+        return bool(utility >= self.full_utility.sum() * (1 - ROUNDING))
 
     def driving_s(self, route: Array) -> float:
+        """The driving time from the start, along the route, to the depot."""
         path = with_ends(route)
         return float(self.travel_s[path[:-1], path[1:]].sum())
 
     def duration_s(self, tour: CandidateTour) -> float:
+        """The tour's driving and dwell times together."""
         return self.driving_s(tour.route) + float(tour.dwells_s.sum())
 
-    def room_s(self, route: Array) -> float:
+    def dwell_budget_s(self, route: Array) -> float:
         """The dwell time that the time and the battery leave to share out along this route."""
         return float(self.budget.longest_dwell_s(self.driving_s(route)))
 
     def fits(self, tour: CandidateTour) -> bool:
-        return bool(tour.dwells_s.sum() <= self.room_s(tour.route) + ROUNDING)
+        """Whether the tour keeps within the time and the battery."""
+        return bool(tour.dwells_s.sum() <= self.dwell_budget_s(tour.route) + ROUNDING)
 
 
 def with_ends(route: Array) -> Array:
+    """The route with the start before it and the depot after it."""
     return np.concatenate(([START], route, [HOME]))
 
 
-def no_tour() -> CandidateTour:
+def empty_tour() -> CandidateTour:
+    """The tour that goes straight to the depot."""
     return CandidateTour(np.empty(0, dtype=int), np.empty(0))
 
 
-def only(tour: CandidateTour, stops: Array) -> CandidateTour:
+def select_stops(tour: CandidateTour, stops: Array) -> CandidateTour:
     """The stops that an index array or a mask picks."""
     return CandidateTour(tour.route[stops], tour.dwells_s[stops])

@@ -6,7 +6,7 @@ from ehwsn_ros.model.arrays import Array
 from ehwsn_ros.planning.collection.joint.instance import (
     CandidateTour,
     CollectionInstance,
-    only,
+    select_stops,
     with_ends,
 )
 from ehwsn_ros.routing import Problem, solve
@@ -18,18 +18,18 @@ _ITERATIONS_PER_STOP = 100  # at an effort of 1
 QUICK_STOPS = 60  # a longer tour is too slow to reorder after every change
 
 
-def detours_s(field: CollectionInstance, route: Array, sites: Array) -> tuple[Array, Array]:
+def detours_s(instance: CollectionInstance, route: Array, sites: Array) -> tuple[Array, Array]:
     """The least driving that each site would add, which is none on the route, and where."""
     path = with_ends(route)
-    reach_s = field.travel_s[sites[:, None], path]
-    added_s = reach_s[:, :-1] + reach_s[:, 1:] - field.travel_s[path[:-1], path[1:]]
+    reach_s = instance.travel_s[sites[:, None], path]
+    added_s = reach_s[:, :-1] + reach_s[:, 1:] - instance.travel_s[path[:-1], path[1:]]
     return np.maximum(added_s.min(axis=1), 0), added_s.argmin(axis=1)
 
 
-def savings_s(field: CollectionInstance, route: Array) -> Array:
+def savings_s(instance: CollectionInstance, route: Array) -> Array:
     """The driving that leaving out each stop would save."""
     path = with_ends(route)
-    travel_s = field.travel_s
+    travel_s = instance.travel_s
     return travel_s[path[:-2], route] + travel_s[route, path[2:]] - travel_s[path[:-2], path[2:]]
 
 
@@ -44,32 +44,32 @@ def with_stop(tour: CandidateTour, site: int, dwell_s: float, place: int) -> Can
     )
 
 
-def untangled(field: CollectionInstance, tour: CandidateTour) -> CandidateTour:
+def improve_order(instance: CollectionInstance, tour: CandidateTour) -> CandidateTour:
     """The same stops, in an order that no reversal or shift of a few of them shortens."""
     while len(tour.route) > 1:
         path = with_ends(tour.route)
-        between_s = field.travel_s[path[:, None], path]
-        order = _reversed(between_s)
-        if order is None and (order := _shifted(between_s)) is None:
+        between_s = instance.travel_s[path[:, None], path]
+        order = _two_opt(between_s)
+        if order is None and (order := _or_opt(between_s)) is None:
             break
-        tour = only(tour, order[1:-1] - 1)
+        tour = select_stops(tour, order[1:-1] - 1)
     return tour
 
 
-def rerouted(
-    field: CollectionInstance, tour: CandidateTour, effort: float, seed: int
+def search_order(
+    instance: CollectionInstance, tour: CandidateTour, effort: float, seed: int
 ) -> CandidateTour:
-    """`untangled`, after a proper search if the tour is too long for that to be enough."""
+    """As `improve_order`, after the orienteering solver if the tour is long."""
     if len(tour.route) > _SHORT_STOPS:
         iterations = int(effort * _ITERATIONS_PER_STOP * len(tour.route))
-        order = solver_order(field, tour.route, iterations, seed, np.ones(len(tour.route)))
+        order = solver_order(instance, tour.route, iterations, seed, np.ones(len(tour.route)))
         if len(order) == len(tour.route):
-            tour = min(tour, only(tour, order), key=field.duration_s)
-    return untangled(field, tour)
+            tour = min(tour, select_stops(tour, order), key=instance.duration_s)
+    return improve_order(instance, tour)
 
 
 def solver_order(
-    field: CollectionInstance,
+    instance: CollectionInstance,
     sites: Array,
     iterations: int,
     seed: int,
@@ -80,7 +80,7 @@ def solver_order(
     """The orienteering solver's route, as positions in `sites`."""
     path = with_ends(sites)
     problem = Problem(
-        field.travel_s[path[:, None], path],
+        instance.travel_s[path[:, None], path],
         np.pad(prizes, 1),
         budget_s,
         None if service_s is None else np.pad(service_s, 1),
@@ -89,7 +89,7 @@ def solver_order(
     return np.array(solve(problem, seed=seed, iterations=iterations).routes[0], dtype=int) - 1
 
 
-def _reversed(between_s: Array) -> Array | None:
+def _two_opt(between_s: Array) -> Array | None:
     """The path after its best 2-opt moves that do not overlap."""
     legs_s = between_s.diagonal(1)
     saved_s = legs_s[:, None] + legs_s - between_s[:-1, :-1] - between_s[1:, 1:]
@@ -107,7 +107,7 @@ def _reversed(between_s: Array) -> Array | None:
     return order
 
 
-def _shifted(between_s: Array) -> Array | None:
+def _or_opt(between_s: Array) -> Array | None:
     """The path after its best Or-opt move, of the fewest stops that have one."""
     legs_s = between_s.diagonal(1)
     count = len(between_s)

@@ -5,20 +5,20 @@ import numpy as np
 from ehwsn_ros.model.arrays import Array
 from ehwsn_ros.planning.collection.joint.annealing import Annealing
 from ehwsn_ros.planning.collection.joint.covering_tour import CoveringTour
-from ehwsn_ros.planning.collection.joint.initial_tour import sketch
+from ehwsn_ros.planning.collection.joint.initial_tour import initial_tour
 from ehwsn_ros.planning.collection.joint.instance import (
     ROUNDING,
     CandidateTour,
     CollectionInstance,
-    only,
+    select_stops,
 )
-from ehwsn_ros.planning.collection.joint.order import untangled
+from ehwsn_ros.planning.collection.joint.order import improve_order
 from ehwsn_ros.planning.collection.max_utility import max_utility
 from ehwsn_ros.planning.collection.uploads import UploadModel, Visits
 from ehwsn_ros.planning.trip import Budget
 
-_SKETCH_ITERATIONS = 1000
-_MOST_GREEDY_LINKS = 200_000  # with more, max_utility can take far longer than the search
+_INITIAL_ITERATIONS = 1000
+_MAX_GREEDY_LINKS = 200_000  # with more, max_utility can take far longer than the search
 
 
 def joint(
@@ -29,45 +29,47 @@ def joint(
     That is certain unless over 200,000 pairs of a site and a sensor are in range.
     The number of rounds is in proportion to `effort`, so the same seed gives the same tour.
     """
-    field = CollectionInstance(uploads, travel_s, budget)
-    if not len(field.sites):
+    instance = CollectionInstance(uploads, travel_s, budget)
+    if not len(instance.sites):
         return []
     random = np.random.default_rng(seed)
-    sweep = CoveringTour(field, random)
+    covering_search = CoveringTour(instance, random)
     starts = []
-    if covering := sweep.first():
-        covering = sweep.shortened(covering, effort)
-        if whole := _whole(field, covering):
-            return _book(uploads, _visits(field, whole))
+    if covering := covering_search.first():
+        covering = covering_search.shortened(covering, effort)
+        if complete := _if_complete(instance, covering):
+            return _apply_visits(uploads, _visits(instance, complete))
         starts.append(covering)
 
     greedy = uploads.fork()
     greedy_visits: Visits = []
     hop_s = uploads.range_m / budget.vehicle.speed_mps
-    if len(field.sensor) <= _MOST_GREEDY_LINKS:
+    if len(instance.sensor) <= _MAX_GREEDY_LINKS:
         greedy_visits = max_utility(greedy, travel_s, budget)
-        starts.append(untangled(field, _tour(field, greedy_visits)))
-        hop_s = field.driving_s(starts[-1].route) / (len(starts[-1].route) + 1)
-    starts.append(sketch(field, hop_s, int(_SKETCH_ITERATIONS * (1 + effort)), seed))
-    tour = Annealing(field, random).best(starts, effort)
-    if field.is_everything(field.utility(tour)):
-        tour = _whole(field, sweep.shortened(tour, effort)) or tour
+        starts.append(improve_order(instance, _tour(instance, greedy_visits)))
+        hop_s = instance.driving_s(starts[-1].route) / (len(starts[-1].route) + 1)
+    starts.append(initial_tour(instance, hop_s, int(_INITIAL_ITERATIONS * (1 + effort)), seed))
+    tour = Annealing(instance, random).best(starts, effort)
+    if instance.is_full_utility(instance.utility(tour)):
+        tour = _if_complete(instance, covering_search.shortened(tour, effort)) or tour
     found = uploads.fork()
-    visits = _book(found, _visits(field, tour))
-    if found.utility < greedy.utility * (1 - ROUNDING) or not field.fits(_tour(field, visits)):
+    visits = _apply_visits(found, _visits(instance, tour))
+    if found.utility < greedy.utility * (1 - ROUNDING) or not instance.fits(
+        _tour(instance, visits)
+    ):
         visits = greedy_visits
-    return _book(uploads, visits)
+    return _apply_visits(uploads, visits)
 
 
-def _whole(field: CollectionInstance, tour: CandidateTour) -> CandidateTour | None:
+def _if_complete(instance: CollectionInstance, tour: CandidateTour) -> CandidateTour | None:
     """The tour, either way round, if it fits and leaves nothing that any tour could collect."""
-    for way in (tour, only(tour, np.arange(len(tour.route))[::-1])):
-        if field.fits(way) and field.is_everything(field.utility(way)):
+    for way in (tour, select_stops(tour, np.arange(len(tour.route))[::-1])):
+        if instance.fits(way) and instance.is_full_utility(instance.utility(way)):
             return way
     return None
 
 
-def _book(uploads: UploadModel, visits: Visits) -> Visits:
+def _apply_visits(uploads: UploadModel, visits: Visits) -> Visits:
     """Leaves each stop once its last sensor falls silent."""
     booked = []
     for site, dwell_s in visits:
@@ -77,13 +79,13 @@ def _book(uploads: UploadModel, visits: Visits) -> Visits:
     return booked
 
 
-def _visits(field: CollectionInstance, tour: CandidateTour) -> Visits:
-    return list(zip(field.sites[tour.route].tolist(), tour.dwells_s.tolist(), strict=True))
+def _visits(instance: CollectionInstance, tour: CandidateTour) -> Visits:
+    return list(zip(instance.sites[tour.route].tolist(), tour.dwells_s.tolist(), strict=True))
 
 
-def _tour(field: CollectionInstance, visits: Visits) -> CandidateTour:
+def _tour(instance: CollectionInstance, visits: Visits) -> CandidateTour:
     """A site that is visited twice gets both dwell times at its first stop."""
-    rows = {site: row for row, site in enumerate(field.sites.tolist())}
+    rows = {site: row for row, site in enumerate(instance.sites.tolist())}
     dwells_s: dict[int, float] = {}
     for site, dwell_s in visits:
         if site in rows:
