@@ -8,11 +8,13 @@ from ehwsn_ros.energy.forecast import (
     forecast,
     forecast_harvest,
 )
+from ehwsn_ros.energy.history import ForecastInput
 
 __all__ = [
     "DEFAULT_METHOD",
     "METHODS",
     "Forecast",
+    "ForecastInput",
     "ForecastProblem",
     "forecast",
     "forecast_harvest",

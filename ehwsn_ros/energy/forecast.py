@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from numbers import Real
 
 import numpy as np
@@ -9,11 +10,12 @@ from numpy.typing import ArrayLike
 
 from ehwsn_ros.energy import long_term, short_term
 from ehwsn_ros.energy.clearness import clearness
-from ehwsn_ros.energy.history import HarvestHistory, Season, in_days
+from ehwsn_ros.energy.history import ForecastInput, HarvestHistory, Season, in_days
 from ehwsn_ros.energy.short_term import ewma
 from ehwsn_ros.model.arrays import Array
-from ehwsn_ros.model.errors import InputError, TooLargeError, UnknownMethodError
+from ehwsn_ros.model.errors import InputError, TooLargeError
 from ehwsn_ros.model.validation import amounts, floats, number
+from ehwsn_ros.plugins import Registry
 
 __all__ = [
     "DEFAULT_METHOD",
@@ -28,7 +30,8 @@ __all__ = [
 MAX_SLOTS = 1_000_000
 MAX_SLOTS_PER_DAY = 86_400
 DEFAULT_METHOD = "clearness"
-METHODS: dict[str, Callable[[HarvestHistory, int], Array]] = {
+"""The method that is used if a problem names none."""
+_BUILT_IN = {
     "clearness": clearness,
     "ewma": short_term.moving_average,
     "vewma": short_term.vewma,
@@ -38,6 +41,25 @@ METHODS: dict[str, Callable[[HarvestHistory, int], Array]] = {
     "solar_geometry": long_term.solar_geometry,
     "persistence": short_term.persistence,
 }
+
+
+def _run_built_in(
+    method: Callable[[HarvestHistory, int], Array], given: ForecastInput, weight: float
+) -> Array:
+    """The built-in methods work on values near 1, and go on from the last measured slot."""
+    past_j = given.history_j
+    exponent, season = _scaling(given)
+    gap = int(np.isnan(past_j[::-1]).argmin())
+    measured = in_days(np.ldexp(past_j[: len(past_j) - gap], -exponent), given.slots_per_day)
+    scaled = method(HarvestHistory(measured, gap, weight, season), gap + given.horizon_slots)
+    with np.errstate(over="ignore"):
+        return np.minimum(np.ldexp(scaled[gap:], exponent), np.finfo(float).max)
+
+
+METHODS: Registry[Callable[[ForecastInput, float], Array]] = Registry(
+    "forecaster", {name: partial(_run_built_in, method) for name, method in _BUILT_IN.items()}
+)
+"""The methods by name, built-in and plug-ins alike."""
 
 
 @dataclass(frozen=True)
@@ -101,26 +123,16 @@ def forecast(problem: ForecastProblem) -> Forecast:
         ValueError: A field is wrong or too large, the method is unknown, or a plug-in failed.
     """
     method = problem.method or DEFAULT_METHOD
-    if method not in METHODS:
-        raise UnknownMethodError(f"no method is called {method!r}; use {', '.join(METHODS)}")
+    run = METHODS.named(method)
     number("time_limit_s", problem.time_limit_s, positive=True)
     slots = _count("slots_per_day", problem.slots_per_day, MAX_SLOTS_PER_DAY)
     horizon = _count("horizon_slots", problem.horizon_slots, MAX_SLOTS)
     weight = _between("weight", problem.weight, 0, 1)
     past_j = _past_j(problem.history_j, slots)
     season = _season(problem)
-
-    # The methods work on values near 1. Scaling by a power of two loses no digit.
-    exponent = np.frexp(np.nanmax(past_j))[1]
-    if season.monthly is not None:
-        exponent = max(exponent, np.frexp(season.monthly.max())[1])
-        season = season._replace(monthly=np.ldexp(season.monthly, -exponent))
-    silent = int(np.isnan(past_j[::-1]).argmin())
-    measured = in_days(np.ldexp(past_j[: len(past_j) - silent], -exponent), slots)
-    scaled = METHODS[method](HarvestHistory(measured, silent, weight, season), silent + horizon)
-    with np.errstate(over="ignore"):
-        forecast_j = np.minimum(np.ldexp(scaled[silent:], exponent), np.finfo(float).max)
-    return Forecast(forecast_j, long_term.long_term_factor(season), method)
+    given = ForecastInput(past_j, slots, horizon, *season)
+    _, scaled_season = _scaling(given)
+    return Forecast(run(given, weight), long_term.long_term_factor(scaled_season), method)
 
 
 def forecast_harvest(
@@ -159,6 +171,19 @@ def forecast_harvest(
         history_j, slots_per_day, horizon_slots, weight, *season, method or ""
     )
     return forecast(problem).forecast_j
+
+
+def _scaling(given: ForecastInput) -> tuple[int, Season]:
+    """The power of two that brings the joules near 1, and the season in that unit.
+
+    Scaling by it loses no digit, and keeps sums from overflowing.
+    """
+    exponent = np.frexp(np.nanmax(given.history_j))[1]
+    monthly = None
+    if given.monthly_j is not None:
+        exponent = max(exponent, np.frexp(given.monthly_j.max())[1])
+        monthly = np.ldexp(given.monthly_j, -exponent)
+    return exponent, Season(given.latitude, given.day_of_year, given.solar_hour, monthly)
 
 
 def _past_j(history_j: ArrayLike, slots_per_day: int) -> Array:

@@ -11,6 +11,30 @@ from ehwsn_ros.model.arrays import Array
 RECENT_DAYS = 58
 
 
+@dataclass(frozen=True, eq=False)
+class ForecastInput:
+    """What a forecaster plug-in is given. Its arrays are read-only.
+
+    Attributes:
+        history_j: Joules harvested in each slot, oldest first. It spans at least a day. NaN marks
+            a gap, even at the end, but at least one slot is measured.
+        slots_per_day: How many slots make a day.
+        horizon_slots: How many slots to forecast, from the one after the history's last.
+        latitude: Degrees north. It means something only with `day_of_year`.
+        day_of_year: The day of the first forecast slot, 1 to 365, or None if it is not known.
+        solar_hour: The solar time at which that slot starts, 0 to 24, or None if it is not known.
+        monthly_j: Joules on a mean day of each month, January first, or None if they are not known.
+    """
+
+    history_j: Array
+    slots_per_day: int
+    horizon_slots: int
+    latitude: float
+    day_of_year: int | None
+    solar_hour: float | None
+    monthly_j: Array | None
+
+
 class Season(NamedTuple):
     """What the caller knows of the sun at the first slot asked for."""
 

@@ -162,7 +162,9 @@ def test_the_relaxation_is_the_optimum_of_the_whole_linear_program(seed, monkeyp
     slots = 4
     calls = []
     problem = field(seed, sensors, slots, radio_range_m=0, utility="detection", detection=0.4)
-    monkeypatch.setitem(METHODS, "spy", lambda *both: calls.append(both) or lp_rounding(*both))
+    monkeypatch.setitem(
+        METHODS._methods, "spy", lambda *both: calls.append(both) or lp_rounding(*both)
+    )
     bound = solved(problem, method="spy").bound
     chances = relaxed(*calls[0])
     counts = np.arange(sensors + 1)

@@ -221,6 +221,8 @@ def test_bad_input_is_named(changes, error, words):
 
 @pytest.mark.parametrize(("chosen", "words"), [([0, 1], "energy_j"), ([0, 0], "more than once")])
 def test_a_faulty_method_is_caught(monkeypatch, chosen, words):
-    monkeypatch.setitem(METHODS, "refined", lambda *_: SlotSolution(np.array(chosen), np.ones(2)))
+    monkeypatch.setitem(
+        METHODS._methods, "refined", lambda *_: SlotSolution(np.array(chosen), np.ones(2))
+    )
     with pytest.raises(PlanRejectedError, match=words):
         allocate_slots(SlotProblem([(0, 0)], 0.2, sink_m=[(0, 0)] * 2))

@@ -262,6 +262,6 @@ def test_bad_input_is_named(changes, error, words):
 
 
 def test_a_faulty_method_is_caught(monkeypatch):
-    monkeypatch.setitem(METHODS, "exact", lambda *_: TaskSolution(np.array([[1, 1]])))
+    monkeypatch.setitem(METHODS._methods, "exact", lambda *_: TaskSolution(np.array([[1, 1]])))
     with pytest.raises(PlanRejectedError):
         schedule_tasks(lone([1, 1]))

@@ -9,6 +9,7 @@ import numpy as np
 from scipy.sparse import csr_matrix
 
 from ehwsn_ros.model.arrays import Array
+from ehwsn_ros.model.errors import PlanRejectedError
 from ehwsn_ros.scheduling.coverage.connectivity import Connectivity
 from ehwsn_ros.scheduling.coverage.utility import Utility
 from ehwsn_ros.scheduling.deadline import Deadline
@@ -50,6 +51,17 @@ class CoverageInstance:
     def connected(self, awake: Array) -> Array:
         """A table of slots by sensors, less the sensors that have no path to the sink."""
         return np.array([self.connectivity.connected(slot) for slot in awake])
+
+    def check(self, awake: Array) -> None:
+        """Raises `PlanRejectedError` if a table of slots by sensors breaks a path or a budget."""
+        for slot, sensor in np.argwhere(awake != self.connected(awake)):
+            raise PlanRejectedError(f"sensor {sensor} has no path to the sink in slot {slot}")
+        used = awake.sum(axis=0)
+        for sensor in np.flatnonzero(used > self.budgets):
+            raise PlanRejectedError(
+                f"sensor {sensor} is awake for {used[sensor]} slots, and can afford "
+                f"{self.budgets[sensor]}"
+            )
 
 
 class CoverageSolution(NamedTuple):

@@ -3,8 +3,9 @@
 import numpy as np
 
 from ehwsn_ros.model.arrays import Array
-from ehwsn_ros.model.errors import InputError, PlanRejectedError, TooLargeError, UnknownMethodError
+from ehwsn_ros.model.errors import InputError, TooLargeError
 from ehwsn_ros.model.validation import points
+from ehwsn_ros.plugins import Registry
 from ehwsn_ros.scheduling.coverage.budgets import budgets_of
 from ehwsn_ros.scheduling.coverage.connectivity import Connectivity
 from ehwsn_ros.scheduling.coverage.cps import cps
@@ -18,15 +19,20 @@ from ehwsn_ros.scheduling.coverage.utility import utility_of
 from ehwsn_ros.scheduling.coverage.visibility import visibility_of
 from ehwsn_ros.scheduling.deadline import Deadline
 
-METHODS: dict[str, Method] = {
-    "refined": refined,
-    "greedy": greedy,
-    "distributed": distributed,
-    "cps": cps,
-    "hill_climbing": hill_climbing,
-    "lp_rounding": lp_rounding,
-}
+METHODS: Registry[Method] = Registry(
+    "coverage method",
+    {
+        "refined": refined,
+        "greedy": greedy,
+        "distributed": distributed,
+        "cps": cps,
+        "hill_climbing": hill_climbing,
+        "lp_rounding": lp_rounding,
+    },
+)
+"""The methods by name, built-in and plug-ins alike."""
 DEFAULT_METHOD = "refined"
+"""The method that is used if a problem names none."""
 _MAX_SENSORS = 10_000
 _MAX_SLOTS = 2000
 _MAX_SENSOR_SLOTS = 1_000_000
@@ -46,11 +52,7 @@ def schedule_coverage(problem: CoverageProblem) -> Coverage:
         ValueError: A field is wrong or too large, the method is unknown, or a plug-in failed.
     """
     method = problem.method or DEFAULT_METHOD
-    if method not in METHODS:
-        raise UnknownMethodError(
-            f"no coverage method is called {method!r}; use {', '.join(METHODS)}"
-        )
-    return schedule_by(METHODS[method], method, problem)
+    return schedule_by(METHODS.named(method), method, problem)
 
 
 def schedule_by(method: Method, name: str, problem: CoverageProblem) -> Coverage:
@@ -74,7 +76,7 @@ def schedule_by(method: Method, name: str, problem: CoverageProblem) -> Coverage
         *visibility, periodic, connectivity, per_period * usable, period, seed
     )
     solution = method(instance, deadline)
-    _check(instance, solution.awake)
+    instance.check(solution.awake)
     awake = solution.awake[np.arange(slots) % period]
     all_slots = CoverageInstance(
         *visibility, utility, connectivity, budgets.total() * usable, slots, seed
@@ -108,10 +110,3 @@ def checked_size(problem: CoverageProblem) -> tuple[Array, int]:
     slots = problem.whole("slots", 1, _MAX_SLOTS, TooLargeError)
     require_at_most(_MAX_SENSOR_SLOTS, sensors * slots, "sensor-slots")
     return positions_m, slots
-
-
-def _check(instance: CoverageInstance, awake: Array) -> None:
-    for sensor in np.flatnonzero(awake.sum(axis=0) > instance.budgets):
-        raise PlanRejectedError(f"sensor {sensor} is awake for more slots than it can afford")
-    for slot, sensor in np.argwhere(awake != instance.connected(awake)):
-        raise PlanRejectedError(f"sensor {sensor} has no path to the sink in slot {slot}")

@@ -1,6 +1,7 @@
 """Which sensor serves which sensing mission, and when."""
 
 from ehwsn_ros.scheduling.missions.assign import DEFAULT_METHOD, METHODS, assign_missions
+from ehwsn_ros.scheduling.missions.plugin import MissionInput
 from ehwsn_ros.scheduling.missions.problem import (
     Assignment,
     AssignmentProblem,
@@ -13,6 +14,7 @@ __all__ = [
     "METHODS",
     "Assignment",
     "AssignmentProblem",
+    "MissionInput",
     "SensingMission",
     "TypicalMission",
     "assign_missions",

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from functools import partial
 
-from ehwsn_ros.model.errors import UnknownMethodError
+from ehwsn_ros.plugins import Registry
 from ehwsn_ros.scheduling.deadline import Deadline
 from ehwsn_ros.scheduling.missions.auctions import run_auctions
 from ehwsn_ros.scheduling.missions.instance import MissionInstance
@@ -16,15 +16,20 @@ def _online(method: str, instance: MissionInstance, deadline: Deadline) -> Missi
     return MissionSolution(record, instance.workload.reach_bound(), record.rounds, record.messages)
 
 
-METHODS: dict[str, Callable[[MissionInstance, Deadline], MissionSolution]] = {
-    "planned": planned,
-    "mip": mip,
-    **{
-        method: partial(_online, method)
-        for method in ("paced", "en_masse", "lifetime_aware", "energy_aware", "basic")
+METHODS: Registry[Callable[[MissionInstance, Deadline], MissionSolution]] = Registry(
+    "missions method",
+    {
+        "planned": planned,
+        "mip": mip,
+        **{
+            method: partial(_online, method)
+            for method in ("paced", "en_masse", "lifetime_aware", "energy_aware", "basic")
+        },
     },
-}
+)
+"""The methods by name, built-in and plug-ins alike."""
 DEFAULT_METHOD = "planned"
+"""The method that is used if a problem names none."""
 _ROUNDING = 1e-9  # so that a profit summed in another order is still within the bound
 
 
@@ -44,12 +49,9 @@ def assign_missions(problem: AssignmentProblem) -> Assignment:
     """
     deadline = Deadline(problem.time_limit_s)
     method = problem.method or DEFAULT_METHOD
-    if method not in METHODS:
-        raise UnknownMethodError(
-            f"no mission method is called {method!r}; use {', '.join(METHODS)}"
-        )
+    run = METHODS.named(method)
     instance = MissionInstance(problem)
-    solution = METHODS[method](instance, deadline)
+    solution = run(instance, deadline)
     record = solution.record
     return Assignment(
         sensor=instance.workload.sensor[record.pairs],

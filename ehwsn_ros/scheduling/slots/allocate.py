@@ -6,7 +6,8 @@ from functools import partial
 import numpy as np
 
 from ehwsn_ros.model.arrays import Array
-from ehwsn_ros.model.errors import PlanRejectedError, UnknownMethodError
+from ehwsn_ros.model.errors import PlanRejectedError
+from ehwsn_ros.plugins import Registry
 from ehwsn_ros.scheduling.deadline import Deadline
 from ehwsn_ros.scheduling.slots.approximation import approximate
 from ehwsn_ros.scheduling.slots.baseline import c_schedule
@@ -17,16 +18,21 @@ from ehwsn_ros.scheduling.slots.problem import SlotAllocation, SlotProblem
 from ehwsn_ros.scheduling.slots.refined import refine, solve_exactly
 from ehwsn_ros.scheduling.slots.road import find_links
 
-METHODS: dict[str, Callable[[SlotLinks, Deadline], SlotSolution]] = {
-    "refined": refine,
-    "exact": solve_exactly,
-    "offline_approx": approximate,
-    "online_approx": partial(online, approximate),
-    "offline_matching": match,
-    "online_matching": partial(online, match),
-    "c_schedule": c_schedule,
-}
+METHODS: Registry[Callable[[SlotLinks, Deadline], SlotSolution]] = Registry(
+    "slots method",
+    {
+        "refined": refine,
+        "exact": solve_exactly,
+        "offline_approx": approximate,
+        "online_approx": partial(online, approximate),
+        "offline_matching": match,
+        "online_matching": partial(online, match),
+        "c_schedule": c_schedule,
+    },
+)
+"""The methods by name, built-in and plug-ins alike."""
 DEFAULT_METHOD = "refined"
+"""The method that is used if a problem names none."""
 _SLACK = 1e-6
 
 
@@ -46,13 +52,10 @@ def allocate_slots(problem: SlotProblem) -> SlotAllocation:
         ValueError: A field is wrong or too large, the method is unknown, or a plug-in failed.
     """
     method = problem.method or DEFAULT_METHOD
-    if method not in METHODS:
-        raise UnknownMethodError(f"method is {method!r}; choose one of {', '.join(METHODS)}")
+    run = METHODS.named(method)
     deadline = Deadline(problem.time_limit_s)
     links = find_links(problem)
-    solution = (
-        METHODS[method](links, deadline) if len(links) else SlotSolution(np.empty(0, dtype=int))
-    )
+    solution = run(links, deadline) if len(links) else SlotSolution(np.empty(0, dtype=int))
     chosen = solution.chosen
     share = solution.shares
     if deadline.timed_out:

@@ -9,13 +9,13 @@ from ehwsn_ros.model.arrays import Array
 from ehwsn_ros.model.radio import Band
 from ehwsn_ros.scheduling.deadline import DEFAULT_TIME_LIMIT_S
 
-# Table 3.1 of Ren, "Quality-Aware Scheduling Algorithms in Renewable Sensor Networks".
 DEFAULT_RADIO = (
     Band(20.0, 31_250.0, 0.17),
     Band(50.0, 2_400.0, 0.22),
     Band(120.0, 1_200.0, 0.30),
     Band(200.0, 600.0, 0.33),
 )
+"""Table 3.1 of Ren, "Quality-Aware Scheduling Algorithms in Renewable Sensor Networks"."""
 
 
 def _empty() -> Array:

@@ -6,8 +6,9 @@ from numbers import Integral
 import numpy as np
 
 from ehwsn_ros.model.arrays import Array
-from ehwsn_ros.model.errors import InputError, UnknownMethodError
+from ehwsn_ros.model.errors import InputError
 from ehwsn_ros.model.validation import amounts, number
+from ehwsn_ros.plugins import Registry
 from ehwsn_ros.scheduling.deadline import Deadline
 from ehwsn_ros.scheduling.speeds.centralized import chass, chass_star, unmanaged
 from ehwsn_ros.scheduling.speeds.distributed import dhass
@@ -19,14 +20,19 @@ from ehwsn_ros.scheduling.speeds.problem import SpeedProblem, Speeds, is_given
 from ehwsn_ros.scheduling.speeds.topology import fewest_hops
 from ehwsn_ros.scheduling.speeds.tree import RelayTree
 
-METHODS: dict[str, Callable[[SpeedInstance, Deadline], SpeedSolution]] = {
-    "leximin": leximin,
-    "chass": chass,
-    "chass_star": chass_star,
-    "dhass": dhass,
-    "unmanaged": unmanaged,
-}
+METHODS: Registry[Callable[[SpeedInstance, Deadline], SpeedSolution]] = Registry(
+    "speeds method",
+    {
+        "leximin": leximin,
+        "chass": chass,
+        "chass_star": chass_star,
+        "dhass": dhass,
+        "unmanaged": unmanaged,
+    },
+)
+"""The methods by name, built-in and plug-ins alike."""
 DEFAULT_METHOD = "leximin"
+"""The method that is used if a problem names none."""
 _MAX_SEARCH_ROUNDS = 64  # past the precision of a float
 _CAPACITY_J = 1000.0
 _INITIAL_CHARGE = 0.6
@@ -48,8 +54,7 @@ def select_speeds(problem: SpeedProblem) -> Speeds:
     """
     time_limit = Deadline(problem.time_limit_s)
     method = problem.method or DEFAULT_METHOD
-    if method not in METHODS:
-        raise UnknownMethodError(f"no speed method is called {method!r}; use {', '.join(METHODS)}")
+    run = METHODS.named(method)
     tree = _tree(problem)
     costs = mode_costs_of(problem, tree)
     instance = _instance(problem, tree, costs)
@@ -57,7 +62,7 @@ def select_speeds(problem: SpeedProblem) -> Speeds:
     if not problem.allow_empty:
         require_energy(instance)
 
-    modes, optimal, rounds, messages = METHODS[method](instance, time_limit)
+    modes, optimal, rounds, messages = run(instance, time_limit)
     if time_limit.timed_out and in_modes(instance.reserve_j, modes).min() <= 0:
         alive, time_s = instance.fastest_alive()
         modes = alive if instance.on_time(time_s) else modes

@@ -8,9 +8,9 @@ from ehwsn_ros.model.errors import (
     InfeasibleError,
     InputError,
     PlanRejectedError,
-    UnknownMethodError,
 )
 from ehwsn_ros.model.validation import number
+from ehwsn_ros.plugins import Registry
 from ehwsn_ros.scheduling.deadline import Deadline
 from ehwsn_ros.scheduling.tasks.checks import task_instance, within_reach
 from ehwsn_ros.scheduling.tasks.exact import solve_exactly
@@ -18,11 +18,16 @@ from ehwsn_ros.scheduling.tasks.greedy import greedy
 from ehwsn_ros.scheduling.tasks.instance import OPTIMAL_GAP, TaskInstance, TaskSolution, of_chosen
 from ehwsn_ros.scheduling.tasks.problem import TaskProblem, TaskSchedule
 
-METHODS: dict[str, Callable[[TaskInstance, Deadline, float], TaskSolution]] = {
-    "exact": solve_exactly,
-    "greedy": greedy,
-}
+METHODS: Registry[Callable[[TaskInstance, Deadline, float], TaskSolution]] = Registry(
+    "tasks method",
+    {
+        "exact": solve_exactly,
+        "greedy": greedy,
+    },
+)
+"""The methods by name, built-in and plug-ins alike."""
 DEFAULT_METHOD = "exact"
+"""The method that is used if a problem names none."""
 
 
 def schedule_tasks(problem: TaskProblem) -> TaskSchedule:
@@ -42,8 +47,7 @@ def schedule_tasks(problem: TaskProblem) -> TaskSchedule:
         ValueError: A field is wrong or too large, the method is unknown, or a plug-in failed.
     """
     method = problem.method or DEFAULT_METHOD
-    if method not in METHODS:
-        raise UnknownMethodError(f"method is {method!r}; choose one of {', '.join(METHODS)}")
+    run = METHODS.named(method)
     if (gap := number("gap", problem.gap)) > 1:
         raise InputError(f"gap is {gap:g}; it must be a share from 0 to 1")
     deadline = Deadline(problem.time_limit_s)
@@ -52,7 +56,7 @@ def schedule_tasks(problem: TaskProblem) -> TaskSchedule:
     quality = 0.0
     bound = 0.0
     if instance.sensors:
-        solution = METHODS[method](instance, deadline, gap)
+        solution = run(instance, deadline, gap)
         if solution.schedule is not None:
             schedule = solution.schedule
             if not instance.feasible(schedule):
