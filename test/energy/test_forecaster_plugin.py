@@ -3,8 +3,8 @@ from dataclasses import FrozenInstanceError
 import numpy as np
 import pytest
 
+from ehwsn_ros import forecaster
 from ehwsn_ros.energy import METHODS, ForecastProblem, forecast, forecast_harvest
-from ehwsn_ros.energy.plugin import forecaster
 from ehwsn_ros.model.errors import PluginError, UnknownMethodError
 
 HISTORY_J = [0, 4000, np.nan, 0, 6000, np.nan]

@@ -12,13 +12,11 @@ import mission_cases
 import numpy as np
 import pytest
 
-import ehwsn_ros
-from ehwsn_ros.energy.plugin import forecaster
+from ehwsn_ros import scheduler_method
 from ehwsn_ros.model.errors import PluginError
 from ehwsn_ros.scheduling.coverage import CoverageProblem, schedule_coverage
 from ehwsn_ros.scheduling.families import FAMILIES
 from ehwsn_ros.scheduling.missions import AssignmentProblem, SensingMission, assign_missions
-from ehwsn_ros.scheduling.plugin import scheduler_method
 from ehwsn_ros.scheduling.slots import DEFAULT_RADIO, SlotProblem, allocate_slots
 from ehwsn_ros.scheduling.speeds import SpeedProblem, select_speeds
 from ehwsn_ros.scheduling.tasks import TaskPlan, TaskProblem, schedule_tasks
@@ -64,10 +62,8 @@ def forget_plugins(monkeypatch):
 
 
 @pytest.fixture
-def manual(monkeypatch, capsys):
+def manual(capsys):
     """Runs the page's examples, which registers their methods. Gives what they printed."""
-    monkeypatch.setitem(vars(ehwsn_ros), "forecaster", forecaster)
-    monkeypatch.setitem(vars(ehwsn_ros), "scheduler_method", scheduler_method)
     exec("\n".join(re.findall(r"```python\n(.*?)```", PAGE.read_text(), re.S)), {})
     return capsys.readouterr().out.splitlines()
 
