@@ -20,7 +20,10 @@ _HISTORY_DAYS = 14
 
 
 def first_problem(scenario: Scenario, kind: str) -> Any:
-    """The scenario must have that scheduler, and no other. The forecaster needs none."""
+    """Returns the first problem that the mission would give the scheduler of this kind.
+
+    The scenario must switch on that scheduler and no other. For "forecasts" it needs none.
+    """
     if kind == "forecasts":
         return _forecast_problem(scenario)
     states = next(without_rover(scenario, 0.0))

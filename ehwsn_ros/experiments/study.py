@@ -18,6 +18,8 @@ NO_POLICY = "none"
 
 
 class Trial(NamedTuple):
+    """One simulated mission of a study."""
+
     policy: str
     rovers: int
     seed: int
@@ -32,13 +34,15 @@ class ConfidenceInterval(NamedTuple):
 
 
 class ArmResult(NamedTuple):
+    """The figures of one policy and fleet size, over all seeds."""
+
     policy: str
     rovers: int
     figures: dict[str, ConfidenceInterval]
 
 
 def trials(policies: Sequence[str], fleets: Sequence[int], seeds: Sequence[int]) -> list[Trial]:
-    """The field with no rover is always among them."""
+    """Every combination of policy, fleet size and seed, and each seed with no rover."""
     arms = [(NO_POLICY, 0), *product(policies, sorted(set(fleets) - {0}))]
     return [Trial(policy, rovers, seed) for policy, rovers in arms for seed in seeds]
 
@@ -81,6 +85,7 @@ def run_trials(
 
 
 def outcomes(planned: Sequence[Trial], results: Sequence[dict[str, float]]) -> list[ArmResult]:
+    """Groups the trials' figures by policy and fleet size, and averages them over the seeds."""
     arms: dict[tuple[str, int], list[dict[str, float]]] = {}
     for trial, result in zip(planned, results, strict=True):
         arms.setdefault((trial.policy, trial.rovers), []).append(result)
@@ -93,13 +98,14 @@ def outcomes(planned: Sequence[Trial], results: Sequence[dict[str, float]]) -> l
 
 
 def confidence_interval(values: Sequence[float]) -> ConfidenceInterval:
+    """The mean of figures that cannot be negative, with its 95% interval."""
     mean = float(np.mean(values))
     half = stats.t.ppf(0.975, len(values) - 1) * stats.sem(values) if len(values) > 1 else 0.0
     return ConfidenceInterval(mean, max(mean - float(half), 0.0), mean + float(half))
 
 
-def rovers_needed(found: Sequence[ArmResult], policy: str, dark_share: float) -> int | None:
+def rovers_needed(results: Sequence[ArmResult], policy: str, dark_share: float) -> int | None:
     """The smallest fleet tried whose whole interval is within `dark_share`; None if none is."""
-    fleets = [arm for arm in found if arm.policy in (policy, NO_POLICY)]
+    fleets = [arm for arm in results if arm.policy in (policy, NO_POLICY)]
     enough = [arm.rovers for arm in fleets if arm.figures["dark_share"].high <= dark_share]
     return min(enough, default=None)

@@ -9,7 +9,7 @@ from ehwsn_ros.simulation.simulator import Simulation
 
 
 class Totals(NamedTuple):
-    """The names are those of a run's summary."""
+    """A mission's main figures, named as in a run's summary."""
 
     downtime_s: float
     bytes_generated: int
@@ -27,12 +27,14 @@ def _of_field(states: m.SensorStates) -> Totals:
 
 
 def totals_without_rover(scenario: Scenario) -> Totals:
+    """The totals of the field left to itself for the scenario's duration."""
     for states in without_rover(scenario, scenario.duration_s):  # noqa: B007
         pass
     return _of_field(states)
 
 
 def simulate_totals(scenario: Scenario) -> Totals:
+    """Simulates the mission, and returns its totals."""
     names = [rover.name for rover in scenario.rovers]
     carried = dict.fromkeys(names, 0)
     driven_m = dict.fromkeys(names, 0.0)
@@ -48,13 +50,13 @@ def simulate_totals(scenario: Scenario) -> Totals:
         elif isinstance(message, m.Readings):
             carried[message.rover] += message.size_bytes
         elif isinstance(message, m.Delivery):
-            delivered = delivered + carried[message.rover]
+            delivered += carried[message.rover]
             carried[message.rover] = 0
         elif isinstance(message, m.ChargeReport):
             charges += 1
         elif isinstance(message, m.TourRecord) and message.end_s is not None:
-            tours = tours + 1
-            late = late + (message.end_s > message.deadline_s)
+            tours += 1
+            late += message.end_s > message.deadline_s
     return _of_field(states)._replace(
         bytes_delivered=delivered,
         charges=charges,

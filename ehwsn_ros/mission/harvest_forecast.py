@@ -18,7 +18,8 @@ _SLOTS_PER_DAY = 48
 _DAYS_KEPT = 30
 _FIRST_GUESS_J_M2 = 5e5  # the scenario's figures weigh as much as this much sunshine on record
 
-# Is told of a forecaster's failure, and the default one then stands in. None raises the error.
+# Called when a forecaster plug-in fails, after which the default forecaster stands in.
+# With None, the error is raised instead.
 PluginErrorHandler = Callable[[PluginError], None] | None
 
 
@@ -30,7 +31,10 @@ class ExpectedHarvest(NamedTuple):
     shares: Array
 
     def harvest_j(self, start_s: float, slot_s: float, slots: int) -> Array:
-        """Sensors by slots. Beyond its end, its last day repeats."""
+        """The joules that each sensor (rows) stores in each slot (columns) from `start_s` on.
+
+        Beyond the forecast's end, its last day repeats.
+        """
         edges_s = start_s + slot_s * np.arange(slots + 1)
         days = np.ceil(np.maximum(edges_s - self.times_s[-1], 0) / 86_400)
         day_j = self.totals_j[-1] - self.totals_j[-1 - _SLOTS_PER_DAY]
@@ -39,10 +43,12 @@ class ExpectedHarvest(NamedTuple):
 
 
 class HarvestTracker:
-    """The sensors share one sky, so it forecasts their total. All joules are those that are stored.
+    """Records the field's harvest, and forecasts it. Joules are counted after storage losses.
 
-    Until a day is on record, it goes by the scenario's latitude, date and clearness, scaled to what
-    has come in so far. It keeps to those if the gateway reports no harvest at all.
+    The sensors share one sky, so it forecasts their total and shares that out.
+
+    Until a day is on record, it uses the scenario's latitude, date and clearness, scaled to the
+    harvest so far. It keeps using those if the gateway reports no harvest at all.
     """
 
     def __init__(self, scenario: Scenario, on_plugin_error: PluginErrorHandler = None) -> None:

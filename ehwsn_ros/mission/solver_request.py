@@ -18,7 +18,10 @@ _PLANNERS: dict[str, Callable[..., object]] = {
 
 
 class SolverRequest(NamedTuple):
-    """If an actor's step ends with one, a `SolverResponse` is owed in a later step."""
+    """A problem for a planner or a scheduler.
+
+    An actor whose step ends with one gets a `SolverResponse` in a later step.
+    """
 
     kind: str  # a planner, or a family of schedulers
     problem: object
@@ -34,6 +37,8 @@ class SolverFailure:
 
 
 class SolverResponse(NamedTuple):
+    """The reply to a `SolverRequest`."""
+
     result: Any  # the result type of the request's kind, or a `SolverFailure`
 
 

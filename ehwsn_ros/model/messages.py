@@ -15,7 +15,7 @@ from ehwsn_ros.model.site import Point, Pose
 
 @dataclass(frozen=True, eq=False)
 class SensorStates:
-    """One array entry a sensor, in the scenario's order."""
+    """The gateway's report of the field. Arrays have an entry a sensor, in the scenario's order."""
 
     time_s: float
     level_j: Array  # NaN where it is unknown
@@ -33,6 +33,8 @@ class SensorStates:
 
 @dataclass(frozen=True)
 class ChargingRequest:
+    """A sensor asks for a charge, or withdraws its request."""
+
     time_s: float
     sensor_id: str
     level_j: float
@@ -41,6 +43,8 @@ class ChargingRequest:
 
 @dataclass(frozen=True)
 class ChargeReport:
+    """A charge that has ended: the energy that the sensor gained, and its level afterwards."""
+
     time_s: float
     sensor_id: str
     rover: str
@@ -51,6 +55,8 @@ class ChargeReport:
 
 @dataclass(frozen=True, eq=False)
 class Readings:
+    """A batch of one sensor's readings that a rover has collected."""
+
     time_s: float
     sensor_id: str
     rover: str
@@ -70,12 +76,16 @@ class Readings:
 
 @dataclass(frozen=True)
 class Receipt:
+    """Tells a gateway that these batches of readings are recorded, so it may forget them."""
+
     source: str
     serials: tuple[int, ...]
 
 
 @dataclass(frozen=True)
 class CollectionCommand:
+    """Has the sensors in a rover's range upload to it until `until_s`."""
+
     time_s: float
     rover: str
     until_s: float
@@ -83,6 +93,8 @@ class CollectionCommand:
 
 @dataclass(frozen=True)
 class ChargerCommand:
+    """Switches a rover's charger on for one sensor, or off."""
+
     time_s: float
     rover: str
     sensor_id: str  # empty switches it off
@@ -90,6 +102,8 @@ class ChargerCommand:
 
 @dataclass(frozen=True)
 class Event:
+    """Something for the log and the report. `kind` is for programs, and `text` for people."""
+
     time_s: float
     kind: str
     text: str
@@ -97,20 +111,22 @@ class Event:
 
 @dataclass(frozen=True)
 class GatewayEvent(Event):
-    """The dispatcher records it, and passes it on as its own."""
+    """An event from the gateway. The dispatcher records it, and passes it on as its own."""
 
 
 @dataclass(frozen=True)
 class SchedulerEvent(Event):
-    """As a `GatewayEvent`."""
+    """An event from the scheduler. The dispatcher records it, and passes it on as its own."""
 
 
 @dataclass(frozen=True)
 class Stop:
+    """A place where a rover stays for `dwell_s` seconds to collect, and perhaps to charge."""
+
     position: Point
     dwell_s: float
     sensor_id: str = ""  # empty: collect only
-    committed: bool = False
+    committed: bool = False  # the next stop belongs to the same decision, so no revision comes
     road: tuple[Point, ...] = ()  # to drive along from `position` while collecting, not parking
     slot_s: float = 0.0
     senders: tuple[str, ...] = ()  # one for each slot on the road
@@ -129,10 +145,14 @@ class Tour:
 
 @dataclass(frozen=True)
 class CancelTour:
+    """Tells a controller to abandon a tour."""
+
     tour: Tour
 
 
 class TourOutcome(Enum):
+    """How a tour ended."""
+
     DONE = "done"
     REPLACED = "replaced"
     CANCELLED = "cancelled"
@@ -142,7 +162,7 @@ class TourOutcome(Enum):
 
 @dataclass(frozen=True)
 class TourResult:
-    """Every `Tour` gets exactly one."""
+    """A controller's reply to a `Tour`. Every tour gets exactly one."""
 
     tour: Tour
     outcome: TourOutcome
@@ -152,6 +172,8 @@ class TourResult:
 
 
 class Phase(IntEnum):
+    """What a rover is doing, as `rover_state` reports it."""
+
     IDLE = 0
     DRIVING = 1
     WORKING = 2
@@ -160,23 +182,27 @@ class Phase(IntEnum):
 
 @dataclass(frozen=True, eq=False)
 class RoverState:
+    """A controller's report of its rover."""
+
     time_s: float
     rover: str
     pose: Pose
     battery_j: float
     distance_m: float
     phase: Phase
-    hold: str
+    hold: str  # why it stands still; empty if it may move
     at_depot: bool
     tour_id: int
     stop: Stop | None
-    ready_s: float
-    ready_battery_j: float
+    ready_s: float  # when it expects to be done with `stop`
+    ready_battery_j: float  # and its battery then
     events: tuple[Event, ...] = ()
     way: Array = field(default_factory=lambda: np.empty((0, 3)))  # rows of time, x and y
 
 
 class MissionState(IntEnum):
+    """The state of the mission as a whole."""
+
     WAITING = 0
     RUNNING = 1
     PAUSED = 2
@@ -186,6 +212,8 @@ class MissionState(IntEnum):
 
 @dataclass(frozen=True)
 class MissionStatus:
+    """The dispatcher's report of the mission. It is also the controllers' heartbeat."""
+
     time_s: float
     start_s: float
     state: MissionState

@@ -1,12 +1,13 @@
 """Everything a user says about a mission, checked and in metres."""
 
 from dataclasses import dataclass, replace
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import shapely
 
 from ehwsn_ros.model.arrays import Array
 from ehwsn_ros.model.datum import Datum
+from ehwsn_ros.model.document import Document
 from ehwsn_ros.model.radio import Radio
 from ehwsn_ros.model.rover_interface import RoverInterface
 from ehwsn_ros.model.sensors import Sensors
@@ -17,12 +18,14 @@ _GIVE_WAY_S = 20.0
 
 
 class Obstacle(NamedTuple):
+    """A named area that rovers keep out of, in metres."""
+
     name: str
     shape: shapely.Polygon
 
 
 class Sunshine(NamedTuple):
-    """As it was measured. It repeats."""
+    """Measured irradiance, with a value every `step_s` seconds. It repeats after its end."""
 
     step_s: float
     offset_s: float  # into it, as the mission begins
@@ -31,6 +34,8 @@ class Sunshine(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Climate:
+    """Where and when the mission is, and how sunny."""
+
     latitude: float
     start_day: int
     start_hour: float  # local solar time
@@ -40,6 +45,8 @@ class Climate:
 
 @dataclass(frozen=True)
 class TourSettings:
+    """The scenario's `tours` section."""
+
     budget_s: float | None  # None: long enough for the farthest sensor
     margin: float
     rest_s: float
@@ -53,13 +60,15 @@ class TourSettings:
 
 @dataclass(frozen=True, eq=False)
 class Scenario:
+    """A checked scenario, from `load_scenario`. Positions are east-north metres."""
+
     name: str
     seed: int
     duration_s: float
     datum: Datum | None
     boundary: shapely.Polygon | None
     obstacles: tuple[Obstacle, ...]
-    site: Site  # as planners see it, with a post at each sensor if sensors have a size
+    site: Site  # as planners see it, with an obstacle at each sensor if sensors have a size
     sensor_radius_m: float
     sojourn_sites_m: Array  # empty: generate them from radio coverage
     sensors: Sensors
@@ -68,8 +77,8 @@ class Scenario:
     rovers: tuple[Rover, ...]
     rover: Rover  # the one that this view of the scenario is about; at first, the first
     tours: TourSettings
-    schedulers: dict[str, Any]  # that section of the document, with its positions in metres
-    document: dict[str, Any]  # the same, as a scenario file that refers to no other file
+    schedulers: Document  # that section of the document, with its positions in metres
+    document: Document  # the same, as a scenario file that refers to no other file
     notes: tuple[str, ...] = ()  # what the reader assumed
 
     @property
@@ -86,15 +95,17 @@ class Scenario:
 
     @property
     def give_way_s(self) -> float:
-        """Kept in hand for waiting on other rovers on the way home."""
+        """The seconds that a tour keeps in hand for waiting on other rovers on the way home."""
         return _GIVE_WAY_S * self.is_fleet
 
     def plannable_s(self, budget_s: float) -> float:
+        """The seconds of a tour's budget that a planner may fill."""
         return budget_s * (1 - self.tours.margin) - self.give_way_s
 
     def for_rover(self, rover: Rover) -> "Scenario":
+        """The same scenario, with `rover`, `depot` and `interface` those of this rover."""
         return replace(self, rover=rover)
 
     def namespace_of(self, rover: Rover) -> str:
-        """Below the mission's own. A lone rover has none."""
+        """The rover's ROS namespace, below the mission's own. It is empty for a lone rover."""
         return rover.slug if self.is_fleet else ""

@@ -18,6 +18,18 @@ _ROUNDING = 1e-6
 
 @dataclass(frozen=True)
 class PlannedStop:
+    """One stop of a `Plan`.
+
+    Attributes:
+        site: The row of the site where it collects, or of the sensor that it charges.
+        position: Where the rover parks, in east-north metres.
+        dwell_s: How long it stays.
+        charging: Whether it charges a sensor there.
+        committed: Whether the next stop belongs to the same decision, so that the tour may not be
+            revised between the two.
+        arrive_s: When it arrives, in seconds after the tour's start.
+    """
+
     site: int  # the row of the sensor or site that it serves
     position: Point
     dwell_s: float
@@ -28,6 +40,19 @@ class PlannedStop:
 
 @dataclass(frozen=True)
 class Plan:
+    """A tour that has been checked against the ground, the time and the battery.
+
+    Attributes:
+        stops: The stops, in order. The depot is not among them.
+        path: The corners of the route from the start to the depot, in east-north metres.
+        duration_s: The time that it takes, stops included.
+        distance_m: The distance driven.
+        energy_j: The energy that the rover uses.
+        unreachable: The rows of the sites, or of the sensors to charge, that no path leads to.
+        collected_bytes: What each sensor is expected to upload. Empty if the tour only charges.
+        utility: The sum, over sensors, of the square root of the share of its data collected.
+    """
+
     stops: tuple[PlannedStop, ...]
     path: tuple[Point, ...]
     duration_s: float
@@ -39,9 +64,10 @@ class Plan:
 
 
 def checked_plan(trip: Trip, stops: Sequence[PlannedStop], **findings: Any) -> Plan:
-    """Drives the stops on paper, leg by leg, without the tables that planners work from.
+    """Times the stops leg by leg, without the planners' tables, and returns them as a `Plan`.
 
-    Raises unless the route keeps its clearance and gets home within the time and the battery.
+    It raises unless the route keeps its clearance and gets home within the time and the battery.
+    `findings` are further fields of the plan.
     """
     # With no stops the request itself is at fault; with any, the planner is.
     fault = PlanRejectedError if stops else InfeasibleError

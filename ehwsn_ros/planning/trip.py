@@ -66,6 +66,7 @@ class Trip:
         return times
 
     def budget(self) -> "Budget":
+        """The time and the energy together, as they are before the first stop."""
         return Budget(self.vehicle, self.budget_s, self.battery_j)
 
 
@@ -78,17 +79,18 @@ class Budget:
     energy_j: float
 
     def _cost_j(self, travel_s: Any, dwell_s: Any, charging: bool) -> Any:
-        # Planners know only times, so they reckon every second of travel at full speed.
+        # Planners know only times, so they count every second of travel at full speed.
         travel_s = np.minimum(travel_s, _NEVER_S)
         distance_m = travel_s * self.vehicle.speed_mps
         return self.vehicle.energy_j(travel_s + dwell_s, distance_m, dwell_s * charging)
 
     def covers(self, travel_s: Any, dwell_s: Any, *, charging: bool = False) -> Any:
+        """Whether there is time and energy for this much driving and this much dwelling."""
         in_time = travel_s + dwell_s <= self.time_s
         return in_time & (self._cost_j(travel_s, dwell_s, charging) <= self.energy_j)
 
     def longest_dwell_s(self, travel_s: Any, *, charging: bool = False) -> Any:
-        """Negative where even the travel is too much."""
+        """The longest stay that fits beside this much driving. Negative if the driving does not."""
         spare_j = self.energy_j - self._cost_j(travel_s, 0.0, charging)
         power_w = self._cost_j(0.0, 1.0, charging)
         by_energy = spare_j / power_w if power_w else np.where(spare_j >= 0, np.inf, -1.0)
@@ -103,6 +105,7 @@ class Budget:
         return float(shares[0]), float(shares[1])
 
     def after(self, travel_s: float, dwell_s: float, *, charging: bool = False) -> "Budget":
+        """What is left after this much driving and this much dwelling."""
         return replace(
             self,
             time_s=self.time_s - travel_s - dwell_s,

@@ -37,14 +37,16 @@ class Simulation:
         self._add("dispatcher", self.dispatcher, "")
         for rover in scenario.rovers:
             view = scenario.for_rover(rover)
-            space = scenario.namespace_of(rover)
+            namespace = scenario.namespace_of(rover)
             self.rovers.append(WheeledRover(view) if wheels else IdealRover(view))
             drive = PathFollower(rover) if wheels else GoalDrive()
             executor = TourExecutor(view, drive, report_s=1.0 if wheels else 60.0, periodic=wheels)
-            self._add(actor_name("builtin_rover", space), self.rovers[-1], rover.name)
-            self._add(actor_name("controller", space), executor, rover.name)
+            self._add(actor_name("builtin_rover", namespace), self.rovers[-1], rover.name)
+            self._add(actor_name("controller", namespace), executor, rover.name)
             if scenario.is_fleet:
-                self.turns.listen(actor_name("controller", space), executor.overhears, wakes=False)
+                self.turns.listen(
+                    actor_name("controller", namespace), executor.overhears, wakes=False
+                )
         self.post(OperatorCommand.START)
 
     def _add(self, name: str, actor: Actor, rover: str) -> None:
@@ -54,6 +56,7 @@ class Simulation:
         self.turns.listen(name, [(rover, kind) if kind in own else kind for kind in actor.listens])
 
     def post(self, message: object, rover: str = "") -> None:
+        """Queues a message for the actors that listen to it. `rover` is the one that sent it."""
         self.turns.post(type(message), message)
         if rover := message.rover if isinstance(message, Tour) else rover:
             self.turns.post((rover, type(message)), message)
@@ -75,7 +78,7 @@ class Simulation:
 
 
 def _step(actor: Actor, now_s: float, inbox: Sequence[object]) -> list[object]:
-    """Planning takes no simulated time."""
+    """Steps an actor, and solves its requests at once: planning takes no simulated time."""
     out = actor.step(now_s, inbox)
     while out and isinstance(request := out[-1], SolverRequest):
         out = out[:-1] + actor.step(now_s, [solve_request(request)])

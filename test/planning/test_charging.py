@@ -32,14 +32,16 @@ def test_a_replay_can_be_driven(policy, seed):
     positions, release_s = requests(seed)
     visits = replay_requests(positions, release_s, budget_s=400, policy=policy)
     assert len({visit.sensor for visit in visits}) == len(visits) > 0
-    here, free_s = HOME, 0.0
+    here = HOME
+    free_s = 0.0
     for sensor, start_s in visits:
         # It cannot even set out before it has heard the request.
         assert (
             start_s
             >= max(free_s, release_s[sensor]) + math.dist(here, positions[sensor]) / 8 - 1e-6
         )
-        here, free_s = positions[sensor], start_s + 2
+        here = positions[sensor]
+        free_s = start_s + 2
     assert free_s + math.dist(here, HOME) / 8 <= 400 + 1e-6
 
 
@@ -120,7 +122,8 @@ def test_no_requests_make_no_visits():
 
 def most_that_fit(positions, release_s, budget_s, here=HOME, now_s=0.0, left=None):
     """By trying every order."""
-    left, best = frozenset(range(len(positions))) if left is None else left, 0
+    left = frozenset(range(len(positions))) if left is None else left
+    best = 0
     for row in left:
         done_s = max(now_s + math.dist(here, positions[row]) / 8, release_s[row]) + 2
         if done_s + math.dist(positions[row], HOME) / 8 <= budget_s:
@@ -134,7 +137,8 @@ def most_that_fit(positions, release_s, budget_s, here=HOME, now_s=0.0, left=Non
 @pytest.mark.parametrize("seed", range(8))
 def test_offline_is_optimal_on_small_cases_and_recursive_greedy_keeps_its_guarantee(seed):
     random = np.random.default_rng(seed)
-    positions, release_s = random.uniform(0, 50, (8, 2)).tolist(), random.uniform(0, 22, 8)
+    positions = random.uniform(0, 50, (8, 2)).tolist()
+    release_s = random.uniform(0, 22, 8)
     best = most_that_fit(positions, release_s, 30)
     offline, greedy, online = (
         len(replay_requests(positions, release_s, budget_s=30, policy=policy))

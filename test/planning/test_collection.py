@@ -126,7 +126,8 @@ def test_the_default_keeps_to_every_limit_and_never_loses_to_max_utility(seed):
         plan.utility >= plan_collection_tour(replace(problem, policy="max_utility")).utility - 1e-6
     )
 
-    left, spare_j = stored.copy(), energy_j.copy()
+    left = stored.copy()
+    spare_j = energy_j.copy()
     for stop in plan.stops:
         for row, position in enumerate(positions):
             for band in [b for b in BANDS.bands if math.dist(position, stop.position) <= b[0]][:1]:
@@ -142,7 +143,8 @@ def test_the_default_keeps_to_every_limit_and_never_loses_to_max_utility(seed):
 
 def test_a_weak_sensor_is_heard_from_close_by_before_a_far_stop_can_empty_it():
     trip = Trip(Site(), Vehicle(2), (0, 0), (100, 0), 1000)
-    positions, sites = [(70, 0), (5, 0)], [(35, 0), (70, 0)]
+    positions = [(70, 0), (5, 0)]
+    sites = [(35, 0), (70, 0)]
     problem = CollectionProblem(trip, positions, [50_000, 6000], BANDS, sites, [1.7, 100])
     plan = plan_collection_tour(problem)
     assert [stop.site for stop in plan.stops] == [1, 0]

@@ -10,6 +10,7 @@ from ehwsn_ros.io.run import run_db
 from ehwsn_ros.io.scenario import read_scenario
 from ehwsn_ros.mission.dispatch.progress import MissionProgress
 from ehwsn_ros.model.arrays import Array
+from ehwsn_ros.model.document import Document
 from ehwsn_ros.model.errors import InputError
 from ehwsn_ros.model.messages import MissionState, TourRecord
 from ehwsn_ros.model.scenario import Scenario
@@ -18,12 +19,12 @@ from ehwsn_ros.model.scenario import Scenario
 def scenario_to_resume(
     folder: Path, path: Path | None, seed: int | None, duration_s: float | None
 ) -> Scenario:
-    """The run's own. Whatever else is given must agree with it."""
+    """Returns the scenario stored in the run. Raises `InputError` if an argument disagrees."""
     with run_db.reading(folder) as database:
         scenario = run_db.stored_scenario(database)
         if run_db.meta(database, "engine") != "ros":
             raise InputError(f"{folder} is from `ehwsn simulate`; run that again instead")
-    given: dict[str, Any] = dict(scenario.document)
+    given: Document = dict(scenario.document)
     if path is not None:
         given = read_scenario(path, seed=scenario.seed, duration_s=scenario.duration_s).document
     given |= {k: v for k, v in (("seed", seed), ("duration_s", duration_s)) if v is not None}
@@ -37,17 +38,18 @@ def scenario_to_resume(
 
 
 def is_finished(folder: Path) -> bool:
+    """Whether the run in this folder has reached the end of its mission."""
     with run_db.reading(folder) as database:
         return run_db.meta(database, "state") == "finished"
 
 
 def progress_of(database: sqlite3.Connection, sensors: int) -> MissionProgress | None:
-    """None if the mission has not begun."""
+    """Reads how far a mission of this many sensors had got. None if it has not begun."""
     start_s = run_db.meta(database, "start_s")
     if start_s is None:
         return None
 
-    def one(query: str) -> Any:
+    def scalar(query: str) -> Any:
         return database.execute(query).fetchone()[0] or 0
 
     def by_sensor(query: str) -> Array:
@@ -58,12 +60,12 @@ def progress_of(database: sqlite3.Connection, sensors: int) -> MissionProgress |
 
     last_tours = {
         rover: TourRecord(
-            tour,
-            rover,
-            start_s + began_s,
-            start_s + deadline_s,
-            revisions,
-            None if end_s is None else start_s + end_s,
+            tour_id=tour,
+            rover=rover,
+            start_s=start_s + began_s,
+            deadline_s=start_s + deadline_s,
+            revisions=revisions,
+            end_s=None if end_s is None else start_s + end_s,
         )
         for rover, tour, began_s, deadline_s, end_s, revisions in database.execute(
             "SELECT * FROM tours ORDER BY tour"
@@ -72,11 +74,11 @@ def progress_of(database: sqlite3.Connection, sensors: int) -> MissionProgress |
     carriers = database.execute("SELECT DISTINCT rover FROM uploads WHERE delivered_s IS NULL")
     return MissionProgress(
         start_s,
-        start_s + max(run_db.elapsed_s(database), one("SELECT max(time_s) FROM track")),
+        start_s + max(run_db.elapsed_s(database), scalar("SELECT max(time_s) FROM track")),
         MissionState[run_db.meta(database, "order").upper()],
-        tours=one("SELECT count(*) FROM tours"),
-        charges=one("SELECT count(*) FROM charges"),
-        collected_bytes=one("SELECT sum(bytes) FROM uploads"),
+        tours=scalar("SELECT count(*) FROM tours"),
+        charges=scalar("SELECT count(*) FROM charges"),
+        collected_bytes=scalar("SELECT sum(bytes) FROM uploads"),
         asked_s=by_sensor("SELECT sensor, time_s FROM requests WHERE NOT withdrawn"),
         charged_s=by_sensor("SELECT sensor, max(time_s) FROM charges GROUP BY sensor"),
         last_tours=last_tours,

@@ -22,7 +22,7 @@ _Dumper = getattr(yaml, "CSafeDumper", yaml.SafeDumper)
 
 @contextmanager
 def writing(path: Path) -> Iterator[None]:
-    """Around any write to a run, so that a full disk gets a message."""
+    """Wraps a write to a run, and turns a failure such as a full disk into a `WriteError`."""
     try:
         yield
     except (sqlite3.OperationalError, OSError) as error:
@@ -34,7 +34,7 @@ def writing(path: Path) -> Iterator[None]:
 
 @contextmanager
 def creating(path: Path, tables: str) -> Iterator[sqlite3.Connection]:
-    """A new database, which gets its name only when it is complete."""
+    """Makes a database from the SQL in `tables`. It appears at `path` only once it is complete."""
     draft = path.with_name(f".{path.name}.new")
     draft.unlink(missing_ok=True)
     with writing(path):
@@ -49,7 +49,7 @@ def creating(path: Path, tables: str) -> Iterator[sqlite3.Connection]:
 
 
 def open_for_writing(path: Path, *, durable: bool = True) -> sqlite3.Connection:
-    """For writing, while others read. If `durable`, a commit outlasts a power cut."""
+    """Opens a database that others may read meanwhile. A `durable` commit outlasts a power cut."""
     with open_for_reading(path):
         pass
     with writing(path):
@@ -59,8 +59,8 @@ def open_for_writing(path: Path, *, durable: bool = True) -> sqlite3.Connection:
     return database
 
 
-def create(folder: Path, scenario: Scenario, **facts: Any) -> None:
-    """A run that has yet to start, in a claimed folder."""
+def create(folder: Path, scenario: Scenario, **facts: object) -> None:
+    """Writes the scenario and an empty database into a claimed folder. `facts` go into `meta`."""
     text = yaml.dump(scenario.document, Dumper=_Dumper, sort_keys=False, default_flow_style=None)
     write_file(folder / SCENARIO, text)
     tables = Path(__file__).with_name("mission.sql").read_text(encoding="utf-8")
@@ -74,14 +74,15 @@ def create(folder: Path, scenario: Scenario, **facts: Any) -> None:
         )
 
 
-def set_meta(database: sqlite3.Connection, facts: Iterable[tuple[str, Any]]) -> None:
+def set_meta(database: sqlite3.Connection, facts: Iterable[tuple[str, object]]) -> None:
+    """Stores each key's value in the `meta` table, as JSON."""
     database.executemany(
         "REPLACE INTO meta VALUES (?, ?)", ((key, json.dumps(value)) for key, value in facts)
     )
 
 
 def meta(database: sqlite3.Connection, key: str) -> Any:
-    """None if the run lacks it."""
+    """Returns a value from the `meta` table, or None if the run lacks it."""
     row = database.execute("SELECT value FROM meta WHERE key = ?", [key]).fetchone()
     return row and json.loads(row[0])
 
@@ -92,6 +93,7 @@ def stored_scenario(database: sqlite3.Connection) -> Scenario:
 
 
 def elapsed_s(database: sqlite3.Connection) -> float:
+    """How many seconds of the mission are on record."""
     query = "SELECT max(time_s) FROM sensor_history WHERE with_rover = 1"
     return database.execute(query).fetchone()[0] or 0.0
 
@@ -107,7 +109,10 @@ def reading(folder: Path) -> Iterator[sqlite3.Connection]:
 
 @contextmanager
 def open_for_reading(path: Path) -> Iterator[sqlite3.Connection]:
-    """To read. The header comes first, since even a reader leaves files beside a database."""
+    """Opens one of our databases, and raises `InputError` for any other file.
+
+    It checks the header first, since even a reader leaves files beside a database that it opens.
+    """
     # A kill can leave a journal, which only a writer may roll back.
     mode = "rw" if path.with_name(f"{path.name}-journal").exists() else "ro"
     with path.open("rb") as stream:
@@ -115,9 +120,8 @@ def open_for_reading(path: Path) -> Iterator[sqlite3.Connection]:
     if header.startswith(b"SQLite format 3\0"):
         _check(path, int.from_bytes(header[68:72], "big"), int.from_bytes(header[60:64], "big"))
     try:
-        with closing(
-            sqlite3.connect(f"{path.resolve().as_uri()}?mode={mode}", uri=True)
-        ) as database:
+        uri = f"{path.resolve().as_uri()}?mode={mode}"
+        with closing(sqlite3.connect(uri, uri=True)) as database:
             database.execute("BEGIN")
             marks = "SELECT * FROM pragma_application_id, pragma_user_version"
             _check(path, *database.execute(marks).fetchone())

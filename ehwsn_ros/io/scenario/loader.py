@@ -21,6 +21,7 @@ from ehwsn_ros.io.scenario.weather import climate_from
 from ehwsn_ros.mission.sensor_scheduling.adapters import adapters_of
 from ehwsn_ros.model.battery_gauge import gauges
 from ehwsn_ros.model.devices import Devices
+from ehwsn_ros.model.document import Document
 from ehwsn_ros.model.errors import InputError
 from ehwsn_ros.model.radio import Band, Radio
 from ehwsn_ros.model.scenario import Scenario, TourSettings
@@ -67,7 +68,10 @@ def read_scenario(
 
 
 def scenario_from(given: Any, folder: Path = Path(), *, to_run: bool = True) -> Scenario:
-    """From a parsed scenario. `folder` is where the files that it names are."""
+    """Checks a parsed scenario, and builds it. `folder` is where the files that it names are.
+
+    Unless it is `to_run` in this process, it may name plug-ins that are not loaded.
+    """
     document = validated_scenario(with_profiles(given, folder))
     notes = list[str]()
     site = document["site"]
@@ -130,9 +134,7 @@ def scenario_from(given: Any, folder: Path = Path(), *, to_run: bool = True) -> 
     return replace(scenario, document=_self_contained(scenario, listed, depot))
 
 
-def _self_contained(
-    scenario: Scenario, listed: list[dict[str, Any]], depot: Point
-) -> dict[str, Any]:
+def _self_contained(scenario: Scenario, listed: list[Document], depot: Point) -> Document:
     """The scenario in metres, with every default spelt out and no other file named."""
     site = {
         **scenario.document["site"],

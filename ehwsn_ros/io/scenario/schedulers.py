@@ -4,12 +4,13 @@ from typing import Any
 
 from ehwsn_ros.io.scenario.schema import schema
 from ehwsn_ros.io.scenario.site_geometry import SiteFrame
+from ehwsn_ros.model.document import Document
 
 
-def schedulers_from(document: dict[str, Any], frame: SiteFrame) -> dict[str, Any]:
-    """With every position as [x, y] in metres."""
+def schedulers_from(document: Document, frame: SiteFrame) -> Document:
+    """Returns the section with every position as [x, y] in metres."""
 
-    def converted(value: Any, rules: dict[str, Any], where: str) -> Any:
+    def converted(value: Any, rules: Document, where: str) -> Any:
         if rules.get("point") is True:
             return frame.points(where, [value])[0].tolist()
         if isinstance(value, list):

@@ -1,1 +1,1 @@
-"""On board a rover: carrying out a tour, steering, and the reasons to stop."""
+"""On board a rover: carrying out a tour, following paths, and the reasons to stop."""

@@ -17,7 +17,10 @@ _SAMPLE_M = 0.1
 
 
 class CollisionMonitor:
-    """Looks along the path and no further than its end, so the post it parks at is no obstacle."""
+    """Checks the latest laser scan against the path within the rover's stopping distance.
+
+    It looks no further than the path's end, so the sensor that the rover parks at is no obstacle.
+    """
 
     def __init__(self, rover: Rover) -> None:
         speed = rover.vehicle.speed_mps
@@ -27,10 +30,14 @@ class CollisionMonitor:
         self._seen_s = -math.inf
 
     def hear(self, scan: Scan) -> None:
+        """Keeps the points of a scan that are in front of the rover."""
         self._ahead_m = scan.points_m[scan.points_m[:, 0] > 0]
 
     def is_blocked(self, now_s: float, segments: Iterable[Segment], along_m: float) -> bool:
-        """The rover is `along_m` into the first of `segments`."""
+        """Whether an obstacle is on the path, or was within the last half second.
+
+        The rover is `along_m` metres into the first of `segments`.
+        """
         if len(self._ahead_m):
             path = []
             left_m = self._reach_m

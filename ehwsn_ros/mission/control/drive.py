@@ -1,33 +1,39 @@
-"""How a pilot gets a leg driven."""
+"""The ways in which the tour executor gets a leg driven."""
 
 import math
-from typing import Any, NamedTuple, Protocol
+from typing import NamedTuple, Protocol
 
 from ehwsn_ros.model.actor import is_due
 from ehwsn_ros.model.leg import Leg
 from ehwsn_ros.model.motion import DriveGoal, DriveResult
 from ehwsn_ros.model.site import Pose
 
-_PATIENCE = 3.0  # times the planned duration
+_TIMEOUT_FACTOR = 3.0  # times the planned duration
 
 
 class DriveEnd(NamedTuple):
+    """How a leg ended. `failure` is empty if the rover arrived."""
+
     failure: str = ""
 
 
 class Drive(Protocol):
-    """Each method adds the messages for the rover to `out`."""
+    """Drives one leg at a time. Its methods add their commands for the rover to `out`."""
 
     wake_s: float
     blocked: bool  # it waits for something to get out of the way
 
-    def start(self, now_s: float, leg: Leg, arrive_s: float, out: list[Any]) -> None: ...
+    def start(self, now_s: float, leg: Leg, arrive_s: float, out: list[object]) -> None:
+        """Begins a leg, which is planned to end at `arrive_s`."""
 
-    def hear(self, message: Any) -> None: ...
+    def hear(self, message: object) -> None:
+        """Takes in a message from the rover, and ignores those that it has no use for."""
 
-    def update(self, now_s: float, pose: Pose, out: list[Any]) -> DriveEnd | None: ...
+    def update(self, now_s: float, pose: Pose, out: list[object]) -> DriveEnd | None:
+        """Drives on from `pose`. Returns how the leg ended, or None while it is under way."""
 
-    def halt(self, now_s: float, out: list[Any]) -> None: ...
+    def halt(self, now_s: float, out: list[object]) -> None:
+        """Stops the rover, and abandons the leg."""
 
 
 class GoalDrive:
@@ -40,17 +46,17 @@ class GoalDrive:
         self.wake_s = math.inf
         self.blocked = False
 
-    def start(self, now_s: float, leg: Leg, arrive_s: float, out: list[Any]) -> None:
+    def start(self, now_s: float, leg: Leg, arrive_s: float, out: list[object]) -> None:
         self._goal_id += 1
         self._ended = None
-        self.wake_s = now_s + _PATIENCE * (arrive_s - now_s) + self._grace_s
+        self.wake_s = now_s + _TIMEOUT_FACTOR * (arrive_s - now_s) + self._grace_s
         out.append(DriveGoal(self._goal_id, leg, arrive_s))
 
-    def hear(self, message: Any) -> None:
+    def hear(self, message: object) -> None:
         if isinstance(message, DriveResult) and message.goal_id == self._goal_id:
             self._ended = DriveEnd(message.failure)
 
-    def update(self, now_s: float, pose: Pose, out: list[Any]) -> DriveEnd | None:
+    def update(self, now_s: float, pose: Pose, out: list[object]) -> DriveEnd | None:
         if self._ended is not None:
             self.wake_s = math.inf
         elif is_due(self.wake_s, now_s):
@@ -58,7 +64,7 @@ class GoalDrive:
             return DriveEnd("the drive timed out")
         return self._ended
 
-    def halt(self, now_s: float, out: list[Any]) -> None:
+    def halt(self, now_s: float, out: list[object]) -> None:
         if self.wake_s != math.inf:
             out.append(DriveGoal(self._goal_id, None))
             self.wake_s = math.inf

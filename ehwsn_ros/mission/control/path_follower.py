@@ -2,7 +2,6 @@
 
 import math
 from collections import deque
-from typing import Any
 
 from ehwsn_ros.mission.control.collision_monitor import CollisionMonitor
 from ehwsn_ros.mission.control.drive import DriveEnd
@@ -22,8 +21,10 @@ _COMING_TO_REST_S = 0.5
 
 
 class PathFollower:
-    """Turns on the spot, then tracks straights and arcs. It never reports an early arrival, so a
-    tour keeps the timetable that the dispatcher planned with.
+    """A `Drive` that steers by velocity commands, one every `period_s` seconds.
+
+    It turns on the spot to face each stretch, then tracks its straights and arcs. It never reports
+    an early arrival, so a tour keeps the timetable that the dispatcher planned with.
     """
 
     def __init__(self, rover: Rover, period_s: float = 0.1) -> None:
@@ -31,7 +32,7 @@ class PathFollower:
         self._collision_monitor = CollisionMonitor(rover)
         self._period_s = period_s
         self._stretches: deque[Stretch] = deque()
-        self._segments: deque[Segment] = deque()  # of the run under way; empty while turning to it
+        self._segments: deque[Segment] = deque()  # of the current stretch; empty while turning
         self._along_m = 0.0
         self._arrive_s = 0.0
         self._command = Velocity(0.0)
@@ -39,24 +40,24 @@ class PathFollower:
         self.wake_s = math.inf
         self.blocked = False
 
-    def start(self, now_s: float, leg: Leg, arrive_s: float, out: list[Any]) -> None:
+    def start(self, now_s: float, leg: Leg, arrive_s: float, out: list[object]) -> None:
         self._stretches = deque(leg.stretches)
         self._segments = deque()
         self._arrive_s = arrive_s
         self._progress = None
         self.wake_s = now_s
 
-    def hear(self, message: Any) -> None:
+    def hear(self, message: object) -> None:
         if isinstance(message, Scan):
             self._collision_monitor.hear(message)
 
-    def halt(self, now_s: float, out: list[Any]) -> None:
+    def halt(self, now_s: float, out: list[object]) -> None:
         self._command = Velocity(now_s)
         self.wake_s = math.inf
         self.blocked = False
         out.append(self._command)
 
-    def update(self, now_s: float, pose: Pose, out: list[Any]) -> DriveEnd | None:
+    def update(self, now_s: float, pose: Pose, out: list[object]) -> DriveEnd | None:
         if not is_due(self.wake_s, now_s):
             return None
         if not self._stretches and not self._segments:

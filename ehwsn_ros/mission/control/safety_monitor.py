@@ -1,7 +1,6 @@
 """Reasons for a rover to stand still."""
 
 import math
-from typing import Any
 
 import shapely
 
@@ -10,7 +9,11 @@ from ehwsn_ros.model.motion import Fault, Odometry, Scan
 
 
 class SafetyMonitor:
-    """Each reason lasts only as long as its cause. A scanner counts once it has been heard."""
+    """Watches the pose, the scanner, the dispatcher and any faults for a reason to stand still.
+
+    Each reason lasts only as long as its cause. A silent scanner is a reason only if it has been
+    heard before.
+    """
 
     def __init__(
         self,
@@ -33,9 +36,11 @@ class SafetyMonitor:
 
     @property
     def recalled(self) -> bool:
+        """Whether the dispatcher has called the rovers home."""
         return self._mission == MissionState.RECALLED
 
-    def hear(self, message: Any, now_s: float) -> None:
+    def hear(self, message: object, now_s: float) -> None:
+        """Takes in a message that arrived at `now_s`."""
         if isinstance(message, MissionStatus) and message.state == MissionState.WAITING:
             return  # a dispatcher that has restarted is not yet in charge
         self._heard_s[type(message)] = now_s

@@ -25,16 +25,21 @@ Detour = Callable[[Polyline], Polyline]
 
 
 def whole_seconds(time_s: float) -> float:
+    """Rounds a duration up to a whole second."""
     return float(math.ceil(time_s - INSTANT_S))
 
 
 class LegEstimate(NamedTuple):
+    """A leg, with the time and energy that driving it takes."""
+
     leg: Leg
     time_s: float  # whole seconds
     energy_j: float
 
 
 class StopEstimate(NamedTuple):
+    """What it takes to drive to a stop, work there, and drive home from it."""
+
     there: LegEstimate
     work_s: float
     work_j: float
@@ -42,7 +47,10 @@ class StopEstimate(NamedTuple):
 
 
 class StateEstimate:
-    """Between the rover's own reports, or without any, its battery follows the scenario."""
+    """Tracks the rover's pose, distance and battery, and estimates legs from there.
+
+    Between the rover's battery reports, or without any, the level follows the scenario's model.
+    """
 
     def __init__(self, scenario: Scenario) -> None:
         self._rover = scenario.rover
@@ -52,10 +60,10 @@ class StateEstimate:
         self._battery = RoverBattery(scenario.rover)
         self._time_s: float | None = None
         self._stride_from: Point | None = None
-        self._unpaid_m = 0.0
+        self._uncounted_m = 0.0  # driven, but not yet taken from the battery
         self._moved_s = 0.0
         self.pose = Pose(*scenario.depot)
-        self._spot = self.pose
+        self._planned_pose = self.pose
         self.located = False
         self.distance_m = 0.0
 
@@ -68,7 +76,10 @@ class StateEstimate:
         return math.dist(self.pose.point, self._depot) <= self._rover.dock_range_m
 
     def move(self, now_s: float, pose: Pose) -> None:
-        """A jump that the rover cannot have driven is a correction, and adds no distance."""
+        """Takes in a new pose on the site.
+
+        A jump that the rover cannot have driven is a correction, and adds no distance.
+        """
         most_m = _JUMP_M + 2 * self._rover.vehicle.speed_mps * (now_s - self._moved_s)
         if math.dist(self.pose.point, pose.point) > most_m:
             self._stride_from = None
@@ -79,36 +90,50 @@ class StateEstimate:
         if self._stride_from is None or stride_m >= _STRIDE_M:
             self._stride_from = pose.point
             self.distance_m += stride_m
-            self._unpaid_m += stride_m
+            self._uncounted_m += stride_m
 
     def pass_time(self, now_s: float, *, charging: bool, idle: bool) -> None:
+        """Drains the modelled battery up to `now_s`, or charges it if the rover is docked."""
         step_s = 0.0 if self._time_s is None else max(0.0, now_s - self._time_s)
         docked = idle and self.at_depot
-        self._battery.advance(step_s, self._unpaid_m, charging=charging, docked=docked)
+        self._battery.advance(step_s, self._uncounted_m, charging=charging, docked=docked)
         self._time_s = now_s
-        self._unpaid_m = 0.0
+        self._uncounted_m = 0.0
 
     def restore(self, battery_j: float, distance_m: float) -> None:
+        """Takes up the battery level and the odometer from a checkpoint."""
         self._battery.level_j = battery_j
         self.distance_m = distance_m
 
     def read_battery(self, share: float) -> None:
+        """Takes in a measured battery level, from 0 to 1."""
         self._battery.level_j = share * self._rover.battery_j
 
     def expect(self, leg: Leg) -> None:
-        self._spot = Pose(*leg.end, self._spot.yaw if leg.end_yaw is None else leg.end_yaw)
+        """Notes the pose in which the rover should be at the end of `leg`."""
+        self._planned_pose = Pose(
+            *leg.end, self._planned_pose.yaw if leg.end_yaw is None else leg.end_yaw
+        )
 
     def to(self, goal: Point, detour: Detour = lambda path: path) -> LegEstimate | None:
-        """From where the rover is. Parked as planned, it counts as exactly there."""
-        near = math.dist(self.pose.point, self._spot.point) <= _ON_THE_SPOT_M
-        aligned = abs(wrap(self.pose.yaw - self._spot.yaw)) <= _ON_THE_SPOT_RAD
-        start = self._spot.point if near else self.pose.point
-        return self.between(start, self._spot.yaw if aligned else self.pose.yaw, goal, detour)
+        """The leg from the rover to `goal`, or None if no path leads there.
+
+        A rover that is parked close to its planned pose counts as exactly there.
+        """
+        near = math.dist(self.pose.point, self._planned_pose.point) <= _ON_THE_SPOT_M
+        aligned = abs(wrap(self.pose.yaw - self._planned_pose.yaw)) <= _ON_THE_SPOT_RAD
+        start = self._planned_pose.point if near else self.pose.point
+        return self.between(
+            start, self._planned_pose.yaw if aligned else self.pose.yaw, goal, detour
+        )
 
     def between(
         self, start: Point, yaw: float | None, goal: Point, detour: Detour = lambda path: path
     ) -> LegEstimate | None:
-        """None if no path leads there. A start too close to an obstacle first moves clear of it."""
+        """The leg from `start` to `goal`, or None if no path leads there.
+
+        If `start` is too close to an obstacle, the leg first moves clear of it.
+        """
         start_free, goal_free = self._roadmap.is_free(np.array([start, goal]))
         clear = start
         if not start_free:
@@ -122,7 +147,10 @@ class StateEstimate:
         return self._estimate(path, yaw)
 
     def along(self, stop: Stop, yaw: float | None, detour: Detour) -> LegEstimate | None:
-        """The road of a drive-by stop. One that was broken off may begin a little off its line."""
+        """The leg along a drive-by stop's road, or None if it cannot be driven.
+
+        A pass that was interrupted may begin a little off the road.
+        """
         start = np.array([stop.position])
         if not self._roadmap.is_free(start)[0]:
             start = self._roadmap.nearest_free(start, self._depot)
@@ -131,7 +159,7 @@ class StateEstimate:
         return path and self._estimate(path, yaw)
 
     def stop_estimate(self, stop: Stop, detour: Detour) -> StopEstimate | None:
-        """None if no path leads there, along its road, or home."""
+        """What the stop takes from here. None if no path leads there, along its road, or home."""
         if stop.road and math.dist(self.pose.point, stop.position) <= _JUMP_M:
             there: LegEstimate | None = self._estimate(Polyline((self.pose.point,) * 2, ()), None)
         else:
@@ -147,7 +175,7 @@ class StateEstimate:
         return StopEstimate(there, dwell_s, work_j, home)
 
     def is_at(self, stop: Stop | None) -> bool:
-        """Near enough to work there. No stop is the depot."""
+        """Whether the rover is near enough to work at `stop`. None stands for the depot."""
         if stop is None:
             return self.at_depot
         if stop.sensor_id:

@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
@@ -15,7 +14,7 @@ from ehwsn_ros.navigation.road import still_ahead
 
 
 class StopTask:
-    """It switches the radio and the charger. The pilot does any driving."""
+    """Switches the radio and the charger for one stop. The tour executor does any driving."""
 
     def __init__(
         self,
@@ -34,11 +33,12 @@ class StopTask:
         self._place = estimate.pose.point
         self.until_s = now_s + (road.time_s if road else whole_seconds(stop.dwell_s))
 
-    def begin(self) -> list[Any]:
+    def begin(self) -> list[object]:
+        """Returns the commands that start the work."""
         stop = self._stop
         rover = self._scenario.rover
         now_s = self._began_s
-        out = list[Any]()
+        out: list[object] = []
         if stop.senders:
             ids = np.array(self._scenario.sensors.ids, dtype=object)
             modes = np.equal.outer(ids, np.array(stop.senders, dtype=object)).astype(np.int8)
@@ -51,10 +51,11 @@ class StopTask:
 
     @property
     def was_moved(self) -> bool:
+        """Whether the rover has left the place where the work began."""
         return math.dist(self._estimate.pose.point, self._place) > self._scenario.rover.dock_range_m
 
-    def end(self, now_s: float, out: list[Any]) -> Stop:
-        """Returns what is left of the stop."""
+    def end(self, now_s: float, out: list[object]) -> Stop:
+        """Adds the commands that end the work to `out`, and returns what is left of the stop."""
         stop = self._stop
         name = self._scenario.rover.name
         left_s = self.until_s - now_s

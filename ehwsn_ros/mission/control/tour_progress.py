@@ -11,6 +11,8 @@ _MOST_CORNERS = 1000
 
 
 class TourProgress:
+    """The current stop of a tour, those still to come, and counts of those done and skipped."""
+
     def __init__(self, tour: Tour) -> None:
         self.stop: Stop | None = None  # the one that it drives to or works at
         self.failures = 0  # in reaching that stop, or the depot
@@ -20,45 +22,55 @@ class TourProgress:
         self.revise(tour)
 
     def revise(self, tour: Tour) -> None:
+        """Replaces the stops that follow the current one."""
         self.tour = tour
         self._queue = deque(tour.stops)
 
     def next_stop(self) -> Stop | None:
-        """A revision that crossed with a charge may list that sensor again; it is passed over."""
+        """Returns the current stop, or else moves on to the next. None if none is left.
+
+        A revision that was planned during a charge may list that sensor again. It is left out.
+        """
         while self.stop is None and self._queue:
             stop = self._queue.popleft()
             self.stop = None if stop.sensor_id and stop.sensor_id in self._charged else stop
         return self.stop
 
     def complete_stop(self) -> None:
+        """Counts the current stop as done."""
         assert self.stop is not None
         self._charged.add(self.stop.sensor_id)
-        self._done = self._done + 1
+        self._done += 1
         self.stop = None
         self.failures = 0
 
     def skip_stop(self) -> None:
-        self._skipped = self._skipped + 1
+        """Counts the current stop as skipped."""
+        self._skipped += 1
         self.stop = None
         self.failures = 0
 
     def skip_rest(self) -> None:
+        """Counts the current stop, and all that follow, as skipped."""
         self._skipped += len(self._queue) + (self.stop is not None)
         self._queue = deque()
         self.stop = None
         self.failures = 0
 
     def result(self, outcome: TourOutcome, message: str) -> TourResult:
+        """The tour's result, with the counts so far."""
         return TourResult(self.tour, outcome, message, self._done, self._skipped)
 
     @property
     def target(self) -> str:
+        """Where the rover is heading, in words for an event."""
         if self.stop is None:
             return "the depot"
         return self.stop.sensor_id or "the stop at ({:.1f}, {:.1f})".format(*self.stop.position)
 
 
 def check_tour(tour: Tour, sensor_ids: Container[str]) -> None:
+    """Raises `InputError` if a stop has a bad number or names an unknown sensor."""
     points("stops", [stop.position for stop in tour.stops])
     for i, stop in enumerate(tour.stops):
         if number(f"stops[{i}].dwell_s", stop.dwell_s) > 1e8:

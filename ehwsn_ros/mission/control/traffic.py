@@ -19,8 +19,9 @@ from ehwsn_ros.model.site import Point, Pose, as_point
 from ehwsn_ros.navigation.roadmap import Polyline, roadmap_of
 
 _SAMPLE_S = 0.25
+# How far off its timetable either rover may be, before a leg and during it.
 _PLANNED_SLACK_S = 4.0
-_DRIVEN_SLACK_S = 1.5  # how far off its timetable either rover may be
+_DRIVEN_SLACK_S = 1.5
 _LOOK_AHEAD_S = 6.0
 _IMMINENT_S = 2.5
 _ADRIFT_M = 1.5
@@ -30,7 +31,7 @@ _COMPASS = np.array([(math.cos(a), math.sin(a)) for a in np.arange(12) * math.ta
 _STANDING = np.empty((0, 3))
 
 
-class _Other(NamedTuple):
+class _OtherRover(NamedTuple):
     way: Array  # rows of time, x and y; it stays at the last for good
     gap_m: float
     goes_first: bool
@@ -42,7 +43,7 @@ def _at(way: Array, times_s: Array) -> Array:
 
 
 def _first_meeting_s(
-    own: Array, other: _Other, from_s: float, to_s: float, slack_s: float
+    own: Array, other: _OtherRover, from_s: float, to_s: float, slack_s: float
 ) -> float:
     low = own[:, 1:].min(axis=0) - other.gap_m
     high = own[:, 1:].max(axis=0) + other.gap_m
@@ -57,14 +58,19 @@ def _first_meeting_s(
 
 
 class Traffic:
+    """One rover's view of the others, and its own `way`: timed positions along its leg."""
+
     def __init__(self, scenario: Scenario, silent_after_s: float = math.inf) -> None:
+        """Another rover that has been silent for `silent_after_s` is taken to have stopped."""
         self._scenario = scenario
         self._silent_after_s = silent_after_s
         self._roadmap = roadmap_of(scenario.site)
         own = scenario.rover
         rank = [rover.name for rover in scenario.rovers].index(own.name)
         self._parked = {
-            rover.name: _Other(np.array([(0.0, *rover.depot)]), own.gap_to_m(rover), order < rank)
+            rover.name: _OtherRover(
+                np.array([(0.0, *rover.depot)]), own.gap_to_m(rover), order < rank
+            )
             for order, rover in enumerate(scenario.rovers)
             if order != rank
         }
@@ -72,10 +78,11 @@ class Traffic:
         self.way = _STANDING  # our own
 
     def hear(self, state: RoverState) -> None:
+        """Takes in another rover's report."""
         if state.rover in self._parked:
             self._heard[state.rover] = state
 
-    def _others(self, now_s: float) -> list[_Other]:
+    def _others(self, now_s: float) -> list[_OtherRover]:
         others = dict(self._parked)
         for name, state in self._heard.items():
             way = state.way
@@ -90,7 +97,7 @@ class Traffic:
             others[name] = others[name]._replace(way=way, gap_m=gap_m)
         return list(others.values())
 
-    def _posts(self, now_s: float) -> tuple[Array, Array]:
+    def _resting_places(self, now_s: float) -> tuple[Array, Array]:
         """Where each of the others stands or will stand, and how far to keep from it."""
         others = self._others(now_s)
         return np.array([o.way[-1, 1:] for o in others]), np.array([o.gap_m for o in others])
@@ -99,7 +106,7 @@ class Traffic:
         """The stop, moved aside if another rover has its spot and there is one as good."""
         if not self._parked or stop.road:
             return stop
-        posts, gaps_m = self._posts(now_s)
+        places, gaps_m = self._resting_places(now_s)
         sensors = self._scenario.sensors
         rover = self._scenario.rover
         if stop.sensor_id:
@@ -107,7 +114,7 @@ class Traffic:
         else:
             spots = stop.position + 1.5 * gaps_m.max() * _COMPASS
         spots = np.vstack([stop.position, spots])
-        vacant = (np.linalg.norm(spots[:, None] - posts, axis=2) > gaps_m + 0.1).all(axis=1)
+        vacant = (np.linalg.norm(spots[:, None] - places, axis=2) > gaps_m + 0.1).all(axis=1)
         if vacant[0] or not len(spots := spots[vacant & self._roadmap.is_free(spots)]):
             return stop
         return replace(
@@ -115,43 +122,51 @@ class Traffic:
         )
 
     def detour(self, now_s: float, path: Polyline) -> Polyline:
-        """The path, or one around the standing rovers in its way. One more corner often does."""
+        """Returns the path, or one around the standing rovers that are in its way.
+
+        It first tries a single extra corner, which is quick and often enough.
+        """
         if not self._parked:
             return path
-        posts, gaps_m = self._posts(now_s)
+        places, gaps_m = self._resting_places(now_s)
         start = path.points[0]
         end = path.points[-1]
-        gaps_m = np.minimum(gaps_m + 0.2, np.hypot(*(posts - start).T) - 0.05)
+        gaps_m = np.minimum(gaps_m + 0.2, np.hypot(*(places - start).T) - 0.05)
 
         def hits(points: tuple[Point, ...]) -> Array:
-            return shapely.distance(shapely.LineString(points), shapely.points(posts)) < gaps_m
+            return shapely.distance(shapely.LineString(points), shapely.points(places)) < gaps_m
 
         if not (hit := hits(path.points)).any():
             return path
         radii_m = max(gaps_m[hit].max(), 1.0) * np.array([1.5, 3, 6])[:, None, None]
-        vias = (posts[hit][:, None, None] + radii_m * _COMPASS).reshape(-1, 2)
+        vias = (places[hit][:, None, None] + radii_m * _COMPASS).reshape(-1, 2)
         free = map(as_point, vias[self._roadmap.is_free(vias)])
         for via in sorted(free, key=lambda via: math.dist(start, via) + math.dist(via, end)):
             there = self._roadmap.path(start, via)
             on = self._roadmap.path(via, end)
             if there and on and not hits(points := there.points + on.points[1:]).any():
                 return Polyline(points, (*there.slack_m, 0.0, *on.slack_m))
-        return self._thread(start, end, posts, gaps_m) or path
+        return self._path_around(start, end, places, gaps_m) or path
 
-    def _thread(self, start: Point, end: Point, posts: Array, gaps_m: Array) -> Polyline | None:
-        """A shortest path with the others as obstacles. It is sure, but needs a new roadmap."""
+    def _path_around(
+        self, start: Point, end: Point, places: Array, gaps_m: Array
+    ) -> Polyline | None:
+        """A shortest path with the others as obstacles. It is slow, as it needs a new roadmap."""
         site = self._scenario.site
-        room_m = np.minimum(*(np.hypot(*(posts - place).T) for place in (start, end))) - 0.05
+        room_m = np.minimum(*(np.hypot(*(places - place).T) for place in (start, end))) - 0.05
         radii_m = np.minimum(gaps_m, room_m * math.cos(math.pi / 12)) - site.clearance_m
         shapes = [
-            shapely.Polygon((post + radius_m / math.cos(math.pi / 12) * _COMPASS).round(2))
-            for post, radius_m in zip(posts, radii_m, strict=True)
+            shapely.Polygon((other_m + radius_m / math.cos(math.pi / 12) * _COMPASS).round(2))
+            for other_m, radius_m in zip(places, radii_m, strict=True)
             if radius_m > 0.05
         ]
         return roadmap_of(replace(site, obstacles=(*site.obstacles, *shapes))).path(start, end)
 
     def claim(self, now_s: float, leg: Leg, pose: Pose, *, always: bool = False) -> bool:
-        """Makes the leg our way, unless it would meet another rover. Alone, only if `always`."""
+        """Announces the leg as our way. Returns False instead if it would meet another rover.
+
+        A rover with no fleet announces its way only if `always` is set.
+        """
         if not (self._parked or always) or not leg.stretches:
             return True
         way = np.array([(now_s + after_s, *at.point) for after_s, at in leg.timetable(pose)])
@@ -163,10 +178,14 @@ class Traffic:
         return True
 
     def release(self) -> None:
+        """Announces that we are standing still."""
         self.way = _STANDING
 
     def must_yield(self, now_s: float, here: Point) -> bool:
-        """For a rover under way. It also retimes our way, if we have drifted off its timetable."""
+        """Whether we must stop now, to avoid another rover in the next few seconds.
+
+        If we have drifted off our way's timetable, it also shifts the timetable to match.
+        """
         if not len(self.way):
             return False
         if abs(_at(self.way, np.array([now_s]))[0] - complex(*here)) > _ADRIFT_M:

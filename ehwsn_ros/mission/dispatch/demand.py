@@ -19,7 +19,7 @@ _WORTH_A_TRIP = 0.03  # below this share of its capacity, a sensor has too littl
 _WORTH_A_CHARGE = 0.6  # above this share, a charge gives too little for the stop
 _TOP_UP_AHEAD_S = 12 * 3600.0
 _REVISIT_TOURS = 4  # a sensor that is left out waits for a refill, and may miss the next tour too
-_PATIENCE_TOURS = 48  # a sensor that has been dark for this many tours' time comes first
+_STARVED_AFTER_TOURS = 48  # a sensor that has been dark for this many tours' time comes first
 
 
 class Backoff:
@@ -35,6 +35,7 @@ class Backoff:
         self._wait_s[rows] = np.minimum(2 * self._wait_s[rows], _LONGEST_WAIT_S)
 
     def succeed(self, rows: Array | int) -> None:
+        """Allows these sensors again, and resets their waits."""
         self.until_s[rows] = -np.inf
         self._wait_s[rows] = _FIRST_WAIT_S
 
@@ -65,7 +66,7 @@ class DemandTracker:
         self.asking = np.isfinite(self._asked_s) & (self._asked_s >= self.charged_s)
 
     def with_levels(self, states: SensorStates) -> SensorStates:
-        """A sensor whose level is unknown counts as full, unless it has asked for a charge."""
+        """Fills in unknown levels: full, or the request threshold if the sensor has asked."""
         unknown = np.isnan(states.level_j)
         sensors = self._sensors
         if not unknown.any():
@@ -74,7 +75,10 @@ class DemandTracker:
         return replace(states, level_j=np.where(unknown, guess_j, states.level_j))
 
     def hear(self, message: ChargingRequest | ChargeReport | SensorStates) -> None:
-        """A request and a report may arrive in either order, so their own times decide."""
+        """Takes in a charging request, a charge report or a report of the field.
+
+        A request and a report may arrive in either order, so their own times decide.
+        """
         if isinstance(message, SensorStates):
             self._forecast.hear(message)
             return
@@ -110,7 +114,11 @@ class DemandTracker:
         return Demand(overdue, due, worthwhile)
 
     def data(self, states: SensorStates, *, any_at_all: bool = False) -> Demand:
-        """Data is due when its oldest reading is, or when its buffer is half full."""
+        """The sensors that hold data, and have the energy to send it.
+
+        A sensor is due when its oldest reading is `collect_every_s` old, or its buffer is half
+        full. With `any_at_all`, any data makes it due.
+        """
         urgency = np.maximum(
             states.oldest_age_s / self._every_s,
             2 * states.stored_bytes / self._sensors.buffer_bytes,
@@ -133,7 +141,7 @@ class DemandTracker:
         waited_s = np.where(
             self.asking[rows] & states.dark[rows], states.time_s - self._asked_s[rows], 0
         )
-        starved = (waited_s > _PATIENCE_TOURS * self._tour_s) & (waited_s == waited_s.max())
+        starved = (waited_s > _STARVED_AFTER_TOURS * self._tour_s) & (waited_s == waited_s.max())
         life_per_s = charge_w * sensors.store_efficiency[rows] / drain_w
         return SensorLifetimes(
             life_s, life_per_s, _REVISIT_TOURS * self._tour_s, np.flatnonzero(starved)[:1].tolist()

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Generator
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import shapely
@@ -24,11 +24,16 @@ from ehwsn_ros.navigation.trajectory import leg_along
 from ehwsn_ros.planning.plan import Plan
 from ehwsn_ros.scheduling.families import FAMILIES
 
+if TYPE_CHECKING:
+    from ehwsn_ros.scheduling.slots import SlotProblem
+
 _ROUNDING_S = 3.0  # the controller rounds each of the three legs up to a whole second
 
 
 @dataclass(frozen=True, eq=False)
 class Road:
+    """The line along which a rover collects without stopping, and what a pass takes."""
+
     corners: tuple[Point, ...]
     pass_s: float
     sink_m: Array  # where the rover is in the middle of each slot
@@ -39,6 +44,8 @@ class Road:
 
 @dataclass(frozen=True)
 class PassPlan(Plan):
+    """A plan whose only work is one pass along the road. `stop` is None if nobody would send."""
+
     stop: Stop | None = None
 
 
@@ -56,7 +63,7 @@ def passing_rover(scenario: Scenario) -> Rover | None:
 
 
 def road_of(scenario: Scenario) -> Road:
-    """For the scenario's own rover. Raises if it cannot drive the road."""
+    """Works out the road for `scenario.rover`. Raises `InputError` if it cannot be driven."""
     rules = scenario.schedulers[DRIVE_BY]
     vehicle = scenario.rover.vehicle
     depot = scenario.depot
@@ -97,7 +104,8 @@ def _through_the_field(scenario: Scenario) -> list[Array]:
     return sorted(ends, key=lambda end: math.dist(end, depot))
 
 
-def slot_problem(scenario: Scenario, road: Road, states: SensorStates) -> Any:
+def slot_problem(scenario: Scenario, road: Road, states: SensorStates) -> "SlotProblem":
+    """The problem of which sensor sends in each slot of a pass."""
     rules = scenario.schedulers[DRIVE_BY]
     capacity_j = scenario.sensors.capacity_j
     return FAMILIES[DRIVE_BY].problem_type()(
@@ -114,7 +122,10 @@ def slot_problem(scenario: Scenario, road: Road, states: SensorStates) -> Any:
 def plan_pass(
     scenario: Scenario, road: Road, states: SensorStates
 ) -> Generator[SolverRequest, Any, Plan | SolverFailure]:
-    """With no scheduler, each slot goes to the nearest sensor, whatever it holds."""
+    """Yields the slot problem to its scheduler, and returns the plan of one pass.
+
+    With `method: none`, each slot goes to the nearest sensor, whatever it holds.
+    """
     sensors = scenario.sensors
     rules = scenario.schedulers[DRIVE_BY]
     if rules["method"] == UNSCHEDULED:
@@ -128,8 +139,15 @@ def plan_pass(
         expected_bytes = np.array(allocation.collected_bytes)
     names = tuple(sensors.ids[row] if row >= 0 else "" for row in senders)
     first, *rest = road.corners
-    stop = Stop(first, road.pass_s, "", True, tuple(rest), rules["slot_s"], names)
-    totals = (road.trip_s, 0.0, road.trip_j)
+    stop = Stop(
+        first, road.pass_s, committed=True, road=tuple(rest), slot_s=rules["slot_s"], senders=names
+    )
     return PassPlan(
-        (), (), *totals, collected_bytes=tuple(expected_bytes), stop=stop if any(names) else None
+        stops=(),
+        path=(),
+        duration_s=road.trip_s,
+        distance_m=0.0,
+        energy_j=road.trip_j,
+        collected_bytes=tuple(expected_bytes),
+        stop=stop if any(names) else None,
     )

@@ -1,4 +1,4 @@
-"""Shares a field out among rovers, so that each has first call on the sensors of one patch."""
+"""Divides a field into regions, one for each rover."""
 
 import warnings
 
@@ -13,9 +13,11 @@ _MUCH_NEARER = 0.5
 
 
 def owners(positions_m: Array, round_trip_s: Array) -> Array:
-    """For each sensor, a row of `round_trip_s`, which is infinite where a rover cannot serve it.
+    """Returns the rover that is responsible for each sensor, or `NOBODY`.
 
-    The patches are clusters of sensors, since rovers may all start from the same yard.
+    `round_trip_s` has a row for each rover and a column for each sensor. It is infinite where that
+    rover cannot serve that sensor. The regions are clusters of sensors, and not the ground nearest
+    each depot, since all rovers may start from the same yard.
     """
     able = np.isfinite(round_trip_s)
     rovers = np.flatnonzero(able.any(axis=1))
@@ -24,14 +26,14 @@ def owners(positions_m: Array, round_trip_s: Array) -> Array:
     if len(rovers) < 2 or len(np.unique(positions_m[sensors], axis=0)) < len(rovers):
         return nearest
     with warnings.catch_warnings():
-        warnings.simplefilter("ignore")  # an empty cluster only leaves a rover without a patch
-        _, patch = kmeans2(positions_m[sensors], len(rovers), minit="++", seed=0)
+        warnings.simplefilter("ignore")  # an empty cluster only leaves a rover without a region
+        _, region = kmeans2(positions_m[sensors], len(rovers), minit="++", seed=0)
     times_s = round_trip_s[np.ix_(rovers, sensors)]
     costs = np.where(np.isfinite(times_s), times_s, 1e9) @ (
-        patch[:, None] == np.arange(len(rovers))
+        region[:, None] == np.arange(len(rovers))
     )
-    _, rover_of_patch = linear_sum_assignment(costs.T)
-    chosen = rover_of_patch[patch]
+    _, rover_of_region = linear_sum_assignment(costs.T)
+    chosen = rover_of_region[region]
     columns = np.arange(len(sensors))
     # The margin keeps rovers whose depots are side by side from taking each other's sensors.
     fair = _MUCH_NEARER * times_s[chosen, columns] <= times_s.min(axis=0) + 30

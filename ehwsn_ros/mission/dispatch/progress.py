@@ -8,7 +8,7 @@ from ehwsn_ros.model.messages import MissionState, TourRecord
 
 @dataclass(frozen=True, eq=False)
 class MissionProgress:
-    """Times are on the mission's clock."""
+    """What a dispatcher needs to resume a mission. Times are seconds on the mission's clock."""
 
     start_s: float
     latest_s: float
@@ -16,7 +16,7 @@ class MissionProgress:
     tours: int
     charges: int
     collected_bytes: int
-    asked_s: Array  # for each sensor; -inf if it has not
+    asked_s: Array  # when each sensor last asked for a charge; -inf if never
     charged_s: Array
     last_tours: dict[str, TourRecord]  # by rover
-    carrying: set[str]
+    carrying: set[str]  # the rovers with readings that have yet to reach the depot

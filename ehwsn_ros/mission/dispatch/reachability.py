@@ -23,20 +23,24 @@ _ROUNDING_S = 2.0  # the controller rounds each leg and each dwell up to a whole
 
 @dataclass(frozen=True, eq=False)
 class Reachability:
-    """Of one rover. A round trip is infinite where it cannot do that for the sensor."""
+    """Which sensors one rover can serve.
 
-    vehicle: Vehicle  # the rover, as planners should reckon with it
-    budget_s: float
+    `charge_trip_s` and `data_trip_s` hold the round trip from the depot for each sensor. They are
+    infinite where the rover cannot charge it, or cannot collect from it.
+    """
+
+    vehicle: Vehicle  # with time added at each stop for the controller's rounding
+    budget_s: float  # the longest that a tour may take
     spots_m: Array  # where to park for each sensor's charge
-    sites_m: Array
-    walled_off: Array
+    sites_m: Array  # where it can park to collect
+    walled_off: Array  # one flag a sensor: no path leads to within the charger's range
     charge_trip_s: Array
     data_trip_s: Array
     road: Road | None = None  # if it collects by driving along one
 
 
 def fleet_reachability(scenario: Scenario) -> tuple[list[Reachability], dict[str, str]]:
-    """Each rover's survey, and what none of them can do for a sensor, and why."""
+    """Returns each rover's reachability, and by sensor id, why no rover can serve that sensor."""
     reachabilities = list[Reachability]()
     sites = scenario.sojourn_sites_m
     for rover in scenario.rovers:
@@ -45,14 +49,12 @@ def fleet_reachability(scenario: Scenario) -> tuple[list[Reachability], dict[str
             sites = coverage_sites(scenario.sensors.positions_m, scenario.radio, *ground)
         reachabilities.append(_reachability_of(scenario.for_rover(rover), sites))
 
-    chargers = [
-        found for found, rover in zip(reachabilities, scenario.rovers, strict=True) if rover.charges
-    ]
-    walled_off = np.all([found.walled_off for found in chargers or reachabilities], axis=0)
-    uncharged = np.all([np.isinf(found.charge_trip_s) for found in reachabilities], axis=0) & bool(
-        chargers
-    )
-    unheard = np.all([np.isinf(found.data_trip_s) for found in reachabilities], axis=0)
+    paired = zip(reachabilities, scenario.rovers, strict=True)
+    chargers = [reach for reach, rover in paired if rover.charges]
+    walled_off = np.all([reach.walled_off for reach in chargers or reachabilities], axis=0)
+    uncharged = np.all([np.isinf(reach.charge_trip_s) for reach in reachabilities], axis=0)
+    uncharged &= bool(chargers)
+    unheard = np.all([np.isinf(reach.data_trip_s) for reach in reachabilities], axis=0)
     unheard &= any(rover.collects for rover in scenario.rovers)
     faults = (
         (uncharged & walled_off, "cannot be charged: no path leads to within the charger's range"),
@@ -84,9 +86,9 @@ def _reachability_of(scenario: Scenario, sites: Array) -> Reachability:
         trips_s = np.concatenate([spot_trips_s, site_trips_s, [road.trip_s if road else 0]])
         farthest_s = trips_s[np.isfinite(trips_s)].max(initial=0)
         budget_s = max(_USUAL_BUDGET_S, math.ceil((farthest_s + 600) / (1 - scenario.tours.margin)))
-    most = Budget(vehicle, scenario.plannable_s(budget_s), rover.battery_j - rover.reserve_j)
-    chargeable = most.covers(spot_trips_s, SHORTEST_CHARGE_S, charging=True) & rover.charges
-    usable = most.covers(site_trips_s, 1.0) & rover.collects
+    limit = Budget(vehicle, scenario.plannable_s(budget_s), rover.battery_j - rover.reserve_j)
+    chargeable = limit.covers(spot_trips_s, SHORTEST_CHARGE_S, charging=True) & rover.charges
+    usable = limit.covers(site_trips_s, 1.0) & rover.collects
     data_trip_s = np.full(len(sensors), np.inf)
     if usable.any():
         apart_m, nearest = KDTree(sites[usable]).query(sensors.positions_m)
@@ -94,20 +96,28 @@ def _reachability_of(scenario: Scenario, sites: Array) -> Reachability:
             apart_m <= scenario.radio.range_m, site_trips_s[usable][nearest], np.inf
         )
     if road is not None:
-        if road.trip_s > most.time_s or road.trip_j > most.energy_j:
+        if road.trip_s > limit.time_s or road.trip_j > limit.energy_j:
             raise InputError(
                 f"schedulers.slots.road takes {road.trip_s:,.0f} s and {road.trip_j:,.0f} J, from "
-                f"the depot and back; tours.budget_s and battery_j allow {most.time_s:,.0f} s "
-                f"and {most.energy_j:,.0f} J"
+                f"the depot and back; tours.budget_s and battery_j allow {limit.time_s:,.0f} s "
+                f"and {limit.energy_j:,.0f} J"
             )
         data_trip_s[road.in_range] = road.trip_s
     charge_trip_s = np.where(chargeable, spot_trips_s, np.inf)
-    trips = (np.isinf(spot_trips_s), charge_trip_s, data_trip_s)
-    return Reachability(vehicle, budget_s, spots, sites[usable], *trips, road)
+    return Reachability(
+        vehicle=vehicle,
+        budget_s=budget_s,
+        spots_m=spots,
+        sites_m=sites[usable],
+        walled_off=np.isinf(spot_trips_s),
+        charge_trip_s=charge_trip_s,
+        data_trip_s=data_trip_s,
+        road=road,
+    )
 
 
 def _round_trips_s(scenario: Scenario, vehicle: Vehicle, places: Array) -> Array:
-    """Never less than the planners' tables say, whatever their rounding."""
+    """Seconds from the depot to each place and back, never less than the planners' tables say."""
     usable = np.isfinite(places.sum(axis=1))
     usable[usable] = roadmap_of(scenario.site).is_free(places[usable])
     times_s = np.full(len(places), np.inf)

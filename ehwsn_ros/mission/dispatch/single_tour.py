@@ -13,7 +13,7 @@ from ehwsn_ros.planning.plan import Plan
 
 
 def plan_single_tour(scenario: Scenario, reachability: Reachability, states: SensorStates) -> Plan:
-    """From the depot with a full battery, to the sensors that are low or hold data."""
+    """Plans a tour from the depot, on a full battery, to the sensors that are low or hold data."""
     sensors = scenario.sensors
     rover = scenario.rover
     low = states.level_j < sensors.request_below * sensors.capacity_j
@@ -36,7 +36,7 @@ def plan_single_tour(scenario: Scenario, reachability: Reachability, states: Sen
         while True:
             step = planning.send(solve_request(step).result)
     except StopIteration as finished:
-        answer = finished.value
-    if isinstance(answer, SolverFailure):
-        raise (InfeasibleError if answer.infeasible else PlanRejectedError)(answer.message)
-    return answer
+        result = finished.value
+    if isinstance(result, SolverFailure):
+        raise (InfeasibleError if result.infeasible else PlanRejectedError)(result.message)
+    return result

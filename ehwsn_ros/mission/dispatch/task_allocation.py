@@ -1,4 +1,4 @@
-"""Which rover has which job, so that none is done twice and none is left to a lost rover."""
+"""Which rover has which task, so that none is done twice and none is left to a lost rover."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -15,7 +15,10 @@ _MOST_BORROWED = 100
 
 
 class Demand(NamedTuple):
-    """One flag a sensor; each includes the one before."""
+    """How urgently the sensors want a visit. Each array has a flag for each sensor.
+
+    Every overdue sensor is due, and every due sensor is worthwhile.
+    """
 
     overdue: Array  # has waited so long that any rover may come
     due: Array  # is worth a tour
@@ -23,7 +26,11 @@ class Demand(NamedTuple):
 
 
 class TaskPool:
-    """Of one kind: charges, or data."""
+    """The tasks of one kind, charging or collecting. There is one for each sensor.
+
+    A task's owner is the rover in whose region the sensor lies. Its holder is the rover that has it
+    on a tour now, if any. Both are places in the fleet, or `NOBODY`.
+    """
 
     def __init__(self, positions_m: Array, round_trips_s: Sequence[Array]) -> None:
         """Each rover's round trips are infinite for the sensors that it cannot serve."""
@@ -32,29 +39,33 @@ class TaskPool:
         self.holder = np.full(len(positions_m), NOBODY)
         self._owner = owners(positions_m, self._round_trip_s)
 
-    def share_among(self, statuses: Sequence[RoverStatus]) -> None:
-        lost = np.array([status.lost for status in statuses])[:, None]
+    def share_among(self, rovers: Sequence[RoverStatus]) -> None:
+        """Divides the field again, among the rovers that are not lost."""
+        lost = np.array([rover.lost for rover in rovers])[:, None]
         self._owner = owners(self._positions_m, np.where(lost, np.inf, self._round_trip_s))
 
     def owner_of(self, row: int) -> int:
+        """The rover in whose region this sensor lies."""
         return int(self._owner[row])
 
-    def held_by(self, status: RoverStatus) -> Array:
-        return self.holder == status.index
+    def held_by(self, rover: RoverStatus) -> Array:
+        """A flag for each sensor: whether this rover holds its task."""
+        return self.holder == rover.index
 
-    def assign(self, status: RoverStatus, tasks: Array | bool) -> None:
-        self.holder[self.held_by(status)] = NOBODY
-        self.holder[tasks & (self.holder == NOBODY)] = status.index
+    def assign(self, rover: RoverStatus, tasks: Array | bool) -> None:
+        """Releases what the rover holds, and gives it those of `tasks` that nobody holds."""
+        self.holder[self.held_by(rover)] = NOBODY
+        self.holder[tasks & (self.holder == NOBODY)] = rover.index
 
-    def own(self, status: RoverStatus, tasks: Array) -> Array:
-        """Those that it holds, and those of its own patch that nobody does."""
+    def own(self, rover: RoverStatus, tasks: Array) -> Array:
+        """Those of `tasks` that the rover holds, or that are in its region and free."""
         return tasks & (
-            self.held_by(status) | (self.holder == NOBODY) & (self._owner == status.index)
+            self.held_by(rover) | (self.holder == NOBODY) & (self._owner == rover.index)
         )
 
-    def borrowed(self, status: RoverStatus, overdue: Array) -> Array:
-        """The nearest of the jobs that other rovers have not got round to."""
-        times_s = self._round_trip_s[status.index]
+    def borrowed(self, rover: RoverStatus, overdue: Array) -> Array:
+        """The nearest of the overdue tasks that nobody holds, in any region."""
+        times_s = self._round_trip_s[rover.index]
         tasks = overdue & (self.holder == NOBODY) & np.isfinite(times_s)
         rows = np.flatnonzero(tasks)
         tasks[rows[np.argsort(times_s[rows])[_MOST_BORROWED:]]] = False
@@ -62,50 +73,49 @@ class TaskPool:
 
 
 class TaskAllocation:
-    """Both kinds of job, and whose they are."""
+    """The charging tasks and the collecting tasks of a fleet."""
 
     def __init__(self, scenario: Scenario, reachabilities: Sequence[Reachability]) -> None:
         positions_m = scenario.sensors.positions_m
         self._is_fleet = scenario.is_fleet
-        self.charging = TaskPool(
-            positions_m, [reachability.charge_trip_s for reachability in reachabilities]
-        )
-        self.collecting = TaskPool(
-            positions_m, [reachability.data_trip_s for reachability in reachabilities]
-        )
+        self.charging = TaskPool(positions_m, [each.charge_trip_s for each in reachabilities])
+        self.collecting = TaskPool(positions_m, [each.data_trip_s for each in reachabilities])
 
-    def share_among(self, statuses: Sequence[RoverStatus]) -> None:
-        self.charging.share_among(statuses)
-        self.collecting.share_among(statuses)
+    def share_among(self, rovers: Sequence[RoverStatus]) -> None:
+        """Divides the field again, among the rovers that are not lost."""
+        self.charging.share_among(rovers)
+        self.collecting.share_among(rovers)
 
-    def assign(self, status: RoverStatus, charges: Array | bool, data: Array | bool) -> None:
-        self.charging.assign(status, charges)
-        self.collecting.assign(status, data)
+    def assign(self, rover: RoverStatus, charges: Array | bool, data: Array | bool) -> None:
+        """Replaces what the rover holds. Each argument has a flag for each sensor, or is False."""
+        self.charging.assign(rover, charges)
+        self.collecting.assign(rover, data)
 
     def work_for(
-        self, status: RoverStatus, charge: Demand, data: Demand, stored_bytes: Array
+        self, rover: RoverStatus, charge: Demand, data: Demand, stored_bytes: Array
     ) -> tuple[Array, Array] | None:
-        """The sensors to plan for. A rover with nothing due in its own patch helps in another.
+        """Returns flags for the sensors to charge and to collect from, or None if nothing is due.
 
-        One with a road makes passes and charging tours apart, by turns if both are due.
+        A rover with nothing due in its own region helps in another. A rover with a road never mixes
+        a pass with charging, and alternates between them if both are due.
         """
-        charges_due = self.charging.own(status, charge.due).any()
-        data_due = self.collecting.own(status, data.due).any()
-        if status.tour or charges_due or data_due:
-            promised = self.collecting.held_by(status) & (stored_bytes > 0)
-            to_charge = self.charging.own(status, charge.worthwhile)
-            to_collect = self.collecting.own(status, data.worthwhile) | promised
+        charges_due = self.charging.own(rover, charge.due).any()
+        data_due = self.collecting.own(rover, data.due).any()
+        if rover.tour or charges_due or data_due:
+            promised = self.collecting.held_by(rover) & (stored_bytes > 0)
+            to_charge = self.charging.own(rover, charge.worthwhile)
+            to_collect = self.collecting.own(rover, data.worthwhile) | promised
         elif self._is_fleet and (charge.overdue.any() or data.overdue.any()):
-            to_charge = self.charging.borrowed(status, charge.overdue)
-            to_collect = self.collecting.borrowed(status, data.overdue)
+            to_charge = self.charging.borrowed(rover, charge.overdue)
+            to_collect = self.collecting.borrowed(rover, data.overdue)
             charges_due = to_charge.any()
             data_due = to_collect.any()
             if not (charges_due or data_due):
                 return None
         else:
             return None
-        if status.reachability.road is not None:
-            assert status.state is not None
-            free = status.tour is None and status.state.at_depot
-            to_collect &= free and data_due and not (charges_due and status.passed_last)
+        if rover.reachability.road is not None:
+            assert rover.state is not None
+            free = rover.tour is None and rover.state.at_depot
+            to_collect &= free and data_due and not (charges_due and rover.passed_last)
         return to_charge, to_collect

@@ -1,4 +1,4 @@
-"""Makes one tour that charges and collects, out of the two planners' answers."""
+"""Makes one tour that charges and collects, out of the two planners' results."""
 
 from collections.abc import Generator
 from dataclasses import dataclass, replace
@@ -58,20 +58,20 @@ def plan_tour(scenario: Scenario, reachability: Reachability, request: TourReque
             return (yield from plan_pass(scenario, reachability.road, request.states))
         request = replace(request, to_collect=np.zeros_like(request.to_collect))
     trip = Trip(
-        scenario.site,
-        reachability.vehicle,
-        request.start,
-        scenario.depot,
-        left_s,
-        max(request.battery_j, 0),
-        request.start_s,
-        scenario.rover.reserve_j,
+        site=scenario.site,
+        vehicle=reachability.vehicle,
+        start=request.start,
+        depot=scenario.depot,
+        budget_s=left_s,
+        battery_j=max(request.battery_j, 0),
+        start_s=request.start_s,
+        reserve_j=scenario.rover.reserve_j,
     )
-    tour = yield from _both(scenario, reachability, request, trip, 0.0)
+    tour = yield from _charge_and_collect(scenario, reachability, request, trip, 0.0)
     kept_s = request.budget_s * scenario.tours.collect_share
     if isinstance(tour, SolverFailure) or not _crowds_out_data(tour, request, left_s - kept_s):
         return tour
-    shared = yield from _both(scenario, reachability, request, trip, kept_s)
+    shared = yield from _charge_and_collect(scenario, reachability, request, trip, kept_s)
     if isinstance(shared, Plan) and (request.current or any(s.charging for s in shared.stops)):
         return shared
     return tour
@@ -87,9 +87,10 @@ def _crowds_out_data(tour: Plan, request: TourRequest, charging_s: float) -> boo
     )
 
 
-def _both(
+def _charge_and_collect(
     scenario: Scenario, reachability: Reachability, request: TourRequest, trip: Trip, kept_s: float
 ) -> Planning:
+    """Plans the charges, leaving `kept_s` seconds free, and then collection in what is left."""
     charging = yield from _charging(scenario, reachability, request, trip, kept_s)
     if isinstance(charging, SolverFailure):
         return charging
@@ -104,6 +105,7 @@ def _both(
 
 
 def stops_of(scenario: Scenario, plan: Plan) -> tuple[Stop, ...]:
+    """The plan's stops, as a controller takes them."""
     if isinstance(plan, PassPlan):
         return (plan.stop,) if plan.stop else ()
     ids = scenario.sensors.ids
@@ -116,10 +118,10 @@ def stops_of(scenario: Scenario, plan: Plan) -> tuple[Stop, ...]:
 NO_PLAN = Plan((), (), 0.0, 0.0, 0.0)
 
 
-def _ask(kind: str, problem: Any) -> Planning:
-    """A part for which there is no room is simply left out."""
-    answer = yield SolverRequest(kind, problem)
-    return NO_PLAN if isinstance(answer, SolverFailure) and answer.infeasible else answer
+def _solve(kind: str, problem: object) -> Planning:
+    """Yields one problem. If it is infeasible, that part of the tour is left out."""
+    result = yield SolverRequest(kind, problem)
+    return NO_PLAN if isinstance(result, SolverFailure) and result.infeasible else result
 
 
 def _charging(
@@ -138,7 +140,7 @@ def _charging(
     # A sensor that one tour cannot fill gets as much as a tour of its own could give.
     alone = Budget(trip.vehicle, request.budget_s - kept_s, trip.battery_j)
     most_s = np.floor(alone.longest_dwell_s(reachability.charge_trip_s[rows], charging=True))
-    answer = yield from _ask(
+    result = yield from _solve(
         "charging",
         ChargingProblem(
             replace(trip, budget_s=trip.budget_s - kept_s),
@@ -156,10 +158,10 @@ def _charging(
             ).among(rows),
         ),
     )
-    if isinstance(answer, SolverFailure):
-        return answer
-    stops = (replace(stop, site=int(rows[stop.site]), charging=True) for stop in answer.stops)
-    return replace(answer, stops=tuple(stops))
+    if isinstance(result, SolverFailure):
+        return result
+    stops = (replace(stop, site=int(rows[stop.site]), charging=True) for stop in result.stops)
+    return replace(result, stops=tuple(stops))
 
 
 def _collection(
@@ -185,28 +187,28 @@ def _collection(
         uploads.dwell(site, earlier.dwell_s)
     left = np.round(stored - uploads.collected_bytes, 3)
 
-    answer: Planned = NO_PLAN
+    result: Planned = NO_PLAN
     if left.any() and len(reachability.sites_m):
         apart_m = KDTree(positions[left > 0]).query(reachability.sites_m)[0]
-        answer = yield from _ask(
+        result = yield from _solve(
             "collection",
             CollectionProblem(
-                _after(trip, charging),
-                positions,
-                left,
-                scenario.radio,
-                reachability.sites_m[apart_m <= scenario.radio.range_m][:MAX_PLACES],
-                uploads.energy_j,
-                scenario.tours.collection_policy,
-                scenario.seed,
-                _COLLECTION_EFFORT,
+                trip=_after(trip, charging),
+                positions_m=positions,
+                stored_bytes=left,
+                radio=scenario.radio,
+                sites_m=reachability.sites_m[apart_m <= scenario.radio.range_m][:MAX_PLACES],
+                energy_j=uploads.energy_j,
+                policy=scenario.tours.collection_policy,
+                seed=scenario.seed,
+                effort=_COLLECTION_EFFORT,
             ),
         )
-    if isinstance(answer, SolverFailure):
-        return answer
+    if isinstance(result, SolverFailure):
+        return result
     expected = np.zeros(len(sensors))
-    expected[rows] = uploads.collected_bytes + (answer.collected_bytes or 0.0)
-    return replace(answer, collected_bytes=tuple(expected.tolist()))
+    expected[rows] = uploads.collected_bytes + (result.collected_bytes or 0.0)
+    return replace(result, collected_bytes=tuple(expected.tolist()))
 
 
 def _after(trip: Trip, charging: Plan) -> Trip:

@@ -18,13 +18,16 @@ class FieldSnapshot(NamedTuple):
     now_s: float
     level_j: Array
     dark: Array
-    load_w: Array  # the mean draw without this duty: the hardware's, its leak and the other duties
+    load_w: Array  # the mean draw of the hardware, its leak and the other schedulers' modes
     # (start_s, slot_s, slots): a forecast of the joules that reach the store, sensors by slots.
     harvest_j: Callable[[float, float, int], Array]
 
 
 class ModeTable(NamedTuple):
-    """The next is asked for when it runs out, or sooner if the harvest strays from the forecast."""
+    """Each sensor's mode in each slot.
+
+    A new table is made when this one runs out, or sooner if the harvest strays from the forecast.
+    """
 
     start_s: float  # now, or the start of the slot that is under way
     slot_s: float
@@ -36,16 +39,18 @@ class ModeTable(NamedTuple):
 
 
 class ModeEffect(NamedTuple):
-    """Of a mode, for each sensor. The effects of several duties add and multiply."""
+    """A mode's effect on each sensor. Over schedulers, `extra_w` adds and `sampling` multiplies."""
 
     extra_w: Array | float = 0.0  # on top of `idle_w`; negative where it saves
     sampling: Array | float = 1.0  # times the usual rate, each sample at `sample_j`; 0 takes none
 
 
 class SchedulerAdapter(Protocol):
-    """Made from the scenario and its section of `schedulers`, which may raise `InputError`.
+    """Translates between a mission and one family of schedulers.
 
-    The dispatcher has one. The simulated field has another, for `usual` and `effect` alone.
+    It is made from the scenario and its section of `schedulers`, and raises `InputError` if those
+    are wrong. The sensor scheduler has one. The simulated field has another, for `usual` and
+    `effect` alone.
     """
 
     measure: ClassVar[str]  # what `score` gives, such as "coverage"
@@ -54,13 +59,14 @@ class SchedulerAdapter(Protocol):
     def usual(self) -> Array:
         """Each sensor's mode while it has no schedule."""
 
-    def effect(self, modes: Array) -> ModeEffect: ...
+    def effect(self, modes: Array) -> ModeEffect:
+        """What these modes, one for each sensor, do to the sensors' draw and sampling."""
 
-    def problem(self, field: FieldSnapshot) -> Any:
-        """For the family's scheduler. A `ModeTable` instead if there is nothing to solve."""
+    def problem(self, field: FieldSnapshot) -> object:
+        """The problem for the family's scheduler, or a `ModeTable` if there is nothing to solve."""
 
     def mode_table(self, field: FieldSnapshot, result: Any) -> ModeTable:
-        """From the scheduler's answer, whose tables are flat if it came over ROS."""
+        """Turns the scheduler's result into modes. Its tables are flat if it came over ROS."""
 
     def score(self, start_s: float, end_s: float, modes: Array, dark: Array) -> float:
         """The mean of the measure over a time in which neither `modes` nor `dark` changed."""

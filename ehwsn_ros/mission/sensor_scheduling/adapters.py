@@ -15,11 +15,15 @@ KINDS = ("coverage", "missions", "speeds", "tasks")
 
 
 def has_sensor_schedulers(scenario: Scenario) -> bool:
+    """Whether the scenario switches on a scheduler that sets the sensors' modes."""
     return any(kind in scenario.schedulers for kind in KINDS)
 
 
 def adapters_of(scenario: Scenario) -> dict[str, SchedulerAdapter]:
-    """Each is imported only if it is wanted, since every node of a mission comes through here."""
+    """Returns an adapter for each scheduler that the scenario switches on, by kind.
+
+    Every node of a mission calls this, so a family is imported only if it is wanted.
+    """
     adapters = {}
     for kind in (kind for kind in KINDS if kind in scenario.schedulers):
         make = import_module(f"{__package__}.{kind}").ADAPTER
@@ -32,7 +36,7 @@ def adapters_of(scenario: Scenario) -> dict[str, SchedulerAdapter]:
 
 
 def combined_effect(sensors: Sensors, effects: Iterable[ModeEffect]) -> tuple[Array, Array]:
-    """Each sensor's draw, and its rate of sampling against the usual one."""
+    """Each sensor's draw in watts under all the effects, and its sampling rate as a factor."""
     idle_w = sensors.idle_w
     sampling = np.ones(len(sensors))
     for effect in effects:

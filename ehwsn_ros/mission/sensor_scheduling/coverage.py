@@ -16,6 +16,7 @@ from ehwsn_ros.mission.sensor_scheduling.adapter import (
 )
 from ehwsn_ros.model.actor import INSTANT_S
 from ehwsn_ros.model.arrays import Array
+from ehwsn_ros.model.document import Document
 from ehwsn_ros.model.scenario import Scenario
 from ehwsn_ros.scheduling.coverage import Coverage, CoverageProblem
 from ehwsn_ros.scheduling.coverage.budgets import cycle
@@ -38,18 +39,21 @@ _SAME_NAMES = (
     "slots",
 )
 _RANGE_IN_SPACINGS = 1.5
-_OUTLOOK_S = 86_400.0
-_OUTLOOK_STEPS = 48
+_HORIZON_S = 86_400.0
+_HORIZON_STEPS = 48
 
 
 class CoverageAdapter:
-    """A sleeping sensor takes no samples, and draws `sleep_w` instead of its `idle_w`."""
+    """The `SchedulerAdapter` for coverage.
+
+    A sleeping sensor takes no samples, and draws `sleep_w` instead of its `idle_w`.
+    """
 
     measure: ClassVar[str] = "coverage"
 
-    def __init__(self, scenario: Scenario, section: dict[str, Any]) -> None:
-        self._sensors = scenario.sensors
+    def __init__(self, scenario: Scenario, section: Document) -> None:
         sensors = scenario.sensors
+        self._sensors = sensors
         given = {"sensing_range_m": _usual_range_m(sensors.positions_m)}
         problem = CoverageProblem(
             positions_m=sensors.positions_m,
@@ -81,11 +85,11 @@ class CoverageAdapter:
             return self._problem
         active_w = (field.load_w - self._sleep_w).clip(0, self._sensors.load_w - self._sleep_w)
         slot_j = active_w * self._problem.slot_s
-        turns = self._turns(field, field.load_w - active_w, slot_j)
+        waking = self._waking_slots(field, field.load_w - active_w, slot_j)
         # A dark sensor can afford no slot, however little it would draw.
         return replace(
             self._problem,
-            level_j=np.where(field.dark, 0, turns * slot_j),
+            level_j=np.where(field.dark, 0, waking * slot_j),
             active_w=np.where(field.dark, 1, active_w),
         )
 
@@ -107,28 +111,29 @@ class CoverageAdapter:
             self._scored = (key, self._visibility.coverage(heard, self._problem.detection))
         return self._scored[1]
 
-    def _turns(self, field: FieldSnapshot, asleep_w: Array, slot_j: Array) -> Array:
-        """Waking slots at a pace that can be kept up for a day, and more if the store would spill.
+    def _waking_slots(self, field: FieldSnapshot, asleep_w: Array, slot_j: Array) -> Array:
+        """How many slots each sensor may be awake for.
 
-        There are never so many that some placing of them would eat into the reserve.
+        It is a pace that can be kept up for a day, or more if the store would overflow. It is never
+        so many that some placing of them would use the reserve.
         """
         slot_s = self._problem.slot_s
         slots = self._slots
         capacity_j = self._sensors.capacity_j
-        step_s = max(_OUTLOOK_S, slot_s * slots) / _OUTLOOK_STEPS
-        outlook_j = field.harvest_j(field.now_s, step_s, _OUTLOOK_STEPS).T - asleep_w * step_s
+        step_s = max(_HORIZON_S, slot_s * slots) / _HORIZON_STEPS
+        horizon_j = field.harvest_j(field.now_s, step_s, _HORIZON_STEPS).T - asleep_w * step_s
         net_j = field.harvest_j(field.now_s, slot_s, slots).T - asleep_w * slot_s
-        spells = self._spells(field, outlook_j)
-        pace_w = np.min([(spare_j / steps).min(axis=0) for spare_j, steps in spells], 0) / step_s
+        spendable = self._spendable_j(field, horizon_j)
+        pace_w = np.min([(spare_j / steps).min(axis=0) for spare_j, steps in spendable], 0) / step_s
         spilt_j = field.level_j + net_j.cumsum(axis=0).max(axis=0) - capacity_j
         with np.errstate(all="ignore"):
-            turns = np.fmax(np.round(pace_w * slot_s * slots / slot_j), np.floor(spilt_j / slot_j))
-            for spare_j, steps in self._spells(field, net_j):
+            waking = np.fmax(np.round(pace_w * slot_s * slots / slot_j), np.floor(spilt_j / slot_j))
+            for spare_j, steps in self._spendable_j(field, net_j):
                 afforded = np.floor(spare_j / slot_j)
-                turns = np.fmin(turns, np.where(afforded < steps, afforded, slots).min(axis=0))
-        return turns.clip(0, slots)
+                waking = np.fmin(waking, np.where(afforded < steps, afforded, slots).min(axis=0))
+        return waking.clip(0, slots)
 
-    def _spells(self, field: FieldSnapshot, net_j: Array) -> Iterator[tuple[Array, Array]]:
+    def _spendable_j(self, field: FieldSnapshot, net_j: Array) -> Iterator[tuple[Array, Array]]:
         """What may be spent in each run of steps, and its length, for each end in turn.
 
         A run begins now with the level of now, or later with at best a full store.

@@ -5,13 +5,14 @@ is always awake and turns to whichever mission in its range it would earn most f
 """
 
 import math
-from typing import Any, ClassVar, NamedTuple
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 
 from ehwsn_ros.mission.sensor_scheduling.adapter import FieldSnapshot, ModeEffect, ModeTable
 from ehwsn_ros.model.actor import INSTANT_S
 from ehwsn_ros.model.arrays import Array
+from ehwsn_ros.model.document import Document
 from ehwsn_ros.model.errors import TooLargeError
 from ehwsn_ros.model.scenario import Scenario
 from ehwsn_ros.scheduling.missions import Assignment, AssignmentProblem, SensingMission
@@ -38,18 +39,22 @@ class _Calendar(NamedTuple):
 
 
 class MissionsAdapter:
-    """Plans a day and announces half of it, so that a plan's last spending never comes to pass."""
+    """The `SchedulerAdapter` for sensing missions.
+
+    It plans a day and announces only the first half. A plan spends freely towards its end, and so
+    that part is never carried out.
+    """
 
     measure: ClassVar[str] = "profit_per_h"
 
-    def __init__(self, scenario: Scenario, section: dict[str, Any]) -> None:
+    def __init__(self, scenario: Scenario, section: Document) -> None:
         self._sensors = scenario.sensors
         self._section = section
         self._slot_s = float(section["slot_s"])
         self._slots = math.ceil(_DAY_S / self._slot_s)
         self._calendar = _calendar(scenario, section)
         self.usual = np.full(len(self._sensors), _ALWAYS)
-        self._scored: tuple[Any, float] = (None, 0.0)
+        self._scored: tuple[tuple[int, bytes] | None, float] = (None, 0.0)
 
     def effect(self, modes: Array) -> ModeEffect:
         awake = modes != 0
@@ -108,7 +113,7 @@ class MissionsAdapter:
         earned = 0.0
         for slot in range(int(start_s // self._slot_s), math.ceil(end_s / self._slot_s)):
             if self._scored[0] != (state := (slot, awake.tobytes())):
-                self._scored = state, self._profit_per_h(slot, awake)
+                self._scored = (state, self._profit_per_h(slot, awake))
             span_s = min(end_s, (slot + 1) * self._slot_s) - max(start_s, slot * self._slot_s)
             earned += self._scored[1] * span_s
         return earned / (end_s - start_s) if earned else 0.0
@@ -127,9 +132,8 @@ class MissionsAdapter:
         It keeps back its reserve, and what its other work needs until a day after the plan.
         """
         harvest_j = field.harvest_j(first * self._slot_s, self._slot_s, 2 * self._slots)
-        fall_j = np.pad(field.load_w[:, None] * self._slot_s - harvest_j, [(0, 0), (1, 0)]).cumsum(
-            1
-        )
+        net_j = field.load_w[:, None] * self._slot_s - harvest_j
+        fall_j = np.pad(net_j, [(0, 0), (1, 0)]).cumsum(axis=1)
         deepest_j = np.maximum.accumulate(fall_j[:, ::-1], axis=1)[:, ::-1][:, : self._slots + 1]
         reserve_j = self._section["reserve"] * self._sensors.capacity_j
         kept_j = reserve_j + (deepest_j - fall_j[:, : self._slots + 1]).max(axis=1)
@@ -159,19 +163,19 @@ class MissionsAdapter:
         return float(paid(met, section["threshold"]) @ calendar.profit_per_h[rows])
 
 
-def _calendar(scenario: Scenario, section: dict[str, Any]) -> _Calendar:
+def _calendar(scenario: Scenario, section: Document) -> _Calendar:
     usual = {"start_s": 0} | {key: section[key] for key in ("duration_s", "profit_per_h", "demand")}
     listed = [
         [*mission["position"], *(mission.get(key, value) for key, value in usual.items())]
         for mission in section["missions"]
     ]
-    table = np.vstack([np.reshape(listed, (-1, 6)), _made_up(scenario, section)])
+    table = np.vstack([np.reshape(listed, (-1, 6)), _random_missions(scenario, section)])
     start_s, duration_s, profit_per_h, demand = table[:, 2:].T
     first, end = np.rint(np.array([start_s, start_s + duration_s]) / section["slot_s"]).astype(int)
     return _Calendar(table[:, :2], first, np.maximum(end, first + 1), profit_per_h, demand)
 
 
-def _made_up(scenario: Scenario, section: dict[str, Any]) -> Array:
+def _random_missions(scenario: Scenario, section: Document) -> Array:
     """Rows of x, y, start, duration, profit and demand. Each is in the range of some sensor.
 
     As in La Porta et al., all four amounts are exponential. A longer run has the same missions.

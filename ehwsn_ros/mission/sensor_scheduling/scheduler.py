@@ -31,10 +31,12 @@ _UNKNOWN_CHARGE = 0.5
 
 
 class SensorScheduler:
-    """Sees only what the gateway reports. A step may end with a `SolverRequest`.
+    """The actor that keeps each scheduler's schedule up to date, from the gateway's reports.
 
     A schedule is made again when it runs out, and when the harvest and the charges since it was
     made differ from the forecast by more than the scenario's `stray`.
+
+    If a step ends with a `SolverRequest`, its `SolverResponse` is owed in a later step.
     """
 
     listens = (MissionStatus, ChargeReport, SensorStates)
@@ -55,16 +57,17 @@ class SensorScheduler:
         self._now_s = 0.0
         self._score_s = 0.0
         self._states: SensorStates | None = None
-        self._asked: tuple[ActiveSchedule, FieldSnapshot, ExpectedHarvest] | None = None
+        self._pending: tuple[ActiveSchedule, FieldSnapshot, ExpectedHarvest] | None = None
         self._out: list[object] = []
 
     @property
     def wake_s(self) -> float:
-        if self._asked or self._states is None:
+        if self._pending or self._states is None:
             return math.inf
         return self._start_s + min((schedule.due_s for schedule in self._active), default=math.inf)
 
     def step(self, now_s: float, inbox: Sequence[object]) -> list[object]:
+        """Takes in its mail, and returns the schedules, scores and requests to send."""
         for message in inbox:
             if isinstance(message, MissionStatus) and message.state != MissionState.WAITING:
                 self._start_s = message.start_s
@@ -78,7 +81,7 @@ class SensorScheduler:
             elif isinstance(message, SolverResponse):
                 self._adopt(message.result)
         while is_due(self.wake_s, now_s):
-            self._ask(min(self._active, key=lambda schedule: schedule.due_s))
+            self._request_schedule(min(self._active, key=lambda schedule: schedule.due_s))
         out = self._out
         self._out = []
         return out
@@ -102,7 +105,7 @@ class SensorScheduler:
             self._score_s = next_multiple(elapsed_s, self._score_every_s)
             self._out += filter(None, (schedule.score(states.time_s) for schedule in self._active))
 
-    def _ask(self, schedule: ActiveSchedule) -> None:
+    def _request_schedule(self, schedule: ActiveSchedule) -> None:
         assert self._states is not None
         sensors = self._scenario.sensors
         states = self._states
@@ -115,24 +118,24 @@ class SensorScheduler:
         field = FieldSnapshot(
             self._now_s, level_j, states.dark | states.stale, load_w, forecast.harvest_j
         )
-        self._asked = (schedule, field, forecast)
+        self._pending = (schedule, field, forecast)
         problem = schedule.adapter.problem(field)
         if isinstance(problem, ModeTable):
             self._adopt(problem)
         else:
             self._out.append(SolverRequest(schedule.kind, problem))
 
-    def _adopt(self, answer: object) -> None:
-        assert self._asked is not None
-        schedule, field, forecast = self._asked
-        self._asked = None
-        if isinstance(answer, SolverFailure):
+    def _adopt(self, result: object) -> None:
+        assert self._pending is not None
+        schedule, field, forecast = self._pending
+        self._pending = None
+        if isinstance(result, SolverFailure):
             schedule.put_off(self._now_s + _RETRY_S)
-            text = f"no {schedule.kind} schedule could be made: {answer.message}"
-            self._note(PLUGIN_FAILED if answer.by_plugin else "schedule_failed", text)
+            text = f"no {schedule.kind} schedule could be made: {result.message}"
+            self._note(PLUGIN_FAILED if result.by_plugin else "schedule_failed", text)
             return
         mode_table = (
-            answer if isinstance(answer, ModeTable) else schedule.adapter.mode_table(field, answer)
+            result if isinstance(result, ModeTable) else schedule.adapter.mode_table(field, result)
         )
         schedule.adopt(field.now_s, mode_table, forecast, self._harvest.stored_j)
         self._out.append(schedule.announcement(self._start_s))

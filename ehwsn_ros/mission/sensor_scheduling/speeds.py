@@ -4,7 +4,7 @@ A mode is `cpu_level * len(bits_per_symbol) + modulation_level`.
 """
 
 from dataclasses import replace
-from typing import Any, ClassVar
+from typing import ClassVar
 
 import numpy as np
 
@@ -15,6 +15,7 @@ from ehwsn_ros.mission.sensor_scheduling.adapter import (
     ModeTable,
 )
 from ehwsn_ros.model.arrays import Array
+from ehwsn_ros.model.document import Document
 from ehwsn_ros.model.scenario import Scenario
 from ehwsn_ros.scheduling.speeds import SpeedProblem, Speeds, select_speeds
 from ehwsn_ros.scheduling.speeds.instance import ROUNDING, in_modes
@@ -29,15 +30,18 @@ _SCALARS = ("aggregate", "symbol_rate_hz", "radio_w", "symbol_j", "sense_s", "se
 
 
 class SpeedsAdapter:
-    """The tree is fixed, so a dark relay loses the reports of all that send through it."""
+    """The `SchedulerAdapter` for CPU and radio speeds.
+
+    The relay tree is fixed, so a dark relay loses the reports of all that send through it.
+    """
 
     measure: ClassVar[str] = "on_time_share"
 
-    def __init__(self, scenario: Scenario, section: dict[str, Any]) -> None:
+    def __init__(self, scenario: Scenario, section: Document) -> None:
         sensors = scenario.sensors
         base_m = section.get("base", scenario.depot)
         self._tree = RelayTree(fewest_hops(sensors.positions_m, base_m, section.get("range_m", 0)))
-        given: dict[str, Any] = {key: section[key] for key in _SCALARS if key in section}
+        given: Document = {key: section[key] for key in _SCALARS if key in section}
         given |= {key: np.array(section[key], float, ndmin=1) for key in _ARRAYS if key in section}
         problem = SpeedProblem(
             parents=self._tree.parents,
@@ -78,7 +82,7 @@ class SpeedsAdapter:
         on_time = self._tree.along_paths(time_s)[self._sources] <= allowed_s
         return np.count_nonzero(on_time) / len(on_time) if len(on_time) else 1.0
 
-    def _timed(self, problem: SpeedProblem, section: dict[str, Any]) -> SpeedProblem:
+    def _timed(self, problem: SpeedProblem, section: Document) -> SpeedProblem:
         """Whichever of the period and the deadline is left out is made to fit."""
         least_s = float(self._tree.along_paths(self._costs.time_s[:, -1]).max())
         deadline_s = section.get(

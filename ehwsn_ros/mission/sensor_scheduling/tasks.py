@@ -1,7 +1,7 @@
 """Each sensor runs the plans that its harvest can pay for. A mode is a row of `plans`."""
 
 import math
-from typing import Any, ClassVar
+from typing import ClassVar
 
 import numpy as np
 
@@ -12,6 +12,7 @@ from ehwsn_ros.mission.sensor_scheduling.adapter import (
     ModeTable,
 )
 from ehwsn_ros.model.arrays import Array
+from ehwsn_ros.model.document import Document
 from ehwsn_ros.model.scenario import Scenario
 from ehwsn_ros.scheduling.tasks import TaskPlan, TaskProblem, TaskSchedule
 from ehwsn_ros.scheduling.tasks.checks import task_instance, within_reach
@@ -21,11 +22,15 @@ _LEAST_S = 1.0  # less of a frame than this is planned with the next
 
 
 class TasksAdapter:
-    """A schedule runs to the end of the frame, and one made part-way keeps the frame's target."""
+    """The `SchedulerAdapter` for task plans.
+
+    A schedule runs to the end of the frame. One that is made part-way through aims for the same
+    final level as the frame's first.
+    """
 
     measure: ClassVar[str] = "quality"
 
-    def __init__(self, scenario: Scenario, section: dict[str, Any]) -> None:
+    def __init__(self, scenario: Scenario, section: Document) -> None:
         self._sensors = scenario.sensors
         self._section = section
         plans = [[plan.get(*item) for item in _DEFAULTS.items()] for plan in section["plans"]]
@@ -55,7 +60,7 @@ class TasksAdapter:
             self._end_s = ((field.now_s + _LEAST_S) // section["frame_s"] + 1) * section["frame_s"]
             self._final_j = np.minimum(field.level_j, section["spend_above"] * sensors.capacity_j)
         slots, slot_s = self._slots(field)
-        # Where other duties save energy, they are taken to save the same share of every plan.
+        # Where other schedulers save energy, they are taken to save the same share of every plan.
         own_w = sensors.load_w
         kept = np.divide(field.load_w, own_w, out=np.ones(len(own_w)), where=field.load_w < own_w)
         sampling_w = np.outer(sensors.sample_j / sensors.sample_period_s, self._sampling)

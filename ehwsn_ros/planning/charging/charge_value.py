@@ -17,12 +17,15 @@ _SHORTEST_SHARE = 0.25  # of a full charge
 
 
 class SensorLifetimes(NamedTuple):
+    """How long each of the waiting sensors will last. Arrays have one entry a sensor."""
+
     life_s: Array  # until it goes dark
     life_per_s: Array  # what a second of charging adds to that
     revisit_s: float  # about how long a sensor that is left out will have to wait
     urgent: Sequence[int] = ()  # rows to charge in full before any other is considered
 
     def checked(self, count: int) -> "SensorLifetimes":
+        """Returns them for `count` sensors, or raises `InputError`."""
         if any(not 0 <= row < count for row in self.urgent):
             raise InputError(f"urgent has a row that is not among the {count} positions")
         return SensorLifetimes(
@@ -33,15 +36,16 @@ class SensorLifetimes(NamedTuple):
         )
 
     def among(self, rows: Array) -> "SensorLifetimes":
+        """The lifetimes of these rows alone."""
         urgent = np.flatnonzero(np.isin(rows, self.urgent)).tolist()
         return SensorLifetimes(self.life_s[rows], self.life_per_s[rows], self.revisit_s, urgent)
 
 
 class ChargeValue:
-    """The time awake that a charge adds, discounted by how far off it is, and by how well the
-    charge could wait.
+    """Values a charge by the time awake that it adds.
 
-    The horizon is a typical sensor's life on a full charge, so nothing has to be set for a field.
+    That time is discounted by how far off it is, and by how well the charge could wait. The horizon
+    is a typical sensor's life on a full charge, so nothing has to be set for a field.
     """
 
     def __init__(self, lifetimes: SensorLifetimes, full_s: Array) -> None:
@@ -56,6 +60,7 @@ class ChargeValue:
         )
 
     def of(self, dwell_s: Array) -> Array:
+        """The value of charging each sensor for so long. An urgent one outweighs all the rest."""
         value = self._nearness * -np.expm1(-self._lifetimes.life_per_s * dwell_s / self._horizon_s)
         value[list(self._lifetimes.urgent)] = 1 + value.sum()
         return value

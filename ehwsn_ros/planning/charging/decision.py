@@ -52,7 +52,7 @@ class ChargingDecision:
     trip: Trip
     elapsed_s: float  # since the trip began
     here_m: Point
-    budget: Budget  # what is left of the trip's
+    remaining: Budget  # the time and energy that are left
     positions_m: Array  # where the rover would park
     charge_s: Array
     sensors: SensorDetails
@@ -70,12 +70,13 @@ class ChargingDecision:
 
     @property
     def requests(self) -> Array:
+        """The row of each request."""
         return np.arange(len(self.charge_s))
 
     def feasible_alone(self) -> Array:
         """Whether each request can be served next with the depot still in reach."""
         travel_s = self.travel_s(HERE, self.requests) + self.travel_s(self.requests, HOME)
-        return self.budget.covers(travel_s, self.charge_s, charging=True)
+        return self.remaining.covers(travel_s, self.charge_s, charging=True)
 
 
 # Returns the requests that it would serve next, in order. An empty list ends the charging.

@@ -23,7 +23,7 @@ def k_cluster(decision: ChargingDecision) -> list[int]:
             travel_s = decision.travel_s(route[:-1], route[1:]).sum()
             charge_s = decision.charge_s[order].sum()
             gain = len(order) / max(travel_s - decision.travel_s(HERE, HOME) + charge_s, 1e-9)
-            if gain > best_gain and decision.budget.covers(travel_s, charge_s, charging=True):
+            if gain > best_gain and decision.remaining.covers(travel_s, charge_s, charging=True):
                 best = order
                 best_gain = gain
         if best or clusters == count:

@@ -14,9 +14,10 @@ _TOUR_ITERATIONS = 600
 
 
 def look_ahead(decision: ChargingDecision) -> list[int]:
-    """While requests may still come, the best route over a short horizon.
+    """Chooses the requests to serve, and their order, by solving an orienteering problem.
 
-    Once they cannot, the whole tour. With lifetimes, it may shorten the entries of `charge_s`.
+    While more requests may come, it plans over a short horizon. Otherwise it plans the whole tour.
+    If lifetimes are known, it may also shorten charges, by changing `decision.charge_s`.
     """
     rows = np.flatnonzero(decision.feasible_alone())
     if not len(rows):
@@ -30,7 +31,7 @@ def look_ahead(decision: ChargingDecision) -> list[int]:
 
 def _best_route(decision: ChargingDecision, rows: Array, dwell_s: Array, prize: Array) -> list[int]:
     """The solver has one budget, so each second costs its share of whichever runs out first."""
-    driving, charging = decision.budget.shares_per_s()
+    driving, charging = decision.remaining.shares_per_s()
     places = np.array([*rows, HERE, HOME])
     problem = Problem(
         travel=decision.travel_s(places[:, None], places) * driving,
@@ -41,9 +42,8 @@ def _best_route(decision: ChargingDecision, rows: Array, dwell_s: Array, prize: 
         end=len(rows) + 1,
     )
     iterations = min(_TOUR_ITERATIONS, 20 * len(rows))
-    (route,) = solve(
-        problem, seed=int(decision.random.integers(2**31)), iterations=iterations
-    ).routes
+    seed = int(decision.random.integers(2**31))
+    (route,) = solve(problem, seed=seed, iterations=iterations).routes
     return rows[route].tolist()
 
 
@@ -56,7 +56,8 @@ def _most_worthwhile(decision: ChargingDecision, rows: Array) -> list[int]:
     route = _best_route(decision, rows, full_s, full)
     if not route or len(route) == len(rows):
         return route
-    short_s = value.dwells_s(float(np.median(full[route])) * len(route) / decision.budget.time_s)
+    value_per_s = float(np.median(full[route])) * len(route) / decision.remaining.time_s
+    short_s = value.dwells_s(value_per_s)
     if np.array_equal(short_s[rows], full_s[rows]):
         return route
     short = np.where(short_s < full_s, value.of(short_s), full)
@@ -68,7 +69,10 @@ def _most_worthwhile(decision: ChargingDecision, rows: Array) -> list[int]:
 
 
 def _timeliest(decision: ChargingDecision, route: list[int]) -> list[int]:
-    """Moves forward those that would be dark by their turn, while that saves more than it adds."""
+    """Reorders a route so that sensors which would go dark before their turn come sooner.
+
+    A move is made only if it saves more dark time than it adds driving time.
+    """
     assert decision.lifetimes is not None
     life_s = decision.lifetimes.life_s
 
@@ -79,11 +83,11 @@ def _timeliest(decision: ChargingDecision, route: list[int]) -> list[int]:
         arrive_s = np.cumsum(legs_s[:, :-1] + dwells_s, axis=1) - dwells_s
         travel_s = legs_s.sum(axis=1)
         dark_s = np.maximum(arrive_s - life_s[routes], 0).sum(axis=1)
-        fits = decision.budget.covers(travel_s, dwells_s.sum(axis=1), charging=True)
+        fits = decision.remaining.covers(travel_s, dwells_s.sum(axis=1), charging=True)
         return np.where(fits, dark_s + travel_s, np.inf)
 
     for _ in route:
-        late = [i for i, row in enumerate(route) if life_s[row] < decision.budget.time_s][-20:]
+        late = [i for i, row in enumerate(route) if life_s[row] < decision.remaining.time_s][-20:]
         if not late:
             break
         options = [route, route[::-1]]
@@ -106,8 +110,8 @@ def _next_stretch(decision: ChargingDecision, rows: Array) -> list[int]:
     service_s = np.append(decision.charge_s[rows], [0, 0])
     walk, horizon_s = _nearest_walk(travel_s, service_s)
     # A route may end anywhere, as long as the depot is still in reach when the horizon is over.
-    horizon_s = min(horizon_s, decision.budget.time_s)
-    travel_s[:, HOME] = np.maximum(travel_s[:, HOME] - (decision.budget.time_s - horizon_s), 0)
+    horizon_s = min(horizon_s, decision.remaining.time_s)
+    travel_s[:, HOME] = np.maximum(travel_s[:, HOME] - (decision.remaining.time_s - horizon_s), 0)
     problem = Problem(
         travel=travel_s,
         prize=np.append(np.ones(len(rows)), [0, 0]),
@@ -117,9 +121,8 @@ def _next_stretch(decision: ChargingDecision, rows: Array) -> list[int]:
         end=len(rows) + 1,
     )
     seed = int(decision.random.integers(2**31))
-    (route,) = solve(
-        problem, seed=seed, iterations=_STEP_ITERATIONS, initial=[before or walk]
-    ).routes
+    solution = solve(problem, seed=seed, iterations=_STEP_ITERATIONS, initial=[before or walk])
+    (route,) = solution.routes
     return rows[route or walk].tolist()
 
 

@@ -50,7 +50,10 @@ def recursive_greedy(
     while len(best) + 1 < too_many:
         stops = min((len(best) + too_many) // 2, 2 * len(best) + 1)
         route, home_s = halves.quickest(HERE, 0.0, HOME, stops, free, budget_s)
-        best, too_many = (route, too_many) if home_s <= budget_s else (best, stops)
+        if home_s <= budget_s:
+            best = route
+        else:
+            too_many = stops
     return best
 
 

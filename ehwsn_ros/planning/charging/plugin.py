@@ -71,10 +71,10 @@ def charging_policy(name: str) -> Callable[[_Function], _Function]:
     Raises:
         ValueError: The name is taken, or is not made of letters, digits, `_` and `-`.
     """
-    return POLICIES.decorator(name, lambda plugin: partial(_ask, plugin))
+    return POLICIES.decorator(name, lambda plugin: partial(_decide, plugin))
 
 
-def _ask(plugin: Plugin[ChargingCandidate | None], decision: ChargingDecision) -> list[int]:
+def _decide(plugin: Plugin[ChargingCandidate | None], decision: ChargingDecision) -> list[int]:
     rows = np.flatnonzero(decision.feasible_alone())
     if not len(rows):
         return []
@@ -96,7 +96,7 @@ def _ask(plugin: Plugin[ChargingCandidate | None], decision: ChargingDecision) -
         )
     )
     trip = decision.trip
-    battery_j = float(decision.budget.energy_j + trip.reserve_j)
+    battery_j = float(decision.remaining.energy_j + trip.reserve_j)
     time_s = trip.start_s + decision.elapsed_s
     answer = plugin(ChargingState(time_s, decision.here_m, battery_j, candidates))
     if answer is None:

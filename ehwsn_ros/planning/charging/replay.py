@@ -19,7 +19,14 @@ OFFLINE = {"offline": offline, "recursive_greedy": recursive_greedy}
 
 
 class Visit(NamedTuple):
-    sensor: int  # a row of `positions_m`
+    """One charge that `replay_requests` made.
+
+    Attributes:
+        sensor: The sensor's row in `positions_m`.
+        start_s: When its charge begins, in seconds after the tour's start.
+    """
+
+    sensor: int
     start_s: float
 
 
@@ -35,10 +42,28 @@ def replay_requests(
     clusters: int = 5,
     seed: int = 1,
 ) -> list[Visit]:
-    """The charges that one rover makes on open ground before it must be back at the depot.
+    """Plays charging requests back against a policy, for one rover on open ground.
 
-    Sensor i asks at `release_s[i]`, and an online policy learns of it no sooner. The policies
-    "offline" and "recursive_greedy" know every request from the start.
+    An online policy learns of a request only when it is made. The policies "offline" and
+    "recursive_greedy" know every request from the start.
+
+    Args:
+        positions_m: Each sensor's east and north position.
+        release_s: When each sensor asks for a charge, in seconds after the tour's start.
+        depot_m: Where the rover starts, and must end.
+        speed_mps: The rover's speed.
+        charge_s: How long a charge takes: one value for all sensors, or one for each.
+        budget_s: The time by which the rover must be back at the depot.
+        policy: "look_ahead" (the default), "nearest", "spt", "k_cluster", "offline",
+            "recursive_greedy", or the name of a plug-in.
+        clusters: The number of clusters that "k_cluster" begins with.
+        seed: The same seed gives the same visits.
+
+    Returns:
+        The charges that the rover makes, in order.
+
+    Raises:
+        ValueError: An argument is wrong or too large, or no policy has this name.
     """
     positions = points("positions_m", positions_m)
     releases = amounts("release_s", release_s, len(positions))
@@ -68,7 +93,10 @@ def _foreseen(problem: ChargingProblem, release_s: Array) -> list[PlannedStop]:
     planner = OFFLINE[problem.policy]
     for row in planner(travel_s, charge_s, release_s, problem.trip.budget_s, problem.seed):
         start_s = float(max(now_s + travel_s[here, row], release_s[row]))
-        stops.append(PlannedStop(row, as_point(positions[row]), charge_s[row], True, True, start_s))
+        spot = as_point(positions[row])
+        stops.append(
+            PlannedStop(row, spot, charge_s[row], charging=True, committed=True, arrive_s=start_s)
+        )
         here = row
         now_s = start_s + charge_s[row]
     return stops

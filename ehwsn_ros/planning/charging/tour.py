@@ -55,8 +55,9 @@ def plan_charging_tour(problem: ChargingProblem) -> Plan:
 def serve(
     problem: ChargingProblem, release_s: Array | None
 ) -> tuple[list[PlannedStop], tuple[int, ...]]:
-    """The stops made, and the rows that no path leads to. A request shows only once released.
+    """Runs the policy, and returns its stops and the rows of the sensors that no path leads to.
 
+    The policy sees a request only from its `release_s` on. With None, it sees all from the start.
     With nothing to do, the rover waits where it is for as long as the depot stays in reach.
     """
     name = problem.policy or DEFAULT_POLICY
@@ -79,7 +80,7 @@ def serve(
     stops: list[PlannedStop] = []
     intended: list[int] = []
     random = np.random.default_rng(problem.seed)
-    budget = trip.budget()
+    remaining = trip.budget()
     here = HERE
     now_s = 0.0
     while pending.any():
@@ -88,7 +89,7 @@ def serve(
             trip=trip,
             elapsed_s=now_s,
             here_m=stops[-1].position if stops else trip.start,
-            budget=budget,
+            remaining=remaining,
             positions_m=spots[waiting],
             charge_s=charge_s[waiting],
             sensors=sensors.among(waiting),
@@ -111,7 +112,7 @@ def serve(
             spot = as_point(spots[row])
             more = name in _COMMITTING and row != chosen[-1]
             stops.append(PlannedStop(row, spot, dwell_s, True, more, now_s + travel_s))
-            budget = budget.after(travel_s, dwell_s, charging=True)
+            remaining = remaining.after(travel_s, dwell_s, charging=True)
             pending[row] = False
             here = row
             now_s = now_s + travel_s + dwell_s
@@ -119,6 +120,6 @@ def serve(
             next_s = float(release_s[pending & (release_s > now_s)].min(initial=np.inf))
             if next_s > trip.budget_s:
                 break
-            budget = budget.after(0.0, next_s - now_s)
+            remaining = remaining.after(0.0, next_s - now_s)
             now_s = next_s
     return stops, unreachable

@@ -9,6 +9,8 @@ from ehwsn_ros.planning.trip import Trip
 
 
 class CollectionDecision(NamedTuple):
+    """The sites to choose from, and a model of what the sensors would upload at each."""
+
     trip: Trip
     sites_m: Array
     travel_s: Array  # between the sites, then the start, then the depot

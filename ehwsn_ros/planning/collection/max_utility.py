@@ -8,12 +8,15 @@ from ehwsn_ros.model.arrays import Array
 from ehwsn_ros.planning.collection.uploads import UploadModel, Visits
 from ehwsn_ros.planning.trip import Budget
 
+# Rows of a table of travel times, after those of the sites.
 START = -2
-HOME = -1  # rows of a table of travel times
+HOME = -1
 _MOST_DWELLS = 256  # a site with more distinct survival times tries an even sample of them
 
 
 class Option(NamedTuple):
+    """A stay at a site that the tour could make next."""
+
     rate: float  # utility per added second
     site: int
     dwell_s: float

@@ -27,12 +27,32 @@ def plan_collection(
     seed: int = 1,
     effort: float = 1.0,
 ) -> Plan:
-    """A tour whose `.stops` each have a `.site` (a row of `sites_m`), `.position` and `.dwell_s`.
+    """Plans where one rover on open ground stops to collect data, and for how long.
 
-    It maximises the sum, over sensors, of the square root of the share collected. Sensors in range
-    send at once. With `energy_j`, each can spend that much, at `upload_w` while it sends. Without
-    `sites_m`, sites are generated from radio coverage. `effort` scales the search, which is bounded
-    by a count of rounds, so the same `seed` gives the same tour.
+    It maximises the sum, over sensors, of the square root of the share of its data collected. All
+    sensors in range of a stop send at once.
+
+    Args:
+        positions_m: Each sensor's east and north position.
+        stored_bytes: The data that each sensor holds, or one value for all.
+        sites_m: The places where the rover may stop. Left out, they come from radio coverage.
+        depot_m: Where the rover starts, and must end.
+        speed_mps: The rover's speed.
+        budget_s: The time by which the rover must be back at the depot.
+        radio_range_m: How far a sensor can send.
+        upload_bytes_per_s: How fast each sensor sends.
+        energy_j: What each sensor may spend on sending. Left out, there is no limit.
+        upload_w: What a sensor draws while it sends.
+        policy: "joint" (the default), "max_utility", "distributed", "random", or the name of a
+            plug-in.
+        seed: The same seed gives the same tour, since the search counts rounds and not time.
+        effort: Scales the number of rounds in the default policy's search.
+
+    Returns:
+        The tour. Each stop's `site` is a row of `sites_m`.
+
+    Raises:
+        ValueError: An argument is wrong or too large, or no policy has this name.
     """
     positions = points("positions_m", positions_m)
     depot = as_point(points("depot_m", [depot_m])[0])

@@ -16,10 +16,10 @@ _STAND_OFF_M = 1.0
 def coverage_sites(
     positions_m: Array, radio: Radio, roadmap: Roadmap, depot: Point, error_m: float = 0.0
 ) -> Array:
-    """For each radio band, few reachable sites that bring every sensor within it, if any can.
+    """For each radio band, returns a few reachable sites that bring the sensors within its range.
 
-    A greedy set cover over spots beside the sensors and between neighbours. `error_m` is how far
-    from a site the rover may really park.
+    It is a greedy set cover over spots beside the sensors and between neighbours. `error_m` is how
+    far from a site the rover may really park.
     """
     if not len(positions_m):
         return np.empty((0, 2))

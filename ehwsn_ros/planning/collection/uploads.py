@@ -25,8 +25,10 @@ class SiteLinks(NamedTuple):
 
 
 class UploadModel:
-    """Follows a tour stop by stop. Sensors in range send at once, each until it is out of data or
-    energy. The utility is the sum of the square roots of the shares collected (Ren, eq. 4.3).
+    """Tracks what each sensor has uploaded, as a tour is built stop by stop.
+
+    Sensors in range send at once, each until it is out of data or energy. The utility is the sum of
+    the square roots of the shares collected (Ren, eq. 4.3).
     """
 
     def __init__(

@@ -8,7 +8,8 @@ from ehwsn_ros.model.site import Pose
 
 
 def test_noisy_satellite_fixes_find_the_heading_and_undo_the_drift():
-    random, true_origin = np.random.default_rng(1), Pose(40, -7, 2.0)
+    random = np.random.default_rng(1)
+    true_origin = Pose(40, -7, 2.0)
     localizer = Localizer(Pose(0, 0, 0), dead_reckoning_m=3)
     for step in range(1200):
         true = true_origin.then(Pose(step * 0.05, 0))
@@ -37,7 +38,8 @@ def test_jitter_at_rest_uses_up_no_dead_reckoning():
 
 @pytest.mark.parametrize(("first", "place"), [(Pose(0, 0), (14, 20)), (Pose(5, 0), (15, 20))])
 def test_after_a_restart_only_odometry_that_was_reset_is_anchored_again(first, place):
-    before, after = Localizer(Pose(10, 20)), Localizer(Pose(10, 20))
+    before = Localizer(Pose(10, 20))
+    after = Localizer(Pose(10, 20))
     before.odometry(0, Pose(4, 0))
     after.restore(before.state())
     assert after.odometry(1, first).point == pytest.approx(place)

@@ -1,4 +1,4 @@
-"""The pilot's answer to each fault, on a clock that the test keeps."""
+"""The executor's answer to each fault, on a clock that the test keeps."""
 
 import math
 
@@ -21,26 +21,26 @@ BEHIND = m.Stop((21, 0), 5, "behind")
 
 
 class Bench:
-    """Steps at 40 Hz, as the node does. `tamper` may change what the pilot hears."""
+    """Steps at 40 Hz, as the node does. `tamper` may change what the executor hears."""
 
     def __init__(self, *stops):
         scenario = scenario_from(yard())
-        link = scenario.interface
+        interface = scenario.interface
         safety = SafetyMonitor(
             scenario.boundary,
-            pose_timeout_s=link.pose_timeout_s,
-            dispatcher_timeout_s=link.dispatcher_timeout_s,
-            scan_timeout_s=link.scan_timeout_s,
+            pose_timeout_s=interface.pose_timeout_s,
+            dispatcher_timeout_s=interface.dispatcher_timeout_s,
+            scan_timeout_s=interface.scan_timeout_s,
         )
-        self.executor, self.rover = (
-            TourExecutor(scenario, PathFollower(scenario.rover), safety),
-            WheeledRover(scenario),
-        )
-        self.now_s, self.said, self._commands = 0.0, [], []
+        self.executor = TourExecutor(scenario, PathFollower(scenario.rover), safety)
+        self.rover = WheeledRover(scenario)
+        self.now_s = 0.0
+        self.said = []
+        self._commands = []
         self._orders = [m.Tour(1, stops, math.inf)]
 
     def run(self, seconds, tamper=lambda heard: heard):
-        """What the pilot says meanwhile."""
+        """What the executor says meanwhile."""
         since = len(self.said)
         for _ in range(round(seconds * 40)):
             self.now_s = round(self.now_s + 0.025, 6)
@@ -50,7 +50,8 @@ class Bench:
                 m.MissionStatus(0, 0, m.MissionState.RUNNING),
             ]
             said = self.executor.step(self.now_s, tamper(heard) + self._orders)
-            self._orders, self._commands = [], only(Velocity | m.ChargerCommand, said)
+            self._orders = []
+            self._commands = only(Velocity | m.ChargerCommand, said)
             self.said += said
         return self.said[since:]
 
@@ -121,7 +122,9 @@ def test_a_blocked_stop_is_retried_then_skipped_and_the_next_is_served():
 
 
 def test_the_charger_is_on_only_at_rest_in_range_and_an_interrupted_charge_is_made_up():
-    bench, charged_s, was = Bench(NEAR), 0.0, None
+    bench = Bench(NEAR)
+    charged_s = 0.0
+    was = None
     for step in range(40 * 70):
         bench.run(0.025, FAULTS["stale pose"] if 20 < step / 40 < 25 else sound)
         if bench.executor.charging:
@@ -152,7 +155,8 @@ def test_a_low_battery_turns_it_home_before_the_next_stop(at_s):
 
 
 def test_shutting_down_stops_the_wheels_or_the_charger():
-    driving, charging = Bench(NEAR), Bench(NEAR)
+    driving = Bench(NEAR)
+    charging = Bench(NEAR)
     driving.run(4), charging.run(15)
     assert only(Velocity, driving.executor.shut_down(4)) == [Velocity(4)]
     assert only(m.ChargerCommand, charging.executor.shut_down(15))[0].sensor_id == ""

@@ -90,7 +90,8 @@ def test_data_counts_as_delivered_only_at_the_depot():
 
 
 def with_orders(orders):
-    simulation, messages = Simulation(scenario_from(yard(duration_s=600)), wheels=True), []
+    simulation = Simulation(scenario_from(yard(duration_s=600)), wheels=True)
+    messages = []
     for message in simulation:
         messages.append(message)
         if orders and simulation.turns.now_s >= orders[0][0]:

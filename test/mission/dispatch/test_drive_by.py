@@ -68,7 +68,8 @@ def test_the_rover_does_not_stop_between_the_ends_of_the_road():
 
 
 def test_after_a_pause_it_drives_the_rest_of_the_road():
-    simulation, messages = Simulation(scenario_from(roadside()), wheels=True), []
+    simulation = Simulation(scenario_from(roadside()), wheels=True)
+    messages = []
     orders = [(20, m.OperatorCommand.PAUSE), (30, m.OperatorCommand.RESUME)]
     for message in simulation:
         messages.append(message)

@@ -21,7 +21,8 @@ def crowded(seed, rovers=3, **changes):
 
 def closest_m(simulation, each=lambda: None):
     """Runs it. The least distance between any two rovers, by their true poses, and the messages."""
-    least_m, messages = math.inf, []
+    least_m = math.inf
+    messages = []
     for message in simulation:
         messages.append(message)
         each()

@@ -55,7 +55,9 @@ def test_no_policy_can_see_the_weather_to_come(policy, monkeypatch):
             (tour.deadline_s - 1800, tour.stops) for tour in only(m.Tour, simulated(document)[1])
         ]
 
-    sunny, irradiance_wm2, change_s = tours(), Weather.irradiance_wm2, 86_400
+    sunny = tours()
+    irradiance_wm2 = Weather.irradiance_wm2
+    change_s = 86_400
     monkeypatch.setattr(
         Weather, "irradiance_wm2", lambda w, s: irradiance_wm2(w, s) * (s < change_s)
     )

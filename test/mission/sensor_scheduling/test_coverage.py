@@ -29,7 +29,7 @@ def gate(**section):
     }
 
 
-def duty_of(document):
+def adapter_of(document):
     return adapters_of(scenario_from(document))["coverage"]
 
 
@@ -45,11 +45,13 @@ def view_of(level_j, now_s=0.0, harvest_w=lambda times_s: 0 * times_s, dark=Fals
 
 
 def test_sensors_that_take_turns_watch_the_gate_for_longer():
-    unscheduled, scheduled = simulated(gate(method="none"))[1], simulated(gate())[1]
+    unscheduled = simulated(gate(method="none"))[1]
+    scheduled = simulated(gate())[1]
     assert not only(SensorSchedules, unscheduled)
     assert only(SensorStates, unscheduled)[-1].dark.all()
     assert not only(SensorStates, scheduled)[-1].dark.any()
-    without, score = only(Score, unscheduled)[-1], only(Score, scheduled)[-1]
+    without = only(Score, unscheduled)[-1]
+    score = only(Score, scheduled)[-1]
     assert (without.measure, without.mean) == ("coverage", pytest.approx(5 / 12, abs=0.02))
     assert score.mean > 1.5 * without.mean
 
@@ -70,19 +72,20 @@ def test_a_sleeping_sensor_spends_less_and_takes_no_samples():
 )
 def test_the_defaults_suit_any_field(scenario):
     document = scenario() | {"schedulers": {"coverage": {}}}
-    adapter, sensors = duty_of(document), scenario_from(document).sensors
+    adapter = adapter_of(document)
+    sensors = scenario_from(document).sensors
     result = schedule_coverage(adapter.problem(view_of(sensors.capacity_j)))
     assert result.coverage > 0.5
     assert result.awake.mean() < 0.9
 
 
 def test_a_lone_sensor_watches_its_own_place():
-    adapter = duty_of({"sensors": [{"x": 1, "y": 1}], "schedulers": {"coverage": {}}})
+    adapter = adapter_of({"sensors": [{"x": 1, "y": 1}], "schedulers": {"coverage": {}}})
     assert schedule_coverage(adapter.problem(view_of([1000]))).coverage == 1
 
 
 def budgets(view):
-    return schedule_coverage(duty_of(gate()).problem(view)).budget_slots.tolist()
+    return schedule_coverage(adapter_of(gate()).problem(view)).budget_slots.tolist()
 
 
 def test_a_store_is_spread_over_a_day_and_the_reserve_is_kept():
@@ -97,7 +100,8 @@ def test_sunshine_that_has_yet_to_come_is_not_spent():
 
 
 def test_a_new_schedule_keeps_the_phase_of_a_recharge_cycle():
-    adapter, slot_s = duty_of(gate(recharge_ratio=3, slots=6)), 1800
+    adapter = adapter_of(gate(recharge_ratio=3, slots=6))
+    slot_s = 1800
     awake = schedule_coverage(adapter.problem(view_of([50] * 4))).awake
     flat = SimpleNamespace(awake=awake.ravel())
     first = adapter.mode_table(view_of([50] * 4), flat)
@@ -108,8 +112,9 @@ def test_a_new_schedule_keeps_the_phase_of_a_recharge_cycle():
 
 
 def test_a_sensor_scores_only_while_awake_alive_and_connected():
-    adapter = duty_of(gate(radio_range_m=10, detection=0.5))
-    awake, alive = np.ones(4, int), np.zeros(4, bool)
+    adapter = adapter_of(gate(radio_range_m=10, detection=0.5))
+    awake = np.ones(4, int)
+    alive = np.zeros(4, bool)
     assert adapter.score(0, 1, awake, alive) == 1 - 0.5**4
     assert adapter.score(0, 1, np.array([1, 1, 0, 1]), alive) == 1 - 0.5**2
     assert adapter.score(0, 1, awake, np.array([True, False, False, False])) == 0
@@ -127,4 +132,4 @@ def test_a_sensor_scores_only_while_awake_alive_and_connected():
 )
 def test_a_section_that_can_never_work_is_refused_at_once(section, cause):
     with pytest.raises(InputError, match=f"schedulers.coverage.*{cause}"):
-        duty_of(gate(**section))
+        adapter_of(gate(**section))

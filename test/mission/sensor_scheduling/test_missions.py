@@ -28,7 +28,7 @@ def night(**section):
     }
 
 
-def duty_of(document):
+def adapter_of(document):
     return adapters_of(scenario_from(document))["missions"]
 
 
@@ -53,7 +53,8 @@ def test_a_schedule_earns_more_than_staying_awake_and_keeps_the_sensors_alive():
 
 def test_a_sensor_spends_and_samples_more_only_while_it_serves():
     mission = {"position": [0, 0], "start_s": 1200, "duration_s": 1800, "profit_per_h": 8}
-    states, messages = {}, {}
+    states = {}
+    messages = {}
     for per_h in (0, 8):
         document = night(missions=[{**mission, "profit_per_h": per_h}], sampling=3)
         _, messages[per_h] = simulated({**document, "duration_s": 3600})
@@ -67,10 +68,8 @@ def test_a_sensor_spends_and_samples_more_only_while_it_serves():
 @pytest.mark.parametrize("document", [load_scenario().document, yard(sensors=[{"x": 0, "y": 0}])])
 def test_by_default_there_is_profit_and_the_score_is_what_the_scheduler_promised(document):
     scenario = scenario_from({**document, "schedulers": {"missions": {}}})
-    adapter, view = (
-        adapters_of(scenario)["missions"],
-        view_of(scenario.sensors.capacity_j / 2, 1000.0),
-    )
+    adapter = adapters_of(scenario)["missions"]
+    view = view_of(scenario.sensors.capacity_j / 2, 1000.0)
     problem = adapter.problem(view)
     half_a_day = assign_missions(replace(problem, slots=72, harvest_j=[]))
     start_s, slot_s, modes = adapter.mode_table(view, half_a_day)
@@ -84,7 +83,8 @@ def test_by_default_there_is_profit_and_the_score_is_what_the_scheduler_promised
 
 
 def test_a_sensor_keeps_its_reserve_and_what_its_other_work_will_need():
-    adapter, levels_j = duty_of(night()), np.linspace(100, 300, 9)
+    adapter = adapter_of(night())
+    levels_j = np.linspace(100, 300, 9)
     problem = adapter.problem(view_of(levels_j, load_w=0.0015, harvest_w=0.001))
     assert problem.capacitor_j == pytest.approx(np.maximum(levels_j - 60 - 2 * 43.2, 0))
     assert not problem.harvest_j.any()
@@ -94,7 +94,8 @@ def test_a_sensor_keeps_its_reserve_and_what_its_other_work_will_need():
 
 def test_a_sensor_scores_only_if_it_is_awake_in_range_and_on_a_mission_under_way():
     missions = [{"position": [0, 0]}, {"position": [0, 0], "profit_per_h": 30, "start_s": 1800}]
-    adapter, awake = duty_of(night(missions=missions, threshold=0)), np.zeros(9, bool)
+    adapter = adapter_of(night(missions=missions, threshold=0))
+    awake = np.zeros(9, bool)
 
     def score(mode, row=0, dark=awake):
         return adapter.score(0, 3600, np.where(np.arange(9) == row, mode, 0), dark)
@@ -105,13 +106,13 @@ def test_a_sensor_scores_only_if_it_is_awake_in_range_and_on_a_mission_under_way
 
 
 def test_with_no_missions_all_rest():
-    mode_table = duty_of(night(per_day=0)).problem(view_of(np.ones(9)))
+    mode_table = adapter_of(night(per_day=0)).problem(view_of(np.ones(9)))
     assert isinstance(mode_table, ModeTable)
     assert not mode_table.modes.any()
 
 
 def test_a_longer_run_has_the_same_missions():
-    short, long = (duty_of({**night(), "duration_s": span_s}) for span_s in (60, 1e6))
+    short, long = (adapter_of({**night(), "duration_s": span_s}) for span_s in (60, 1e6))
     assert short.problem(view_of(np.ones(9))).missions == long.problem(view_of(np.ones(9))).missions
 
 
@@ -125,4 +126,4 @@ def test_a_longer_run_has_the_same_missions():
 )
 def test_a_section_that_cannot_work_is_refused_at_the_start(section, cause):
     with pytest.raises(InputError, match=f"schedulers.missions.*{cause}"):
-        duty_of(night(**section))
+        adapter_of(night(**section))

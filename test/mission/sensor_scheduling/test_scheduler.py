@@ -27,24 +27,22 @@ def watched(**changes):
 
 
 def told(share, hours=3, answer=solve_request, stray=0.2):
-    """What a rota says, if the harvest is reported as this share of its first forecast."""
+    """What a scheduler says, if the harvest is reported as this share of its first forecast."""
     document = watched()
     document["schedulers"]["stray"] = stray
     scenario = scenario_from(document)
-    first, harvest, rota = (
-        next(without_rover(scenario, 0.0)),
-        HarvestTracker(scenario),
-        SensorScheduler(scenario),
-    )
+    first = next(without_rover(scenario, 0.0))
+    harvest = HarvestTracker(scenario)
+    scheduler = SensorScheduler(scenario)
     harvest.hear(0.0, first.harvested_j)
     expected_j = harvest.expect().harvest_j(0.0, 600.0, hours * 6) * share
     totals_j = np.vstack([first.harvested_j, expected_j.T / scenario.sensors.store_efficiency])
-    said = rota.step(0.0, [MissionStatus(0.0, 0.0, MissionState.RUNNING)])
+    said = scheduler.step(0.0, [MissionStatus(0.0, 0.0, MissionState.RUNNING)])
     for step, harvested_j in enumerate(totals_j.cumsum(axis=0)):
         now_s = 600.0 * step
-        said += rota.step(now_s, [replace(first, time_s=now_s, harvested_j=harvested_j)])
+        said += scheduler.step(now_s, [replace(first, time_s=now_s, harvested_j=harvested_j)])
         if isinstance(said[-1], SolverRequest):
-            said += rota.step(now_s, [answer(said[-1])])
+            said += scheduler.step(now_s, [answer(said[-1])])
     return said
 
 

@@ -26,7 +26,7 @@ def line(**section):
     }
 
 
-def duty_of(document):
+def adapter_of(document):
     return adapters_of(scenario_from(document))["speeds"]
 
 
@@ -62,7 +62,8 @@ def test_chosen_speeds_keep_the_relay_alive_and_every_report_on_time(method, uns
 @pytest.mark.parametrize("document", [load_scenario().document, yard(sensors=[{"x": 0, "y": 0}])])
 def test_the_defaults_give_a_problem_whose_deadline_binds(document):
     scenario = scenario_from({**document, "schedulers": {"speeds": {}}})
-    adapter, view = adapters_of(scenario)["speeds"], view_of(scenario.sensors.capacity_j / 2)
+    adapter = adapters_of(scenario)["speeds"]
+    view = view_of(scenario.sensors.capacity_j / 2)
     speeds = select_speeds(adapter.problem(view))
     modes = adapter.mode_table(view, speeds).modes[:, 0]
     assert speeds.cpu_level.any()
@@ -72,19 +73,20 @@ def test_the_defaults_give_a_problem_whose_deadline_binds(document):
 
 
 def test_a_dark_or_slow_relay_loses_the_reports_behind_it():
-    adapter, awake = duty_of(line(aggregate=True, deadline_s=0.1)), np.zeros(5, bool)
+    adapter = adapter_of(line(aggregate=True, deadline_s=0.1))
+    awake = np.zeros(5, bool)
     assert adapter.score(0, 60, adapter.usual, np.arange(5) == 2) == pytest.approx(0.4)
     assert adapter.score(0, 60, np.zeros(5, int), awake) == pytest.approx(0.6)  # 33 ms a hop
 
 
 def test_a_mode_that_the_hardware_lacks_is_top_speed():
-    adapter = duty_of(line())
+    adapter = adapter_of(line())
     unknown = adapter.effect(np.array([-1, 24, 99, -99, 23]))
     assert unknown.extra_w.tolist() == adapter.effect(adapter.usual).extra_w.tolist()
 
 
 def test_the_base_may_stand_away_from_the_depot():
-    problem = duty_of(line(base=[60, 0])).problem(view_of(np.ones(5)))
+    problem = adapter_of(line(base=[60, 0])).problem(view_of(np.ones(5)))
     assert problem.parents.tolist() == [1, 2, 3, 4, -1]
 
 
@@ -101,4 +103,4 @@ def test_the_base_may_stand_away_from_the_depot():
 )
 def test_a_section_that_cannot_work_is_refused_at_the_start(section, cause):
     with pytest.raises(InputError, match=f"schedulers.speeds.*{cause}"):
-        duty_of(line(**section))
+        adapter_of(line(**section))

@@ -28,7 +28,7 @@ def meadow(sunlight, **section):
     }
 
 
-def duty_of(document):
+def adapter_of(document):
     return adapters_of(scenario_from(document))["tasks"]
 
 
@@ -70,7 +70,8 @@ def test_in_the_sun_the_surplus_buys_more_readings():
 @pytest.mark.parametrize("document", [load_scenario().document, yard(sensors=[{"x": 0, "y": 0}])])
 def test_by_default_the_sensors_spend_what_the_schedule_counted_on(document):
     scenario = scenario_from({**document, "schedulers": {"tasks": {}}})
-    adapter, view = adapters_of(scenario)["tasks"], view_of(scenario.sensors)
+    adapter = adapters_of(scenario)["tasks"]
+    view = view_of(scenario.sensors)
     result = schedule_tasks(adapter.problem(view))
     mode_table = adapter.mode_table(view, result)
     draws_w = [
@@ -98,7 +99,7 @@ def test_a_schedule_made_part_way_keeps_the_target_of_its_frame():
 
 
 def test_dark_sensors_and_an_overloaded_sink_lower_the_score():
-    adapter = duty_of(yard(schedulers={"tasks": {"plans": RICHER}}))
+    adapter = adapter_of(yard(schedulers={"tasks": {"plans": RICHER}}))
     assert adapter.score(0, 1, np.array([1, 1, 1]), np.arange(3) == 0) == pytest.approx(4 / 3)
     assert adapter.score(0, 1, np.array([1, 1, 1]), np.zeros(3, bool)) == pytest.approx(2 / 1.2)
     assert adapter.effect(np.array([-1, 2, 1])).sampling.tolist() == [1, 1, 2]
@@ -114,4 +115,4 @@ def test_dark_sensors_and_an_overloaded_sink_lower_the_score():
 )
 def test_a_section_that_cannot_work_is_refused_at_the_start(section, cause):
     with pytest.raises(InputError, match=f"schedulers.tasks.*{cause}"):
-        duty_of(meadow(1, **section))
+        adapter_of(meadow(1, **section))
