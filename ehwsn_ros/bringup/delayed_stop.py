@@ -13,11 +13,12 @@ from contextlib import suppress
 
 from ehwsn_ros.ros.runtime.signals import caught_signals, ending_with_us
 
-_LINGER_S = 2.0
-_PATIENCE_S = 2.5
+_DELAY_S = 2.0
+_KILL_AFTER_S = 2.5
 
 
 def main(command: list[str]) -> int:
+    """Runs the command until it ends or we are signalled. Returns the exit code."""
     signals = caught_signals()
     child = subprocess.Popen(
         command, start_new_session=True, preexec_fn=ending_with_us(signal.SIGINT)
@@ -26,11 +27,11 @@ def main(command: list[str]) -> int:
         if child.poll() is not None:
             return child.returncode
         time.sleep(0.05)
-    time.sleep(_LINGER_S)
+    time.sleep(_DELAY_S)
     with suppress(ProcessLookupError):
         os.killpg(child.pid, signal.SIGINT)
         with suppress(subprocess.TimeoutExpired):
-            child.wait(_PATIENCE_S)
+            child.wait(_KILL_AFTER_S)
         os.killpg(child.pid, signal.SIGKILL)
     return 0
 

@@ -18,7 +18,7 @@ from launch_ros.actions import Node
 from launch_ros.parameter_descriptions import ParameterValue
 
 from ehwsn_ros.bringup.launch_plans import LaunchFile, LaunchPlan, Program
-from ehwsn_ros.bringup.mission_setup import ONE_THREAD, placed, shutdown_patience_s
+from ehwsn_ros.bringup.mission_setup import ONE_THREAD, executable_and_namespace, shutdown_timeout_s
 from ehwsn_ros.bringup.restart_policy import Verdict
 from ehwsn_ros.io.files import bundled
 
@@ -54,7 +54,7 @@ def _program(program: Program) -> ExecuteProcess:
 
 
 def _node(plan: LaunchPlan, name: str) -> Node:
-    executable, namespace = placed(name, plan.namespace)
+    executable, namespace = executable_and_namespace(name, plan.namespace)
     return Node(
         package="ehwsn_ros",
         executable=executable,
@@ -64,7 +64,7 @@ def _node(plan: LaunchPlan, name: str) -> Node:
         output="screen",
         respawn=plan.restart_policy is None,
         on_exit=partial(_on_exit, plan, name),
-        sigterm_timeout=str(shutdown_patience_s(name)),
+        sigterm_timeout=str(shutdown_timeout_s(name)),
     )
 
 

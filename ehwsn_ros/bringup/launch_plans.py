@@ -32,6 +32,8 @@ _INSTALL_ROS_GZ = (
 
 
 class LaunchArgument(NamedTuple):
+    """One argument that a launch file declares."""
+
     name: str
     default: str
     description: str

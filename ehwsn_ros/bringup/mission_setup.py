@@ -1,4 +1,4 @@
-"""Which nodes make a mission, with their parameters. Launch files and `ehwsn mission` both ask."""
+"""Which nodes make a mission, with their parameters, for the launch files and `ehwsn mission`."""
 
 import importlib.util
 import re
@@ -35,7 +35,10 @@ def mission_scenario(
     resume: bool,
     part: str,
 ) -> Scenario:
-    """From the file, or from the run that is resumed. Only the base needs the plug-ins."""
+    """Loads the scenario from its file, or from the run that is resumed.
+
+    The plug-ins that it names must be loaded, except on a machine that runs only a rover.
+    """
     plans_here = part in ("", BASE)
     if not resume:
         return read_scenario(path, seed=seed, duration_s=duration_s, to_run=plans_here)
@@ -51,12 +54,12 @@ def plugin_parameters() -> Parameters:
     return {"plugins": locations} if locations else {}
 
 
-def shutdown_patience_s(name: str) -> float:
+def shutdown_timeout_s(name: str) -> float:
     """How long a node gets to end before it is killed. The dispatcher has a report to write."""
     return 600.0 if name == "dispatcher" else 5.0
 
 
-def placed(name: str, namespace: str) -> tuple[str, str]:
+def executable_and_namespace(name: str, namespace: str) -> tuple[str, str]:
     """A node table entry's executable, and its whole namespace."""
     own, _, executable = name.rpartition("/")
     return executable, f"{namespace}/{own}".strip("/")
@@ -77,7 +80,10 @@ def _require(module: str, package: str) -> None:
 
 @dataclass(frozen=True)
 class MissionSetup:
-    """Every node reads the run folder's copy of the scenario, so a restart finds the same one."""
+    """A mission to start: its scenario, run folder, kind of rover, and this machine's part.
+
+    Every node reads the run folder's copy of the scenario, so a restart finds the same one.
+    """
 
     scenario: Scenario
     out: Path
@@ -91,7 +97,7 @@ class MissionSetup:
 
     @property
     def lockstep(self) -> bool:
-        """Real sensors and other machines keep to the wall clock."""
+        """Whether the nodes take turns. Real sensors and other machines keep to the wall clock."""
         return self.rover == "builtin" and not (self.part or "gateway" in self.scenario.document)
 
     def node_table(self, *, speed: float = 1.0, sim_time: bool = False) -> NodeTable:
@@ -109,13 +115,13 @@ class MissionSetup:
         speed = number("speed", speed, positive=True)
         controller = {**shared, "rover": self.rover, "until_finished": bool(self.part)}
         if self.rover == "builtin":
-            aboard = {"controller": controller, "builtin_rover": {**shared, "speed": speed}}
+            on_board = {"controller": controller, "builtin_rover": {**shared, "speed": speed}}
         else:
             controller |= {
                 "speed": speed if self.rover == "gazebo" else 1.0,
                 "needs_watchdog": True,
             }
-            aboard = {"controller": controller, "watchdog": {**plain, "rover": self.rover}}
+            on_board = {"controller": controller, "watchdog": {**plain, "rover": self.rover}}
         rovers = [rover for rover in scenario.rovers if self.part in ("", rover.name)]
         if rovers and self.rover == "nav2":
             _require("nav2_msgs", "ros-jazzy-nav2-msgs")
@@ -125,7 +131,7 @@ class MissionSetup:
             _require("tf2_ros", "ros-jazzy-tf2-ros-py")
         node_table = {
             actor_name(role, scenario.namespace_of(rover)): parameters
-            for role, parameters in aboard.items()
+            for role, parameters in on_board.items()
             for rover in rovers
         }
         if self.part in ("", self._gateway_part()):

@@ -15,12 +15,15 @@ from ehwsn_ros.simulation.lockstep import is_expendable
 
 BAD_INPUT = 2  # a node's exit code, also for a full disk
 MOST_RESTARTS = 5  # in a row, unless it runs for a while
-_A_WHILE_S = 60.0
-_LAST_NODES_S = 30.0  # for those of a killed mission to end
+_STABLE_AFTER_S = 60.0
+_OLD_NODES_END_S = 30.0  # for those of a killed mission to end
 
 
 def prepare(mission: MissionSetup, *, overwrite: bool, resume: bool) -> int:
-    """Makes the run, or checks the one that is there. Close the descriptor when the nodes end."""
+    """Creates the run, or checks the one that is to be resumed.
+
+    Returns a file descriptor that locks the folder. Close it when the nodes have ended.
+    """
     folder = mission.out
     setup = {"rover": mission.rover, "part": mission.part}
     if overwrite and resume:
@@ -33,7 +36,7 @@ def prepare(mission: MissionSetup, *, overwrite: bool, resume: bool) -> int:
                         f"the run in {folder} began with --{key} {began or 'left out'}; "
                         "resume it the same way"
                     )
-        lock = lock_exclusive(folder, _LAST_NODES_S)
+        lock = lock_exclusive(folder, _OLD_NODES_END_S)
     else:
         lock = claim(folder, overwrite=overwrite)
         run_db.create(folder, mission.scenario, engine="ros", setup=setup)
@@ -42,6 +45,8 @@ def prepare(mission: MissionSetup, *, overwrite: bool, resume: bool) -> int:
 
 
 class Verdict(Enum):
+    """What follows when a node has ended. The values are shown to the user."""
+
     RESTART = "it starts again"
     GO_ON = "the mission goes on without it"
     STOP = "the mission stops"
@@ -49,23 +54,27 @@ class Verdict(Enum):
 
 
 class RestartPolicy:
-    """A node is started again unless it keeps dying. A controller that was told to end stays so."""
+    """Restarts a node unless it keeps dying, or is a controller that was told to end."""
 
     def __init__(self, mission: MissionSetup) -> None:
         self._mission = mission
         self._ended_s: dict[str, list[float]] = defaultdict(list)
 
     def on_end(self, name: str, code: int) -> Verdict:
+        """Decides what follows now that this node has ended with this exit code."""
         now_s = time.monotonic()
         ended_s = self._ended_s[name]
-        ended_s[:] = [*ended_s, now_s] if ended_s and now_s < ended_s[-1] + _A_WHILE_S else [now_s]
-        told = name.endswith("controller") and code in (0, -signal.SIGALRM)  # DDS hung at the end
+        ended_s[:] = (
+            [*ended_s, now_s] if ended_s and now_s < ended_s[-1] + _STABLE_AFTER_S else [now_s]
+        )
+        # SIGALRM ends a node whose DDS hung as it shut down.
+        told_to_end = name.endswith("controller") and code in (0, -signal.SIGALRM)
         if code == BAD_INPUT:
             return Verdict.STOP
-        if (told and self._mission.part) or (
-            name == "dispatcher" and is_finished(self._mission.out)
-        ):
+        if told_to_end and self._mission.part:
             return Verdict.FINISHED
-        if told or len(ended_s) > MOST_RESTARTS:
+        if name == "dispatcher" and is_finished(self._mission.out):
+            return Verdict.FINISHED
+        if told_to_end or len(ended_s) > MOST_RESTARTS:
             return Verdict.GO_ON if is_expendable(name) else Verdict.STOP
         return Verdict.RESTART

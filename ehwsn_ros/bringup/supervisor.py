@@ -19,8 +19,8 @@ from ehwsn_ros.bringup.mission_setup import (
     ONE_THREAD,
     NodeTable,
     Parameters,
-    placed,
-    shutdown_patience_s,
+    executable_and_namespace,
+    shutdown_timeout_s,
 )
 from ehwsn_ros.model.errors import InputError
 from ehwsn_ros.ros.runtime.signals import ending_with_us
@@ -56,7 +56,7 @@ def private_domain(*, network: bool) -> Iterator[dict[str, str]]:
 
 def node_command(name: str, parameters: Parameters, namespace: str = "") -> list[str]:
     """The command line that starts a node."""
-    name, namespace = placed(name, namespace)
+    name, namespace = executable_and_namespace(name, namespace)
     command = [sys.executable, "-m", f"ehwsn_ros.nodes.{name}", "--ros-args"]
     command += ["-r", f"__ns:=/{namespace}"] if namespace else []
     for key, value in parameters.items():
@@ -65,7 +65,10 @@ def node_command(name: str, parameters: Parameters, namespace: str = "") -> list
 
 
 class NodeProcesses:
-    """A context manager. If this process is killed outright, the kernel ends the nodes."""
+    """A context manager that starts the nodes, and ends them on leaving.
+
+    If this process is killed outright, the kernel ends the nodes.
+    """
 
     def __init__(self, node_table: NodeTable, namespace: str, environment: dict[str, str]) -> None:
         self._node_table = node_table
@@ -79,6 +82,7 @@ class NodeProcesses:
         return self
 
     def start(self, name: str) -> None:
+        """Starts one node of the table, or starts it again."""
         self._processes[name] = subprocess.Popen(
             node_command(name, self._node_table[name], self._namespace),
             cwd=Path(ehwsn_ros.__file__).parents[1],  # so that they run this same copy
@@ -99,7 +103,7 @@ class NodeProcesses:
         began_s = time.monotonic()
         for name, process in self._processes.items():
             try:
-                process.wait(max(0.0, began_s + shutdown_patience_s(name) - time.monotonic()))
+                process.wait(max(0.0, began_s + shutdown_timeout_s(name) - time.monotonic()))
             except subprocess.TimeoutExpired:
                 process.kill()
                 process.wait()

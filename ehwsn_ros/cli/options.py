@@ -10,6 +10,8 @@ from ehwsn_ros.plugins import load_plugin
 
 
 class RoverKind(str, Enum):
+    """The values of `--rover`."""
+
     builtin = "builtin"
     external = "external"
     nav2 = "nav2"

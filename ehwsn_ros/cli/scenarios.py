@@ -3,7 +3,7 @@
 import json
 import sys
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
@@ -14,6 +14,7 @@ from ehwsn_ros.io.files import bundled
 from ehwsn_ros.io.run.folder import make_folder, write_file
 from ehwsn_ros.io.scenario import load_scenario, read_scenario
 from ehwsn_ros.io.scenario.schema import hardware_keys
+from ehwsn_ros.model.document import Document
 from ehwsn_ros.model.errors import InputError
 from ehwsn_ros.model.scenario import Scenario
 from ehwsn_ros.report import units
@@ -39,10 +40,11 @@ def check(path: ScenarioPath = None, as_json: AsJson = False, plugins: Plugins =
     scenario = load_scenario(path)
     from ehwsn_ros.mission.dispatch.reachability import fleet_reachability  # SciPy is slow to load
 
-    (found, *_), unreachable = fleet_reachability(scenario)
+    (reachability, *_), unreachable = fleet_reachability(scenario)
+    budget_s = reachability.budget_s
     sensors = scenario.sensors
     if as_json:
-        print(json.dumps(_as_read(scenario, found.budget_s, unreachable), indent=2))
+        print(json.dumps(_as_read(scenario, budget_s, unreachable), indent=2))
         return
     east_m, north_m = sensors.positions_m.max(axis=0) - sensors.positions_m.min(axis=0)
     low = int((sensors.initial_charge < sensors.request_below).sum())
@@ -53,9 +55,9 @@ def check(path: ScenarioPath = None, as_json: AsJson = False, plugins: Plugins =
         f"  site     depot at ({scenario.depot[0]:.1f}, {scenario.depot[1]:.1f}), "
         f"{'a' if scenario.boundary else 'no'} boundary, "
         f"{units.counted(len(scenario.obstacles), 'obstacle')}, "
-        f"{units.counted(len(found.sites_m), 'sojourn site')}\n"
+        f"{units.counted(len(reachability.sites_m), 'sojourn site')}\n"
         f"  mission  {units.duration(scenario.duration_s)}, in tours of up to "
-        f"{units.duration(found.budget_s)}; {units.counted(low, 'charging request')} at the start"
+        f"{units.duration(budget_s)}; {units.counted(low, 'charging request')} at the start"
     )
     for rover in scenario.rovers if scenario.is_fleet else ():
         print(
@@ -71,7 +73,7 @@ def check(path: ScenarioPath = None, as_json: AsJson = False, plugins: Plugins =
         print(f"  warning  {name} {why}")
 
 
-def _as_read(scenario: Scenario, budget_s: float, unreachable: dict[str, str]) -> dict[str, Any]:
+def _as_read(scenario: Scenario, budget_s: float, unreachable: dict[str, str]) -> Document:
     sensors = scenario.sensors
     listed = []
     for row, (x, y) in enumerate(sensors.positions_m.tolist()):
@@ -119,8 +121,8 @@ def plan(
     from ehwsn_ros.report.picture import draw_plan
     from ehwsn_ros.simulation.baseline import without_rover
 
-    (found, *_), unreachable = fleet_reachability(scenario)
-    tour = plan_single_tour(scenario, found, next(without_rover(scenario, 0.0)))
+    (reachability, *_), unreachable = fleet_reachability(scenario)
+    tour = plan_single_tour(scenario, reachability, next(without_rover(scenario, 0.0)))
     make_folder(out)
     for name, content in (
         ("plan.json", plan_json(scenario, tour, unreachable)),

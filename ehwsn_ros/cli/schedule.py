@@ -80,7 +80,7 @@ def _plain(value: Any) -> Any:
     return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
-def _brief(value: Any) -> str:
+def _brief(value: object) -> str:
     if not isinstance(value, list):
         return f"{value:,.6g}" if isinstance(value, float) else json.dumps(value).strip('"')
     if value and isinstance(value[0], list | dict):

@@ -83,8 +83,8 @@ def compare(
         for result in study.run_trials(document, planned, jobs or -1):
             results.append(result)
             show(len(results))
-    found = study.outcomes(planned, results)
-    needed = {name: study.rovers_needed(found, name, dark_share) for name in names}
+    arms = study.outcomes(planned, results)
+    needed = {name: study.rovers_needed(arms, name, dark_share) for name in names}
     summary = {
         "name": scenario.name,
         "duration_s": document["duration_s"],
@@ -94,14 +94,14 @@ def compare(
         "rovers_needed": needed,
         "outcomes": [
             {"policy": policy, "rovers": size, **{key: e._asdict() for key, e in figures.items()}}
-            for policy, size, figures in found
+            for policy, size, figures in arms
         ],
     }
     _write_runs(
         out / "compare.csv", [t._asdict() | r for t, r in zip(planned, results, strict=True)]
     )
     write_file(out / "compare.json", json.dumps(summary, indent=2) + "\n")
-    draw_comparison(found, dark_share, out / "compare.png")
+    draw_comparison(arms, dark_share, out / "compare.png")
     _print_study(summary, max(fleets))
     print(f"Wrote compare.json, compare.csv and compare.png in {out}")
 

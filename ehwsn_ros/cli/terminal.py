@@ -7,11 +7,11 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
 
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TextColumn, TimeRemainingColumn
 
+from ehwsn_ros.model.document import Document
 from ehwsn_ros.model.scenario import Scenario
 from ehwsn_ros.report import units
 
@@ -43,13 +43,14 @@ def progress(
 
 
 def print_notes(scenario: Scenario) -> None:
+    """Prints what was assumed in reading the scenario, on standard error."""
     for note in scenario.notes:
         print(f"note: {note}", file=sys.stderr)
 
 
 @contextmanager
 def quiet_solvers() -> Iterator[None]:
-    """HiGHS now and then prints a line of its own, which must not land in our JSON."""
+    """Sends standard output to standard error, since HiGHS may print into our JSON."""
     ours = os.dup(1)
     os.dup2(2, 1)
     try:
@@ -60,7 +61,8 @@ def quiet_solvers() -> Iterator[None]:
         os.close(ours)
 
 
-def print_summary(summary: dict[str, Any], folder: Path) -> None:
+def print_summary(summary: Document, folder: Path) -> None:
+    """Prints a run's main figures, and where its report is."""
     for text in summary["unreachable"]:
         print(f"warning: {text}", file=sys.stderr)
     state = "" if summary["state"] == "finished" else f" ({summary['state']})"

@@ -1,1 +1,1 @@
-"""The ROS 2 nodes. They convert messages and call the code below; only they import rclpy."""
+"""The executables, one ROS 2 node each. They convert messages and call the other packages."""

@@ -1,7 +1,5 @@
 """A built-in rover. In lockstep, the first of a mission also keeps the simulated clock."""
 
-from typing import Any
-
 from ehwsn_ros.model.actor import next_multiple
 from ehwsn_ros.model.motion import BatteryLevel, Odometry
 from ehwsn_ros.model.validation import number
@@ -14,18 +12,24 @@ from ehwsn_ros.simulation.rover import WheeledRover
 
 
 class BuiltinRoverNode(ActorNode):
+    """A simulated rover that takes `cmd_vel`, and publishes odometry and its battery."""
+
     def __init__(self) -> None:
-        super().__init__("builtin_rover", of_a_rover=True, lockstep=True)
+        super().__init__("builtin_rover", per_rover=True, lockstep=True)
         speed = self.setting("speed", 100.0, "At most this many simulated seconds a second.")
-        self._rover, self._checkpoint, time_s = WheeledRover(self.scenario), self.checkpoint(), 0.0
+        self._rover = WheeledRover(self.scenario)
+        self._checkpoint = self.checkpoint()
+        time_s = 0.0
         if self._checkpoint and self._checkpoint.values:
             self._rover.restore(self._checkpoint.values)
             time_s = next_multiple(self._checkpoint.values[0], 1.0)  # no node can have got further
         self.topics |= builtin_rover_topics(self.scenario)
         self.attach(self._rover, sends=(Odometry, BatteryLevel))
-        self._keeper: LockstepClock | None = None
+        self._lockstep_clock: LockstepClock | None = None
         if self.lockstep and self.scenario.rover is self.scenario.rovers[0]:
-            self._keeper = LockstepClock(self, number("speed", speed, positive=True), time_s)
+            self._lockstep_clock = LockstepClock(
+                self, number("speed", speed, positive=True), time_s
+            )
         else:
             self.join(time_s=time_s)
 
@@ -34,17 +38,16 @@ class BuiltinRoverNode(ActorNode):
             self._checkpoint.write(self._rover.state())
 
     def end_turn(self, done: TurnDone) -> None:
-        if self._keeper is None:
+        if self._lockstep_clock is None:
             super().end_turn(done)
         else:
-            self._keeper.hear(done)
+            self._lockstep_clock.hear(done)
 
     def faults(self) -> list[str]:
-        return [
-            f"waiting for {name}" for name in sorted(self._keeper.absent if self._keeper else ())
-        ]
+        absent = self._lockstep_clock.absent if self._lockstep_clock else set()
+        return [f"waiting for {name}" for name in sorted(absent)]
 
-    def figures(self) -> dict[str, Any]:
+    def figures(self) -> dict[str, object]:
         return {"time_s": self.now_s}
 
 

@@ -1,7 +1,6 @@
 """Carries out one rover's tours."""
 
 import time
-from typing import Any
 
 from ehwsn_ros.mission.control.drive import GoalDrive
 from ehwsn_ros.mission.control.path_follower import PathFollower
@@ -22,28 +21,32 @@ from ehwsn_ros.ros.rover.emergency_stop import EmergencyStop
 from ehwsn_ros.ros.rover.rover_link import RoverLink
 from ehwsn_ros.ros.runtime.actor_node import ActorNode
 from ehwsn_ros.ros.runtime.node import run
-from ehwsn_ros.ros.runtime.parameters import with_rover
+from ehwsn_ros.ros.runtime.parameters import with_rover_kind
 from ehwsn_ros.ros.runtime.topics import builtin_rover_topics
 from ehwsn_ros.ros.services.tour_server import ACTION, TourServer
 
 _CHARGER_EVERY_S = 0.25
-_LAST_WORDS_S = 0.3
+_SHUTDOWN_SPIN_S = 0.3
 _SETTLE_S = 5.0  # a real rover comes to rest, and the watchdog lets go of it
 _BUILTIN_POSE_S = 2.0  # at rest, the built-in rover reports once a second
 
 
 class ControllerNode(ActorNode):
+    """Runs a `TourExecutor` behind the `execute_tour` action."""
+
     def __init__(self) -> None:
-        super().__init__("controller", of_a_rover=True)
-        self.scenario, kind = with_rover(self, self.scenario)
-        link = self.scenario.interface
+        super().__init__("controller", per_rover=True)
+        self.scenario, kind = with_rover_kind(self, self.scenario)
+        interface = self.scenario.interface
         builtin = self.lockstep or kind == "builtin"
         self._until_finished = self.setting("until_finished", False, "End when the mission does.")
         drive = (
-            GoalDrive(link.nav2_grace_s) if kind == "nav2" else PathFollower(self.scenario.rover)
+            GoalDrive(interface.nav2_grace_s)
+            if kind == "nav2"
+            else PathFollower(self.scenario.rover)
         )
         self._tour_executor = TourExecutor(self.scenario, drive, self._safety(builtin=builtin))
-        self._link: RoverLink | None = None
+        self._rover_link: RoverLink | None = None
         self._closing = False
         self._restarted = False
         if builtin:
@@ -51,40 +54,40 @@ class ControllerNode(ActorNode):
         sends = (RoverState, ChargerCommand, CollectionCommand, SensorSchedules, Velocity)
         self.attach(self._tour_executor, sends)
         action = self.full_name(ACTION, self.scenario.rover)
-        self._tours = TourServer(self, action, self.deliver)
+        self._tour_server = TourServer(self, action, self.deliver)
         self._emergency = EmergencyStop(self, self.deliver)
         if not builtin:
             watched = self.setting("needs_watchdog", False, "Stand still unless a watchdog runs.")
-            self._link = RoverLink(self, nav2=kind == "nav2", needs_watchdog=watched)
+            self._rover_link = RoverLink(self, nav2=kind == "nav2", needs_watchdog=watched)
             self.every(_CHARGER_EVERY_S, self._repeat_charger)
         self._checkpoint = self.checkpoint()
         if self._checkpoint and self._checkpoint.values:
             self._restore(*self._checkpoint.values)
-        if self._link is not None:
-            self._link.check()
+        if self._rover_link is not None:
+            self._rover_link.check()
         self.join(action)
 
     def _safety(self, *, builtin: bool) -> SafetyMonitor:
         if self.lockstep:
             return SafetyMonitor(self.scenario.boundary)  # no message is ever late in lockstep
-        link = self.scenario.interface
+        interface = self.scenario.interface
         speed = self.setting("speed", 1.0, "How fast simulated time runs; it stretches time-outs.")
         return SafetyMonitor(
             self.scenario.boundary,
-            pose_timeout_s=_BUILTIN_POSE_S if builtin else link.pose_timeout_s * max(1, speed),
-            dispatcher_timeout_s=link.dispatcher_timeout_s * max(1, speed),
-            scan_timeout_s=link.scan_timeout_s * max(1, speed),
+            pose_timeout_s=_BUILTIN_POSE_S if builtin else interface.pose_timeout_s * max(1, speed),
+            dispatcher_timeout_s=interface.dispatcher_timeout_s * max(1, speed),
+            scan_timeout_s=interface.scan_timeout_s * max(1, speed),
         )
 
     def _restore(self, battery_j: float, distance_m: float, stopped: float, *place: float) -> None:
-        """Each `deliver` may cause a step, which writes the slate, so the numbers go in first."""
+        """Takes up a checkpoint. The numbers go in first, as any `deliver` may overwrite it."""
         self._restarted = True
         self._tour_executor.estimate.restore(battery_j, distance_m)
-        if self._link is not None and place:
-            self._link.localizer.restore(place)
+        if self._rover_link is not None and place:
+            self._rover_link.localizer.restore(place)
         if stopped:
             self._emergency.restore()
-        if self._link is not None:
+        if self._rover_link is not None:
             self.deliver(Fault("restart", "its controller has just restarted"))
             self._settling = self.every(_SETTLE_S, self._settled)
 
@@ -99,33 +102,35 @@ class ControllerNode(ActorNode):
             self.send(ChargerCommand(self.now_s, name, ""))
             self.send(CollectionCommand(self.now_s, name, self.now_s))
         if self._checkpoint:
-            own = self._tour_executor.estimate
-            place = self._link.localizer.state() if self._link else ()
-            self._checkpoint.write((own.battery_j, own.distance_m, self._emergency.engaged, *place))
+            estimate = self._tour_executor.estimate
+            place = self._rover_link.localizer.state() if self._rover_link else ()
+            self._checkpoint.write(
+                (estimate.battery_j, estimate.distance_m, self._emergency.engaged, *place)
+            )
 
     def is_due(self) -> bool:
-        return True  # silence is news too
+        return True  # so that it notices when an input falls silent
 
-    def step(self, inbox: list[Any]) -> None:
+    def step(self, inbox: list[object]) -> None:
         if not self._closing:
             super().step(inbox)
         self.finished |= self._until_finished and any(
             isinstance(message, MissionStatus) and message.state == MissionState.FINISHED
             for message in inbox
         )
-        if self._link is not None:
+        if self._rover_link is not None:
             busy = self._tour_executor.phase != Phase.IDLE
-            self._link.keep_up(busy=busy, must_stand=self._emergency.engaged)
+            self._rover_link.keep_alive(busy=busy, must_stand=self._emergency.engaged)
 
-    def send(self, message: Any) -> None:
+    def send(self, message: object) -> None:
         if isinstance(message, TourResult):
-            self._tours.finish(message)
-        elif self._link is not None and isinstance(message, Velocity | DriveGoal):
-            self._link.send(message)
+            self._tour_server.finish(message)
+        elif self._rover_link is not None and isinstance(message, Velocity | DriveGoal):
+            self._rover_link.send(message)
         else:
             super().send(message)
         if isinstance(message, RoverState):
-            self._tours.report(message)
+            self._tour_server.report(message)
 
     def faults(self) -> list[str]:
         return super().faults() or list(filter(None, [self._tour_executor.hold]))
@@ -133,13 +138,13 @@ class ControllerNode(ActorNode):
     def close(self) -> None:
         """Spins a little longer, so that the stop is repeated and the goals are answered."""
         self._closing = True
-        until_s = time.monotonic() + _LAST_WORDS_S
+        until_s = time.monotonic() + _SHUTDOWN_SPIN_S
         for message in self._tour_executor.shut_down(self.now_s):
             self.send(message)
         while time.monotonic() < until_s:
             self.executor.spin_once(0.02)
-        if self._link is not None:
-            self._link.sign_off()
+        if self._rover_link is not None:
+            self._rover_link.sign_off()
         super().close()
 
     def _repeat_charger(self) -> None:

@@ -4,7 +4,6 @@ import os
 import time
 from functools import partial
 from pathlib import Path
-from typing import Any
 
 from rclpy.action import ActionClient
 from std_srvs.srv import Trigger
@@ -38,7 +37,10 @@ _MOST_EARLY = 50_000
 
 
 class DispatcherNode(ActorNode):
-    """The recorder hears everything first, and passes on only what is new."""
+    """Runs the `Dispatcher`, and records the mission.
+
+    Every message goes to the recorder first, which passes on only those that it has not seen.
+    """
 
     default_out = "runs/mission"
     uses_plugins = True
@@ -52,22 +54,24 @@ class DispatcherNode(ActorNode):
             self._dispatcher.carry_on(self._recorder.progress)
         sends = (m.MissionStatus, m.Event, m.Receipt)
         self.attach(self._dispatcher, sends, also=(m.GatewayEvent, m.SchedulerEvent, Score))
-        self._solvers = SolverClient(self, self.answer, slots=DRIVE_BY in self.scenario.schedulers)
+        self._solvers = SolverClient(
+            self, self.deliver_response, slots=DRIVE_BY in self.scenario.schedulers
+        )
         self._actions = {
             rover.name: self.full_name(ACTION, rover) for rover in self.scenario.rovers
         }
         self._controllers = {
             rover: ActionClient(self, ExecuteTour, name) for rover, name in self._actions.items()
         }
-        for order in (OperatorCommand.PAUSE, OperatorCommand.RESUME, OperatorCommand.RETURN_HOME):
-            self.create_service(Trigger, order.value, partial(self._on_order, order))
+        for command in (OperatorCommand.PAUSE, OperatorCommand.RESUME, OperatorCommand.RETURN_HOME):
+            self.create_service(Trigger, command.value, partial(self._on_command, command))
         self._view = MissionView(self, self.scenario)
         self._rovers: dict[str, m.RoverState] = {}
-        self._early: list[Any] = []  # what a gateway said before the mission began
+        self._early: list[object] = []  # what a gateway said before the mission began
         self._reminded_s = time.monotonic()
         self._saved_s = self._reminded_s
-        self._starter = self.every(0.1, self._start_when_ready)
-        self.every(_RECEIPTS_EVERY_S, self._keep_up)
+        self._start_timer = self.every(0.1, self._start_when_ready)
+        self.every(_RECEIPTS_EVERY_S, self._save_if_due)
 
     def enter_folder(self) -> None:
         overwrite = self.setting("overwrite", False, "Replace a run that the folder holds.")
@@ -82,7 +86,7 @@ class DispatcherNode(ActorNode):
             os.close(lock)
         lock_shared(self._run)
 
-    def step(self, inbox: list[Any]) -> None:
+    def step(self, inbox: list[object]) -> None:
         if self._recorder.has_begun:
             inbox = self._early + inbox
             self._early = []
@@ -93,7 +97,7 @@ class DispatcherNode(ActorNode):
         news = []
         for message in (new for heard in inbox for new in self._recorder.record(heard)):
             if isinstance(message, m.Event):
-                self._tell(message)
+                self._publish_event(message)
                 continue
             news.append(message)
             self._view.hear(message)
@@ -106,18 +110,18 @@ class DispatcherNode(ActorNode):
         if self.lockstep and self._recorder.owes_receipts:
             self._save()
 
-    def send(self, message: Any) -> None:
+    def send(self, message: object) -> None:
         self._recorder.record(message)
         if isinstance(message, SolverRequest):
-            self.owed = True
-            self._solvers.ask(message)
+            self.awaiting_response = True
+            self._solvers.send(message)
         elif isinstance(message, m.Tour):
             self._save()  # no rover sets out on a tour that a restart would forget
             self._controllers[message.rover].send_goal_async(tour_goal(message))
             self._view.hear(message)
             self.sent += [self._actions[message.rover]] if self.lockstep else []
         elif isinstance(message, m.Event):
-            self._tell(message)
+            self._publish_event(message)
         elif isinstance(message, m.MissionStatus):
             super().send(message)
 
@@ -132,7 +136,7 @@ class DispatcherNode(ActorNode):
         if not self._recorder.broken:  # its failure would hide the first, which says what to do
             write_report(self._run)
 
-    def _keep_up(self) -> None:
+    def _save_if_due(self) -> None:
         if self._recorder.owes_receipts or time.monotonic() > self._saved_s + _SAVE_EVERY_S:
             self._save()
 
@@ -141,14 +145,14 @@ class DispatcherNode(ActorNode):
         for receipt in self._recorder.commit():
             super().send(receipt)
 
-    def _tell(self, event: m.Event) -> None:
+    def _publish_event(self, event: m.Event) -> None:
         super().send(m.Event(event.time_s, event.kind, event.text))
         if event.kind == PLUGIN_FAILED and self.lockstep:  # a real field is better off carrying on
             raise PluginError(event.text)
         self.get_logger().warning(event.text)
 
     def _absent(self) -> list[str]:
-        """A fleet that is under way carries on with whichever rovers there are."""
+        """What the start must wait for. A resumed fleet needs only one of its rovers."""
         progress = self._recorder.progress
         fresh = not self._recorder.has_begun
         present = {
@@ -170,17 +174,19 @@ class DispatcherNode(ActorNode):
     def _start_when_ready(self) -> None:
         self._dispatcher.detail = "; ".join(self.faults())
         if not self._dispatcher.detail:
-            self.destroy_timer(self._starter)
+            self.destroy_timer(self._start_timer)
             self.deliver(OperatorCommand.START)
             self.join(time_s=self._recorder.progress.latest_s if self._recorder.progress else 0.0)
         elif time.monotonic() > self._reminded_s + _REMIND_EVERY_S:
             self._reminded_s = time.monotonic()
             self.get_logger().warning(self._dispatcher.detail)
 
-    def _on_order(self, order: OperatorCommand, _request: Any, response: Any) -> Any:
-        self.deliver(order)
+    def _on_command(
+        self, command: OperatorCommand, _request: Trigger.Request, response: Trigger.Response
+    ) -> Trigger.Response:
+        self.deliver(command)
         response.success = True
-        response.message = f"{order.value} is accepted"
+        response.message = f"{command.value} is accepted"
         return response
 
 

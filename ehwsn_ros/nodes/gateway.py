@@ -1,7 +1,5 @@
 """The gateway: to real sensors if the scenario names one, and otherwise to a simulated field."""
 
-from typing import Any
-
 from ehwsn_ros.gateways.persistent_field import PersistentField
 from ehwsn_ros.io.run.folder import FIELD
 from ehwsn_ros.model.messages import ChargeReport, ChargingRequest, Readings, SensorStates
@@ -14,6 +12,8 @@ _REAL_TIME_PERIOD_S = 5.0
 
 
 class SimulatedGatewayNode(ActorNode):
+    """Runs a simulated field, and publishes what a gateway to it would."""
+
     tick_s = 0.1
 
     def __init__(self) -> None:
@@ -29,12 +29,15 @@ class SimulatedGatewayNode(ActorNode):
         )
         self.join(time_s=self._persistent.time_s if self._persistent else 0.0)
 
-    def figures(self) -> dict[str, Any]:
+    def figures(self) -> dict[str, object]:
         return {"awaiting_receipt": self._persistent.waiting} if self._persistent else {}
 
 
 def gateway() -> PackageNode:
-    """The parameters are the gateway's, so a node of that name must read them first."""
+    """Makes the real or the simulated gateway's node, as the scenario says.
+
+    The scenario is a parameter of the node `gateway`, so a short-lived node of that name reads it.
+    """
     reader = PackageNode("gateway")
     real = "gateway" in scenario_of(reader).document
     reader.destroy_node()

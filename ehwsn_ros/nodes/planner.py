@@ -1,7 +1,7 @@
 """The tour planners, as services. Each request carries its whole problem."""
 
+from collections.abc import Mapping
 from functools import partial
-from typing import Any
 
 from nav_msgs.msg import Path
 from visualization_msgs.msg import Marker, MarkerArray
@@ -17,6 +17,8 @@ from ehwsn_ros.srv import PlanChargingTour, PlanCollectionTour
 
 
 class PlannerNode(PackageNode):
+    """Serves both planners, and shows the latest plans in RViz."""
+
     def __init__(self) -> None:
         super().__init__("planner")
         self.load_plugins()
@@ -36,13 +38,18 @@ class PlannerNode(PackageNode):
         ):
             self._solver.offer(service, name, solve, partial(self._show, name, rgb))
 
-    def figures(self) -> dict[str, Any]:
+    def figures(self) -> Mapping[str, object]:
         return self._solver.counts
 
     def close(self) -> None:
         self._solver.close()
 
-    def _show(self, name: str, rgb: Any, response: Any) -> None:
+    def _show(
+        self,
+        name: str,
+        rgb: markers.Rgb,
+        response: PlanChargingTour.Response | PlanCollectionTour.Response,
+    ) -> None:
         places = points_from(stop.position for stop in response.plan.stops)
         self._stops[name] = markers.marker(name, Marker.CUBE_LIST, 0.4, rgb, places)
         self._markers.publish(MarkerArray(markers=list(self._stops.values())))

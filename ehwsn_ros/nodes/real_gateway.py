@@ -1,7 +1,7 @@
 """The gateway of real sensors."""
 
 import time
-from typing import Any
+from collections.abc import Mapping
 
 from ehwsn_ros.gateways.gateway import Gateway
 from ehwsn_ros.model.errors import InputError
@@ -10,6 +10,8 @@ from ehwsn_ros.ros.runtime.node import run
 
 
 class RealGatewayNode(ActorNode):
+    """Runs the `Gateway` to real sensors, on the wall clock."""
+
     tick_s = 0.05
     default_out = "runs/mission"
 
@@ -24,14 +26,14 @@ class RealGatewayNode(ActorNode):
             raise InputError("the parameter out is empty; give the folder for the gateway's spool")
         self._gateway = Gateway(self.scenario, self.folder, time.time())
         self._logged = ""
-        self._mail: list[Any] = []
+        self._mail: list[object] = []
         self.attach(self._gateway, Gateway.sends)
 
-    def deliver(self, message: Any, topic: str = "") -> None:
+    def deliver(self, message: object, topic: str = "") -> None:
         """Mail waits for the next tick, as a step may have many uplinks to store first."""
         self._mail.append(message)
 
-    def step(self, inbox: list[Any]) -> None:
+    def step(self, inbox: list[object]) -> None:
         mail = self._mail
         self._mail = []
         super().step(inbox + mail)
@@ -42,7 +44,7 @@ class RealGatewayNode(ActorNode):
     def faults(self) -> list[str]:
         return super().faults() + self._gateway.faults()
 
-    def figures(self) -> dict[str, Any]:
+    def figures(self) -> Mapping[str, object]:
         return self._gateway.figures()
 
     def close(self) -> None:

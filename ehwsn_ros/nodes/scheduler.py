@@ -1,7 +1,7 @@
 """The schedulers, as services. In a mission, it also keeps the sensors' schedules up to date."""
 
+from collections.abc import Mapping
 from functools import partial
-from typing import Any
 
 from ehwsn_ros.mission.sensor_scheduling.adapters import has_sensor_schedulers
 from ehwsn_ros.mission.sensor_scheduling.scheduler import SensorScheduler
@@ -23,6 +23,8 @@ from ehwsn_ros.scheduling.families import FAMILIES
 
 
 class SchedulerNode(ActorNode):
+    """Serves every family of schedulers, and runs a `SensorScheduler` if the scenario has any."""
+
     tick_s = 0.25
     uses_plugins = True
 
@@ -38,36 +40,36 @@ class SchedulerNode(ActorNode):
             self._solver.offer(
                 schedule_messages.service_of(kind),
                 family.service,
-                partial(schedule_messages.scheduled, kind),
+                partial(schedule_messages.schedule_response, kind),
                 read=partial(schedule_messages.problem_from, kind),
             )
         if self._in_mission:
             self.attach(SensorScheduler(self.scenario), (SensorSchedules, Score, SchedulerEvent))
             self.join()
 
-    def send(self, message: Any) -> None:
+    def send(self, message: object) -> None:
         if isinstance(message, SolverRequest):
-            self.owed = True
-            self._solver.start(self._on_answer, solve_request, message)
+            self.awaiting_response = True
+            self._solver.start(self._on_solved, solve_request, message)
         else:
             super().send(message)
 
     def faults(self) -> list[str]:
         return super().faults() if self._in_mission else []
 
-    def figures(self) -> dict[str, Any]:
+    def figures(self) -> Mapping[str, object]:
         return self._solver.counts
 
     def close(self) -> None:
         self._solver.close()
         super().close()
 
-    def _on_answer(self, answer: object) -> None:
-        if isinstance(answer, PluginError):
-            answer = SolverResponse(SolverFailure(str(answer), by_plugin=True))
-        elif isinstance(answer, Exception):
-            answer = SolverResponse(SolverFailure(repr(answer)))
-        self.answer(answer)
+    def _on_solved(self, result: object) -> None:
+        if isinstance(result, PluginError):
+            result = SolverResponse(SolverFailure(str(result), by_plugin=True))
+        elif isinstance(result, Exception):
+            result = SolverResponse(SolverFailure(repr(result)))
+        self.deliver_response(result)
 
 
 if __name__ == "__main__":

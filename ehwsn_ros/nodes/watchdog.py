@@ -15,25 +15,29 @@ from ehwsn_ros.ros.conversion.geometry import seconds, stamp
 from ehwsn_ros.ros.rover.cmd_vel import CmdVelPublisher
 from ehwsn_ros.ros.rover.rover_link import HEARTBEAT_TOPIC
 from ehwsn_ros.ros.runtime.node import PackageNode, run
-from ehwsn_ros.ros.runtime.parameters import own_view, scenario_of, with_rover
+from ehwsn_ros.ros.runtime.parameters import scenario_for_rover, scenario_of, with_rover_kind
 from ehwsn_ros.ros.runtime.topics import latched, mission_topics
 
 _SILENCE_S = 0.3
 _TICK_S = 0.025
-_INSIST_S = 3.0  # after that, someone else may drive
+_REPEAT_STOP_S = 3.0  # after that, someone else may drive
 
 
 class WatchdogNode(PackageNode):
+    """Listens for the controller's heartbeat, and stops the rover if it is missed."""
+
     def __init__(self) -> None:
         super().__init__("watchdog")
-        scenario, kind = with_rover(self, own_view(self, scenario_of(self)))
-        link = scenario.interface
+        scenario, kind = with_rover_kind(self, scenario_for_rover(self, scenario_of(self)))
+        interface = scenario.interface
         self._name = scenario.rover.name
         self._topic = mission_topics(scenario)[ChargerCommand]
         self._charger = self.create_publisher(self._topic.ros_type, self._topic.name, latched())
-        self._cmd_vel = None if kind == "nav2" else CmdVelPublisher(self, link)
+        self._cmd_vel = None if kind == "nav2" else CmdVelPublisher(self, interface)
         if self._cmd_vel is None:
-            self._nav2 = self.create_client(CancelGoal, f"{link.nav2_action}/_action/cancel_goal")
+            self._nav2 = self.create_client(
+                CancelGoal, f"{interface.nav2_action}/_action/cancel_goal"
+            )
         self._armed = False
         self.every(0.2, self._arm)
         self._beat = Heartbeat()
@@ -48,7 +52,7 @@ class WatchdogNode(PackageNode):
     def close(self) -> None:
         """Stays until the controller signs off. DDS can lose a second to a killed peer."""
         self._closing = True
-        until_s = time.monotonic() + _INSIST_S
+        until_s = time.monotonic() + _REPEAT_STOP_S
         while self._beat.busy and time.monotonic() < until_s:
             self.executor.spin_once(_TICK_S)
 
@@ -67,7 +71,7 @@ class WatchdogNode(PackageNode):
     def _watch(self) -> None:
         if self._beat.busy and self._closing:
             self._stop()
-        elif self._beat.busy and 0 < time.monotonic() - self._heard_s - _SILENCE_S < _INSIST_S:
+        elif self._beat.busy and 0 < time.monotonic() - self._heard_s - _SILENCE_S < _REPEAT_STOP_S:
             if not self._tripped:
                 self.get_logger().error("the controller is silent; stopping the rover")
             self._tripped = True

@@ -73,8 +73,10 @@ def test_a_mission_on_the_farm(launched):
     with true_track() as track:
         until(lambda: len(launched.exit_codes) == 8, "the launch to end", 600)
     yield
-    summary, farm = json.loads((launched.out / "summary.json").read_text()), load_scenario()
-    driven, home_m = shapely.LineString(track), math.dist(track[-1], farm.depot)
+    summary = json.loads((launched.out / "summary.json").read_text())
+    farm = load_scenario()
+    driven = shapely.LineString(track)
+    home_m = math.dist(track[-1], farm.depot)
     gap_m = driven.distance(farm.site.solid()) - farm.rover.radius_m
     print(
         f"{summary['charges']} charges, {driven.length:.0f} m, gap {gap_m:.2f}, home {home_m:.2f}"

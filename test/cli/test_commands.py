@@ -8,7 +8,8 @@ from sites import EHWSN, ehwsn, saved, yard
 
 def test_the_starter_goes_from_init_to_export(tmp_path):
     assert ehwsn("init", tmp_path).returncode == 0
-    scenario, run = tmp_path / "scenario.yaml", tmp_path / "run"
+    scenario = tmp_path / "scenario.yaml"
+    run = tmp_path / "run"
     read = json.loads(ehwsn("check", scenario, "--json").stdout)
     assert [read["sensors"][0][key] for key in ("id", "x", "y")] == ["north-1", 10, 45]
     assert ehwsn("simulate", scenario, "--out", run).returncode == 0

@@ -50,7 +50,8 @@ def test_ros_and_the_simulator_agree_even_with_a_node_held_up(ros, tmp_path):
         os.kill(pid, signal.SIGCONT)
     assert process.wait(200) == 0
     ehwsn("simulate", tmp_path / "scenario.yaml", "--out", tmp_path / "fast")
-    real, fast = summary_in(tmp_path), summary_in(tmp_path / "fast")
+    real = summary_in(tmp_path)
+    fast = summary_in(tmp_path / "fast")
     assert (real["state"], real["charges"], real["late_tours"]) == ("finished", 3, 0)
     for key in ("distance_m", "charges", "bytes_delivered"):
         assert real[key] == pytest.approx(fast[key], rel=0.05) and real[key] > 0

@@ -37,7 +37,8 @@ class Machines:
     """Each namespace has only its loopback and its end of one virtual cable."""
 
     def __init__(self, stack, folder):
-        self.stack, self.folder = stack, folder
+        self.stack = stack
+        self.folder = folder
         self.spaces = {part: f"ehwsn_{part}_{os.getpid()}" for part in ("base", "rover")}
         for space in self.spaces.values():
             ip(f"netns add {space}")

@@ -37,7 +37,8 @@ def child(parent, name):
 
 
 def test_a_low_battery_brings_a_rover_and_everything_sent_twice_changes_nothing(ros, tmp_path):
-    run, diagnostics = tmp_path / "run", ros.listen(DiagnosticArray, "/diagnostics")
+    run = tmp_path / "run"
+    diagnostics = ros.listen(DiagnosticArray, "/diagnostics")
 
     def rows(query):
         with closing(sqlite3.connect(run / "mission.db")) as database:

@@ -1,4 +1,4 @@
-"""Each fault, injected over real DDS. test_pilot.py holds the deadlines, on a clock of its own."""
+"""Each fault, injected over real DDS. test_tour_executor.py checks the deadlines."""
 
 import os
 import signal
@@ -97,10 +97,8 @@ def test_after_a_power_cut_it_knows_its_place_and_that_it_was_stopped(ros, tmp_p
 
 def tour(ros, *stops, tour_id=1):
     if not hasattr(ros, "tours"):
-        ros.tours, states = (
-            ActionClient(ros.node, ExecuteTour, "execute_tour"),
-            ros.listen(RoverState, "rover_state"),
-        )
+        ros.tours = ActionClient(ros.node, ExecuteTour, "execute_tour")
+        states = ros.listen(RoverState, "rover_state")
         until(lambda: ros.tours.server_is_ready() and states, "the controller")
     return ros.response_to(
         ros.tours.send_goal_async, ExecuteTour.Goal(tour_id=tour_id, stops=stops)
@@ -120,7 +118,8 @@ def test_the_watchdog_alone_stops_a_killed_controllers_charger(ros, tmp_path):
 
 
 def test_a_stop_latched_before_the_controller_started_holds(ros, tmp_path):
-    rover, states = OutsideRover(ros.node), ros.listen(RoverState, "rover_state")
+    rover = OutsideRover(ros.node)
+    states = ros.listen(RoverState, "rover_state")
     ros.node.create_publisher(Bool, "emergency_stop", latched()).publish(Bool(data=True))
     ros.start("controller", scenario=str(saved(STRAIGHT, tmp_path)))
     until(lambda: states and "emergency" in states[-1].hold, "the hold")
@@ -130,7 +129,8 @@ def test_a_stop_latched_before_the_controller_started_holds(ros, tmp_path):
 
 def test_a_wrong_cmd_vel_type_is_named(ros, tmp_path):
     OutsideRover(ros.node, "twist_stamped")
-    states, document = ros.listen(RoverState, "rover_state"), dict(STRAIGHT)
+    states = ros.listen(RoverState, "rover_state")
+    document = dict(STRAIGHT)
     document["rover"] = {"interface": {"cmd_vel_type": "twist"}}
     ros.start("controller", scenario=str(saved(document, tmp_path)))
     until(lambda: states and "TwistStamped, but cmd_vel_type is twist" in states[-1].hold, "it")
@@ -140,7 +140,8 @@ def test_every_goal_of_someone_else_ends_once_with_its_own_code(ros, tmp_path):
     def code(goal):
         return ros.response_to(goal.get_result_async).result.error_code
 
-    rover, far = OutsideRover(ros.node), Stop(position=point_message((50, 0)))
+    rover = OutsideRover(ros.node)
+    far = Stop(position=point_message((50, 0)))
     ros.start("controller", scenario=str(saved(STRAIGHT, tmp_path)))
     assert code(tour(ros, Stop(dwell_s=float("nan")))) == ErrorCode.INVALID_REQUEST
     for _ in range(10):  # with nothing to do, the finish races with the cancel

@@ -74,7 +74,8 @@ def descendants(pid):
 
 @pytest.mark.parametrize("kind", FAMILIES)
 def test_a_request_has_the_fields_and_defaults_of_its_problem(kind):
-    request, problem_type = service_of(kind).Request(), FAMILIES[kind].problem_type()
+    request = service_of(kind).Request()
+    problem_type = FAMILIES[kind].problem_type()
     fields = dataclasses.fields(problem_type)
     assert {field.name for field in fields} == set(request.get_fields_and_field_types())
     blank = from_message(problem_type, request)

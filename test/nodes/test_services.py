@@ -86,7 +86,8 @@ def test_timers_run_during_a_long_solve(ros):
     """Two reports in a row must each count a request that is still unanswered."""
     reports = ros.listen(DiagnosticArray, "/diagnostics")
     client = ros.client(PlanCollectionTour, "plan_collection_tour")
-    size, busy = 300, []
+    size = 300
+    busy = []
     while len(busy) < 2:
         assert size < 10_000, "no solve was long enough to tell"
         positions = point_messages(np.random.default_rng(1).uniform(0, 300, (size, 2)))

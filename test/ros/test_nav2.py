@@ -33,9 +33,13 @@ class Navigator:
     """Each goal meets the next fate in `script`, and succeeds at once when that runs out."""
 
     def __init__(self, node):
-        self.script, self.visited, self.cancelled, self.hanging = [], [], 0, []
-        self._node, self._odometry = node, Odometry()
-        self._outlet = node.create_publisher(Odometry, "odom", 10)
+        self.script = []
+        self.visited = []
+        self.cancelled = 0
+        self.hanging = []
+        self._node = node
+        self._odometry = Odometry()
+        self._publisher = node.create_publisher(Odometry, "odom", 10)
         node.create_timer(0.05, self._step)
         ActionServer(
             node,
@@ -48,7 +52,7 @@ class Navigator:
         )
 
     def _step(self):
-        self._outlet.publish(self._odometry)
+        self._publisher.publish(self._odometry)
         for goal, ended in [entry for entry in self.hanging if entry[0].is_cancel_requested]:
             self.hanging.remove((goal, ended))
             self.cancelled += 1
@@ -70,7 +74,7 @@ class Navigator:
                 self.visited.append(
                     (goal.request.pose.pose.position.x, goal.request.pose.pose.position.y)
                 )
-            self._outlet.publish(self._odometry)
+            self._publisher.publish(self._odometry)
             settled = Future(executor=self._node.executor)
             timer = self._node.create_timer(
                 0.15, lambda: settled.done() or settled.set_result(None)
@@ -85,7 +89,8 @@ class Navigator:
 
 class Rig:
     def __init__(self, ros, folder):
-        self.ros, self.nav2 = ros, Navigator(ros.node)
+        self.ros = ros
+        self.nav2 = Navigator(ros.node)
         settings = {"scenario": str(saved(yard(rover=QUICK), folder)), "rover": "nav2"}
         ros.start("watchdog", **settings)
         self.controller = ros.start("controller", needs_watchdog=True, **settings)
@@ -94,7 +99,9 @@ class Rig:
         until(lambda: self._tours.server_is_ready() and self.states and not self.states[-1].hold)
 
     def begin(self, script, place=(5, 0)):
-        self.nav2.script, self.nav2.visited, self.nav2.cancelled = list(script), [], 0
+        self.nav2.script = list(script)
+        self.nav2.visited = []
+        self.nav2.cancelled = 0
         self.states.clear()
         goal = ExecuteTour.Goal(stops=[Stop(position=point_message(place))])
         return self.ros.response_to(self._tours.send_goal_async, goal)

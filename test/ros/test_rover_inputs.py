@@ -40,12 +40,12 @@ def arrives_at(states, x, y):
 
 
 def repeat(ros, topic, message):
-    outlet = ros.node.create_publisher(type(message), topic, 10)
+    publisher = ros.node.create_publisher(type(message), topic, 10)
 
     def publish():
         for part in getattr(message, "transforms", [message]):
             part.header.stamp = ros.node.get_clock().now().to_msg()
-        outlet.publish(message)
+        publisher.publish(message)
 
     ros.node.create_timer(0.05, publish)
 
@@ -60,7 +60,8 @@ def test_a_map_pose_alone(ros, tmp_path):
 
 
 def test_a_latched_map_pose_is_carried_on_by_odometry(ros, tmp_path):
-    rover, pose = OutsideRover(ros.node), PoseWithCovarianceStamped()
+    rover = OutsideRover(ros.node)
+    pose = PoseWithCovarianceStamped()
     place(pose.pose.pose, 3.0, 4.0, 0)
     ros.node.create_publisher(PoseWithCovarianceStamped, "amcl_pose", latched()).publish(pose)
     states = start(ros, tmp_path, pose_source="pose", frame_origin=TURNED)
@@ -86,8 +87,10 @@ def test_a_satellite_fix_and_a_battery_in_percent(ros, tmp_path):
 def test_tf(ros, tmp_path):
     messages = pytest.importorskip("tf2_msgs.msg", reason="tf2 is not installed")
     chain = [TransformStamped(child_frame_id=name) for name in ("odom", "base_link")]
-    chain[0].header.frame_id, chain[0].transform.translation.x = "map", 3.0
-    chain[1].header.frame_id, chain[1].transform.translation.y = "odom", 4.0
+    chain[0].header.frame_id = "map"
+    chain[0].transform.translation.x = 3.0
+    chain[1].header.frame_id = "odom"
+    chain[1].transform.translation.y = 4.0
     repeat(ros, "/tf", messages.TFMessage(transforms=chain))
     assert arrives_at(start(ros, tmp_path, pose_source="tf", frame_origin=TURNED), 96, 203)
 

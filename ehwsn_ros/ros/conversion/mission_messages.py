@@ -1,4 +1,7 @@
-"""A mission's messages, to and from their ROS types."""
+"""A mission's messages, to and from their ROS types.
+
+Each `x_message` makes the ROS message, and each `x_from` reads one.
+"""
 
 import math
 from collections.abc import Callable
@@ -28,7 +31,10 @@ _STATE_COLUMNS = [field.name for field in fields(own.SensorStates)][1:]
 
 
 def flat_message(ros_type: type) -> Callable[[Any], Any]:
-    """For a message whose fields have the same names on both sides, times apart."""
+    """Returns a converter to `ros_type`, from a dataclass with the same field names.
+
+    Times are the exception: `time_s` becomes `stamp`, `until_s` `until`, and `start_s` `start`.
+    """
 
     def convert(message: Any) -> Any:
         values = {}
@@ -47,6 +53,8 @@ def flat_message(ros_type: type) -> Callable[[Any], Any]:
 
 
 def flat_from(own_type: type) -> Callable[[Any], Any]:
+    """Returns the converter that undoes `flat_message`."""
+
     def convert(message: Any) -> Any:
         values = {}
         for field in fields(own_type):
@@ -84,7 +92,10 @@ def states_message(sensors: Sensors, states: own.SensorStates) -> msg.SensorStat
 
 
 def states_from(sensors: Sensors, message: msg.SensorStates) -> own.SensorStates:
-    """A sensor that the message leaves out is stale, and its level is unknown."""
+    """Reads a report of the field, in the scenario's order.
+
+    A sensor that the message leaves out is stale, and its level is unknown.
+    """
     heard = {entry.id: entry for entry in message.sensors}
     silent = msg.SensorState(stale=True, level_j=math.nan, load_w=math.nan)
     entries = [heard.get(name, silent) for name in sensors.ids]
@@ -93,7 +104,7 @@ def states_from(sensors: Sensors, message: msg.SensorStates) -> own.SensorStates
 
 
 def schedules_message(sensors: Sensors, schedules: SensorSchedules) -> msg.SensorSchedules:
-    """Most sensors have no part in a drive-by pass, and are left out of it."""
+    """Makes the message. For a drive-by pass, it lists only the sensors that have a slot."""
     listed = schedules.modes.any(axis=1) | (schedules.scheduler != DRIVE_BY)
     return msg.SensorSchedules(
         stamp=stamp(schedules.time_s),
@@ -109,7 +120,7 @@ def schedules_message(sensors: Sensors, schedules: SensorSchedules) -> msg.Senso
 
 
 def schedules_from(sensors: Sensors, message: msg.SensorSchedules) -> SensorSchedules:
-    """One with no usable slots runs out at once."""
+    """Reads a schedule. One with no usable slots runs out at once."""
     known = [entry for entry in message.sensors if entry.id in sensors.rows]
     known *= INSTANT_S < message.slot_s < math.inf
     slots = max((len(entry.modes) for entry in known), default=0)
@@ -165,24 +176,25 @@ def rover_message(state: own.RoverState) -> msg.RoverState:
 
 def rover_from(state: msg.RoverState) -> own.RoverState:
     return own.RoverState(
-        seconds(state.header.stamp),
-        state.rover,
-        pose_from(state.pose.position, state.pose.orientation),
-        state.battery_j,
-        state.distance_m,
-        own.Phase(state.phase),
-        state.hold,
-        state.at_depot,
-        state.tour_id,
-        stop_from(state.stop[0]) if state.stop else None,
-        seconds(state.ready),
-        state.ready_battery_j,
-        tuple(flat_from(own.Event)(event) for event in state.events),
-        np.array(state.way[: len(state.way) // 3 * 3]).reshape(-1, 3),
+        time_s=seconds(state.header.stamp),
+        rover=state.rover,
+        pose=pose_from(state.pose.position, state.pose.orientation),
+        battery_j=state.battery_j,
+        distance_m=state.distance_m,
+        phase=own.Phase(state.phase),
+        hold=state.hold,
+        at_depot=state.at_depot,
+        tour_id=state.tour_id,
+        stop=stop_from(state.stop[0]) if state.stop else None,
+        ready_s=seconds(state.ready),
+        ready_battery_j=state.ready_battery_j,
+        events=tuple(flat_from(own.Event)(event) for event in state.events),
+        way=np.array(state.way[: len(state.way) // 3 * 3]).reshape(-1, 3),
     )
 
 
 def tour_goal(tour: own.Tour) -> ExecuteTour.Goal:
+    """The action goal that sends a tour to its controller."""
     return ExecuteTour.Goal(
         tour_id=tour.tour_id,
         stops=[stop_message(stop) for stop in tour.stops],
@@ -192,5 +204,6 @@ def tour_goal(tour: own.Tour) -> ExecuteTour.Goal:
 
 
 def tour_from(goal: ExecuteTour.Goal) -> own.Tour:
+    """Reads an action goal. A deadline of zero means none."""
     stops = tuple(stop_from(stop) for stop in goal.stops)
     return own.Tour(goal.tour_id, stops, seconds(goal.deadline) or math.inf, goal.supervised)

@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import asdict
-from typing import Any
 
 import numpy as np
 import shapely
@@ -25,6 +24,7 @@ _INSTANT_IF_ZERO = ("accel_mps2", "turn_rate_radps")
 
 
 def charging_request(problem: ChargingProblem) -> PlanChargingTour.Request:
+    """The service request that carries a charging problem."""
     lifetimes = problem.lifetimes._asdict() if problem.lifetimes else {}
     for name in lifetimes.keys() - {"urgent"}:  # rclpy aborts on a whole number in a float field
         lifetimes[name] = np.asarray(lifetimes[name], dtype=float)
@@ -45,6 +45,7 @@ def charging_request(problem: ChargingProblem) -> PlanChargingTour.Request:
 
 
 def charging_from(request: PlanChargingTour.Request) -> ChargingProblem:
+    """The charging problem that a service request carries."""
     lifetimes = SensorLifetimes(
         np.array(request.life_s),
         np.array(request.life_per_s),
@@ -71,6 +72,7 @@ def charging_from(request: PlanChargingTour.Request) -> ChargingProblem:
 
 
 def collection_request(problem: CollectionProblem) -> PlanCollectionTour.Request:
+    """The service request that carries a collection problem."""
     return PlanCollectionTour.Request(
         trip=_trip_message(problem.trip),
         positions=point_messages(problem.positions_m),
@@ -85,6 +87,7 @@ def collection_request(problem: CollectionProblem) -> PlanCollectionTour.Request
 
 
 def collection_from(request: PlanCollectionTour.Request) -> CollectionProblem:
+    """The collection problem that a service request carries."""
     return CollectionProblem(
         _trip_from(request.trip),
         points_from(request.positions),
@@ -115,15 +118,20 @@ def plan_message(plan: Plan) -> msg.Plan:
     )
 
 
-def plan_from(response: Any) -> Plan:
-    """From the response of either service."""
+def plan_from(response: PlanChargingTour.Response | PlanCollectionTour.Response) -> Plan:
+    """The plan in the response of either service."""
     plan = response.plan
     charging = isinstance(response, PlanChargingTour.Response)
     stops = (
         PlannedStop(
-            s.index, (s.position.x, s.position.y), s.dwell_s, charging, s.committed, s.arrive_s
+            site=stop.index,
+            position=(stop.position.x, stop.position.y),
+            dwell_s=stop.dwell_s,
+            charging=charging,
+            committed=stop.committed,
+            arrive_s=stop.arrive_s,
         )
-        for s in plan.stops
+        for stop in plan.stops
     )
     return Plan(
         tuple(stops),
@@ -137,7 +145,7 @@ def plan_from(response: Any) -> Plan:
     )
 
 
-def _floats(values: dict[str, Any]) -> dict[str, float]:
+def _floats(values: dict[str, float]) -> dict[str, float]:
     return {name: float(value) for name, value in values.items()}
 
 
@@ -176,23 +184,25 @@ def _trip_from(trip: msg.Trip) -> Trip:
     )
     depot, start = map(as_point, points_from([trip.depot, *(trip.start or [trip.depot])]))
     return Trip(
-        site,
-        Vehicle(**limits),
-        start,
-        depot,
-        trip.budget_s,
-        trip.battery_j,
-        trip.start_s,
-        trip.reserve_j,
+        site=site,
+        vehicle=Vehicle(**limits),
+        start=start,
+        depot=depot,
+        budget_s=trip.budget_s,
+        battery_j=trip.battery_j,
+        start_s=trip.start_s,
+        reserve_j=trip.reserve_j,
     )
 
 
 def charging_response(request: PlanChargingTour.Request) -> PlanChargingTour.Response:
+    """Plans the charging tour that a request asks for."""
     plan = plan_charging_tour(charging_from(request))
     return PlanChargingTour.Response(plan=plan_message(plan))
 
 
 def collection_response(request: PlanCollectionTour.Request) -> PlanCollectionTour.Response:
+    """Plans the collection tour that a request asks for."""
     plan = plan_collection_tour(collection_from(request))
     return PlanCollectionTour.Response(
         plan=plan_message(plan), collected_bytes=plan.collected_bytes, utility=plan.utility

@@ -17,8 +17,11 @@ _POINT = "geometry_msgs/Point"
 _SCALARS: dict[str, type] = {"double": float, "float": float, "boolean": bool, "string": str}
 
 
-def to_message(ros_type: Any, record: Any) -> Any:
-    """A table becomes a flat list, row by row. A field that the record lacks keeps its default."""
+def to_message(ros_type: Any, record: object) -> Any:
+    """Makes a ROS message from the record's fields of the same names.
+
+    A table becomes a flat list, row by row. A field that the record lacks keeps its default.
+    """
     values = {}
     for name, declared in ros_type.get_fields_and_field_types().items():
         kind, many = _element(declared)
@@ -34,7 +37,10 @@ def to_message(ros_type: Any, record: Any) -> Any:
 
 
 def from_message(record_type: Any, message: Any) -> Any:
-    """An empty list leaves the record's default, where it has one."""
+    """Makes a dataclass or named tuple from the message's fields of the same names.
+
+    An empty list leaves the record's default, where it has one.
+    """
     values = {}
     for name, read, may_be_left_out in _readers(record_type, message.__class__):
         value = getattr(message, name)
@@ -74,7 +80,7 @@ def _element(declared: str) -> tuple[str, bool]:
     return (listed[1] or listed[2], True) if listed else (declared, False)
 
 
-def _nested(kind: str, value: Any) -> Any:
+def _nested(kind: str, value: Any) -> object:
     if kind == _POINT:
         return point_message(value)
     return to_message(getattr(msg, kind.partition("/")[2]), value)

@@ -12,17 +12,19 @@ from ehwsn_ros.ros.conversion.geometry import header, pose_from, pose_message, s
 
 
 def twist_message(velocity: Velocity | Odometry) -> Twist:
+    """The forward speed and the turn rate, as a twist."""
     return Twist(
         linear=Vector3(x=float(velocity.speed_mps)), angular=Vector3(z=float(velocity.turn_radps))
     )
 
 
 def velocity_from(twist: Twist) -> Velocity:
+    """Reads a twist. It has no stamp, so the time is 0."""
     return Velocity(0.0, twist.linear.x, twist.angular.z)
 
 
 def odometry_message(depot: Point, odometry: Odometry) -> nav.Odometry:
-    """The `odom` frame has its origin at the depot."""
+    """The built-in rover's odometry, in an `odom` frame whose origin is the depot."""
     x, y, yaw = odometry.pose
     message = nav.Odometry(header=header(odometry.time_s, "odom"), child_frame_id="base_link")
     message.pose.pose = pose_message(Pose(x - depot[0], y - depot[1], yaw))
@@ -31,11 +33,13 @@ def odometry_message(depot: Point, odometry: Odometry) -> nav.Odometry:
 
 
 def odometry_from(depot: Point, message: nav.Odometry) -> Odometry:
+    """Reads the built-in rover's odometry, as a pose on the site."""
     x, y, yaw = pose_from(message.pose.pose.position, message.pose.pose.orientation)
     return Odometry(seconds(message.header.stamp), Pose(x + depot[0], y + depot[1], yaw))
 
 
 def battery_message(level: BatteryLevel) -> BatteryState:
+    """A battery state with only its percentage, from 0 to 1, measured."""
     unmeasured = ("voltage", "temperature", "current", "charge", "capacity", "design_capacity")
     return BatteryState(
         header=header(level.time_s, "base_link"),
@@ -46,4 +50,5 @@ def battery_message(level: BatteryLevel) -> BatteryState:
 
 
 def battery_from(message: BatteryState) -> BatteryLevel:
+    """Reads the built-in rover's battery level."""
     return BatteryLevel(seconds(message.header.stamp), message.percentage)

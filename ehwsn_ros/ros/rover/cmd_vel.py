@@ -1,10 +1,9 @@
 """`cmd_vel` for a rover that is not ours, in the type that it listens for."""
 
-from typing import Any
-
 from builtin_interfaces.msg import Time
 from geometry_msgs.msg import Twist, TwistStamped
 from rclpy.node import Node
+from rclpy.publisher import Publisher
 from std_msgs.msg import Header
 
 from ehwsn_ros.model.motion import Velocity
@@ -27,12 +26,14 @@ def mismatch(topic: str, wanted: str, heard: set[str]) -> str:
 
 
 class CmdVelPublisher:
+    """Publishes velocity commands as `Twist` or `TwistStamped`, whichever the rover takes."""
+
     def __init__(self, node: Node, interface: RoverInterface) -> None:
         self._node = node
         self._frame = interface.base_frame
         self._topic = node.resolve_topic_name(interface.cmd_vel_topic)
         self._type = interface.cmd_vel_type
-        self._outlet: Any = None
+        self._publisher: Publisher | None = None
         self.check()
 
     def check(self) -> str:
@@ -42,17 +43,21 @@ class CmdVelPublisher:
         }
         if self._type == "auto":
             self._type = next((key for key, name in TYPES.items() if name in heard), "auto")
-        if self._outlet is None and self._type != "auto":
+        if self._publisher is None and self._type != "auto":
             kind = Twist if self._type == "twist" else TwistStamped
-            self._outlet = self._node.create_publisher(kind, self._topic, 1)
+            self._publisher = self._node.create_publisher(kind, self._topic, 1)
         return mismatch(self._topic, self._type, heard)
 
     def is_heard(self) -> bool:
-        return not self.check() and self._outlet.get_subscription_count() > 0
+        """Whether a subscriber would get a command that was sent now."""
+        if self.check() or self._publisher is None:
+            return False
+        return self._publisher.get_subscription_count() > 0
 
     def command(self, velocity: Velocity, stamp: Time) -> None:
+        """Publishes a velocity. It is dropped while the type is still unknown."""
         message = twist_message(velocity)
         if self._type == "twist_stamped":
             message = TwistStamped(header=Header(stamp=stamp, frame_id=self._frame), twist=message)
-        if self._outlet is not None:
-            self._outlet.publish(message)
+        if self._publisher is not None:
+            self._publisher.publish(message)

@@ -32,6 +32,8 @@ _MOST_SKEW_S = 0.5  # diff_drive_controller drops a stamped command that is olde
 
 
 class Finding(NamedTuple):
+    """The result of one check. `level` is `OK`, `WARNING` or `FAULT`."""
+
     level: str
     subject: str
     found: str
@@ -39,6 +41,8 @@ class Finding(NamedTuple):
 
 
 class Heard(NamedTuple):
+    """A message, and the wall time at which it came."""
+
     wall_s: float
     message: Any
 
@@ -46,6 +50,7 @@ class Heard(NamedTuple):
 def examine(
     scenario: Scenario, *, nav2: bool, sim_time: bool, namespace: str, listen_s: float
 ) -> list[Finding]:
+    """Listens to `scenario.rover` for `listen_s` seconds, and returns the findings."""
     os.environ.update(udp_settings(os.environ))
     rclpy.init(args=["--ros-args", "-r", f"__ns:=/{namespace.strip('/')}"])
     try:
@@ -59,19 +64,28 @@ def examine(
 
 
 class Doctor(PackageNode):
+    """A node that keeps all that it hears from a rover, to check afterwards."""
+
     def __init__(self, scenario: Scenario, *, nav2: bool) -> None:
         super().__init__("doctor")
         self._scenario = scenario
-        self._link = scenario.interface
-        self._heard: dict[Any, list[Heard]] = defaultdict(list)
-        self._kinds = {"odom": (Odometry,), "battery": (BatteryState,), "scan": (LaserScan,)}
-        self._kinds |= {"navsat": (NavSatFix,), "pose": POSE_TYPES}  # type: ignore[dict-item]
+        self._interface = scenario.interface
+        self._heard: dict[str | type, list[Heard]] = defaultdict(list)
+        self._kinds: dict[str, tuple[type, ...]] = {
+            "odom": (Odometry,),
+            "battery": (BatteryState,),
+            "scan": (LaserScan,),
+            "navsat": (NavSatFix,),
+            "pose": POSE_TYPES,
+        }
         for key in ("odom", "battery", "scan", "navsat"):
-            topic = getattr(self._link, f"{key}_topic")
+            topic = getattr(self._interface, f"{key}_topic")
             note = partial(self._note, key)
             self.create_subscription(self._kinds[key][0], topic, note, qos_profile_sensor_data)
-        if self._link.pose_source == "pose":
-            AnyQosSubscription(self, POSE_TYPES, self._link.pose_topic, partial(self._note, "pose"))
+        if self._interface.pose_source == "pose":
+            AnyQosSubscription(
+                self, POSE_TYPES, self._interface.pose_topic, partial(self._note, "pose")
+            )
         self.create_subscription(
             Clock, "/clock", partial(self._note, Clock), qos_profile_sensor_data
         )
@@ -80,19 +94,20 @@ class Doctor(PackageNode):
         try:
             inputs = RoverInputs(self, scenario, lambda message: self._note(type(message), message))
             if nav2:
-                self._nav2 = Nav2Client(self, self._link, inputs.in_rover_frame, print)
+                self._nav2 = Nav2Client(self, self._interface, inputs.in_rover_frame, print)
         except InputError as error:
             self._missing = str(error)
 
-    def _note(self, key: Any, message: Any) -> None:
+    def _note(self, key: str | type, message: object) -> None:
         self._heard[key].append(Heard(time.time(), message))
 
     def findings(self, *, sim_time: bool) -> Iterator[Finding]:
+        """Checks what has been heard so far."""
         if self._missing:
             found, _, fix = self._missing.partition("; ")
             yield Finding(FAULT, "software", found, fix)
             return
-        source = self._link.pose_source
+        source = self._interface.pose_source
         if source in ("odom", "navsat"):
             yield self._topic("odom", FAULT)
         if source in ("pose", "navsat"):
@@ -110,7 +125,7 @@ class Doctor(PackageNode):
             yield Finding(WARNING, "charger", f"nothing subscribes to {topic}", "start its driver")
 
     def _topic(self, key: str, level: str, so: str = "") -> Finding:
-        topic = self.resolve_topic_name(getattr(self._link, f"{key}_topic"))
+        topic = self.resolve_topic_name(getattr(self._interface, f"{key}_topic"))
         names = [type_name(kind) for kind in self._kinds[key]]
         setting = f"rover.interface.{key}_topic"
         publishers = self.get_publishers_info_by_topic(topic)
@@ -138,33 +153,36 @@ class Doctor(PackageNode):
         return Finding(OK, key, f"{topic} is heard ({qos})")
 
     def _frames(self) -> Iterator[Finding]:
-        link = self._link
+        interface = self._interface
         for _, message in self._heard["pose"][-1:]:
-            if (frame := message.header.frame_id) != link.map_frame:
-                found = f"the pose is in {frame!r}, not {link.map_frame!r}"
+            if (frame := message.header.frame_id) != interface.map_frame:
+                found = f"the pose is in {frame!r}, not {interface.map_frame!r}"
                 yield Finding(FAULT, "frames", found, "set rover.interface.map_frame")
         for _, message in self._heard["odom"][-1:]:
-            if (frame := message.child_frame_id) != link.base_frame:
-                found = f"odometry is of {frame!r}, not {link.base_frame!r}"
+            if (frame := message.child_frame_id) != interface.base_frame:
+                found = f"odometry is of {frame!r}, not {interface.base_frame!r}"
                 yield Finding(WARNING, "frames", found, "set rover.interface.base_frame")
         for _, message in self._heard["scan"][-1:]:
-            if (frame := message.header.frame_id) != link.base_frame and not any(link.scan_pose):
+            if (frame := message.header.frame_id) != interface.base_frame and not any(
+                interface.scan_pose
+            ):
                 found = f"the scan is in {frame!r}, which is taken to be the rover's centre"
                 yield Finding(WARNING, "frames", found, "set rover.interface.scan_pose")
 
     def _pose(self) -> Iterator[Finding]:
-        link = self._link
+        interface = self._interface
         poses = self._heard[motion.Odometry]
         if not poses:
+            frames = f"{interface.map_frame} to {interface.base_frame}"
             fix = {
-                "tf": f"publish {link.map_frame} to {link.base_frame} on {link.tf_topic}",
+                "tf": f"publish {frames} on {interface.tf_topic}",
                 "navsat": "wait for a satellite fix, with odometry running",
-            }.get(link.pose_source, "fix its topic, and check that it has no NaN")
+            }.get(interface.pose_source, "fix its topic, and check that it has no NaN")
             yield Finding(FAULT, "position", "no usable pose came", fix)
             return
         times_s = [wall_s for wall_s, _ in poses]
         gap_s = max(b - a for a, b in zip(times_s, [*times_s[1:], time.time()], strict=True))
-        if gap_s > link.pose_timeout_s:
+        if gap_s > interface.pose_timeout_s:
             found = f"poses come up to {gap_s:.2f} s apart, so the rover would keep stopping"
             fix = "publish at 10 Hz with fresh stamps, or raise rover.interface.pose_timeout_s"
             yield Finding(FAULT, "rate", found, fix)
@@ -201,16 +219,16 @@ class Doctor(PackageNode):
                 Finding(FAULT, "nav2", fault, fix) if fault else Finding(OK, "nav2", "it is there")
             )
             return
-        topic = self.resolve_topic_name(self._link.cmd_vel_topic)
-        takers = self.get_subscriptions_info_by_topic(topic)
-        kinds = {info.topic_type for info in takers}
-        if fault := mismatch(topic, self._link.cmd_vel_type, kinds):
+        topic = self.resolve_topic_name(self._interface.cmd_vel_topic)
+        subscribers = self.get_subscriptions_info_by_topic(topic)
+        kinds = {info.topic_type for info in subscribers}
+        if fault := mismatch(topic, self._interface.cmd_vel_type, kinds):
             key = "cmd_vel_type to auto" if kinds & set(TYPES.values()) else "cmd_vel_topic"
             yield Finding(
                 FAULT, "cmd_vel", fault, f"check its driver, or set rover.interface.{key}"
             )
         elif all(
-            info.qos_profile.durability == DurabilityPolicy.TRANSIENT_LOCAL for info in takers
+            info.qos_profile.durability == DurabilityPolicy.TRANSIENT_LOCAL for info in subscribers
         ):
             found = f"the QoS of {topic} asks for latched commands, which would replay old ones"
             yield Finding(FAULT, "cmd_vel", found, "make the driver's subscription volatile")

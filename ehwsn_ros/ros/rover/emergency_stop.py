@@ -1,7 +1,6 @@
 """`emergency_stop`, as a topic for a button and as a service for a person."""
 
 from collections.abc import Callable
-from typing import Any
 
 from std_msgs.msg import Bool
 from std_srvs.srv import SetBool
@@ -14,7 +13,10 @@ NAME = "emergency_stop"
 
 
 class EmergencyStop:
-    """A button that keeps sending false cannot release a stop that a person has called."""
+    """Delivers a fault while the topic or the service has the stop engaged.
+
+    A button that keeps sending false cannot release a stop that a person has called.
+    """
 
     def __init__(self, node: PackageNode, deliver: Callable[[Fault], None]) -> None:
         self._deliver = deliver
@@ -33,7 +35,7 @@ class EmergencyStop:
         self._by_topic = message.data
         self._update()
 
-    def _on_request(self, request: Any, response: Any) -> Any:
+    def _on_request(self, request: SetBool.Request, response: SetBool.Response) -> SetBool.Response:
         self._by_service = request.data
         self._by_topic = self._by_topic and request.data
         self._update()

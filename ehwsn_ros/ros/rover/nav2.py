@@ -8,6 +8,7 @@ from action_msgs.msg import GoalStatus
 from geometry_msgs.msg import PoseStamped
 from rclpy.action import ActionClient
 from rclpy.node import Node
+from rclpy.task import Future
 
 from ehwsn_ros.model.errors import InputError
 from ehwsn_ros.model.leg import Leg
@@ -25,6 +26,7 @@ _CODES = {
 
 
 def navigate_to_pose() -> Any:
+    """Returns Nav2's action type, or raises `InputError` if it is not installed."""
     try:
         from nav2_msgs.action import NavigateToPose
     except ImportError:
@@ -35,7 +37,7 @@ def navigate_to_pose() -> Any:
 
 
 def waypoints(leg: Leg) -> list[Pose]:
-    """The middle of each arc, and the end of each run."""
+    """The middle of each arc, and the end of each stretch."""
     poses = []
     for stretch in leg.stretches:
         poses += [
@@ -46,7 +48,10 @@ def waypoints(leg: Leg) -> list[Pose]:
 
 
 class Nav2Client:
-    """Only the goal that was sent last counts. Any other is cancelled, and its result ignored."""
+    """Sends a leg's waypoints to Nav2, and delivers a `DriveResult` when it ends.
+
+    Only the goal that was sent last counts. Any other is cancelled, and its result ignored.
+    """
 
     def __init__(
         self,
@@ -55,19 +60,25 @@ class Nav2Client:
         in_rover_frame: Callable[[Pose], tuple[str, Pose]],
         deliver: Callable[[DriveResult], None],
     ) -> None:
-        self._link = interface
+        self._interface = interface
         self._in_rover_frame = in_rover_frame
         self._deliver = deliver
         self._action = navigate_to_pose()
         self._client = ActionClient(node, self._action, interface.nav2_action)
         self._leg_id = 0
         self._ahead = list[Pose]()
-        self._current: Any = None  # the future of the latest goal's acceptance
+        self._current: Future | None = None  # the future of the latest goal's acceptance
 
     def check(self) -> str:
-        return "" if self._client.server_is_ready() else f"Nav2 offers no {self._link.nav2_action}"
+        """Why Nav2 cannot take a goal. Empty if it can."""
+        return (
+            ""
+            if self._client.server_is_ready()
+            else f"Nav2 offers no {self._interface.nav2_action}"
+        )
 
     def drive(self, goal: DriveGoal) -> None:
+        """Cancels the leg under way, and starts the goal's leg if it has one."""
         dropped = self._current
         self._current = None
         if dropped is not None and dropped.done() and dropped.result().accepted:
@@ -75,10 +86,10 @@ class Nav2Client:
         if goal.leg is not None:
             poses = waypoints(goal.leg)
             self._leg_id = goal.goal_id
-            self._ahead = poses if self._link.nav2_via_corners else poses[-1:]
-            self._go_on()
+            self._ahead = poses if self._interface.nav2_via_corners else poses[-1:]
+            self._send_next_goal()
 
-    def _go_on(self) -> None:
+    def _send_next_goal(self) -> None:
         if not self._ahead:
             self._finish("")
             return
@@ -87,7 +98,7 @@ class Nav2Client:
         self._current = self._client.send_goal_async(self._action.Goal(pose=target))
         self._current.add_done_callback(self._on_response)
 
-    def _on_response(self, future: Any) -> None:
+    def _on_response(self, future: Future) -> None:
         handle = future.result()
         if future is not self._current:
             if handle.accepted:
@@ -97,14 +108,14 @@ class Nav2Client:
         else:
             self._finish("Nav2 rejected the goal; is it active?")
 
-    def _on_result(self, goal: Any, future: Any) -> None:
+    def _on_result(self, goal: Future, future: Future) -> None:
         """The status decides, since a goal that another has displaced ends with no error code."""
         if goal is not self._current:
             return
         status = future.result().status
         result = future.result().result
         if status == GoalStatus.STATUS_SUCCEEDED:
-            self._go_on()
+            self._send_next_goal()
         elif status == GoalStatus.STATUS_CANCELED:
             self._finish("someone cancelled Nav2's goal")
         else:

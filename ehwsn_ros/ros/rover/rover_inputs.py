@@ -1,13 +1,13 @@
 """The pose, battery and scanner of a rover that is not ours, put into the site's terms."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from functools import partial
 from typing import Any
 
 import numpy as np
-from geometry_msgs.msg import PoseStamped, PoseWithCovarianceStamped
+from geometry_msgs.msg import PoseStamped, PoseWithCovarianceStamped, TransformStamped
 from nav_msgs import msg as nav
 from rclpy.qos import QoSProfile, ReliabilityPolicy
 from rclpy.time import Time
@@ -29,50 +29,55 @@ _LATEST = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)  # hear
 
 
 class RoverInputs:
-    """A pose that is not finite, or that repeats its stamp, is dropped, and so goes stale."""
+    """Subscribes to a rover's topics, and delivers `Odometry`, `BatteryLevel` and `Scan`.
+
+    A pose that is not finite, or that repeats its stamp, is dropped. If no better one comes, the
+    safety monitor finds the pose stale.
+    """
 
     def __init__(
-        self, node: PackageNode, scenario: Scenario, deliver: Callable[[Any], None]
+        self, node: PackageNode, scenario: Scenario, deliver: Callable[[object], None]
     ) -> None:
-        self._link = scenario.interface
-        link = scenario.interface
+        interface = scenario.interface
+        self._interface = interface
         self._datum = scenario.datum
         self._deliver = deliver
-        fixed = link.pose_source in ("pose", "navsat")
-        self.localizer = Localizer(link.frame_origin, link.dead_reckoning_m if fixed else None)
+        fixed = interface.pose_source in ("pose", "navsat")
+        self.localizer = Localizer(
+            interface.frame_origin, interface.dead_reckoning_m if fixed else None
+        )
         self._stamps: dict[str, float] = {}
         self._early_fix: Pose | None = None
         self._odom_frame = "odom"
         self._percent = False
 
-        node.create_subscription(BatteryState, link.battery_topic, self._on_battery, _LATEST)
-        node.create_subscription(LaserScan, link.scan_topic, self._on_scan, _LATEST)
-        if link.pose_source == "tf":
+        node.create_subscription(BatteryState, interface.battery_topic, self._on_battery, _LATEST)
+        node.create_subscription(LaserScan, interface.scan_topic, self._on_scan, _LATEST)
+        if interface.pose_source == "tf":
             self._follow_tf(node)
         else:
-            node.create_subscription(nav.Odometry, link.odom_topic, self._on_odometry, _LATEST)
-        if link.pose_source == "pose":
-            AnyQosSubscription(node, POSE_TYPES, link.pose_topic, self._on_pose)
-        elif link.pose_source == "navsat":
-            node.create_subscription(NavSatFix, link.navsat_topic, self._on_navsat, _LATEST)
+            node.create_subscription(nav.Odometry, interface.odom_topic, self._on_odometry, _LATEST)
+        if interface.pose_source == "pose":
+            AnyQosSubscription(node, POSE_TYPES, interface.pose_topic, self._on_pose)
+        elif interface.pose_source == "navsat":
+            node.create_subscription(NavSatFix, interface.navsat_topic, self._on_navsat, _LATEST)
 
     def in_rover_frame(self, pose: Pose) -> tuple[str, Pose]:
-        """A pose on the site, in a frame that the rover knows."""
-        if self._link.pose_source in ("pose", "tf"):
-            return self._link.map_frame, self._link.frame_origin.inverse().then(pose)
+        """Converts a pose on the site to a frame that the rover knows, and names that frame."""
+        if self._interface.pose_source in ("pose", "tf"):
+            return self._interface.map_frame, self._interface.frame_origin.inverse().then(pose)
         return self._odom_frame, self.localizer.odom_origin.inverse().then(pose)
 
-    def _is_news(self, source: str, message: Any, values: Any) -> bool:
+    def _is_fresh(self, source: str, message: Any, values: Iterable[float]) -> bool:
         time_s = seconds(message.header.stamp)
         before_s = self._stamps.get(source)
         self._stamps[source] = time_s
-        return not (time_s and time_s == before_s) and all(
-            abs(v) < MAX_COORDINATE_M for v in values
-        )
+        repeated = bool(time_s) and time_s == before_s
+        return not repeated and all(abs(value) < MAX_COORDINATE_M for value in values)
 
     def _on_odometry(self, message: nav.Odometry) -> None:
         pose = pose_from(message.pose.pose.position, message.pose.pose.orientation)
-        if not self._is_news("odom", message, pose):
+        if not self._is_fresh("odom", message, pose):
             return
         time_s = self._stamps["odom"]
         self._odom_frame = message.header.frame_id or "odom"
@@ -83,12 +88,12 @@ class RoverInputs:
         if on_site is not None:
             self._deliver(Odometry(time_s, on_site))
 
-    def _on_pose(self, message: Any) -> None:
+    def _on_pose(self, message: PoseWithCovarianceStamped | PoseStamped | nav.Odometry) -> None:
         body = getattr(message.pose, "pose", message.pose)
         pose = pose_from(body.position, body.orientation)
-        if not self._is_news("pose", message, pose):
+        if not self._is_fresh("pose", message, pose):
             return
-        on_site = self._link.frame_origin.then(pose)
+        on_site = self._interface.frame_origin.then(pose)
         if self.localizer.has_odometry:
             self.localizer.fix_pose(self._stamps["pose"], on_site)
         else:
@@ -98,7 +103,7 @@ class RoverInputs:
     def _on_navsat(self, fix: NavSatFix) -> None:
         assert self._datum is not None
         point = self._datum.to_metres(fix.latitude, fix.longitude)
-        if fix.status.status != NavSatStatus.STATUS_NO_FIX and self._is_news("navsat", fix, point):
+        if fix.status.status != NavSatStatus.STATUS_NO_FIX and self._is_fresh("navsat", fix, point):
             self.localizer.fix_point(self._stamps["navsat"], point)
 
     def _follow_tf(self, node: PackageNode) -> None:
@@ -107,22 +112,24 @@ class RoverInputs:
             from tf2_msgs.msg import TFMessage
         except ImportError:
             raise InputError("pose_source tf needs tf2_ros; install ros-jazzy-tf2-ros-py") from None
-        link = self._link
+        interface = self._interface
         buffer = tf2_ros.Buffer()
 
-        def on_transforms(keep: Any, message: Any) -> None:
+        def on_transforms(
+            keep: Callable[[TransformStamped, str], None], message: TFMessage
+        ) -> None:
             for transform in message.transforms:
                 keep(transform, "tf")
             with suppress(tf2_ros.TransformException):
-                found = buffer.lookup_transform(link.map_frame, link.base_frame, Time())
+                found = buffer.lookup_transform(interface.map_frame, interface.base_frame, Time())
                 pose = pose_from(found.transform.translation, found.transform.rotation)
-                if self._is_news("tf", found, pose) and self._stamps["tf"]:
-                    self._deliver(Odometry(self._stamps["tf"], link.frame_origin.then(pose)))
+                if self._is_fresh("tf", found, pose) and self._stamps["tf"]:
+                    self._deliver(Odometry(self._stamps["tf"], interface.frame_origin.then(pose)))
 
         moving = QoSProfile(depth=100, reliability=ReliabilityPolicy.BEST_EFFORT)
         for topic, keep, qos in (
-            (link.tf_topic, buffer.set_transform, moving),
-            (f"{link.tf_topic}_static", buffer.set_transform_static, latched(100)),
+            (interface.tf_topic, buffer.set_transform, moving),
+            (f"{interface.tf_topic}_static", buffer.set_transform_static, latched(100)),
         ):
             node.create_subscription(TFMessage, topic, partial(on_transforms, keep), qos)
 
@@ -138,7 +145,7 @@ class RoverInputs:
     def _on_scan(self, scan: LaserScan) -> None:
         """Minus infinity means too close to measure (REP 117), and so counts as an obstacle."""
         ranges = np.array(scan.ranges, dtype=float)
-        mount = self._link.scan_pose
+        mount = self._interface.scan_pose
         ranges[np.isneginf(ranges)] = max(scan.range_min, 0.01)
         angles = mount.yaw + scan.angle_min + scan.angle_increment * np.arange(len(ranges))
         hit = np.isfinite(ranges) & (ranges > 0) & (ranges >= scan.range_min)

@@ -7,9 +7,10 @@ from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from functools import partial
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from rclpy.duration import Duration
+from rclpy.publisher import Publisher
 
 from ehwsn_ros.io.run.checkpoint import Checkpoint
 from ehwsn_ros.io.run.folder import CHECKPOINT, lock_shared
@@ -18,87 +19,96 @@ from ehwsn_ros.model.vehicle import Rover
 from ehwsn_ros.msg import Join, Turn, TurnDone
 from ehwsn_ros.ros.conversion.geometry import seconds
 from ehwsn_ros.ros.runtime.node import PackageNode
-from ehwsn_ros.ros.runtime.parameters import own_view, scenario_of
-from ehwsn_ros.ros.runtime.topics import OF_A_ROVER, latched, mission_topics
+from ehwsn_ros.ros.runtime.parameters import scenario_for_rover, scenario_of
+from ehwsn_ros.ros.runtime.topics import PER_ROVER, Topic, latched, mission_topics
 from ehwsn_ros.simulation.lockstep import actor_name
 
 TURN_TOPIC = "_lockstep/{}"
 DONE_TOPIC = "_lockstep/done"
 JOIN_TOPIC = "_lockstep/join"
-_MAIL_PATIENCE_S = 3.0  # what has not come by then was lost with its sender
+_MAIL_TIMEOUT_S = 3.0  # what has not come by then was lost with its sender
 
 
 class _Turn(NamedTuple):
     now_s: float
     mail: list[str]
     number: int
-    patient_until_s: float
+    deadline_s: float
 
 
 class ActorNode(PackageNode):
-    """In lockstep, a turn names the messages sent to this node, and begins once they are here.
+    """A node that steps an `Actor`, and converts its messages to and from topics.
 
-    So the order of events is the same however slow DDS or another node is.
+    Out of lockstep, the actor steps when a message comes and when its `wake_s` is reached.
+
+    In lockstep, it steps only when the simulated clock gives it a turn. A turn lists the messages
+    sent to this node, and begins once they have all arrived. So the order of events is the same
+    however slow DDS or another node is.
     """
 
     tick_s = 0.025
     default_out = ""
     uses_plugins = False
 
-    def __init__(self, role: str, *, of_a_rover: bool = False, lockstep: bool = False) -> None:
+    def __init__(self, role: str, *, per_rover: bool = False, lockstep: bool = False) -> None:
         super().__init__(role)
         if self.uses_plugins:
             self.load_plugins()
         self.scenario = scenario_of(self, to_run=self.uses_plugins)
-        self._of_a_rover = of_a_rover
-        own_space = ""
-        if of_a_rover:
-            self.scenario = own_view(self, self.scenario)
-            own_space = self.scenario.namespace_of(self.scenario.rover)
-        self.role = actor_name(role, own_space)
-        self._root = self.get_namespace().removesuffix(own_space).rstrip("/")
+        self._per_rover = per_rover
+        rover_namespace = ""
+        if per_rover:
+            self.scenario = scenario_for_rover(self, self.scenario)
+            rover_namespace = self.scenario.namespace_of(self.scenario.rover)
+        self.role = actor_name(role, rover_namespace)
+        self._root = self.get_namespace().removesuffix(rover_namespace).rstrip("/")
         self.lockstep = self.setting("lockstep", lockstep, "Take turns under the simulated clock.")
         out = self.setting("out", self.default_out, "The run folder, which outlasts a restart.")
         self.folder = Path(out).expanduser() if out else None
         self.enter_folder()
         self.topics = mission_topics(self.scenario)
         self.now_s = 0.0
-        self.owed = False  # the actor waits for an answer, and simulated time with it
+        self.awaiting_response = False  # from a solver; simulated time waits too
         self._stepping = False
         self.sent: list[str] = []
-        self._outlets: dict[type, tuple[str, Any]] = {}
-        self._queues: dict[str, deque[Any]] = defaultdict(deque)
+        self._topic_publishers: dict[type, tuple[str, Publisher]] = {}
+        self._queues: dict[str, deque[object]] = defaultdict(deque)
         self._turn: _Turn | None = None
         self._life = secrets.randbits(63)
         self._number = 0
 
     def enter_folder(self) -> None:
+        """Takes a shared lock on the run folder, if there is one."""
         if self.folder is not None:
             lock_shared(self.folder)  # until this process ends
 
     def checkpoint(self) -> Checkpoint | None:
-        """For a node of a rover."""
+        """The file in which a rover's node keeps its state. None without a run folder."""
         name = CHECKPOINT.format(f"{self.role.rpartition('/')[2]}.{self.scenario.rover.slug}")
         return Checkpoint(self.folder / name) if self.folder else None
 
     def full_name(self, name: str, rover: Rover | None = None) -> str:
-        """Of something that the mission has, or that one of its rovers has."""
-        space = self.scenario.namespace_of(rover) if rover else ""
-        return f"{self._root}/{actor_name(name, space)}"
+        """The absolute ROS name, in the mission's namespace or in that of `rover`."""
+        namespace = self.scenario.namespace_of(rover) if rover else ""
+        return f"{self._root}/{actor_name(name, namespace)}"
 
     def attach(self, actor: Actor, sends: Iterable[type], also: Iterable[type] = ()) -> None:
-        """The node listens to what the actor does, and `also` to these."""
+        """Sets the actor, and creates its subscriptions and publishers.
+
+        `sends` are the classes of message to publish. `also` are classes to subscribe to besides
+        those that the actor listens to.
+        """
         self.actor = actor
         own = self.scenario.rover
-        rovers = [own] if self._of_a_rover else self.scenario.rovers
+        rovers = [own] if self._per_rover else self.scenario.rovers
         others = [rover for rover in self.scenario.rovers if rover.name != own.name]
         self.listening = self._subscribe((*actor.listens, *also), rovers)
         self._overheard = self._subscribe(getattr(actor, "overhears", ()), others)
         for kind in self.topics.keys() & sends:
             topic = self.topics[kind]
-            name = self.full_name(topic.name, own if kind in OF_A_ROVER else None)
-            outlet = self.create_publisher(topic.ros_type, name, latched(topic.depth))
-            self._outlets[kind] = (name, outlet)
+            name = self.full_name(topic.name, own if kind in PER_ROVER else None)
+            publisher = self.create_publisher(topic.ros_type, name, latched(topic.depth))
+            self._topic_publishers[kind] = (name, publisher)
         if self.lockstep:
             self.every(0.5, self._try_turn)
         else:
@@ -108,7 +118,7 @@ class ActorNode(PackageNode):
         names = []
         for kind in (kind for kind in kinds if kind in self.topics):
             topic = self.topics[kind]
-            owners = rovers if kind in OF_A_ROVER else [None]
+            owners = rovers if kind in PER_ROVER else [None]
             for name in (self.full_name(topic.name, rover) for rover in owners):
                 on_message = partial(self._receive, topic, name)
                 self.create_subscription(topic.ros_type, name, on_message, latched(topic.depth))
@@ -127,7 +137,7 @@ class ActorNode(PackageNode):
         join.overheard = self._overheard
         self.create_publisher(Join, self.full_name(JOIN_TOPIC), latched()).publish(join)
 
-    def deliver(self, message: Any, topic: str = "") -> None:
+    def deliver(self, message: object, topic: str = "") -> None:
         """Hands the actor a message. One from outside the mission has no `topic`."""
         self._queues[topic].append(message)
         if self.lockstep:
@@ -135,49 +145,54 @@ class ActorNode(PackageNode):
         elif not self._stepping:
             self.tick()
 
-    def answer(self, message: Any) -> None:
-        """Delivers what was `owed`."""
-        self.owed = False
+    def deliver_response(self, message: object) -> None:
+        """Hands the actor the solver's response that it was waiting for."""
+        self.awaiting_response = False
         if self.lockstep:
             self.step([message])
         else:
             self.deliver(message)
 
     def take_turn(self, now_s: float, mail: list[str], number: int) -> None:
-        self._turn = _Turn(now_s, mail, number, time.monotonic() + _MAIL_PATIENCE_S)
+        """Steps at `now_s`, once a message has come for each entry of `mail`, a list of topics."""
+        self._turn = _Turn(now_s, mail, number, time.monotonic() + _MAIL_TIMEOUT_S)
         self._try_turn()
 
     def tick(self) -> None:
-        """Out of lockstep, acts if there is cause. Time never runs backwards for the actor."""
+        """Out of lockstep, steps the actor if it is due. Time never runs backwards for it."""
         self.now_s = max(self.now_s, self.get_clock().now().nanoseconds / 1e9)
         if self.now_s and self.is_due():
             self.step(self._rest_of_mail())
 
     def is_due(self) -> bool:
+        """Whether the actor has mail, or has reached its `wake_s`."""
         return any(self._queues.values()) or is_due(self.actor.wake_s, self.now_s)
 
-    def step(self, inbox: list[Any]) -> None:
+    def step(self, inbox: list[object]) -> None:
+        """Steps the actor, and sends what it returns."""
         self._stepping = True  # what `send` delivers must wait, or messages would go out of order
         for message in self.actor.step(self.now_s, inbox):
             self.send(message)
         self.after_step()
         self._stepping = False
-        if self.lockstep and not self.owed:
+        if self.lockstep and not self.awaiting_response:
             sent = self.sent
             self.sent = []
             wake_s = float(self.actor.wake_s)
             self.end_turn(TurnDone(number=self._number, wake_s=wake_s, topics=sent))
 
     def after_step(self) -> None:
-        """What it sends is still part of the turn."""
+        """A hook for subclasses. What it sends is still part of the turn."""
 
-    def send(self, message: Any) -> None:
-        name, outlet = self._outlets[type(message)]
-        outlet.publish(self.topics[type(message)].to_ros(message))
+    def send(self, message: object) -> None:
+        """Publishes one of the actor's messages on its topic."""
+        name, publisher = self._topic_publishers[type(message)]
+        publisher.publish(self.topics[type(message)].to_ros(message))
         if self.lockstep:
             self.sent.append(name)
 
     def end_turn(self, done: TurnDone) -> None:
+        """Tells the lockstep clock that this node's turn is over."""
         self._done.publish(done)
 
     def faults(self) -> list[str]:
@@ -185,11 +200,11 @@ class ActorNode(PackageNode):
         return ["use_sim_time is set, and no /clock has come"] if waiting else []
 
     def close(self) -> None:
-        for _, outlet in self._outlets.values():
+        for _, publisher in self._topic_publishers.values():
             with suppress(RuntimeError):
-                outlet.wait_for_all_acked(Duration(seconds=0.1))
+                publisher.wait_for_all_acked(Duration(seconds=0.1))
 
-    def _receive(self, topic: Any, name: str, message: Any) -> None:
+    def _receive(self, topic: Topic, name: str, message: object) -> None:
         self.deliver(topic.from_ros(message), name)
 
     def _on_turn(self, turn: Turn) -> None:
@@ -199,17 +214,17 @@ class ActorNode(PackageNode):
     def _try_turn(self) -> None:
         turn = self._turn
         queues = self._queues
-        if turn is None or self.owed:
+        if turn is None or self.awaiting_response:
             return
         whole = all(len(queues[topic]) >= count for topic, count in Counter(turn.mail).items())
-        if whole or time.monotonic() > turn.patient_until_s:
+        if whole or time.monotonic() > turn.deadline_s:
             self.now_s = max(self.now_s, turn.now_s)
             self._number = turn.number
             self._turn = None
             inbox = [queues[topic].popleft() for topic in turn.mail if queues[topic]]
             self.step(inbox + self._rest_of_mail())
 
-    def _rest_of_mail(self) -> list[Any]:
+    def _rest_of_mail(self) -> list[object]:
         queues = self._queues
         self._queues = defaultdict(deque)
         return [message for queue in queues.values() for message in queue]

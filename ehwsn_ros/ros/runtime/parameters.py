@@ -14,7 +14,10 @@ _loaded = cache(read_scenario)
 
 
 def scenario_of(node: PackageNode, *, to_run: bool = False) -> Scenario:
-    """The scenario of the parameters. A node that is `to_run` its methods must know them."""
+    """Loads the scenario that the node's parameters name.
+
+    With `to_run`, the plug-ins that the scenario names must be loaded already.
+    """
     path = node.setting("scenario", "", "A scenario or sensor table. Empty is the bundled farm.")
     seed = node.setting("seed", -1, "Replaces the scenario's, unless it is -1.")
     duration_s = node.setting("duration_s", 0.0, "Replaces the scenario's, unless it is 0.")
@@ -23,7 +26,7 @@ def scenario_of(node: PackageNode, *, to_run: bool = False) -> Scenario:
     )
 
 
-def own_view(node: PackageNode, scenario: Scenario) -> Scenario:
+def scenario_for_rover(node: PackageNode, scenario: Scenario) -> Scenario:
     """The scenario for the rover in whose namespace the node is."""
     for rover in scenario.rovers:
         if not scenario.is_fleet or node.get_namespace().endswith(f"/{rover.slug}"):
@@ -34,7 +37,7 @@ def own_view(node: PackageNode, scenario: Scenario) -> Scenario:
     )
 
 
-def with_rover(node: PackageNode, scenario: Scenario) -> tuple[Scenario, str]:
+def with_rover_kind(node: PackageNode, scenario: Scenario) -> tuple[Scenario, str]:
     """The scenario as it applies to the node's kind of rover, and that kind."""
     kind = node.setting("rover", "external", f"One of {', '.join(_ROVERS)}.")
     if kind not in _ROVERS:

@@ -24,6 +24,8 @@ def latched(depth: int = 1) -> QoSProfile:
 
 
 class Topic(NamedTuple):
+    """A topic's name, its ROS type, the converters to and from that, and its queue depth."""
+
     name: str
     ros_type: type
     to_ros: Callable[[Any], Any]
@@ -32,7 +34,7 @@ class Topic(NamedTuple):
 
 
 # In a fleet, each rover has these topics in its own namespace.
-OF_A_ROVER = (
+PER_ROVER = (
     own.RoverState,
     own.ChargerCommand,
     motion.Velocity,
@@ -42,10 +44,13 @@ OF_A_ROVER = (
 
 
 def mission_topics(scenario: Scenario) -> dict[type, Topic]:
+    """The topic for each class of message that the mission's nodes exchange."""
     sensors = scenario.sensors
     burst = max(100, 2 * len(scenario.sensors))
 
-    def flat(name: str, own_type: type, depth: int = 10, ros_type: Any = None) -> dict[type, Topic]:
+    def flat(
+        name: str, own_type: type, depth: int = 10, ros_type: type | None = None
+    ) -> dict[type, Topic]:
         ros_type = ros_type or getattr(msg, own_type.__name__)
         converters = (mission.flat_message(ros_type), mission.flat_from(own_type))
         return {own_type: Topic(name, ros_type, *converters, depth)}
@@ -86,6 +91,7 @@ def mission_topics(scenario: Scenario) -> dict[type, Topic]:
 
 
 def builtin_rover_topics(scenario: Scenario) -> dict[type, Topic]:
+    """The topic for each class of message between a controller and the built-in rover."""
     return {
         motion.Velocity: Topic("cmd_vel", Twist, rover.twist_message, rover.velocity_from),
         motion.Odometry: Topic(

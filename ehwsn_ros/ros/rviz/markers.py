@@ -1,15 +1,18 @@
 """RViz markers and paths, in the map frame."""
 
-from collections.abc import Iterable
-from typing import Any
+from collections.abc import Iterable, Sequence
 
 from geometry_msgs.msg import PoseStamped, Vector3
 from nav_msgs.msg import Path
 from std_msgs.msg import ColorRGBA
 from visualization_msgs.msg import Marker
 
+from ehwsn_ros.model.arrays import Array
 from ehwsn_ros.model.site import Pose
 from ehwsn_ros.ros.conversion.geometry import header, point_messages, pose_message
+
+Rgb = tuple[float, float, float]  # each from 0 to 1
+_Points = Iterable[Sequence[float] | Array]
 
 BLUE = (0.11, 0.37, 0.77)
 GREY = (0.55, 0.53, 0.49)
@@ -19,12 +22,13 @@ RED = (0.88, 0.33, 0.1)
 BLACK = (0.1, 0.1, 0.1)
 
 
-def colour(rgb: tuple[float, float, float]) -> ColorRGBA:
+def colour(rgb: Rgb) -> ColorRGBA:
+    """An opaque colour."""
     return ColorRGBA(r=rgb[0], g=rgb[1], b=rgb[2], a=1.0)
 
 
-def marker(name: str, kind: int, size_m: float, rgb: Any, points: Iterable[Any] = ()) -> Marker:
-    """With no stamp, RViz draws it whatever clock it runs on."""
+def marker(name: str, kind: int, size_m: float, rgb: Rgb, points: _Points = ()) -> Marker:
+    """A marker of the `Marker` type `kind`. It has no stamp, so RViz draws it on any clock."""
     return Marker(
         header=header(0),
         ns=name,
@@ -35,6 +39,7 @@ def marker(name: str, kind: int, size_m: float, rgb: Any, points: Iterable[Any] 
     )
 
 
-def path_message(points: Iterable[Any]) -> Path:
+def path_message(points: _Points) -> Path:
+    """A path through points that are in east-north metres."""
     poses = [PoseStamped(header=header(0), pose=pose_message(Pose(*point))) for point in points]
     return Path(header=header(0), poses=poses)

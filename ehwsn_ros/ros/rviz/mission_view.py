@@ -4,10 +4,10 @@ import math
 from collections import deque
 from contextlib import suppress
 from itertools import pairwise
-from typing import Any
 
 from geometry_msgs.msg import TransformStamped, Vector3
 from nav_msgs.msg import Path
+from rclpy.publisher import Publisher
 from std_msgs.msg import String
 from visualization_msgs.msg import Marker, MarkerArray
 
@@ -31,7 +31,7 @@ def _frame_of(rover: Rover) -> str:
 
 
 class MissionView:
-    """Draws only while someone is looking."""
+    """Publishes the mission's markers, while anyone subscribes to them."""
 
     def __init__(self, node: PackageNode, scenario: Scenario) -> None:
         self._scenario = scenario
@@ -44,14 +44,15 @@ class MissionView:
         self._path = node.create_publisher(Path, "tour_path", latched())
         description = node.create_publisher(String, "rover_description", latched())
         description.publish(String(data=rover_urdf(scenario.rover, _frame_of(scenario.rover))))
-        self._tf: Any = None
+        self._tf: Publisher | None = None
         with suppress(ImportError):
             from tf2_msgs.msg import TFMessage
 
             self._tf = node.create_publisher(TFMessage, "/tf", 10)
         node.every(0.5, self._draw)
 
-    def hear(self, message: Any) -> None:
+    def hear(self, message: object) -> None:
+        """Takes in a message of the mission, and keeps what is to be drawn of it."""
         if isinstance(message, SensorStates):
             self._states = message
         elif isinstance(message, RoverState) and message.rover in self._trails:

@@ -1,9 +1,11 @@
-"""Puts the dispatcher's questions to the planner or the scheduler, and always gets an answer."""
+"""Sends the dispatcher's solver requests to the planner's and the scheduler's services."""
 
 import time
 from collections.abc import Callable
 from functools import partial
 from typing import Any, NamedTuple
+
+from rclpy.task import Future
 
 from ehwsn_ros.mission.solver_request import SolverFailure, SolverRequest, SolverResponse
 from ehwsn_ros.model.schedules import DRIVE_BY
@@ -13,13 +15,13 @@ from ehwsn_ros.ros.conversion.records import to_message
 from ehwsn_ros.ros.runtime.node import PackageNode
 from ehwsn_ros.srv import AllocateSlots, PlanChargingTour, PlanCollectionTour
 
-_FIRST_PATIENCE_S = 15.0
+_FIRST_TIMEOUT_S = 15.0
 _DISCOVERY_S = 1.0
 _ATTEMPTS = 5
 
 
 class _Service(NamedTuple):
-    kind: Any
+    srv_type: type
     name: str
     request: Callable[[Any], Any]
     result: Callable[[Any], Any]
@@ -37,38 +39,44 @@ _SERVICES = {
 
 
 class SolverClient:
-    """A request is sent again if it stays unanswered, and soon if a server has restarted."""
+    """Calls a solver's service, and gives `on_response` exactly one response for each request.
+
+    A request is sent again if it stays unanswered, and soon if a server has restarted. If no
+    attempt is answered, the response holds a `SolverFailure`.
+    """
 
     def __init__(
-        self, node: PackageNode, on_answer: Callable[[SolverResponse], None], *, slots: bool
+        self, node: PackageNode, on_response: Callable[[SolverResponse], None], *, slots: bool
     ) -> None:
         self._node = node
-        self._on_answer = on_answer
+        self._deliver = on_response
         self._clients = {
-            kind: node.create_client(service.kind, service.name)
+            kind: node.create_client(service.srv_type, service.name)
             for kind, service in _SERVICES.items()
             if slots or kind != DRIVE_BY
         }
-        self._asked: tuple[str, Any] | None = None
-        self._futures: list[Any] = []
+        self._pending: tuple[str, object] | None = None
+        self._futures: list[Future] = []
         self._deadline_s = 0.0
         self._servers = set[bytes]()
-        node.every(0.5, self._chase)
+        node.every(0.5, self._retry_if_due)
 
     @property
     def absent(self) -> list[str]:
+        """The names of the services that are not available."""
         return [_SERVICES[k].name for k, c in self._clients.items() if not c.service_is_ready()]
 
-    def ask(self, question: SolverRequest) -> None:
-        self._asked = (question.kind, _SERVICES[question.kind].request(question.problem))
-        self._call(*self._asked)
+    def send(self, request: SolverRequest) -> None:
+        """Sends a request. The last one must have had its response."""
+        self._pending = (request.kind, _SERVICES[request.kind].request(request.problem))
+        self._call(*self._pending)
 
-    def _call(self, kind: str, request: Any) -> None:
-        self._deadline_s = time.monotonic() + _FIRST_PATIENCE_S * 2 ** len(self._futures)
+    def _call(self, kind: str, request: object) -> None:
+        self._deadline_s = time.monotonic() + _FIRST_TIMEOUT_S * 2 ** len(self._futures)
         self._futures.append(self._clients[kind].call_async(request))
         self._futures[-1].add_done_callback(partial(self._on_response, kind))
 
-    def _chase(self) -> None:
+    def _retry_if_due(self) -> None:
         """A killed node stays in the graph for a while, so a new one is known by its publisher."""
         servers = {
             bytes(info.endpoint_gid)
@@ -78,14 +86,14 @@ class SolverClient:
         if servers - self._servers:
             self._deadline_s = min(self._deadline_s, time.monotonic() + _DISCOVERY_S)
         self._servers = servers
-        if self._asked is None or time.monotonic() < self._deadline_s:
+        if self._pending is None or time.monotonic() < self._deadline_s:
             return
         if len(self._futures) < _ATTEMPTS and not self.absent:
-            self._call(*self._asked)
+            self._call(*self._pending)
         else:
-            self._finish(SolverFailure(f"{_SERVICES[self._asked[0]].name} did not answer"))
+            self._finish(SolverFailure(f"{_SERVICES[self._pending[0]].name} did not answer"))
 
-    def _on_response(self, kind: str, future: Any) -> None:
+    def _on_response(self, kind: str, future: Future) -> None:
         if future not in self._futures:
             return
         response = future.result()
@@ -96,7 +104,7 @@ class SolverClient:
         else:
             self._finish(_SERVICES[kind].result(response))
 
-    def _finish(self, result: Any) -> None:
-        self._asked = None
+    def _finish(self, result: object) -> None:
+        self._pending = None
         self._futures = []
-        self._on_answer(SolverResponse(result))
+        self._deliver(SolverResponse(result))

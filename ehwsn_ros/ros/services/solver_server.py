@@ -31,11 +31,13 @@ _CODES = {
 _MOST_WAITING = 1000
 
 
-def _as_it_is(value: Any) -> Any:
+def _unchanged(value: object) -> object:
     return value
 
 
 class SolverServer:
+    """Offers solvers as services. They run in workers, so the node stays responsive."""
+
     def __init__(self, node: Node, workers: WorkerPool) -> None:
         self._node = node
         self._workers = workers
@@ -49,15 +51,17 @@ class SolverServer:
         service: Any,
         name: str,
         solve: Callable[[Any], Any],
-        on_answer: Callable[[Any], None] = lambda _: None,
-        read: Callable[[Any], Any] = _as_it_is,
+        on_success: Callable[[Any], None] = lambda _: None,
+        read: Callable[[Any], Any] = _unchanged,
     ) -> None:
-        """`solve` turns a request into a response. `on_answer` sees each that succeeds.
+        """Creates a service.
 
-        `read` goes first, in this process: ROS messages are slow to send to a worker.
+        `read` converts each request in this process, since ROS messages are slow to send to a
+        worker. `solve` turns what it returns into a response. `on_success` sees each response that
+        is not an error.
         """
 
-        async def respond(request: Any, _blank: Any) -> Any:
+        async def respond(request: object, _blank: object) -> Any:
             future = Future(executor=self._node.executor)
             self.counts["waiting"] += 1
             if self.counts["waiting"] > _MOST_WAITING:
@@ -70,7 +74,7 @@ class SolverServer:
             self.counts["waiting"] -= 1
             self.counts["refused" if response.error_code else "answered"] += 1
             if not response.error_code:
-                on_answer(response)
+                on_success(response)
             return response
 
         self._node.create_service(
@@ -83,28 +87,29 @@ class SolverServer:
 
     def start(
         self,
-        then: Callable[[Any], object],
+        on_done: Callable[[Any], object],
         solve: Callable[[Any], Any],
-        given: Any,
-        read: Callable[[Any], Any] = _as_it_is,
+        argument: object,
+        read: Callable[[Any], Any] = _unchanged,
     ) -> None:
-        """`then` gets the result, or the exception, in the node's own thread."""
+        """Solves in a worker. `on_done` gets the result or the exception, in the node's thread."""
 
         def work() -> None:
             try:
-                result = self._workers.call(solve, read(given))
+                result = self._workers.call(solve, read(argument))
             except Exception as error:  # the next caller must still be served
                 result = error
-            self._done.put(partial(then, result))
+            self._done.put(partial(on_done, result))
             with self._closing:
                 self._ready.trigger()
 
         threading.Thread(target=work, daemon=True).start()
 
     def close(self) -> None:
+        """Keeps the solves that are still running from touching the node."""
         self._closing.acquire()  # for good: a solve that ends now must not touch the node
 
-    def _refusal(self, response_type: Any, error: Exception) -> Any:
+    def _refusal(self, response_type: type, error: Exception) -> object:
         if isinstance(error, InputError):
             code = _CODES.get(type(error), ErrorCode.INVALID_REQUEST)
             return response_type(error_code=code, message=str(error))

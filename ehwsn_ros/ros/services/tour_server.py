@@ -1,9 +1,9 @@
-"""The `execute_tour` action. The pilot decides on every goal, and ends each exactly once."""
+"""The `execute_tour` action. The tour executor decides on every goal, and ends each once."""
 
 from collections.abc import Callable
-from typing import Any
 
 from rclpy.action import ActionServer, CancelResponse
+from rclpy.action.server import ServerGoalHandle
 from rclpy.callback_groups import ReentrantCallbackGroup
 from rclpy.node import Node
 from rclpy.task import Future
@@ -24,11 +24,13 @@ _CODES = {
 
 
 class TourServer:
-    def __init__(self, node: Node, name: str, deliver: Callable[[Any, str], None]) -> None:
+    """The action server. It delivers goals as `Tour`, and cancellations as `CancelTour`."""
+
+    def __init__(self, node: Node, name: str, deliver: Callable[[object, str], None]) -> None:
         self._node = node
         self._name = name
         self._deliver = deliver
-        self._goals: dict[Tour, Any] = {}
+        self._goals: dict[Tour, ServerGoalHandle] = {}
         self._results: dict[bytes, Future] = {}
         self._cancelling: list[Tour] = []
         self._cancelled = node.create_guard_condition(self._pass_on_cancels)
@@ -43,23 +45,25 @@ class TourServer:
         )
 
     def report(self, state: RoverState) -> None:
+        """Publishes the rover's state as feedback, to clients other than the dispatcher."""
         for tour, goal in self._goals.items():
             if not tour.supervised:  # the dispatcher follows `rover_state`
                 goal.publish_feedback(ExecuteTour.Feedback(state=rover_message(state)))
 
     def finish(self, result: TourResult) -> None:
+        """Ends the goal that this result is for."""
         goal = self._goals.pop(result.tour)
         self._results[bytes(goal.goal_id.uuid)].set_result(result)
 
-    def _accept(self, goal: Any) -> None:
+    def _accept(self, goal: ServerGoalHandle) -> None:
         tour = tour_from(goal.request)
         self._goals[tour] = goal
         self._results[bytes(goal.goal_id.uuid)] = Future(executor=self._node.executor)
         goal.execute()
         self._deliver(tour, self._name if tour.supervised else "")
 
-    def _cancel(self, goal: Any) -> CancelResponse:
-        """The pilot hears of it once the goal is marked, which happens after this returns."""
+    def _cancel(self, goal: ServerGoalHandle) -> CancelResponse:
+        """The executor is told later, since rclpy marks the goal only after this returns."""
         self._cancelling += [tour for tour, other in self._goals.items() if other is goal]
         self._cancelled.trigger()
         return CancelResponse.ACCEPT
@@ -68,7 +72,7 @@ class TourServer:
         while self._cancelling:
             self._deliver(CancelTour(self._cancelling.pop()), "")
 
-    async def _conclude(self, goal: Any) -> ExecuteTour.Result:
+    async def _conclude(self, goal: ServerGoalHandle) -> ExecuteTour.Result:
         result = await self._results[bytes(goal.goal_id.uuid)]
         del self._results[bytes(goal.goal_id.uuid)]
         if result.outcome == TourOutcome.DONE:

@@ -17,7 +17,10 @@ _MOST_IDLE = 2
 
 
 class WorkerPool:
-    """A worker is kept between calls, with whatever it has cached. All end when we do."""
+    """Worker processes that have the `preload` modules and our plug-ins loaded.
+
+    A worker is kept between calls, with whatever it has cached. All end when we do.
+    """
 
     def __init__(self, preload: Sequence[str], *, first_in_thread: bool = False) -> None:
         """`first_in_thread` spares a process, for calls that seldom overlap and release the GIL."""
@@ -32,7 +35,10 @@ class WorkerPool:
         forkserver.ensure_running()
 
     def call(self, function: Callable[..., _Result], *arguments: object) -> _Result:
-        """Blocks, so each caller needs a thread. Raises `ChildProcessError` if the worker dies."""
+        """Runs the function in a worker, and returns its result or raises its error.
+
+        It blocks, so each caller needs a thread. It raises `ChildProcessError` if the worker dies.
+        """
         if self._here.acquire(blocking=False):
             try:
                 return function(*arguments)
