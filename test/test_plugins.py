@@ -13,7 +13,15 @@ import numpy as np
 import pytest
 from sites import ehwsn, saved, yard
 
-from ehwsn_ros import charging_policy, collection_policy, load_plugin, load_scenario, simulate
+from ehwsn_ros import (
+    charging_policy,
+    collection_policy,
+    forecaster,
+    load_plugin,
+    load_scenario,
+    open_run,
+    simulate,
+)
 from ehwsn_ros.io.scenario import scenario_from
 from ehwsn_ros.planning import plan_collection, replay_requests
 
@@ -99,11 +107,11 @@ WRONG = {
 @pytest.mark.parametrize("kind", ["charging", "collection"])
 @pytest.mark.parametrize("name", WRONG)
 def test_a_failing_policy_is_named_and_moves_no_rover(kind, name, tmp_path):
-    from ehwsn_ros import open_run
-
     function, said = WRONG[name]
     {"charging": charging_policy, "collection": collection_policy}[kind](name)(function)
-    document = yard(tours={f"{kind}_policy": name}, radio=[{"range_m": 5, "bytes_per_s": 600}])
+    document = yard(
+        tours={f"{kind}_policy": name}, radio=[{"range_m": 5, "bytes_per_s": 600, "power_w": 0.1}]
+    )
     with pytest.raises(ValueError, match=f"the {kind} policy '{name}' {said}"):
         simulate(scenario_from(document), out=tmp_path)
     left = open_run(tmp_path).summary
@@ -212,8 +220,6 @@ def test_an_installed_package_registers_by_its_entry_point(tmp_path):
 
 
 def test_a_forecaster_sets_tours_off_and_its_failure_is_named():
-    from ehwsn_ros import forecaster
-
     forecaster("bright")(lambda past: np.full(past.horizon_slots, 1e6))
     forecaster("gloomy")(lambda past: np.zeros(past.horizon_slots))
     forecaster("broken")(lambda past: [1.0])

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from ehwsn_ros.energy.forecast import METHODS
 from ehwsn_ros.energy.history import ForecastInput
-from ehwsn_ros.model.arrays import Array
+from ehwsn_ros.model.arrays import Array, as_numbers, read_only
 from ehwsn_ros.plugins import Plugin
 
 
@@ -33,29 +33,13 @@ def forecaster(name: str) -> Callable[[Callable[..., ArrayLike]], Callable[..., 
 
 
 def _run(plugin: Plugin[ArrayLike], given: ForecastInput, _weight: float) -> Array:
-    monthly_j = None if given.monthly_j is None else _read_only(given.monthly_j)
-    answer = plugin(replace(given, history_j=_read_only(given.history_j), monthly_j=monthly_j))
+    monthly_j = None if given.monthly_j is None else read_only(given.monthly_j)
+    answer = plugin(replace(given, history_j=read_only(given.history_j), monthly_j=monthly_j))
     wanted = f"{given.horizon_slots} numbers, the joules in each of horizon_slots"
-    forecast_j = _as_numbers(answer)
+    forecast_j = as_numbers(answer)
     if forecast_j is None or forecast_j.shape != (given.horizon_slots,):
         raise plugin.bad_answer(answer, wanted)
     for slot in np.flatnonzero(~np.isfinite(forecast_j) | (forecast_j < 0)):
         found = f"slot {slot} has {forecast_j[slot]:g}"
         raise plugin.bad_answer(answer, f"finite joules of 0 or more, but {found}")
     return forecast_j
-
-
-def _read_only(values: Array) -> Array:
-    """A copy for a plug-in, so that even one that unlocks it cannot change ours."""
-    copy = np.array(values)
-    copy.setflags(write=False)
-    return copy
-
-
-def _as_numbers(answer: object) -> Array | None:
-    """A plug-in's answer as a new array of floats, or None if it is not an array of numbers."""
-    try:
-        array = np.asarray(answer)
-    except Exception:  # a user's object may fail to convert in any way
-        return None
-    return array.astype(float) if array.dtype.kind in "biuf" else None

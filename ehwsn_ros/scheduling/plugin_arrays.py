@@ -1,10 +1,10 @@
-"""Arrays on their way to a plug-in, and the first check of those that come back."""
+"""The first check of the array that a scheduler's plug-in returns."""
 
 import reprlib
 
 import numpy as np
 
-from ehwsn_ros.model.arrays import Array
+from ehwsn_ros.model.arrays import Array, as_numbers
 from ehwsn_ros.model.errors import PlanRejectedError
 
 
@@ -15,7 +15,7 @@ def checked_decision(
 
     `what` describes the array for the message. A None in `shape` allows any length, even 0.
     """
-    array = _as_numbers(answer)
+    array = as_numbers(answer)
     if array is None:
         raise PlanRejectedError(f"{reprlib.repr(answer)} is not an array of numbers; give {what}")
     if None in shape and array.shape == (0,):
@@ -30,19 +30,3 @@ def checked_decision(
             f"give a whole number from {least} to {most}"
         )
     return array.astype(int)
-
-
-def read_only(values: Array) -> Array:
-    """A copy for a plug-in, so that even one that unlocks it cannot change ours."""
-    copy = np.array(values)
-    copy.setflags(write=False)
-    return copy
-
-
-def _as_numbers(answer: object) -> Array | None:
-    """A plug-in's answer as a new array of floats, or None if it is not an array of numbers."""
-    try:
-        array = np.asarray(answer)
-    except Exception:  # a user's object may fail to convert in any way
-        return None
-    return array.astype(float) if array.dtype.kind in "biuf" else None

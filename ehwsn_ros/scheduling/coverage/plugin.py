@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 from numpy.typing import ArrayLike
 
-from ehwsn_ros.model.arrays import Array
+from ehwsn_ros.model.arrays import Array, read_only
 from ehwsn_ros.plugins import Plugin
 from ehwsn_ros.scheduling.coverage.partial_schedule import CoverageInstance, CoverageSolution
 from ehwsn_ros.scheduling.deadline import Deadline
-from ehwsn_ros.scheduling.plugin_arrays import checked_decision, read_only
+from ehwsn_ros.scheduling.plugin_arrays import checked_decision
 
 
 @dataclass(frozen=True, eq=False)

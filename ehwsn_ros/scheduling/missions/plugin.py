@@ -7,14 +7,14 @@ from functools import partial
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ehwsn_ros.model.arrays import Array
+from ehwsn_ros.model.arrays import Array, read_only
 from ehwsn_ros.model.errors import PlanRejectedError
 from ehwsn_ros.plugins import Plugin
 from ehwsn_ros.scheduling.deadline import Deadline
 from ehwsn_ros.scheduling.missions.auctions import ServiceRecord, replay
 from ehwsn_ros.scheduling.missions.instance import MissionInstance
 from ehwsn_ros.scheduling.missions.planned import MissionSolution
-from ehwsn_ros.scheduling.plugin_arrays import checked_decision, read_only
+from ehwsn_ros.scheduling.plugin_arrays import checked_decision
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,10 +7,10 @@ from functools import partial
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ehwsn_ros.model.arrays import Array
+from ehwsn_ros.model.arrays import Array, read_only
 from ehwsn_ros.plugins import Plugin
 from ehwsn_ros.scheduling.deadline import Deadline
-from ehwsn_ros.scheduling.plugin_arrays import checked_decision, read_only
+from ehwsn_ros.scheduling.plugin_arrays import checked_decision
 from ehwsn_ros.scheduling.speeds.feasibility import checked_latency_s
 from ehwsn_ros.scheduling.speeds.instance import SpeedInstance, SpeedSolution, in_modes
 
