@@ -2,6 +2,7 @@ import ast
 import re
 import subprocess
 import sys
+from collections import defaultdict
 from pathlib import Path
 
 import pytest
@@ -102,3 +103,30 @@ def test_the_tests_run_this_checkout():
     import ehwsn_ros.model
 
     assert Path(ehwsn_ros.model.__file__).resolve().parent == PACKAGE.resolve() / "model"
+
+
+def statements(kind):
+    """Each statement of this kind in the package, with its file and line."""
+    for path in sorted(PACKAGE.rglob("*.py")):
+        for node in ast.walk(ast.parse(path.read_text())):
+            if isinstance(node, kind):
+                yield f"{path.relative_to(PACKAGE)}:{node.lineno}", node
+
+
+def test_no_class_name_is_defined_twice():
+    places = defaultdict(list)
+    for place, node in statements(ast.ClassDef):
+        places[node.name].append(place)
+    repeated = [f"{name}: {', '.join(found)}" for name, found in places.items() if len(found) > 1]
+    assert not repeated, "\n".join(["Give each class a name of its own:", *repeated])
+
+
+def test_no_statement_packs_several_assignments():
+    """Unpacking one value, as in `x, y = point`, is a single assignment."""
+    packed = [
+        f"{place}: {ast.unparse(node)}"
+        for place, node in statements(ast.Assign)
+        if len(node.targets) > 1
+        or (isinstance(node.targets[0], ast.Tuple) and isinstance(node.value, ast.Tuple))
+    ]
+    assert not packed, "\n".join(["Write one assignment to a line:", *packed])

@@ -84,7 +84,8 @@ def test_after_a_power_cut_it_knows_its_place_and_that_it_was_stopped(ros, tmp_p
         os.kill(pid, signal.SIGKILL)
     drive.process.wait()
     stood_m = drive.rover.x
-    drive.rover.x = drive.rover.y = drive.rover.yaw = 0.0  # as odometry is after a reboot
+    for axis in ("x", "y", "yaw"):
+        setattr(drive.rover, axis, 0.0)  # as odometry is after a reboot
     time.sleep(0.3)
     drive.states.clear()
     ros.run([*drive.process.args, "--resume"])
