@@ -1,11 +1,14 @@
 import csv
 import json
+import shutil
+from pathlib import Path
 
 import pytest
 from sites import ehwsn, saved, yard
 
 from ehwsn_ros.experiments.study import confidence_interval
 
+EXAMPLE = Path(__file__).parents[2] / "examples/earliest_deadline.py"
 HUNGRY = yard(sensor_defaults={"idle_w": 0.02, "panel_w": 0})
 FLAGS = ["--duration", 20_000, "--policies", "nearest,look_ahead", "--rovers", "1,2", "--seeds", 2]
 
@@ -48,6 +51,26 @@ def test_a_dask_cluster_gives_the_same_figures(study, tmp_path):
     assert sum(done.values()) >= 10
     for name in ("compare.csv", "compare.json"):
         assert (tmp_path / name).read_text() == (study / name).read_text()
+
+
+def test_a_plugin_from_a_file_runs_on_dask_workers(tmp_path):
+    distributed = pytest.importorskip("distributed", reason="Dask is not installed")
+    plugin = shutil.copy(EXAMPLE, tmp_path)
+    flags = ["--duration", 20_000, "--policies", "earliest_deadline", "--rovers", 1, "--seeds", 2]
+    command = ["compare", saved(HUNGRY, tmp_path), "--plugin", plugin, *flags]
+    options = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "threads_per_worker": 1}
+    with (
+        distributed.LocalCluster(n_workers=2, **options) as cluster,
+        distributed.Client(cluster) as client,
+    ):
+        result = ehwsn(*command, "--out", tmp_path / "dask", "--dask", cluster.scheduler_address)
+        done = client.run(lambda dask_worker: dask_worker.state.executed_count)
+    assert result.returncode == 0, result.stderr
+    assert sum(done.values()) >= 4
+    summary = json.loads((tmp_path / "dask/compare.json").read_text())
+    assert summary["rovers_needed"] == {"earliest_deadline": 1}
+    assert ehwsn(*command, "--out", tmp_path / "local", "--jobs", 1).returncode == 0
+    assert summary == json.loads((tmp_path / "local/compare.json").read_text())
 
 
 def test_the_interval_is_students():
