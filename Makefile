@@ -10,7 +10,7 @@ BUILD_INPUTS := setup.py pyproject.toml package.xml CMakeLists.txt \
 # Without cached bytecode, every node and every test takes seconds longer to start.
 unexport _ROS_WHEELS_BOOTSTRAP_COMPLETE PYTHONDONTWRITEBYTECODE
 
-.PHONY: install demo test lint benchmark clean
+.PHONY: install demo docs quick test lint benchmark clean
 
 install: $(VENV)/.installed
 	cp -R launch config $(VENV)/share/ehwsn_ros/
@@ -35,10 +35,16 @@ $(VENV)/.tools: requirements-dev.txt | $(VENV)/.installed
 demo: install
 	$(BIN)/ehwsn mission --out runs/demo --overwrite
 
+docs: install
+	$(BIN)/python docs/generate.py
+
 lint: install $(VENV)/.tools
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+
+quick: lint
+	$(BIN)/pytest -n 2 --dist loadscope -m "not ros"
 
 test: lint
 	$(BIN)/pytest -n 3 --dist loadscope

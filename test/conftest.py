@@ -18,6 +18,9 @@ settings.register_profile(
 )
 settings.load_profile("seeded")
 
+_ROS_FIXTURES = {"ros", "launched", "machines"}
+_ROS_FOLDERS = {"nodes", "ros"}
+
 _lock = socket.socket(socket.AF_UNIX)
 
 
@@ -40,6 +43,14 @@ os.environ.update(
     GZ_PARTITION=f"ehwsn_test_{_domain}",
     AMENT_PREFIX_PATH=":".join(filter(None, [sys.prefix, os.environ.get("AMENT_PREFIX_PATH")])),
 )
+
+
+@pytest.hookimpl(tryfirst=True)  # before `-m` selects
+def pytest_collection_modifyitems(items):
+    """Marks the tests that start ROS processes, which `make quick` leaves out."""
+    for item in items:
+        if _ROS_FIXTURES & set(item.fixturenames) or item.path.parent.name in _ROS_FOLDERS:
+            item.add_marker(pytest.mark.ros)
 
 
 def pytest_unconfigure():
