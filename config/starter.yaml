@@ -48,6 +48,8 @@ charger:
   efficiency: 0.4
 
 tours:
-  charging_policy: look_ahead  # or nearest, spt or k_cluster
+  charging_policy: look_ahead  # or nearest, spt, k_cluster, or a plug-in's name
+  # set_out: forecast       # start a tour before a sensor goes dark; `request` waits until one
+                            # asks, and is the default for nearest, spt and k_cluster
   collect_every_s: 21600    # fetch a sensor's data once its oldest reading is this old
   # budget_s: 1800          # the longest tour; left out, 1800 or what the farthest sensor needs
