@@ -2,9 +2,15 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
+import numpy as np
+
+from ehwsn_ros.model.arrays import Array
 from ehwsn_ros.model.site import Point, Pose
 from ehwsn_ros.model.vehicle import Vehicle
+
+_PIECE_M = 10.0  # the longest step of a timetable on terrain
 
 
 def wrap(angle: float) -> float:
@@ -47,8 +53,11 @@ class Leg:
     end: Point
     stretches: tuple[Stretch, ...]
     length_m: float
-    stretch_s: tuple[float, ...]  # driving and settling time of each stretch, without its turn
+    stretch_s: tuple[float, ...]  # driving, climbing and settling time of each, without its turn
     turn_rate_radps: float
+    climb_m: float = 0.0  # the sum of its rises
+    # Metres from the start, and the seconds that climbing has added by there. Empty on the flat.
+    climb_delays: tuple[tuple[float, float], ...] = ()
 
     def turns_s(self, yaw: float | None) -> list[float]:
         """Returns the seconds spent turning before each stretch.
@@ -68,19 +77,39 @@ class Leg:
         return sum(self.turns_s(yaw)) + sum(self.stretch_s)
 
     def timetable(self, pose: Pose) -> list[tuple[float, Pose]]:
-        """Returns (seconds from the start, pose) at both ends of each turn and segment."""
+        """Returns (seconds from the start, pose) at both ends of each turn and segment.
+
+        On terrain there are points within segments too, so the pace between two is nearly even.
+        """
         points = [(0.0, pose)]
         time_s = 0.0
+        along_m = 0.0
         for stretch, turn_s, stretch_s in zip(
             self.stretches, self.turns_s(pose.yaw), self.stretch_s, strict=True
         ):
             time_s += turn_s
             points.append((time_s, stretch[0].start))
             length_m = sum(segment.length_m for segment in stretch)
+            flat_s = stretch_s - self._climb_s(along_m, length_m)
             for segment in stretch:
-                time_s += stretch_s * segment.length_m / length_m
-                points.append((time_s, segment.pose_at(segment.length_m)))
+                pieces = math.ceil(segment.length_m / _PIECE_M) if self.climb_delays else 1
+                piece_m = segment.length_m / pieces
+                for piece in range(1, pieces + 1):
+                    time_s += flat_s * piece_m / length_m + self._climb_s(along_m, piece_m)
+                    along_m += piece_m
+                    points.append((time_s, segment.pose_at(piece * piece_m)))
         return points
+
+    def _climb_s(self, from_m: float, length_m: float) -> float:
+        """The seconds that climbing adds to this part of the leg."""
+        if not self.climb_delays:
+            return 0.0
+        before_s, after_s = np.interp([from_m, from_m + length_m], *self._delay_columns)
+        return float(after_s - before_s)
+
+    @cached_property
+    def _delay_columns(self) -> Array:
+        return np.array(self.climb_delays).T.copy()
 
     @property
     def end_yaw(self) -> float | None:

@@ -13,6 +13,7 @@ from shapely.geometry.base import BaseGeometry
 
 from ehwsn_ros.model.arrays import Array
 from ehwsn_ros.model.errors import InputError
+from ehwsn_ros.model.terrain import Terrain
 from ehwsn_ros.model.validation import number, points
 
 Point = tuple[float, float]  # metres east and north, in the map frame
@@ -65,15 +66,19 @@ def outline(name: str, corners: ArrayLike) -> Polygon:
 class Site:
     """The ground on which a rover drives, in metres.
 
-    A rover's centre stays `clearance_m` inside the boundary, and as far from every obstacle.
+    A rover's centre stays `clearance_m` inside the boundary, and as far from every obstacle. With
+    a `terrain`, it keeps as far from ground steeper than `max_slope_deg`.
     """
 
     boundary: Polygon | None = None
     obstacles: tuple[Polygon, ...] = ()
     clearance_m: float = 0.0
+    terrain: Terrain | None = None  # None is flat ground
+    max_slope_deg: float = 90.0
 
     def __post_init__(self) -> None:
         number("clearance_m", self.clearance_m)
+        number("max_slope_deg", self.max_slope_deg, positive=True)
 
     def __hash__(self) -> int:
         return self._hash
@@ -81,12 +86,12 @@ class Site:
     @cached_property
     def _hash(self) -> int:
         """Sites are keys of caches, and hashing a polygon is slow."""
-        return hash((self.boundary, self.obstacles, self.clearance_m))
+        return hash((self.boundary, self.obstacles, self.clearance_m, self.terrain))
 
     @property
     def is_open(self) -> bool:
-        """Whether there is no boundary and no obstacle, so that every path is a straight line."""
-        return self.boundary is None and not self.obstacles
+        """Whether the ground is flat, with no boundary or obstacle, so every path is straight."""
+        return self.boundary is None and not self.obstacles and self.terrain is None
 
     def solid(self) -> BaseGeometry:
         """The obstacles, and a frame that stands for everything outside the boundary."""

@@ -10,12 +10,18 @@ from ehwsn_ros.model.rover_interface import RoverInterface
 from ehwsn_ros.model.site import Point
 from ehwsn_ros.model.validation import number
 
+GRAVITY_MPS2 = 9.81
+DRIVE_EFFICIENCY = 0.7  # assumed, from the battery to the wheels
+_ROLLING_RESISTANCE = 0.1  # assumed, as a share of the weight; see `Vehicle.full_drive_j_per_m`
+
 
 @dataclass(frozen=True)
 class Vehicle:
     """How a differential-drive rover moves, and the energy that it uses.
 
-    An infinite acceleration or turn rate means that the change takes no time.
+    An infinite acceleration or turn rate means that the change takes no time. The drive has
+    the power that it needs at full speed on the flat, so it slows on a climb. A descent is driven
+    as the flat is, and gains nothing.
     """
 
     speed_mps: float
@@ -25,31 +31,69 @@ class Vehicle:
     idle_w: float = 0.0
     drive_j_per_m: float = 0.0
     charger_w: float = 0.0  # drawn from the rover while it charges a sensor
+    mass_kg: float = 0.0  # 0 climbs at no cost
 
     def __post_init__(self) -> None:
         number("speed_mps", self.speed_mps, positive=True)
         for name in ("accel_mps2", "turn_rate_radps"):
             if getattr(self, name) != math.inf:
                 number(name, getattr(self, name), positive=True)
-        for name in ("settle_s", "idle_w", "drive_j_per_m", "charger_w"):
+        for name in ("settle_s", "idle_w", "drive_j_per_m", "charger_w", "mass_kg"):
             number(name, getattr(self, name))
 
-    @overload
-    def energy_j(self, time_s: float, distance_m: float = ..., charge_s: float = ...) -> float: ...
+    @property
+    def climb_j_per_m(self) -> float:
+        """The energy drawn for each metre of height gained."""
+        return self.mass_kg * GRAVITY_MPS2 / DRIVE_EFFICIENCY
+
+    @property
+    def full_drive_j_per_m(self) -> float:
+        """The drive's greatest power, divided by the full speed.
+
+        It is `drive_j_per_m`, unless that is too little to roll this mass over a field. A rover
+        whose driving is said to be free would otherwise have no power to climb with.
+        """
+        return max(self.drive_j_per_m, _ROLLING_RESISTANCE * self.climb_j_per_m)
+
+    @property
+    def climb_s_per_m(self) -> float:
+        """The time that each metre of height gained adds to a drive, whatever the grade."""
+        if not self.mass_kg:
+            return 0.0
+        return self.climb_j_per_m / (self.full_drive_j_per_m * self.speed_mps)
+
+    def climb_speed_mps(self, grade: float) -> float:
+        """Returns the top speed over the map on a `grade`, which is rise over horizontal run."""
+        return self.speed_mps / (1 + self.speed_mps * self.climb_s_per_m * max(grade, 0.0))
 
     @overload
     def energy_j(
-        self, time_s: Array, distance_m: Array | float = ..., charge_s: Array | float = ...
+        self, time_s: float, distance_m: float = ..., charge_s: float = ..., climb_m: float = ...
+    ) -> float: ...
+
+    @overload
+    def energy_j(
+        self,
+        time_s: Array,
+        distance_m: Array | float = ...,
+        charge_s: Array | float = ...,
+        climb_m: Array | float = ...,
     ) -> Array: ...
 
     def energy_j(
-        self, time_s: Array | float, distance_m: Array | float = 0.0, charge_s: Array | float = 0.0
+        self,
+        time_s: Array | float,
+        distance_m: Array | float = 0.0,
+        charge_s: Array | float = 0.0,
+        climb_m: Array | float = 0.0,
     ) -> Array | float:
         """Returns the joules used in `time_s`, which includes `distance_m` and `charge_s`.
 
-        `charge_s` is the time spent charging sensors. The arguments may be numbers or arrays.
+        `charge_s` is the time spent charging sensors. `climb_m` is the sum of the rises, with
+        nothing taken off for descents. The arguments may be numbers or arrays.
         """
-        return self.idle_w * time_s + self.drive_j_per_m * distance_m + self.charger_w * charge_s
+        flat_j = self.idle_w * time_s + self.drive_j_per_m * distance_m + self.charger_w * charge_s
+        return flat_j + self.climb_j_per_m * climb_m
 
 
 @dataclass(frozen=True)
@@ -131,8 +175,16 @@ class RoverBattery:
         self.drawn_j = 0.0
         self.refilled_j = 0.0
 
-    def advance(self, time_s: float, distance_m: float, *, charging: bool, docked: bool) -> None:
-        """Advances by `time_s`.
+    def advance(
+        self,
+        time_s: float,
+        distance_m: float,
+        *,
+        charging: bool,
+        docked: bool,
+        climb_m: float = 0.0,
+    ) -> None:
+        """Advances by `time_s`, in which it drove `distance_m` and rose by `climb_m`.
 
         It refills if docked and not charging a sensor, and otherwise drains.
         """
@@ -141,7 +193,7 @@ class RoverBattery:
             self.level_j += gained
             self.refilled_j += gained
         else:
-            wanted = self._rover.vehicle.energy_j(time_s, distance_m, time_s * charging)
+            wanted = self._rover.vehicle.energy_j(time_s, distance_m, time_s * charging, climb_m)
             drawn = min(wanted, self.level_j)
             self.level_j -= drawn
             self.drawn_j += drawn

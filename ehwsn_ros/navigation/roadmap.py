@@ -56,7 +56,7 @@ class Roadmap:
         self.bend_rad = np.arccos(np.clip(dot, -1, 1))  # the most a path can turn at each
         self.between_m, self.previous = self._all_pairs_paths()
         self.sight_m = lru_cache(maxsize=4096)(self._sight_m)
-        self.path = lru_cache(maxsize=20_000)(self._path)
+        self._cached_path = lru_cache(maxsize=20_000)(self._path)
         self._reachable_ground = lru_cache(maxsize=4)(self._find_reachable_ground)
 
     def is_free(self, places: Array) -> Array:
@@ -115,6 +115,7 @@ class Roadmap:
 
     def _all_pairs_paths(self) -> tuple[Array, Array]:
         count = len(self.corners)
+        self._links = np.empty((0, 2), dtype=int)
         if not count:
             return np.empty((0, 0)), np.empty((0, 0), dtype=int)
         links = []
@@ -125,6 +126,7 @@ class Roadmap:
             others = others[self.is_clear(self.corners[[corner]], self.corners[others])]
             links.append(np.column_stack([np.full(len(others), corner), others]))
         rows, columns = np.concatenate(links).T
+        self._links = np.column_stack([rows, columns])
         lengths = np.hypot(*(self.corners[rows] - self.corners[columns]).T)
         graph = coo_matrix((lengths, (rows, columns)), shape=(count, count)).tocsr()
         return dijkstra(graph, directed=False, return_predecessors=True)
@@ -146,6 +148,36 @@ class Roadmap:
             return sight, np.zeros(len(sight), dtype=int)
         lengths = sight[seen, None] + self.between_m[seen]
         return lengths.min(axis=0), seen[lengths.argmin(axis=0)]
+
+    def path(self, start: Point, end: Point, avoid: BaseGeometry | None = None) -> Polyline | None:
+        """Returns the shortest path between two free places, or None if there is none.
+
+        `avoid` holds more areas to keep out of, already grown by whatever room the rover needs.
+        No path starts or ends inside one.
+        """
+        if avoid is None or avoid.is_empty:
+            return self._cached_path(start, end)
+        inside = avoid.buffer(-GRAZE_M, join_style="mitre")
+        shapely.prepare(inside)
+        extra = _convex_corners(avoid)[0]
+        nodes = np.vstack([self.corners, extra[self.is_free(extra)], [start, end]])
+        new = np.column_stack(np.tril_indices(len(nodes), -1))
+        new = new[new[:, 0] >= len(self.corners)]
+        links = np.vstack([self._links, new[self.is_clear(nodes[new[:, 0]], nodes[new[:, 1]])]])
+        links = links[~shapely.intersects(inside, shapely.linestrings(nodes[links]))]
+        lengths = np.hypot(*(nodes[links[:, 0]] - nodes[links[:, 1]]).T) + 1e-9
+        graph = coo_matrix((lengths, tuple(links.T)), shape=(len(nodes),) * 2).tocsr()
+        _, following = dijkstra(graph, False, len(nodes) - 1, return_predecessors=True)
+        chain = [following[-2]]
+        if chain[0] < 0:
+            return None
+        while chain[-1] != len(nodes) - 1:
+            chain.append(following[chain[-1]])
+        chain.pop()
+        slack = np.zeros(len(nodes))
+        slack[: len(self.corners)] = self.site.clearance_m * np.tan(self.bend_rad / 2)
+        slack = np.minimum(slack[chain], shapely.distance(avoid, shapely.points(nodes[chain])))
+        return Polyline((start, *map(as_point, nodes[chain]), end), tuple(slack.tolist()))
 
     def _path(self, start: Point, end: Point) -> Polyline | None:
         """The shortest path between two free places, or None if there is none."""

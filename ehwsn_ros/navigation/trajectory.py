@@ -1,16 +1,21 @@
 """Turns a path into a leg that a vehicle can drive, and times it."""
 
 import math
+from dataclasses import replace
 from functools import lru_cache
 from itertools import pairwise
 
+import numpy as np
+
 from ehwsn_ros.model.leg import Leg, Segment, Stretch, wrap
 from ehwsn_ros.model.site import Pose
+from ehwsn_ros.model.terrain import Terrain
 from ehwsn_ros.model.vehicle import Vehicle
 from ehwsn_ros.navigation.roadmap import Polyline
 
 SAME_PLACE_M = 1e-3
 _MIN_ARC_RADIUS_M = 0.25  # below this radius, stopping to turn is quicker and steadier
+_DELAY_STEP_M = 5.0  # how finely a leg records where its climbs are
 _SETTLE_SHARE_PER_ARC = 0.2  # slowing for an arc loses a little of what stopping does
 
 
@@ -23,16 +28,47 @@ def corner_allowance_s(vehicle: Vehicle, angle_rad: float) -> float:
     )
 
 
-@lru_cache(maxsize=20_000)
-def leg_along(path: Polyline, vehicle: Vehicle) -> Leg:
-    """Returns the timed leg along `path`. It rounds a corner if there is room, or stops to turn."""
+@lru_cache(maxsize=4096)
+def leg_along(path: Polyline, vehicle: Vehicle, terrain: Terrain | None = None) -> Leg:
+    """Returns the timed leg along `path`. It rounds a corner if there is room, or stops to turn.
+
+    On a `terrain`, each rise takes as much longer as it does at `Vehicle.climb_speed_mps`.
+    """
     stretches = _stretches(path, rounded=vehicle.turn_rate_radps != math.inf)
-    return Leg(
+    leg = Leg(
         end=path.points[-1],
         stretches=stretches,
         length_m=sum(segment.length_m for stretch in stretches for segment in stretch),
         stretch_s=tuple(_stretch_s(stretch, vehicle) for stretch in stretches),
         turn_rate_radps=vehicle.turn_rate_radps,
+    )
+    if terrain is None or not stretches:
+        return leg
+    return _with_climbs(leg, path, vehicle, terrain)
+
+
+def _with_climbs(leg: Leg, path: Polyline, vehicle: Vehicle, terrain: Terrain) -> Leg:
+    """Adds the climbs to a flat leg. They are measured as if no corner were rounded."""
+    steps_m = [np.zeros(1)]
+    rises_m = [np.zeros(1)]
+    for start, end in pairwise(path.points):
+        rises = np.diff(terrain.profile_m(start, end)).clip(min=0)
+        rises_m.append(rises)
+        steps_m.append(np.full(len(rises), math.dist(start, end) / len(rises)))
+    along_m = np.cumsum(np.concatenate(steps_m))
+    along_m *= leg.length_m / along_m[-1]
+    climbed_m = np.cumsum(np.concatenate(rises_m))
+    delays_s = vehicle.climb_s_per_m * climbed_m
+    ends_m = np.cumsum([0, *(sum(s.length_m for s in stretch) for stretch in leg.stretches)])
+    stretch_s = leg.stretch_s + np.diff(np.interp(ends_m, along_m, delays_s))
+    marks_m = np.linspace(0, leg.length_m, math.ceil(leg.length_m / _DELAY_STEP_M) + 1)
+    marks_m = np.union1d(marks_m, ends_m)
+    delays = zip(marks_m.tolist(), np.interp(marks_m, along_m, delays_s).tolist(), strict=True)
+    return replace(
+        leg,
+        stretch_s=tuple(stretch_s.tolist()),
+        climb_m=float(climbed_m[-1]),
+        climb_delays=tuple(delays),
     )
 
 

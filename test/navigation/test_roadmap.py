@@ -65,3 +65,15 @@ def test_no_path_leads_through_a_gap_narrower_than_the_rover():
 def test_a_straight_leg_takes_the_time_of_its_trapezoid_and_its_turn():
     leg = leg_along(Polyline(((0, 0), (30, 0)), ()), VEHICLE)
     assert leg.duration_s(yaw=math.pi / 2) == pytest.approx(30 / 1.5 + 1.5 + math.pi / 2 + 3)
+
+
+@given(st.integers(0, 10_000))
+def test_avoiding_an_area_is_as_short_as_having_it_on_the_map(seed):
+    roadmap, places = cluttered(seed, 0.0)
+    start, end = map(tuple, places[:2])
+    avoid = shapely.MultiPoint([places[:2].mean(axis=0), places[2]]).buffer(4, quad_segs=2)
+    site = Site(roadmap.site.boundary, (*roadmap.site.obstacles, *shapely.get_parts(avoid)))
+    expected = Roadmap(site).path(start, end)
+    path = roadmap.path(start, end, avoid)
+    assert (path is None) == (expected is None)
+    assert path is None or length(path) == pytest.approx(length(expected), abs=1e-3)

@@ -1,7 +1,6 @@
 """Planning problems and plans, to and from the planner's services."""
 
 import math
-from dataclasses import asdict
 
 import numpy as np
 import shapely
@@ -18,6 +17,7 @@ from ehwsn_ros.planning.collection.tour import CollectionProblem, plan_collectio
 from ehwsn_ros.planning.plan import Plan, PlannedStop
 from ehwsn_ros.planning.trip import Trip
 from ehwsn_ros.ros.conversion.geometry import point_message, point_messages, points_from
+from ehwsn_ros.ros.conversion.records import to_message
 from ehwsn_ros.srv import PlanChargingTour, PlanCollectionTour
 
 _INSTANT_IF_ZERO = ("accel_mps2", "turn_rate_radps")
@@ -161,7 +161,7 @@ def _trip_message(trip: Trip) -> msg.Trip:
         battery_j=float(trip.battery_j),
         start_s=float(trip.start_s),
         reserve_j=float(trip.reserve_j),
-        vehicle=msg.Vehicle(**_floats(asdict(trip.vehicle))),
+        vehicle=to_message(msg.Vehicle, trip.vehicle),
         boundary=_outline_message(trip.site.boundary),
         obstacles=[_outline_message(shape) for shape in trip.site.obstacles],
         clearance_m=float(trip.site.clearance_m),

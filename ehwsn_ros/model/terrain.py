@@ -1,0 +1,102 @@
+"""The height of the ground, as a regular grid."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import shapely
+from numpy.typing import ArrayLike
+
+from ehwsn_ros.model.arrays import Array
+from ehwsn_ros.model.errors import InputError, TooLargeError
+from ehwsn_ros.model.validation import floats, number, points
+
+MAX_HEIGHTS = 1_000_000
+
+
+@dataclass(frozen=True, eq=False)
+class Terrain:
+    """Heights in metres at the nodes of a square grid, in the map frame.
+
+    `heights_m[row, column]` is the height at `origin_m + cell_m * (column, row)`, so row 0 is the
+    southern edge. The ground is bilinear between nodes, and keeps its edge's height beyond them.
+    """
+
+    origin_m: tuple[float, float]
+    cell_m: float
+    heights_m: Array
+
+    def __post_init__(self) -> None:
+        x, y = points("the terrain's origin_m", [self.origin_m])[0]
+        cell_m = number("the terrain's cell_m", self.cell_m, positive=True)
+        heights_m = floats("the terrain's heights_m", self.heights_m).copy()
+        if heights_m.ndim != 2 or min(heights_m.shape) < 2:
+            raise InputError(
+                f"the terrain's heights_m has shape {heights_m.shape}; "
+                "give at least 2 rows and 2 columns"
+            )
+        if heights_m.size > MAX_HEIGHTS:
+            raise TooLargeError(
+                f"the terrain has {heights_m.size:,} heights; the limit is {MAX_HEIGHTS:,}"
+            )
+        if not np.isfinite(heights_m).all():
+            raise InputError("the terrain's heights_m must all be finite metres")
+        heights_m.flags.writeable = False
+        object.__setattr__(self, "origin_m", (float(x), float(y)))
+        object.__setattr__(self, "cell_m", cell_m)
+        object.__setattr__(self, "heights_m", heights_m)
+        points("the terrain's far corner", [self.bounds_m[2:]])
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Terrain) and self._key == other._key
+
+    def __hash__(self) -> int:
+        return hash(self._key)
+
+    @cached_property
+    def _key(self) -> tuple[object, ...]:
+        return (self.origin_m, self.cell_m, self.heights_m.shape, self.heights_m.tobytes())
+
+    @property
+    def bounds_m(self) -> tuple[float, float, float, float]:
+        """The west, south, east and north edges of the grid."""
+        rows, columns = self.heights_m.shape
+        west, south = self.origin_m
+        return (west, south, west + (columns - 1) * self.cell_m, south + (rows - 1) * self.cell_m)
+
+    def height_m(self, places: ArrayLike) -> Array:
+        """Returns the height at each place. The last axis of `places` holds x and y in metres."""
+        cells = (np.asarray(places, dtype=float) - self.origin_m) / self.cell_m
+        rows, columns = self.heights_m.shape
+        x = np.clip(cells[..., 0], 0, columns - 1)
+        y = np.clip(cells[..., 1], 0, rows - 1)
+        column = np.minimum(x.astype(int), columns - 2)
+        row = np.minimum(y.astype(int), rows - 2)
+        x = x - column
+        heights = self.heights_m.ravel()
+        node = row * columns + column
+        south = heights[node] * (1 - x) + heights[node + 1] * x
+        north = heights[node + columns] * (1 - x) + heights[node + columns + 1] * x
+        return south + (north - south) * (y - row)
+
+    def slopes_deg(self) -> Array:
+        """Returns the steepest slope within each cell: one row and column fewer than the nodes."""
+        # A bilinear patch is steepest at one of its corners.
+        east = np.abs(np.diff(self.heights_m, axis=1))
+        north = np.abs(np.diff(self.heights_m, axis=0))
+        rise = np.hypot(np.maximum(east[:-1], east[1:]), np.maximum(north[:, :-1], north[:, 1:]))
+        return np.degrees(np.arctan(rise / self.cell_m))
+
+    def steeper_than(self, slope_deg: float) -> Array:
+        """Returns polygons that cover exactly the cells with a slope above `slope_deg`."""
+        steep = np.pad(self.slopes_deg() > slope_deg + 1e-9, ((0, 0), (1, 1)))
+        rows, columns = np.nonzero(steep[:, 1:] != steep[:, :-1])  # where each run begins and ends
+        runs = shapely.box(columns[::2], rows[::2], columns[1::2], rows[::2] + 1)
+        patches = shapely.simplify(shapely.get_parts(shapely.union_all(runs)), 0)
+        return shapely.transform(patches, lambda cells: self.origin_m + self.cell_m * cells)
+
+    def profile_m(self, start: ArrayLike, end: ArrayLike) -> Array:
+        """Returns the heights at equal steps of at most half a cell along a straight line."""
+        steps = max(math.ceil(2 * np.hypot(*np.subtract(end, start)) / self.cell_m), 1)
+        return self.height_m(np.linspace(start, end, steps + 1))
