@@ -18,3 +18,4 @@ builtin_interfaces/Time ready  # When it expects to be done with `stop`.
 float64 ready_battery_j        # Its battery then.
 float64[] way                  # Seconds, x and y of each corner of its leg, for other rovers.
 Event[] events                 # Since the message before.
+string[] shut_out              # The sensors of this tour that it could not get to.

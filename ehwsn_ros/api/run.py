@@ -35,7 +35,7 @@ class Run:
 
         Args:
             name: One of `sensors`, `sensor_history`, `charges`, `uploads`, `readings`, `tours`,
-                `track`, `scores` and `events`.
+                `track`, `true_track`, `scores` and `events`.
 
         Raises:
             ValueError: No table has this name.

@@ -68,6 +68,10 @@ def print_summary(summary: Document, folder: Path) -> None:
     state = "" if summary["state"] == "finished" else f" ({summary['state']})"
     alone = summary["without_rover"]
     more = ""
+    if summary["skipped_stops"] or summary["collisions"]:
+        known = summary["collisions"] is not None
+        hits = f", {units.counted(summary['collisions'], 'collision')}" if known else ""
+        more += f"  trouble    {units.counted(summary['skipped_stops'], 'skipped stop')}{hits}\n"
     for name, score in summary["schedulers"].items():
         more += f"  {name:<10} {score['measure']} {score['mean']:.4g}\n"
     if skipped := summary["skipped"]:

@@ -198,6 +198,7 @@ class RoverState:
     ready_battery_j: float  # and its battery then
     events: tuple[Event, ...] = ()
     way: Array = field(default_factory=lambda: np.empty((0, 3)))  # rows of time, x and y
+    shut_out: tuple[str, ...] = ()  # the sensors of this tour that it could not get to
 
 
 class MissionState(IntEnum):

@@ -15,13 +15,17 @@ class RoverInterface:
     pose_source: str
     pose_topic: str
     navsat_topic: str
+    imu_topic: str
     tf_topic: str
     map_frame: str
     base_frame: str
     frame_origin: Pose  # of the rover's frame, on the site
+    heading_error_rad: float
     battery_topic: str
     scan_topic: str
     scan_pose: Pose  # of the scanner, on the rover
+    scan_height_m: float
+    can_reverse: bool
     nav2_action: str
     nav2_via_corners: bool
     nav2_grace_s: float

@@ -8,6 +8,7 @@ import shapely
 from ehwsn_ros.model.arrays import Array
 from ehwsn_ros.model.datum import Datum
 from ehwsn_ros.model.document import Document
+from ehwsn_ros.model.hidden_truth import HiddenTruth
 from ehwsn_ros.model.radio import Radio
 from ehwsn_ros.model.rover_interface import RoverInterface
 from ehwsn_ros.model.sensors import Sensors
@@ -78,6 +79,7 @@ class Scenario:
     rover: Rover  # the one that this view of the scenario is about; at first, the first
     tours: TourSettings
     schedulers: Document  # that section of the document, with its positions in metres
+    simulation: HiddenTruth  # for the simulators alone
     document: Document  # the same, as a scenario file that refers to no other file
     notes: tuple[str, ...] = ()  # what the reader assumed
 

@@ -1,8 +1,10 @@
 """Carries out one rover's tours."""
 
 import time
+from concurrent.futures import ThreadPoolExecutor
 
-from ehwsn_ros.mission.control.drive import GoalDrive
+from ehwsn_ros.mission.control.drive import Drive, GoalDrive
+from ehwsn_ros.mission.control.localization.localizer import Localizer
 from ehwsn_ros.mission.control.path_follower import PathFollower
 from ehwsn_ros.mission.control.safety_monitor import SafetyMonitor
 from ehwsn_ros.mission.control.tour_executor import TourExecutor
@@ -21,8 +23,8 @@ from ehwsn_ros.ros.rover.emergency_stop import EmergencyStop
 from ehwsn_ros.ros.rover.rover_link import RoverLink
 from ehwsn_ros.ros.runtime.actor_node import ActorNode
 from ehwsn_ros.ros.runtime.node import run
-from ehwsn_ros.ros.runtime.parameters import with_rover_kind
-from ehwsn_ros.ros.runtime.topics import builtin_rover_topics
+from ehwsn_ros.ros.runtime.parameters import has_simulated_sensors, with_rover_kind
+from ehwsn_ros.ros.runtime.topics import simulated_rover_topics
 from ehwsn_ros.ros.services.tour_server import ACTION, TourServer
 
 _CHARGER_EVERY_S = 0.25
@@ -36,21 +38,30 @@ class ControllerNode(ActorNode):
 
     def __init__(self) -> None:
         super().__init__("controller", per_rover=True)
-        self.scenario, kind = with_rover_kind(self, self.scenario)
+        self.scenario, kind = with_rover_kind(
+            self, self.scenario, "builtin" if self.lockstep else "external"
+        )
+        sensors = has_simulated_sensors(self.scenario, kind)
         interface = self.scenario.interface
         builtin = self.lockstep or kind == "builtin"
         self._until_finished = self.setting("until_finished", False, "End when the mission does.")
-        drive = (
-            GoalDrive(interface.nav2_grace_s)
-            if kind == "nav2"
-            else PathFollower(self.scenario.rover)
+        drive: Drive = PathFollower(self.scenario)
+        if kind == "nav2":
+            drive = GoalDrive(interface.nav2_grace_s, needs_scans=False)
+        self._localizer = Localizer(self.scenario)
+        self._worker = None if self.lockstep else ThreadPoolExecutor(1)
+        self._tour_executor = TourExecutor(
+            self.scenario,
+            drive,
+            self._safety(builtin=builtin),
+            localizer=self._localizer if sensors or not builtin else None,
+            worker=self._worker,
         )
-        self._tour_executor = TourExecutor(self.scenario, drive, self._safety(builtin=builtin))
         self._rover_link: RoverLink | None = None
         self._closing = False
         self._restarted = False
         if builtin:
-            self.topics |= builtin_rover_topics(self.scenario)
+            self.topics |= simulated_rover_topics(self.scenario, sensors=sensors)
         sends = (RoverState, ChargerCommand, CollectionCommand, SensorSchedules, Velocity)
         self.attach(self._tour_executor, sends)
         action = self.full_name(ACTION, self.scenario.rover)
@@ -58,7 +69,9 @@ class ControllerNode(ActorNode):
         self._emergency = EmergencyStop(self, self.deliver)
         if not builtin:
             watched = self.setting("needs_watchdog", False, "Stand still unless a watchdog runs.")
-            self._rover_link = RoverLink(self, nav2=kind == "nav2", needs_watchdog=watched)
+            self._rover_link = RoverLink(
+                self, self._localizer, nav2=kind == "nav2", needs_watchdog=watched
+            )
             self.every(_CHARGER_EVERY_S, self._repeat_charger)
         self._checkpoint = self.checkpoint()
         if self._checkpoint and self._checkpoint.values:
@@ -76,15 +89,15 @@ class ControllerNode(ActorNode):
             self.scenario.boundary,
             pose_timeout_s=_BUILTIN_POSE_S if builtin else interface.pose_timeout_s * max(1, speed),
             dispatcher_timeout_s=interface.dispatcher_timeout_s * max(1, speed),
-            scan_timeout_s=interface.scan_timeout_s * max(1, speed),
+            scan_timeout_s=_BUILTIN_POSE_S if builtin else interface.scan_timeout_s * max(1, speed),
         )
 
     def _restore(self, battery_j: float, distance_m: float, stopped: float, *place: float) -> None:
         """Takes up a checkpoint. The numbers go in first, as any `deliver` may overwrite it."""
         self._restarted = True
         self._tour_executor.estimate.restore(battery_j, distance_m)
-        if self._rover_link is not None and place:
-            self._rover_link.localizer.restore(place)
+        if place:
+            self._localizer.restore(place)
         if stopped:
             self._emergency.restore()
         if self._rover_link is not None:
@@ -103,7 +116,7 @@ class ControllerNode(ActorNode):
             self.send(CollectionCommand(self.now_s, name, self.now_s))
         if self._checkpoint:
             estimate = self._tour_executor.estimate
-            place = self._rover_link.localizer.state() if self._rover_link else ()
+            place = self._localizer.state() if self._tour_executor.localizer else ()
             self._checkpoint.write(
                 (estimate.battery_j, estimate.distance_m, self._emergency.engaged, *place)
             )
@@ -133,7 +146,7 @@ class ControllerNode(ActorNode):
             self._tour_server.report(message)
 
     def faults(self) -> list[str]:
-        return super().faults() or list(filter(None, [self._tour_executor.hold]))
+        return super().faults() or self._tour_executor.warnings()
 
     def close(self) -> None:
         """Spins a little longer, so that the stop is repeated and the goals are answered."""
@@ -145,6 +158,8 @@ class ControllerNode(ActorNode):
             self.executor.spin_once(0.02)
         if self._rover_link is not None:
             self._rover_link.sign_off()
+        if self._worker is not None:
+            self._worker.shutdown(wait=False, cancel_futures=True)
         super().close()
 
     def _repeat_charger(self) -> None:

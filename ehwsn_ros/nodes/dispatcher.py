@@ -17,6 +17,7 @@ from ehwsn_ros.mission.solver_request import PLUGIN_FAILED, SolverRequest
 from ehwsn_ros.model import messages as m
 from ehwsn_ros.model.errors import PluginError
 from ehwsn_ros.model.messages import MissionState, OperatorCommand
+from ehwsn_ros.model.motion import GroundTruth
 from ehwsn_ros.model.schedules import DRIVE_BY, Score
 from ehwsn_ros.report.page import write_report
 from ehwsn_ros.ros.conversion.mission_messages import tour_goal
@@ -53,7 +54,9 @@ class DispatcherNode(ActorNode):
         if self._recorder.progress is not None:
             self._dispatcher.carry_on(self._recorder.progress)
         sends = (m.MissionStatus, m.Event, m.Receipt)
-        self.attach(self._dispatcher, sends, also=(m.GatewayEvent, m.SchedulerEvent, Score))
+        self.attach(
+            self._dispatcher, sends, also=(m.GatewayEvent, m.SchedulerEvent, Score, GroundTruth)
+        )
         self._solvers = SolverClient(
             self, self.deliver_response, slots=DRIVE_BY in self.scenario.schedulers
         )

@@ -25,6 +25,7 @@ class FieldMap {
 
     this.svg = svg;
     this.trails = data.rovers.map((_, i) => draw(svg, "polyline", { class: "trail", stroke: roverColour(i) }));
+    this.trueTrails = data.rovers.map(() => draw(svg, "polyline", { class: "trail true" }));
     this.rovers = [];
     const radius = Math.max(1.5, Math.min(5.5, 60 / Math.sqrt(data.ids.length)));
     this.sensors = data.positions.map((position) => {
@@ -45,6 +46,9 @@ class FieldMap {
       if (xs.at(-1) - xs[0] > 7 * name.length && ys.at(-1) - ys[0] > 14) {
         draw(svg, "text", { class: "label", x: (xs[0] + xs.at(-1)) / 2, y: (ys[0] + ys.at(-1)) / 2 }, name);
       }
+    }
+    for (const [name, corners] of this.data.unmapped) {
+      draw(draw(svg, "polygon", { class: "unmapped", points: outline(corners) }), "title", {}, name);
     }
     draw(svg, "polyline", { class: "road", points: outline(this.data.road) });
     this.data.rovers.forEach(({ depot }, i) => {
@@ -68,7 +72,7 @@ class FieldMap {
 
   // Returns what the rover is doing.
   showRover(number, time) {
-    const { track, tourStarts, depot } = this.data.rovers[number];
+    const { track, trueTrack, tourStarts, depot } = this.data.rovers[number];
     const arrow = { class: "rover", points: "11,0 -7,7 -3,0 -7,-7", fill: roverColour(number) };
     this.rovers[number] ??= draw(this.svg, "polygon", arrow);
     const row = rowAt(track, time);
@@ -81,6 +85,8 @@ class FieldMap {
     const start = tourStarts.findLast((begun) => begun <= time) ?? time;
     const behind = track.slice(rowAt(track, start), row + 1).map(([, x, y]) => this.place(x, y));
     this.trails[number].setAttribute("points", [...behind, here]);
+    const truly = trueTrack.slice(Math.max(rowAt(trueTrack, start), 0), rowAt(trueTrack, time) + 1);
+    this.trueTrails[number].setAttribute("points", truly.map(([, x, y]) => this.place(x, y)));
     return {
       idle: "parked",
       driving: `driving to ${sensor || "collect data"}`,

@@ -5,6 +5,8 @@ import sqlite3
 import numpy as np
 import shapely
 
+from ehwsn_ros.io.run import run_db
+from ehwsn_ros.io.run.truth import has_true_track
 from ehwsn_ros.io.scenario.site_geometry import corners
 from ehwsn_ros.model.arrays import Array
 from ehwsn_ros.model.document import Document
@@ -30,11 +32,15 @@ def replay(database: sqlite3.Connection, scenario: Scenario, duration_s: float) 
     places = [row[1:3] for rover in rovers for row in rover["track"]]
     places += [rover.depot for rover in scenario.rovers]
     shapes = [shapely.multipoints(np.vstack([sensors.positions_m, places])), scenario.boundary]
+    simulated = run_db.meta(database, "collisions_known")
     return {
         "duration": duration_s,
         "extent": shapely.total_bounds(shapes).tolist(),
         "boundary": corners(scenario.boundary) if scenario.boundary else None,
         "obstacles": [[name, corners(shape)] for name, shape in scenario.obstacles],
+        "unmapped": [
+            [name, corners(shape)] for name, shape in scenario.simulation.obstacles if simulated
+        ],
         "ids": sensors.ids,
         "positions": sensors.positions_m.round(2).tolist(),
         "asksBelow": (100 * sensors.request_below).tolist(),
@@ -66,8 +72,17 @@ def _rover(database: sqlite3.Connection, rover: Rover) -> Document:
         "name": rover.name,
         "depot": rover.depot,
         "track": track,
+        "trueTrack": _true_track(database, rover),
         "tourStarts": [start_s for (start_s,) in starts],
     }
+
+
+def _true_track(database: sqlite3.Connection, rover: Rover) -> list[tuple[float, float, float]]:
+    if not has_true_track(database):
+        return []
+    query = """SELECT round(time_s, 1), round(x, 2), round(y, 2)
+               FROM true_track WHERE rover = ? ORDER BY time_s"""
+    return database.execute(query, [rover.name]).fetchall()
 
 
 def _frames(database: sqlite3.Connection, capacity_j: Array, *, with_rover: bool) -> Document:

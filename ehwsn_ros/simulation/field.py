@@ -20,8 +20,10 @@ from ehwsn_ros.model.messages import (
     RoverState,
     SensorStates,
 )
+from ehwsn_ros.model.motion import GroundTruth
 from ehwsn_ros.model.scenario import Scenario
 from ehwsn_ros.model.schedules import SensorSchedules
+from ehwsn_ros.model.site import Point
 from ehwsn_ros.model.storage import Storage
 from ehwsn_ros.simulation.buffers import Buffers
 from ehwsn_ros.simulation.rover_presence import RoverPresence
@@ -40,7 +42,14 @@ class SimulatedField:
     charge or an upload.
     """
 
-    listens = (MissionStatus, RoverState, ChargerCommand, CollectionCommand, SensorSchedules)
+    listens = (
+        MissionStatus,
+        RoverState,
+        GroundTruth,
+        ChargerCommand,
+        CollectionCommand,
+        SensorSchedules,
+    )
 
     def __init__(self, scenario: Scenario, period_s: float = STEP_S) -> None:
         self._scenario = scenario
@@ -119,6 +128,9 @@ class SimulatedField:
         presence = self._presences.get(getattr(message, "rover", ""))
         if presence is not None and isinstance(message, RoverState):
             self._track_rover(presence, message, elapsed_s)
+        elif presence is not None and isinstance(message, GroundTruth):
+            presence.has_truth = not message.known_to_rover
+            self._place_rover(presence, message.pose.point, elapsed_s)
         elif elapsed_s == -math.inf:  # the mission has not begun
             return
         elif isinstance(message, SensorSchedules):
@@ -142,15 +154,19 @@ class SimulatedField:
                 self._switch_charger(presence, row)
 
     def _track_rover(self, presence: RoverPresence, state: RoverState, elapsed_s: float) -> None:
-        here = state.pose.point
         presence.ready_s = state.ready_s - self._start_s
+        if presence.has_truth or self._place_rover(presence, state.pose.point, elapsed_s):
+            presence.way = state.way - [self._start_s, 0, 0] if len(state.way) else state.way
+
+    def _place_rover(self, presence: RoverPresence, here: Point, elapsed_s: float) -> bool:
+        """Returns False if the rover is at work, and has hardly moved."""
         if presence.charging is not None or presence in self._collectors:
             if presence.position is not None and math.dist(here, presence.position) <= _STILL_M:
-                return
+                return False
             self._advance(elapsed_s)
         presence.position = here
         presence.position_s = elapsed_s
-        presence.way = state.way - [self._start_s, 0, 0] if len(state.way) else state.way
+        return True
 
     def _update_collectors(self) -> None:
         now_s = self._elapsed_s

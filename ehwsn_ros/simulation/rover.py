@@ -1,167 +1,144 @@
-"""Simulated rovers: one that obeys `cmd_vel`, and a faster one that follows a whole leg."""
+"""A simulated rover that obeys `cmd_vel`."""
 
 import math
-from collections import deque
 from collections.abc import Sequence
 
 from ehwsn_ros.model.actor import is_due, next_multiple
-from ehwsn_ros.model.leg import Leg, Segment, wrap
 from ehwsn_ros.model.messages import ChargerCommand
-from ehwsn_ros.model.motion import BatteryLevel, DriveGoal, DriveResult, Odometry, Velocity
+from ehwsn_ros.model.motion import (
+    BatteryLevel,
+    GroundTruth,
+    GyroReading,
+    Odometry,
+    SatelliteFix,
+    Scan,
+    Velocity,
+    WheelOdometry,
+)
 from ehwsn_ros.model.scenario import Scenario
 from ehwsn_ros.model.site import Pose
-from ehwsn_ros.model.vehicle import RoverBattery
+from ehwsn_ros.simulation.chassis import Chassis, ChassisState, KinematicChassis
+from ehwsn_ros.simulation.rover_battery import TrueBattery
+from ehwsn_ros.simulation.rover_sensors import RoverSensors
+from ehwsn_ros.simulation.true_world import TrueWorld
 
 ODOMETRY_S = 0.1
 _COMMAND_TIMEOUT_S = 0.5
+_TRUTH_S = 1.0
+_ROLLING_MPS = 0.05  # a person who walks into a rover that is slower than this was not hit by it
+_SAME_COLLISION_S = 2.0
 
 
-class _SimulatedRover:
-    """A rover's pose and battery. It starts on the dock, facing east, with a full battery."""
+class WheeledRover:
+    """The rover's own computer: it limits commands and times them out, and reports its sensors.
 
-    def __init__(self, scenario: Scenario) -> None:
+    On the built-in chassis, in a scenario with nothing hidden, it reports its exact pose instead.
+    """
+
+    listens = (Velocity, ChargerCommand)
+    sends = (GroundTruth, BatteryLevel, Odometry, WheelOdometry, GyroReading, SatelliteFix, Scan)
+
+    def __init__(self, scenario: Scenario, chassis: Chassis | None = None) -> None:
+        """Without a `chassis` it has the built-in one. It starts on the dock, facing east."""
         self._rover = scenario.rover
-        self._depot = scenario.depot
-        self.pose = Pose(*scenario.depot)
-        self.battery = RoverBattery(scenario.rover)
+        self._terrain = scenario.site.terrain
+        self._world = TrueWorld(scenario)
+        realistic = chassis is not None or scenario.simulation.needs_sensors
+        self._sensors = RoverSensors(scenario) if realistic else None
+        self.chassis = chassis or KinematicChassis(scenario, self._world, scanner=realistic)
+        self._idle_s = 1.0 if chassis is None else ODOMETRY_S  # Gazebo's rovers move as one
+        self._others = {rover.name: rover.radius_m for rover in scenario.rovers}
+        self.battery = TrueBattery(scenario)
         self.wake_s = 0.0
-        self._time_s = 0.0
-        self._charging = False
+        self._command = Velocity(0.0)
+        self._moving = False
+        self._battery_s = 0.0
+        self._truth_s = 0.0
+        self._touched_s = -math.inf
+
+    @property
+    def pose(self) -> Pose:
+        """The true one, as of the last step."""
+        return self.battery.pose
 
     def state(self) -> tuple[float, ...]:
         """Returns what `restore` needs: time (s), x and y (m), yaw (rad) and battery level (J)."""
-        return (self._time_s, *self.pose, self.battery.level_j)
+        return (self.battery.time_s, *self.pose, self.battery.level_j)
 
     def restore(self, state: Sequence[float]) -> None:
-        """Continues from a saved `state`, at rest."""
-        self._time_s, x, y, yaw, self.battery.level_j = state
-        self.pose = Pose(x, y, yaw)
-
-    def _move(self, now_s: float, pose: Pose, *, moving: bool) -> None:
-        docked = not moving and math.dist(pose.point, self._depot) <= self._rover.dock_range_m
-        distance_m = math.dist(pose.point, self.pose.point)
-        self.battery.advance(
-            now_s - self._time_s, distance_m, charging=self._charging, docked=docked
-        )
-        self._time_s = now_s
-        self.pose = Pose(pose.x, pose.y, wrap(pose.yaw))
-
-    def _battery_level(self) -> BatteryLevel:
-        return BatteryLevel(self._time_s, self.battery.level_j / self._rover.battery_j)
-
-
-class WheeledRover(_SimulatedRover):
-    """A differential-drive rover that obeys `Velocity` within its limits. Commands time out."""
-
-    listens = (Velocity, ChargerCommand)
-
-    def __init__(self, scenario: Scenario) -> None:
-        super().__init__(scenario)
-        self._commanded_mps = 0.0
-        self._speed_mps = 0.0
-        self._turn_radps = 0.0
-        self._battery_s = 0.0
-        self._commanded_s = 0.0
+        """Continues from a saved `state`, at rest. Gazebo keeps its own rover's place."""
+        time_s, x, y, yaw, self.battery.level_j = state
+        self.battery.time_s = time_s
+        self.battery.pose = Pose(x, y, yaw)
+        if isinstance(self.chassis, KinematicChassis):
+            self.chassis.time_s = time_s
+            self.chassis.pose = self.battery.pose
 
     def step(self, now_s: float, inbox: Sequence[object]) -> list[object]:
-        """Moves up to `now_s`, then takes new commands.
-
-        Returns odometry and battery level if due.
-        """
-        vehicle = self._rover.vehicle
-        out = list[object]()
-        self._integrate(now_s)
-        if is_due(self.wake_s, now_s):
-            out.append(Odometry(now_s, self.pose, self._speed_mps, self._turn_radps))
-        if is_due(self._battery_s, now_s):
-            out.append(self._battery_level())
-            self._battery_s = next_multiple(now_s, 1.0)
+        """Moves up to `now_s`, then takes new commands. Returns the reports that are due."""
+        body = self.chassis.advance(now_s)
+        out = self._report(now_s, body)
         for message in inbox:
             if isinstance(message, ChargerCommand):
-                self._charging = bool(message.sensor_id)
+                self.battery.charging = bool(message.sensor_id)
             elif isinstance(message, Velocity) and math.isfinite(
                 message.speed_mps + message.turn_radps
             ):
-                self._commanded_s = now_s
-                self._commanded_mps = _clamp(message.speed_mps, vehicle.speed_mps)
-                self._turn_radps = _clamp(message.turn_radps, vehicle.turn_rate_radps)
-        if self.battery.level_j <= 0 or now_s > self._commanded_s + _COMMAND_TIMEOUT_S:
-            self._commanded_mps = 0.0
-            self._turn_radps = 0.0
-        self.wake_s = next_multiple(now_s, ODOMETRY_S if self._moving else 1.0)
+                self._command = Velocity(now_s, message.speed_mps, message.turn_radps)
+        if self.battery.level_j <= 0 or now_s > self._command.time_s + _COMMAND_TIMEOUT_S:
+            self._command = Velocity(now_s)
+        speed_mps = _clamp(self._command.speed_mps, self._top_speed_mps(body.pose))
+        turn_radps = _clamp(self._command.turn_radps, self._rover.vehicle.turn_rate_radps)
+        self.chassis.command(speed_mps, turn_radps)
+        self._moving = bool(speed_mps or turn_radps or abs(body.speed_mps) > 1e-3)
+        self.wake_s = next_multiple(now_s, ODOMETRY_S if self._moving else self._idle_s)
         return out
 
-    @property
-    def _moving(self) -> bool:
-        return bool(self._commanded_mps or self._speed_mps or self._turn_radps)
+    def _top_speed_mps(self, pose: Pose) -> float:
+        """The drive has only so much power, so it climbs more slowly."""
+        if self._terrain is None:
+            return self._rover.vehicle.speed_mps
+        ahead = pose.then(Pose(math.copysign(0.1, self._command.speed_mps), 0.0))
+        here_m, ahead_m = self._terrain.height_m([pose.point, ahead.point])
+        return float(self._rover.vehicle.climb_speed_mps((ahead_m - here_m) / 0.1))
 
-    def _integrate(self, now_s: float) -> None:
-        step_s = now_s - self._time_s
-        before = self._speed_mps
-        moving = self._moving
-        if step_s <= 0:
-            return
-        max_change = self._rover.vehicle.accel_mps2 * step_s
-        gap = self._commanded_mps - before
-        self._speed_mps = (
-            self._commanded_mps if abs(gap) <= max_change else before + _clamp(gap, max_change)
-        )
-        length_m = (before + self._speed_mps) / 2 * step_s
-        turn = self._turn_radps * step_s
-        x, y, _ = Segment(self.pose, length_m, turn / length_m if length_m else 0).pose_at(length_m)
-        self._move(now_s, Pose(x, y, self.pose.yaw + turn), moving=moving)
-
-
-class IdealRover(_SimulatedRover):
-    """A rover that follows a `DriveGoal` exactly and on time, so it needs few steps to simulate."""
-
-    listens = (DriveGoal, ChargerCommand)
-
-    def __init__(self, scenario: Scenario) -> None:
-        super().__init__(scenario)
-        self._goal_id: int | None = None
-        self._waypoints: deque[tuple[float, Pose]] = deque()
-
-    def step(self, now_s: float, inbox: Sequence[object]) -> list[object]:
-        """Moves up to `now_s`, then takes new goals.
-
-        It reports at the end of each turn and segment.
-        """
+    def _report(self, now_s: float, body: ChassisState) -> list[object]:
         out: list[object] = []
-        woken = is_due(self.wake_s, now_s)
-        while self._waypoints and is_due(self._waypoints[0][0], now_s):
-            self._move(*self._waypoints.popleft(), moving=True)
-        if not self._waypoints:
-            self._move(now_s, self.pose, moving=False)
-        elif any(isinstance(message, DriveGoal) for message in inbox):
-            until_s, ahead = self._waypoints[0]
-            woken = True
-            share = (now_s - self._time_s) / (until_s - self._time_s)
-            x, y = (a + share * (b - a) for a, b in zip(self.pose.point, ahead.point, strict=True))
-            self._move(now_s, Pose(x, y, ahead.yaw), moving=True)
-        if woken:
-            out += [Odometry(now_s, self.pose), self._battery_level()]
-        if self._goal_id is not None and not self._waypoints:
-            out.append(DriveResult(self._goal_id))
-            self._goal_id = None
-        for message in inbox:
-            if isinstance(message, ChargerCommand):
-                self._charging = bool(message.sensor_id)
-            elif not isinstance(message, DriveGoal):
-                continue
-            elif message.leg is None:
-                self._goal_id = None
-                self._waypoints = deque()
-            else:
-                self._goal_id = message.goal_id
-                self._waypoints = self._timetable(message.leg, now_s, message.arrive_s)
-        self.wake_s = self._waypoints[0][0] if self._waypoints else math.inf
+        collision = self._collision(now_s, body)
+        if now_s > self.battery.time_s:
+            self.battery.move(now_s, body.pose, moving=self._moving)
+        if collision or is_due(self._truth_s, now_s):
+            exact = self._sensors is None
+            out.append(GroundTruth(now_s, self._rover.name, body.pose, exact, collision))
+            self._truth_s = math.inf if exact else next_multiple(now_s, _TRUTH_S)
+        if self._sensors is None:
+            if is_due(self.wake_s, now_s):
+                out.append(Odometry(now_s, body.pose, body.speed_mps, body.turn_radps))
+        elif is_due(self.wake_s, now_s):
+            out += self._sensors.read(now_s, body)
+        if is_due(self._battery_s, now_s):
+            out.append(self.battery.report())
+            self._battery_s = next_multiple(now_s, 1.0)
         return out
 
-    def _timetable(self, leg: Leg, now_s: float, arrive_s: float) -> deque[tuple[float, Pose]]:
-        *on_the_way, (_, last) = leg.timetable(self.pose)
-        points = [(min(now_s + after_s, arrive_s), pose) for after_s, pose in on_the_way[1:]]
-        return deque([*points, (arrive_s, last)])
+    def _collision(self, now_s: float, body: ChassisState) -> str:
+        """What it has newly run into. Touches that follow each other closely count once."""
+        touching = body.touching
+        point = body.pose.point
+        radius_m = self._rover.radius_m
+        if self._sensors is not None and self._moving:
+            touching = touching or self._world.solid_within(point, radius_m)
+            rolling = abs(body.speed_mps) > _ROLLING_MPS
+            if rolling and self._world.walker_within(point, radius_m, now_s):
+                touching = "a person"
+            for name, place in body.others:
+                if math.dist(point, place) < radius_m + self._others[name]:
+                    touching = name
+        if not touching:
+            return ""
+        new = now_s > self._touched_s + _SAME_COLLISION_S
+        self._touched_s = now_s
+        return touching if new else ""
 
 
 def _clamp(value: float, limit: float) -> float:

@@ -20,6 +20,7 @@ class RoverPresence:
         self.rover = rover
         self.position: Point | None = None
         self.position_s = 0.0
+        self.has_truth = False  # if so, the position is the true one, and not its own estimate
         self.way = np.empty((0, 3))
         self.charging: int | None = None  # the sensor's row
         self.charging_since_s = 0.0

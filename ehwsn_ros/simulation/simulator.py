@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator, Sequence
 
 from ehwsn_ros.mission.control.drive import GoalDrive
+from ehwsn_ros.mission.control.localization.localizer import Localizer
 from ehwsn_ros.mission.control.path_follower import PathFollower
 from ehwsn_ros.mission.control.tour_executor import TourExecutor
 from ehwsn_ros.mission.dispatch.dispatcher import LOST_AFTER_S, Dispatcher
@@ -15,8 +16,10 @@ from ehwsn_ros.model.errors import PluginError
 from ehwsn_ros.model.messages import Event, MissionState, MissionStatus, OperatorCommand, Tour
 from ehwsn_ros.model.scenario import Scenario
 from ehwsn_ros.simulation.field import SimulatedField
+from ehwsn_ros.simulation.ideal_rover import IdealRover
 from ehwsn_ros.simulation.lockstep import TurnQueue, actor_name
-from ehwsn_ros.simulation.rover import IdealRover, WheeledRover
+from ehwsn_ros.simulation.rover import WheeledRover
+from ehwsn_ros.simulation.rover_sensors import with_simulated_sensors
 
 
 class Simulation:
@@ -39,8 +42,7 @@ class Simulation:
             view = scenario.for_rover(rover)
             namespace = scenario.namespace_of(rover)
             self.rovers.append(WheeledRover(view) if wheels else IdealRover(view))
-            drive = PathFollower(rover) if wheels else GoalDrive()
-            executor = TourExecutor(view, drive, report_s=1.0 if wheels else 60.0, periodic=wheels)
+            executor = _controller(view, wheels=wheels)
             self._add(actor_name("builtin_rover", namespace), self.rovers[-1], rover.name)
             self._add(actor_name("controller", namespace), executor, rover.name)
             if scenario.is_fleet:
@@ -75,6 +77,15 @@ class Simulation:
                 if isinstance(message, Event) and message.kind == PLUGIN_FAILED:
                     raise PluginError(message.text)
             turns.done(turn[0], actor.wake_s)
+
+
+def _controller(scenario: Scenario, *, wheels: bool) -> TourExecutor:
+    if not wheels:
+        return TourExecutor(scenario, GoalDrive(), report_s=60.0, periodic=False)
+    if not scenario.simulation.needs_sensors:
+        return TourExecutor(scenario, PathFollower(scenario))
+    scenario = with_simulated_sensors(scenario)
+    return TourExecutor(scenario, PathFollower(scenario), localizer=Localizer(scenario))
 
 
 def _step(actor: Actor, now_s: float, inbox: Sequence[object]) -> list[object]:

@@ -12,8 +12,10 @@ from ehwsn_ros.io.run.custody import Custody
 from ehwsn_ros.io.run.folder import DATABASE, SCENARIO, SUMMARY, WriteError, lock_exclusive
 from ehwsn_ros.io.run.history import Baseline, SensorHistory, add_baseline
 from ehwsn_ros.io.run.resume import progress_of
+from ehwsn_ros.io.run.truth import TruthRecord
 from ehwsn_ros.model import messages as m
 from ehwsn_ros.model.messages import MissionState, RoverState
+from ehwsn_ros.model.motion import GroundTruth
 from ehwsn_ros.model.scenario import Scenario
 from ehwsn_ros.model.schedules import Score
 
@@ -45,6 +47,7 @@ class Recorder:
         self._elapsed_s = run_db.elapsed_s(database)
         self._history = SensorHistory(database, scenario, with_rover=True)
         self._custody = Custody(database, self._rows)
+        self._truth = TruthRecord(database)
         self._unmatched: list[m.SensorStates] = []  # they count uploads that have not arrived
         self._written: dict[str, RoverState] = {}
         self._stationary: dict[str, RoverState] = {}  # the last unwritten state of a rover at rest
@@ -54,6 +57,7 @@ class Recorder:
             m.Readings: self._write_readings,
             m.Delivery: self._write_delivery,
             RoverState: self._write_rover,
+            GroundTruth: self._write_truth,
             m.TourRecord: self._write_tour,
             m.ChargingRequest: self._write_request,
             m.ChargeReport: self._write_charge,
@@ -83,6 +87,9 @@ class Recorder:
         """
         if isinstance(message, m.MissionStatus):
             self._write_status(message)
+        elif isinstance(message, GroundTruth) and self._start_s is None:
+            with self._writing():
+                self._truth.note_judged()
         elif self._start_s is not None and (write := self._writers.get(type(message))):
             try:
                 return write(message)
@@ -195,6 +202,16 @@ class Recorder:
         self._insert(
             "track", *place, state.battery_j, state.distance_m, *activity, on_conflict="REPLACE"
         )
+
+    def _write_truth(self, truth: GroundTruth) -> list[object]:
+        self._truth.note_judged()
+        if not truth.known_to_rover:
+            self._truth.add(truth, self._mission_time_s(truth.time_s))
+        if not truth.collision:
+            return []
+        x, y, _ = truth.pose
+        text = f"{truth.rover} ran into {truth.collision} at ({x:.1f}, {y:.1f})"
+        return self._write_event(m.Event(truth.time_s, "collision", text))
 
     def _write_tour(self, tour: m.TourRecord) -> list[object]:
         times_s = (self._mission_time_s(tour.start_s), self._mission_time_s(tour.deadline_s))

@@ -43,6 +43,8 @@ def summarise(database: sqlite3.Connection) -> Document:
     uploaded = "SELECT coalesce(sum(bytes), 0) FROM uploads WHERE time_s <= :now AND delivered_s"
     carried = scalar(f"{uploaded} IS NULL")
     field = _field_totals(database, with_rover=True)
+    events = "SELECT count(*) FROM events WHERE kind ="
+    judged = run_db.meta(database, "collisions_known")
     fleet = scenario.get("rovers", 1)
     return {
         "format": run_db.FORMAT,
@@ -57,6 +59,8 @@ def summarise(database: sqlite3.Connection) -> Document:
         "late_tours": scalar(
             "SELECT count(*) FROM tours WHERE coalesce(end_s, :now) > deadline_s + 2 * :instant"
         ),
+        "skipped_stops": scalar(f"{events} 'skipped'"),
+        "collisions": scalar(f"{events} 'collision'") if judged else None,
         "charges": scalar("SELECT count(*) FROM charges"),
         "charged_j": round(scalar("SELECT total(energy_j) FROM charges"), 3),
         "distance_m": round(scalar(f"SELECT total(driven) FROM ({_DRIVEN})"), 3),

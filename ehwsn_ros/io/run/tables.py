@@ -3,6 +3,7 @@
 import sqlite3
 from typing import TYPE_CHECKING
 
+from ehwsn_ros.io.run.truth import has_true_track
 from ehwsn_ros.model.errors import InputError
 
 if TYPE_CHECKING:
@@ -32,6 +33,9 @@ _QUERIES = {
         SELECT time_s, rover, x AS x_m, y AS y_m, yaw AS yaw_rad, battery_j, distance_m, phase,
                sensor_id
         FROM track ORDER BY time_s, rover""",
+    "true_track": """
+        SELECT time_s, rover, x AS x_m, y AS y_m, yaw AS yaw_rad
+        FROM true_track ORDER BY time_s, rover""",
     "scores": "SELECT time_s, scheduler, measure, value, span_s FROM scores ORDER BY time_s",
     "events": "SELECT time_s, kind, text FROM events ORDER BY time_s, rowid",
 }
@@ -44,7 +48,10 @@ def read_run_table(database: sqlite3.Connection, name: str) -> "pandas.DataFrame
         raise InputError(f"a run has no table called {name!r}; use {', '.join(_QUERIES)}")
     import pandas  # slow to load
 
-    table = pandas.read_sql_query(_QUERIES[name], database)
+    query = _QUERIES[name]
+    if name == "true_track" and not has_true_track(database):
+        query = query.replace("FROM true_track", "FROM track WHERE 0")
+    table = pandas.read_sql_query(query, database)
     types: dict[str, type] = {}
     for column in table.columns:
         if column == "value" or column.endswith(("_s", "_j", "_m", "_rad")):

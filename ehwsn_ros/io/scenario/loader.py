@@ -16,6 +16,7 @@ from ehwsn_ros.io.scenario.rovers import fleet_from, with_profiles
 from ehwsn_ros.io.scenario.schedulers import schedulers_from
 from ehwsn_ros.io.scenario.schema import hardware_keys, validated_scenario
 from ehwsn_ros.io.scenario.sensors import listed_sensors, sensors_from
+from ehwsn_ros.io.scenario.simulation import hidden_truth_from
 from ehwsn_ros.io.scenario.site_layout import read_layout
 from ehwsn_ros.io.scenario.weather import climate_from
 from ehwsn_ros.mission.sensor_scheduling.adapters import adapters_of
@@ -122,6 +123,7 @@ def scenario_from(given: Any, folder: Path = Path(), *, to_run: bool = True) -> 
         rover=rovers[0],
         tours=TourSettings(**{"budget_s": None, **rules, "clusters": int(rules["clusters"])}),
         schedulers=document["schedulers"],
+        simulation=hidden_truth_from(document["simulation"], frame, rovers),
         document=document,
         notes=tuple(notes),
     )

@@ -40,6 +40,8 @@ def schema() -> Document:
         *parents, name = path.stem.split(".")
         rules = reduce(lambda rules, key: rules["properties"][key], parents, whole)
         rules["properties"][name] = _with_points(yaml.load(path.read_bytes(), Loader), point)
+    sections = whole["properties"]
+    sections["simulation"]["properties"]["obstacles"] = sections["site"]["properties"]["obstacles"]
     return whole
 
 

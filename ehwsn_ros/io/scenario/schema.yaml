@@ -173,6 +173,7 @@ properties:
           pose_source: {enum: [odom, pose, tf, navsat], default: odom}
           pose_topic: {<<: *topic, default: amcl_pose}
           navsat_topic: {<<: *topic, default: gps/fix}
+          imu_topic: {<<: *topic, default: imu}
           tf_topic: {<<: *topic, default: /tf}
           map_frame: {type: string, minLength: 1, default: map}
           base_frame: {type: string, minLength: 1, default: base_link}
@@ -182,9 +183,12 @@ properties:
             minItems: 3
             maxItems: 3
             items: *metres
+          heading_error_rad: {type: number, minimum: 0.001, maximum: 3.2, default: 0.7}
           battery_topic: {<<: *topic, default: battery_state}
           scan_topic: {<<: *topic, default: scan}
           scan_pose: {<<: *pose, default: [0, 0, 0]}
+          scan_height_m: {type: number, minimum: 0.01, maximum: 10, default: 0.3}
+          can_reverse: {type: boolean, default: false}
           nav2_action: {<<: *topic, default: navigate_to_pose}
           nav2_via_corners: {type: boolean, default: true}
           nav2_grace_s: {type: number, minimum: 0, maximum: 1.0e+6, default: 60}

@@ -73,9 +73,9 @@ def frame_of(site: Document, sensors: list[Document]) -> SiteFrame:
     return SiteFrame(middle, takes_metres=False, anchor="the sensors' middle")
 
 
-def obstacle(frame: SiteFrame, index: int, entry: Document) -> Obstacle:
-    """Builds entry `index` of `site.obstacles`. A circle becomes the octagon around it."""
-    where = f"site.obstacles[{index}]"
+def obstacle(frame: SiteFrame, index: int, entry: Document, section: str = "site") -> Obstacle:
+    """Builds entry `index` of a section's `obstacles`. A circle becomes the octagon around it."""
+    where = f"{section}.obstacles[{index}]"
     if "corners" in entry:
         shape = outline(where, frame.points(f"{where}.corners", entry["corners"]))
     else:

@@ -6,8 +6,9 @@ from typing import NamedTuple, Protocol
 from ehwsn_ros.model.actor import is_due
 from ehwsn_ros.model.leg import Leg
 from ehwsn_ros.model.motion import DriveGoal, DriveResult
-from ehwsn_ros.model.site import Pose
+from ehwsn_ros.model.site import Point, Pose
 
+IN_ITS_WAY = "something is in its way"
 _TIMEOUT_FACTOR = 3.0  # times the planned duration
 
 
@@ -15,6 +16,8 @@ class DriveEnd(NamedTuple):
     """How a leg ended. `failure` is empty if the rover arrived."""
 
     failure: str = ""
+    blocked: bool = False  # by something that a new path may get round
+    blocked_at: Point | None = None
 
 
 class Drive(Protocol):
@@ -22,6 +25,7 @@ class Drive(Protocol):
 
     wake_s: float
     blocked: bool  # it waits for something to get out of the way
+    needs_scans: bool  # False if the rover gets round obstacles by itself
 
     def start(self, now_s: float, leg: Leg, arrive_s: float, out: list[object]) -> None:
         """Begins a leg, which is planned to end at `arrive_s`."""
@@ -39,7 +43,8 @@ class Drive(Protocol):
 class GoalDrive:
     """Hands each leg to a rover that steers itself, and gives up if it takes far too long."""
 
-    def __init__(self, grace_s: float = 60.0) -> None:
+    def __init__(self, grace_s: float = 60.0, *, needs_scans: bool = True) -> None:
+        self.needs_scans = needs_scans
         self._grace_s = grace_s
         self._goal_id = 0
         self._ended: DriveEnd | None = None
@@ -54,7 +59,9 @@ class GoalDrive:
 
     def hear(self, message: object) -> None:
         if isinstance(message, DriveResult) and message.goal_id == self._goal_id:
-            self._ended = DriveEnd(message.failure)
+            self._ended = (
+                DriveEnd(IN_ITS_WAY, True) if message.blocked else DriveEnd(message.failure)
+            )
 
     def update(self, now_s: float, pose: Pose, out: list[object]) -> DriveEnd | None:
         if self._ended is not None:

@@ -3,13 +3,18 @@
 import math
 from collections import deque
 
-from ehwsn_ros.mission.control.collision_monitor import CollisionMonitor
-from ehwsn_ros.mission.control.drive import DriveEnd
+import numpy as np
+
+from ehwsn_ros.mission.control.drive import IN_ITS_WAY, DriveEnd
+from ehwsn_ros.mission.control.obstacles.back_out import BackOut
+from ehwsn_ros.mission.control.obstacles.collision_monitor import Blocker, CollisionMonitor
+from ehwsn_ros.mission.control.obstacles.obstacle_map import Sighting
+from ehwsn_ros.mission.control.obstacles.waiting import Waiting
 from ehwsn_ros.model.actor import is_due, next_multiple
 from ehwsn_ros.model.leg import Leg, Segment, Stretch, wrap
-from ehwsn_ros.model.motion import Scan, Velocity
+from ehwsn_ros.model.motion import Velocity
+from ehwsn_ros.model.scenario import Scenario
 from ehwsn_ros.model.site import Pose
-from ehwsn_ros.model.vehicle import Rover
 
 _HEADING_GAIN = 2.5  # 1/s; steady with a quarter of a second of delay
 _ALIGNED_RAD = 0.15
@@ -17,6 +22,8 @@ _BRAKE_LEAD_S = 0.5  # braking starts this early, which absorbs delay and soften
 _ARRIVED_M = 0.05
 _OFF_PATH_M = 1.0
 _STUCK_S = 10.0
+_MOST_SWERVE_M = 0.6
+_ROOM_TO_TURN_M = 0.35
 _COMING_TO_REST_S = 0.5
 
 
@@ -24,12 +31,22 @@ class PathFollower:
     """A `Drive` that steers by velocity commands, one every `period_s` seconds.
 
     It turns on the spot to face each stretch, then tracks its straights and arcs. It never reports
-    an early arrival, so a tour keeps the timetable that the dispatcher planned with.
+    an early arrival, so a tour keeps the timetable that the dispatcher planned with. It waits for
+    what is in its way, and gives the leg up if that stays.
     """
 
-    def __init__(self, rover: Rover, period_s: float = 0.1) -> None:
+    needs_scans = True
+
+    def __init__(self, scenario: Scenario, period_s: float = 0.1) -> None:
+        rover = scenario.rover
         self._vehicle = rover.vehicle
-        self._collision_monitor = CollisionMonitor(rover)
+        self._monitor = CollisionMonitor(
+            rover, min(_MOST_SWERVE_M, 0.8 * scenario.site.clearance_m)
+        )
+        self._waiting = Waiting(rover.vehicle)
+        self._can_reverse = scenario.interface.can_reverse
+        self._back_out = BackOut(self._monitor, rover.vehicle.speed_mps)
+        self._backed_out: DriveEnd | None = None  # how the leg ends, once it has backed out
         self._period_s = period_s
         self._stretches: deque[Stretch] = deque()
         self._segments: deque[Segment] = deque()  # of the current stretch; empty while turning
@@ -45,21 +62,27 @@ class PathFollower:
         self._segments = deque()
         self._arrive_s = arrive_s
         self._progress = None
+        self._waiting.reset()
+        self._monitor.swerve_m = 0.0
         self.wake_s = now_s
 
     def hear(self, message: object) -> None:
-        if isinstance(message, Scan):
-            self._collision_monitor.hear(message)
+        if isinstance(message, Sighting):
+            self._monitor.sighting = message
 
     def halt(self, now_s: float, out: list[object]) -> None:
         self._command = Velocity(now_s)
         self.wake_s = math.inf
         self.blocked = False
+        self._backed_out = None
         out.append(self._command)
 
     def update(self, now_s: float, pose: Pose, out: list[object]) -> DriveEnd | None:
         if not is_due(self.wake_s, now_s):
             return None
+        if self._backed_out is not None:
+            return self._keep_backing(now_s, pose, self._backed_out, out)
+        self._back_out.note(now_s, pose)
         if not self._stretches and not self._segments:
             if is_due(self._arrive_s, now_s):
                 self.halt(now_s, out)
@@ -71,13 +94,9 @@ class PathFollower:
             self._along_m = 0.0
 
         speed, turn, off_m = self._track(pose) if self._segments else self._pivot(pose)
-        self.blocked = bool(self._segments) and self._collision_monitor.is_blocked(
-            now_s, self._segments, self._along_m
-        )
-        if off_m > _OFF_PATH_M or self._is_stuck(now_s, pose):
-            stuck = "something is in its way" if self.blocked else "it is stuck"
-            self.halt(now_s, out)
-            return DriveEnd("it strayed from its path" if off_m > _OFF_PATH_M else stuck)
+        self.blocked = self._waiting.update(now_s, self._blocker(now_s, pose))
+        if ended := self._reason_to_give_up(now_s, pose, off_m):
+            return self._give_up(now_s, pose, ended, out)
         if self.blocked:
             speed = 0.0
             turn = 0.0
@@ -88,6 +107,47 @@ class PathFollower:
         limit = self._vehicle.turn_rate_radps
         self._command = Velocity(now_s, speed, max(-limit, min(limit, turn)))
         out.append(self._command)
+        self.wake_s = next_multiple(now_s, self._period_s)
+        return None
+
+    def _blocker(self, now_s: float, pose: Pose) -> Blocker | None:
+        if not self._segments:  # a turn on the spot needs no room
+            self._monitor.swerve_m = 0.0
+            return None
+        wary = self._waiting.is_wary(now_s)
+        return self._monitor.check(
+            self._segments, self._along_m, pose, self._command.speed_mps, wary
+        )
+
+    def _reason_to_give_up(self, now_s: float, pose: Pose, off_m: float) -> DriveEnd | None:
+        if off_m > _OFF_PATH_M:
+            return DriveEnd("it strayed from its path")
+        if self.blocked:
+            self._progress = None
+            place = self._waiting.lasting_blocker(now_s)
+            return None if place is None else DriveEnd(IN_ITS_WAY, True, place)
+        return DriveEnd("it is stuck") if self._is_stuck(now_s, pose) else None
+
+    def _give_up(
+        self, now_s: float, pose: Pose, ended: DriveEnd, out: list[object]
+    ) -> DriveEnd | None:
+        """A rover that may reverse first backs away from what holds it or crowds it."""
+        crowded = self._monitor.room_m(np.array([complex(*pose.point)])) < _ROOM_TO_TURN_M
+        wedged = ended.failure == "it is stuck" or (ended.blocked and crowded)
+        if self._can_reverse and wedged and self._back_out.begin(now_s, pose):
+            self._backed_out = ended
+            self.blocked = False
+            return self._keep_backing(now_s, pose, ended, out)
+        self.halt(now_s, out)
+        return ended
+
+    def _keep_backing(
+        self, now_s: float, pose: Pose, ended: DriveEnd, out: list[object]
+    ) -> DriveEnd | None:
+        if not (speed := self._back_out.speed_mps(now_s, pose)):
+            self.halt(now_s, out)
+            return ended
+        out.append(Velocity(now_s, speed))
         self.wake_s = next_multiple(now_s, self._period_s)
         return None
 
@@ -106,7 +166,7 @@ class PathFollower:
                 break
             self._along_m -= segments.popleft().length_m
         nearest = segments[0].pose_at(self._along_m)
-        left_m = nearest.inverse().then(pose).y
+        left_m = nearest.inverse().then(pose).y - self._monitor.swerve_m
 
         speed = segments[0].top_speed_mps(self._vehicle)
         ahead_m = -self._along_m

@@ -1,11 +1,11 @@
 """What a rover does once it has reached a stop: park there, or drive on along a road."""
 
-import math
 from dataclasses import replace
 
 import numpy as np
 
-from ehwsn_ros.mission.control.state_estimate import LegEstimate, StateEstimate, whole_seconds
+from ehwsn_ros.mission.control.leg_planner import LegEstimate, whole_seconds
+from ehwsn_ros.mission.control.state_estimate import StateEstimate
 from ehwsn_ros.model.actor import INSTANT_S
 from ehwsn_ros.model.messages import ChargerCommand, CollectionCommand, Stop
 from ehwsn_ros.model.scenario import Scenario
@@ -30,7 +30,7 @@ class StopTask:
         self.road = road
         self._began_s = now_s
         self._began_m = estimate.distance_m
-        self._place = estimate.pose.point
+        self._place = self._odometric_place()
         self.until_s = now_s + (road.time_s if road else whole_seconds(stop.dwell_s))
 
     def begin(self) -> list[object]:
@@ -51,8 +51,11 @@ class StopTask:
 
     @property
     def was_moved(self) -> bool:
-        """Whether the rover has left the place where the work began."""
-        return math.dist(self._estimate.pose.point, self._place) > self._scenario.rover.dock_range_m
+        """Whether the rover has left the place where the work began. A correction is no move."""
+        return abs(self._odometric_place() - self._place) > self._scenario.rover.dock_range_m
+
+    def _odometric_place(self) -> complex:
+        return complex(*self._estimate.pose.point) - self._estimate.corrected_m
 
     def end(self, now_s: float, out: list[object]) -> Stop:
         """Adds the commands that end the work to `out`, and returns what is left of the stop."""

@@ -2,11 +2,16 @@
 
 import math
 from collections.abc import Sequence
+from concurrent.futures import Executor
 from dataclasses import replace
+from functools import partial
 
-from ehwsn_ros.mission.control.drive import Drive
+from ehwsn_ros.mission.control.background_search import BackgroundSearch
+from ehwsn_ros.mission.control.drive import IN_ITS_WAY, Drive, DriveEnd
+from ehwsn_ros.mission.control.leg_planner import LegEstimate, LegPlanner, NoWay, StopEstimate
+from ehwsn_ros.mission.control.localization.localizer import Localizer
 from ehwsn_ros.mission.control.safety_monitor import SafetyMonitor
-from ehwsn_ros.mission.control.state_estimate import LegEstimate, StateEstimate, StopEstimate
+from ehwsn_ros.mission.control.state_estimate import StateEstimate
 from ehwsn_ros.mission.control.state_reporter import StateReporter
 from ehwsn_ros.mission.control.states import (
     CONTROL_TRANSITIONS,
@@ -16,8 +21,8 @@ from ehwsn_ros.mission.control.states import (
     ControlTrigger,
 )
 from ehwsn_ros.mission.control.stop_task import StopTask
+from ehwsn_ros.mission.control.surroundings import Surroundings
 from ehwsn_ros.mission.control.tour_progress import TourProgress, check_tour
-from ehwsn_ros.mission.control.traffic import Traffic
 from ehwsn_ros.mission.state_machine import StateMachine
 from ehwsn_ros.model import messages as m
 from ehwsn_ros.model.actor import is_due
@@ -25,7 +30,7 @@ from ehwsn_ros.model.errors import InputError
 from ehwsn_ros.model.messages import Phase, TourOutcome
 from ehwsn_ros.model.motion import BatteryLevel, DriveResult, Fault, Odometry, Scan
 from ehwsn_ros.model.scenario import Scenario
-from ehwsn_ros.navigation.roadmap import Polyline
+from ehwsn_ros.model.site import Point
 
 _ATTEMPTS = 3  # at one stop, or at the depot
 _RETRY_AFTER_S = 2.0
@@ -48,6 +53,7 @@ class TourExecutor:
         DriveResult,
         Scan,
         Fault,
+        *Localizer.listens,
     )
     overhears = (m.RoverState,)  # these need no answer, so they can wait for its next step
 
@@ -59,11 +65,14 @@ class TourExecutor:
         *,
         report_s: float = 1.0,
         periodic: bool = True,
+        localizer: Localizer | None = None,
+        worker: Executor | None = None,
     ) -> None:
         """It reports its state at every change, and every `report_s` seconds.
 
         The fast simulator turns `periodic` off. It then reports each new pose instead, and falls
-        silent on the dock once the battery is full.
+        silent on the dock once the battery is full. With no `localizer`, the rover must send
+        its pose on the site. Paths are searched for in `worker`, or at once if there is none.
         """
         self._scenario = scenario
         self._rover = scenario.rover
@@ -71,7 +80,13 @@ class TourExecutor:
         self._safety = safety or SafetyMonitor()
         self._periodic = periodic
         self.estimate = StateEstimate(scenario)
-        self._traffic = Traffic(scenario, _SILENT_REPORTS * report_s if periodic else math.inf)
+        self.localizer = localizer
+        silent_after_s = _SILENT_REPORTS * report_s if periodic else math.inf
+        self._around = Surroundings(scenario, self.estimate, silent_after_s)
+        self._traffic = self._around.traffic
+        self._stop_search = BackgroundSearch[StopEstimate | NoWay](worker)
+        self._leg_search = BackgroundSearch[LegEstimate | NoWay](worker)
+        self._home_search = BackgroundSearch[LegEstimate | NoWay](worker)  # to check the battery
         self._reporter = StateReporter(report_s, self._rover.name if scenario.is_fleet else "")
         self._machine = StateMachine(CONTROL_TRANSITIONS, ControlState.IDLE)
         self._progress = TourProgress(m.Tour(0, (), 0.0, supervised=False))  # the last, while idle
@@ -104,18 +119,28 @@ class TourExecutor:
         """The sensor that the charger is on for, if any."""
         return self._progress.stop.sensor_id if self._task and self._progress.stop else ""
 
+    def warnings(self) -> list[str]:
+        """Why it stands still, and where it could not get to, for as long as each holds."""
+        return [*filter(None, [self.hold]), *self._around.shut_ways.warnings()]
+
     def step(self, now_s: float, inbox: Sequence[object]) -> list[object]:
         """Takes in its mail, does all that can be done at `now_s`, and returns what to send."""
         self._now_s = now_s
+        if self.localizer is not None:
+            inbox = [*self.localizer.step(now_s, inbox), *inbox]
         for message in inbox:
             if isinstance(message, Odometry):
-                self.estimate.move(now_s, message.pose)
+                self.estimate.move(now_s, message)
         self.estimate.pass_time(now_s, charging=bool(self.charging), idle=self.phase == Phase.IDLE)
         for message in inbox:
             self._safety.hear(message, now_s)
             self._drive.hear(message)
             if isinstance(message, BatteryLevel):
                 self.estimate.read_battery(message.share)
+            elif isinstance(message, Scan) and self._drive.needs_scans:
+                self._drive.hear(self._around.see(now_s, message, idle=self.phase == Phase.IDLE))
+            elif isinstance(message, m.Event):
+                self._note(message.kind, message.text)
             elif isinstance(message, m.RoverState):
                 self._traffic.hear(message)
             elif isinstance(message, m.Tour):
@@ -148,6 +173,7 @@ class TourExecutor:
             self._out.append(m.TourResult(tour, TourOutcome.FAILED, why))
         else:
             self._progress = TourProgress(tour)
+            self._around.begin_tour(self._now_s)
             self._machine.fire(ControlTrigger.ACCEPT_TOUR)
 
     def _act(self) -> None:
@@ -159,7 +185,7 @@ class TourExecutor:
             self._halt()
         while not hold and self.state != ControlState.IDLE and self._proceed():
             pass
-        hold = hold or ("something is in its way" if self._drive.blocked else "")
+        hold = hold or (IN_ITS_WAY if self._drive.blocked else "")
         if busy and hold and hold != self.hold:
             self._note("held", f"the rover stopped: {hold}")
         self.hold = hold
@@ -172,8 +198,11 @@ class TourExecutor:
             return self._keep_driving()
         if self.state == ControlState.WORKING:
             return self._keep_working()
-        self._choose_leg()
-        return True
+        if self.state == ControlState.ENTERING_ROAD:
+            return self._begin_pass()
+        if self.phase != Phase.RETURNING and (stop := self._progress.next_stop()):
+            return self._head_for(stop)
+        return self._head_home()
 
     def _keep_driving(self) -> bool:
         if self._periodic and self._traffic.must_yield(self._now_s, self.estimate.pose.point):
@@ -182,7 +211,7 @@ class TourExecutor:
             return True
         ended = self._drive.update(self._now_s, self.estimate.pose, self._out)
         if ended is not None:
-            self._end_leg(ended.failure)
+            self._end_leg(ended)
         return ended is not None
 
     def _keep_working(self) -> bool:
@@ -197,77 +226,105 @@ class TourExecutor:
             self._fail("it was moved")
         return True
 
-    def _end_leg(self, failure: str) -> None:
+    def _end_leg(self, ended: DriveEnd) -> None:
         passed = self.state == ControlState.PASSING
         self._halt(wheels=False)  # the drive has stopped by itself
-        if failure or not (passed or self.estimate.is_at(self._progress.stop)):
-            self._fail(failure or "it parked too far away")
-        elif passed:
-            self._progress.complete_stop()
-        elif self._progress.stop is None:
-            self._end(TourOutcome.DONE)
+        stop = self._progress.stop
+        if ended.blocked:
+            self._go_round(ended.blocked_at)
+        elif ended.failure or not (passed or self.estimate.is_at(stop)):
+            self._fail(ended.failure or "it parked too far away")
         else:
-            self._machine.fire(ControlTrigger.ARRIVE)
-            self._begin_work(self._progress.stop)
+            self._around.note_arrived(self._progress.target)
+            if stop is None:
+                self._end(TourOutcome.DONE)
+            elif passed:
+                self._progress.complete_stop()
+            elif stop.road:
+                self._machine.fire(ControlTrigger.REACH_ROAD)
+            else:
+                self._machine.fire(ControlTrigger.BEGIN_WORK)
+                self._begin_task(stop, None)
 
-    def _choose_leg(self) -> None:
-        """Sets off for the next stop that still fits, or else for the depot."""
-        while self.phase != Phase.RETURNING and (stop := self._progress.next_stop()):
-            stop = self._traffic.parking(self._now_s, stop)
-            self._progress.stop = stop
-            if (cost := self._check(stop)) is not None:
+    def _go_round(self, obstacle: Point | None) -> None:
+        """The next leg is planned around what the scanner has seen."""
+        self._around.note_blocked(obstacle)
+        if self._progress.note_block(self.estimate.pose.point):
+            self._note("detour", f"looking for another way to {self._progress.target}")
+        else:
+            self._give_up(IN_ITS_WAY, obstacle)
+
+    def _head_for(self, stop: m.Stop) -> bool:
+        """Sets off for a stop, if there is a way and it still fits the battery and the time."""
+        cost = self._stop_search.poll(lambda: partial(self._planner().to_stop, stop))
+        if isinstance(cost, NoWay):
+            self._no_way(cost)
+        elif cost is not None:
+            self._progress.stop, there, work_s, work_j, home = cost
+            self._ready_j = self.estimate.battery_j - there.energy_j - work_j
+            self._needed_j = there.energy_j + work_j + home.energy_j + self._rover.reserve_j
+            latest_s = self._progress.tour.deadline_s - self._scenario.give_way_s
+            if self.estimate.battery_j < self._needed_j:
+                self._note("low_battery", "the battery would not last another stop; going home")
+                self._turn_home()
+            elif self._now_s + there.time_s + work_s + home.time_s > latest_s:
+                self._skip("it would make the tour late")
+            else:
                 self._machine.fire(ControlTrigger.NEXT_STOP)
-                self._set_off(ControlTrigger.SET_OFF, cost.there, cost.work_s)
-                return
-        home = self.estimate.to(self._scenario.depot, self._detour)
-        if home is None:
-            self._note("stranded", "no path leads to the depot")
-            self._end(TourOutcome.FAILED, "no path leads to the depot")
-        else:
-            self._ready_j = self.estimate.battery_j - home.energy_j
+                self._set_off(there, work_s)
+        return cost is not None
+
+    def _head_home(self) -> bool:
+        home = self._leg_search.poll(lambda: self._planner().to_depot)
+        if home is not None:
             self._machine.fire(ControlTrigger.GO_HOME)
-            self._set_off(ControlTrigger.SET_OFF, home, 0.0)
+        if isinstance(home, NoWay):
+            self._no_way(home)
+        elif home is not None:
+            self._ready_j = self.estimate.battery_j - home.energy_j
+            self._set_off(home, 0.0)
+        return home is not None
 
-    def _detour(self, path: Polyline) -> Polyline:
-        return self._traffic.detour(self._now_s, path)
+    def _begin_pass(self) -> bool:
+        stop = self._progress.stop
+        assert stop is not None
+        yaw = self.estimate.pose.yaw
+        road = self._leg_search.poll(lambda: partial(self._planner().along, stop, yaw))
+        if isinstance(road, NoWay):
+            self._machine.fire(ControlTrigger.HALT)
+            self._skip("no path leads along its road")
+        elif road is not None:
+            self._set_off(road, 0.0)
+            if self.state == ControlState.PASSING:
+                self._begin_task(stop, road)
+            elif self.state == ControlState.ENTERING_ROAD:
+                self._machine.fire(ControlTrigger.HALT)
+        return road is not None
 
-    def _check(self, stop: m.Stop) -> StopEstimate | None:
-        """What the stop will take. If it no longer fits, it is skipped and the result is None."""
-        if (cost := self.estimate.stop_estimate(stop, self._detour)) is None:
-            self._skip("no path leads there")
-            return None
-        there, work_s, work_j, home = cost
-        self._ready_j = self.estimate.battery_j - there.energy_j - work_j
-        self._needed_j = there.energy_j + work_j + home.energy_j + self._rover.reserve_j
-        latest_s = self._progress.tour.deadline_s - self._scenario.give_way_s
-        if self.estimate.battery_j < self._needed_j:
-            self._note("low_battery", "the battery would not last another stop; going home")
-            self._turn_home()
-        elif self._now_s + there.time_s + work_s + home.time_s > latest_s:
-            self._skip("it would make the tour late")
-        else:
-            return cost
-        return None
+    def _planner(self) -> LegPlanner:
+        return self._around.planner(self._now_s)
 
     def _runs_low(self) -> bool:
         """Whether the way home from here has begun to eat into the reserve."""
-        active = self._machine.allows(ControlTrigger.HALT)
+        active = self.state in (*MOVING, ControlState.WORKING)
         if not active or self.estimate.battery_j >= self._needed_j:
             return False
-        home = self.estimate.to(self._scenario.depot)
-        if home is None or self.estimate.battery_j - home.energy_j >= 0.9 * self._rover.reserve_j:
+        home = self._home_search.poll(lambda: partial(self._planner().to_depot, now=False))
+        if not isinstance(home, LegEstimate):
+            return False
+        if self.estimate.battery_j - home.energy_j >= 0.9 * self._rover.reserve_j:
             return False
         self._note("low_battery", "the battery is lower than planned; going home")
         return True
 
-    def _set_off(self, trigger: ControlTrigger, way: LegEstimate, dwell_s: float) -> None:
+    def _set_off(self, way: LegEstimate, dwell_s: float) -> None:
         """Starts to drive `way`, unless it must first yield to another rover."""
         now_s = self._now_s
         self._ready_s = now_s + way.time_s + dwell_s
-        passing = trigger == ControlTrigger.BEGIN_PASS
+        passing = self.state == ControlState.ENTERING_ROAD
         if self._traffic.claim(now_s, way.leg, self.estimate.pose, always=passing):
             self._yielding_since_s = None
-            self._machine.fire(trigger)
+            self._machine.fire(ControlTrigger.SET_OFF)
             self.estimate.expect(way.leg)
             self._drive.start(now_s, way.leg, now_s + way.time_s, self._out)
             return
@@ -279,18 +336,10 @@ class TourExecutor:
             self._yielding_since_s = None
             self._fail("another rover is in its way")
 
-    def _begin_work(self, stop: m.Stop) -> None:
-        road = None
-        if not stop.road:
-            self._machine.fire(ControlTrigger.BEGIN_WORK)
-        elif road := self.estimate.along(stop, self.estimate.pose.yaw, self._detour):
-            self._set_off(ControlTrigger.BEGIN_PASS, road, 0.0)
-        else:
-            self._skip("no path leads along its road")
-        if self.state in (ControlState.WORKING, ControlState.PASSING):
-            self._task = StopTask(self._scenario, self.estimate, stop, self._now_s, road)
-            self._ready_s = self._task.until_s
-            self._out += self._task.begin()
+    def _begin_task(self, stop: m.Stop, road: LegEstimate | None) -> None:
+        self._task = StopTask(self._scenario, self.estimate, stop, self._now_s, road)
+        self._ready_s = self._task.until_s
+        self._out += self._task.begin()
 
     def _halt(self, *, wheels: bool = True) -> None:
         """Stops the wheels and the work. What is left of the stop stays to be done."""
@@ -302,6 +351,8 @@ class TourExecutor:
         if self._machine.allows(ControlTrigger.HALT):
             self._machine.fire(ControlTrigger.HALT)
         self._traffic.release()
+        for search in (self._stop_search, self._leg_search, self._home_search):
+            search.abandon()
 
     def _fail(self, why: str) -> None:
         self._progress.failures += 1
@@ -310,11 +361,26 @@ class TourExecutor:
         if self._progress.failures < _ATTEMPTS:
             self._note("retry", f"trying again for {self._progress.target}: {why}")
             self._retry_s = self._now_s + _RETRY_AFTER_S
-        elif for_a_stop:
-            self._skip(why)
         else:
+            self._give_up(why)
+
+    def _no_way(self, no_way: NoWay) -> None:
+        if no_way.shut_at is None:
+            self._give_up("no path leads there")
+        else:
+            why = "the way is shut at ({:.1f}, {:.1f})".format(*no_way.shut_at)
+            self._give_up(why, no_way.shut_at)
+
+    def _give_up(self, why: str, obstacle: Point | None = None) -> None:
+        """Skips the stop, or ends the tour short of the depot. A warning stays raised."""
+        stop = self._progress.stop
+        self._around.shut_ways.add(self._progress.target, why, obstacle)
+        if stop is None:
             self._note("stranded", f"gave up on the depot: {why}")
             self._end(TourOutcome.FAILED, f"the rover could not get home: {why}")
+        else:
+            self._progress.shut_out += (stop.sensor_id,) if stop.sensor_id else ()
+            self._skip(why)
 
     def _skip(self, why: str) -> None:
         self._note("skipped", f"skipped {self._progress.target}: {why}")
@@ -370,4 +436,5 @@ class TourExecutor:
             ready_battery_j=estimate.battery_j if idle else min(estimate.battery_j, self._ready_j),
             events=events,
             way=self._traffic.way,
+            shut_out=self._progress.shut_out,
         )

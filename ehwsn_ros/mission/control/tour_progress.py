@@ -1,13 +1,18 @@
 """How far a rover has got with one tour."""
 
+import math
 from collections import deque
 from collections.abc import Container
 
 from ehwsn_ros.model.errors import InputError
 from ehwsn_ros.model.messages import Stop, Tour, TourOutcome, TourResult
+from ehwsn_ros.model.site import Point
 from ehwsn_ros.model.validation import number, points
 
 _MOST_CORNERS = 1000
+_MOST_DETOURS = 200
+_MOST_IN_PLACE = 4
+_SAME_PLACE_M = 0.5
 
 
 class TourProgress:
@@ -16,6 +21,8 @@ class TourProgress:
     def __init__(self, tour: Tour) -> None:
         self.stop: Stop | None = None  # the one that it drives to or works at
         self.failures = 0  # in reaching that stop, or the depot
+        self.shut_out: tuple[str, ...] = ()  # the sensors that it could not get to
+        self._blocks: list[Point] = []  # where it was stopped on the way to that stop
         self._charged: set[str] = set()
         self._done = 0
         self._skipped = 0
@@ -36,26 +43,34 @@ class TourProgress:
             self.stop = None if stop.sensor_id and stop.sensor_id in self._charged else stop
         return self.stop
 
+    def note_block(self, here: Point) -> bool:
+        """Returns whether another detour is worth trying, after an obstacle stopped it `here`."""
+        self._blocks.append(here)
+        in_place = sum(math.dist(here, place) < _SAME_PLACE_M for place in self._blocks)
+        return in_place < _MOST_IN_PLACE and len(self._blocks) < _MOST_DETOURS
+
     def complete_stop(self) -> None:
         """Counts the current stop as done."""
         assert self.stop is not None
         self._charged.add(self.stop.sensor_id)
         self._done += 1
-        self.stop = None
-        self.failures = 0
+        self._leave_stop()
 
     def skip_stop(self) -> None:
         """Counts the current stop as skipped."""
         self._skipped += 1
-        self.stop = None
-        self.failures = 0
+        self._leave_stop()
 
     def skip_rest(self) -> None:
         """Counts the current stop, and all that follow, as skipped."""
         self._skipped += len(self._queue) + (self.stop is not None)
         self._queue = deque()
+        self._leave_stop()
+
+    def _leave_stop(self) -> None:
         self.stop = None
         self.failures = 0
+        self._blocks = []
 
     def result(self, outcome: TourOutcome, message: str) -> TourResult:
         """The tour's result, with the counts so far."""

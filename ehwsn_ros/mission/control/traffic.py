@@ -5,18 +5,16 @@ that would meet another's, and each goes round where the others stand or will st
 """
 
 import math
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
-import shapely
 
+from ehwsn_ros.mission.control.standing_rovers import StandingRovers
 from ehwsn_ros.model.arrays import Array
 from ehwsn_ros.model.leg import Leg
-from ehwsn_ros.model.messages import RoverState, Stop
+from ehwsn_ros.model.messages import RoverState
 from ehwsn_ros.model.scenario import Scenario
-from ehwsn_ros.model.site import Point, Pose, as_point
-from ehwsn_ros.navigation.roadmap import Polyline, roadmap_of
+from ehwsn_ros.model.site import Point, Pose
 
 _SAMPLE_S = 0.25
 # How far off its timetable either rover may be, before a leg and during it.
@@ -27,7 +25,6 @@ _IMMINENT_S = 2.5
 _ADRIFT_M = 1.5
 _COASTING_S = 1.5  # a rover that falls silent goes on for about this long
 _COASTING_ERROR_M = 0.8
-_COMPASS = np.array([(math.cos(a), math.sin(a)) for a in np.arange(12) * math.tau / 12])
 _STANDING = np.empty((0, 3))
 
 
@@ -64,7 +61,6 @@ class Traffic:
         """Another rover that has been silent for `silent_after_s` is taken to have stopped."""
         self._scenario = scenario
         self._silent_after_s = silent_after_s
-        self._roadmap = roadmap_of(scenario.site)
         own = scenario.rover
         rank = [rover.name for rover in scenario.rovers].index(own.name)
         self._parked = {
@@ -97,70 +93,19 @@ class Traffic:
             others[name] = others[name]._replace(way=way, gap_m=gap_m)
         return list(others.values())
 
-    def _resting_places(self, now_s: float) -> tuple[Array, Array]:
-        """Where each of the others stands or will stand, and how far to keep from it."""
+    def standing(self, now_s: float) -> StandingRovers:
+        """Where each of the others stands or will stand."""
         others = self._others(now_s)
-        return np.array([o.way[-1, 1:] for o in others]), np.array([o.gap_m for o in others])
+        places_m = np.array([other.way[-1, 1:] for other in others])
+        return StandingRovers(self._scenario, places_m, np.array([other.gap_m for other in others]))
 
-    def parking(self, now_s: float, stop: Stop) -> Stop:
-        """The stop, moved aside if another rover has its spot and there is one as good."""
-        if not self._parked or stop.road:
-            return stop
-        places, gaps_m = self._resting_places(now_s)
-        sensors = self._scenario.sensors
-        rover = self._scenario.rover
-        if stop.sensor_id:
-            spots = sensors.positions_m[sensors.rows[stop.sensor_id]] + rover.reach_m * _COMPASS
-        else:
-            spots = stop.position + 1.5 * gaps_m.max() * _COMPASS
-        spots = np.vstack([stop.position, spots])
-        vacant = (np.linalg.norm(spots[:, None] - places, axis=2) > gaps_m + 0.1).all(axis=1)
-        if vacant[0] or not len(spots := spots[vacant & self._roadmap.is_free(spots)]):
-            return stop
-        return replace(
-            stop, position=as_point(min(spots, key=lambda s: math.dist(s, stop.position)))
-        )
-
-    def detour(self, now_s: float, path: Polyline) -> Polyline:
-        """Returns the path, or one around the standing rovers that are in its way.
-
-        It first tries a single extra corner, which is quick and often enough.
-        """
-        if not self._parked:
-            return path
-        places, gaps_m = self._resting_places(now_s)
-        start = path.points[0]
-        end = path.points[-1]
-        gaps_m = np.minimum(gaps_m + 0.2, np.hypot(*(places - start).T) - 0.05)
-
-        def hits(points: tuple[Point, ...]) -> Array:
-            return shapely.distance(shapely.LineString(points), shapely.points(places)) < gaps_m
-
-        if not (hit := hits(path.points)).any():
-            return path
-        radii_m = max(gaps_m[hit].max(), 1.0) * np.array([1.5, 3, 6])[:, None, None]
-        vias = (places[hit][:, None, None] + radii_m * _COMPASS).reshape(-1, 2)
-        free = map(as_point, vias[self._roadmap.is_free(vias)])
-        for via in sorted(free, key=lambda via: math.dist(start, via) + math.dist(via, end)):
-            there = self._roadmap.path(start, via)
-            on = self._roadmap.path(via, end)
-            if there and on and not hits(points := there.points + on.points[1:]).any():
-                return Polyline(points, (*there.slack_m, 0.0, *on.slack_m))
-        return self._path_around(start, end, places, gaps_m) or path
-
-    def _path_around(
-        self, start: Point, end: Point, places: Array, gaps_m: Array
-    ) -> Polyline | None:
-        """A shortest path with the others as obstacles. It is slow, as it needs a new roadmap."""
-        site = self._scenario.site
-        room_m = np.minimum(*(np.hypot(*(places - place).T) for place in (start, end))) - 0.05
-        radii_m = np.minimum(gaps_m, room_m * math.cos(math.pi / 12)) - site.clearance_m
-        shapes = [
-            shapely.Polygon((other_m + radius_m / math.cos(math.pi / 12) * _COMPASS).round(2))
-            for other_m, radius_m in zip(places, radii_m, strict=True)
-            if radius_m > 0.05
-        ]
-        return roadmap_of(replace(site, obstacles=(*site.obstacles, *shapes))).path(start, end)
+    def bodies(self, now_s: float) -> Array:
+        """A row for each other rover: about where it is now, and a radius that covers it."""
+        rows = []
+        for other in self._others(now_s):
+            place = _at(other.way, np.array([now_s]))[0]
+            rows.append((place.real, place.imag, other.gap_m + _ADRIFT_M * (len(other.way) > 1)))
+        return np.array(rows).reshape(-1, 3)
 
     def claim(self, now_s: float, leg: Leg, pose: Pose, *, always: bool = False) -> bool:
         """Announces the leg as our way. Returns False instead if it would meet another rover.

@@ -240,7 +240,7 @@ class Dispatcher:
         if self.state == MissionState.RUNNING and not failed:
             demand = self._demand
             uncharged = rover.visited & (demand.charged_s < rover.tour.start_s)
-            for row in np.flatnonzero(uncharged & demand.asking).tolist():
+            for row in np.flatnonzero(uncharged & demand.asking & ~rover.shut_out).tolist():
                 self._note("no_charge", f"{self._scenario.sensors.ids[row]} reported no charge")
             demand.charge_backoff.fail(uncharged, end_s)
             demand.data_backoff.fail(self._tasks.collecting.held_by(rover), end_s)

@@ -39,6 +39,7 @@ class RoverStatus:
         self.called_home = False
         self.has_news = False  # since it was last considered for a plan
         self.visited = np.zeros(len(scenario.sensors), dtype=bool)  # on this tour, for a charge
+        self.shut_out = np.zeros_like(self.visited)  # those of them that it could not get to
 
     @property
     def lost(self) -> bool:
@@ -61,6 +62,10 @@ class RoverStatus:
             self.unheld_s = now_s
         if state.stop is not None and state.stop.sensor_id in self.scenario.sensors.rows:
             self.visited[self.scenario.sensors.rows[state.stop.sensor_id]] = True
+        for sensor_id in state.shut_out if self.tour and state.tour_id == self.tour.tour_id else ():
+            if (row := self.scenario.sensors.rows.get(sensor_id)) is not None:
+                self.visited[row] = True
+                self.shut_out[row] = True
 
     def carry_on(self, progress: MissionProgress) -> None:
         """Takes up its part of a run's record, after a restart."""
@@ -105,6 +110,7 @@ class RoverStatus:
         """The record of a tour that would begin now, and be over by `end_s`."""
         assert self.state is not None
         self.visited[:] = False
+        self.shut_out[:] = False
         tour_id = max(self.last_tour_id, self.state.tour_id) + 1
         return TourRecord(tour_id, self.name, now_s, min(now_s + self.reachability.budget_s, end_s))
 

@@ -14,6 +14,7 @@ from ehwsn_ros import msg
 from ehwsn_ros.action import ExecuteTour
 from ehwsn_ros.model import messages as own
 from ehwsn_ros.model.actor import INSTANT_S
+from ehwsn_ros.model.motion import GroundTruth
 from ehwsn_ros.model.schedules import DRIVE_BY, SensorSchedules
 from ehwsn_ros.model.sensors import Sensors
 from ehwsn_ros.ros.conversion.geometry import (
@@ -170,6 +171,7 @@ def rover_message(state: own.RoverState) -> msg.RoverState:
         ready=stamp(state.ready_s),
         ready_battery_j=float(state.ready_battery_j),
         way=state.way.ravel().tolist(),
+        shut_out=state.shut_out,
         events=[flat_message(msg.Event)(event) for event in state.events],
     )
 
@@ -190,7 +192,26 @@ def rover_from(state: msg.RoverState) -> own.RoverState:
         ready_battery_j=state.ready_battery_j,
         events=tuple(flat_from(own.Event)(event) for event in state.events),
         way=np.array(state.way[: len(state.way) // 3 * 3]).reshape(-1, 3),
+        shut_out=tuple(state.shut_out),
     )
+
+
+def truth_message(truth: GroundTruth) -> msg.GroundTruth:
+    """A simulated rover's true pose, as a message."""
+    return msg.GroundTruth(
+        header=header(truth.time_s),
+        rover=truth.rover,
+        pose=pose_message(truth.pose),
+        known_to_rover=truth.known_to_rover,
+        collision=truth.collision,
+    )
+
+
+def truth_from(message: msg.GroundTruth) -> GroundTruth:
+    """Reads a simulated rover's true pose."""
+    pose = pose_from(message.pose.position, message.pose.orientation)
+    time_s = seconds(message.header.stamp)
+    return GroundTruth(time_s, message.rover, pose, message.known_to_rover, message.collision)
 
 
 def tour_goal(tour: own.Tour) -> ExecuteTour.Goal:

@@ -6,12 +6,12 @@ from geometry_msgs.msg import Twist, Vector3
 from nav_msgs import msg as nav
 from sensor_msgs.msg import BatteryState
 
-from ehwsn_ros.model.motion import BatteryLevel, Odometry, Velocity
+from ehwsn_ros.model.motion import BatteryLevel, Odometry, Velocity, WheelOdometry
 from ehwsn_ros.model.site import Point, Pose
 from ehwsn_ros.ros.conversion.geometry import header, pose_from, pose_message, seconds
 
 
-def twist_message(velocity: Velocity | Odometry) -> Twist:
+def twist_message(velocity: Velocity | Odometry | WheelOdometry) -> Twist:
     """The forward speed and the turn rate, as a twist."""
     return Twist(
         linear=Vector3(x=float(velocity.speed_mps)), angular=Vector3(z=float(velocity.turn_radps))

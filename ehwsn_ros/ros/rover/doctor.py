@@ -14,6 +14,7 @@ from rclpy.qos import DurabilityPolicy, qos_profile_sensor_data
 from rosgraph_msgs.msg import Clock
 from sensor_msgs.msg import BatteryState, LaserScan, NavSatFix
 
+from ehwsn_ros.mission.control.localization.localizer import Localizer
 from ehwsn_ros.model import motion
 from ehwsn_ros.model.errors import InputError
 from ehwsn_ros.model.scenario import Scenario
@@ -91,12 +92,17 @@ class Doctor(PackageNode):
         )
         self._nav2: Nav2Client | None = None
         self._missing = ""
+        self._localizer = Localizer(scenario)
         try:
-            inputs = RoverInputs(self, scenario, lambda message: self._note(type(message), message))
+            inputs = RoverInputs(self, scenario, self._localizer, self._hear)
             if nav2:
                 self._nav2 = Nav2Client(self, self._interface, inputs.in_rover_frame, print)
         except InputError as error:
             self._missing = str(error)
+
+    def _hear(self, message: object) -> None:
+        for each in (message, *self._localizer.step(time.monotonic(), [message])):
+            self._note(type(each), each)
 
     def _note(self, key: str | type, message: object) -> None:
         self._heard[key].append(Heard(time.time(), message))
@@ -186,6 +192,10 @@ class Doctor(PackageNode):
             found = f"poses come up to {gap_s:.2f} s apart, so the rover would keep stopping"
             fix = "publish at 10 Hz with fresh stamps, or raise rover.interface.pose_timeout_s"
             yield Finding(FAULT, "rate", found, fix)
+        for _, fault in self._heard[motion.Fault][-1:]:
+            if fault.text:
+                fix = "get a better fix, or raise those keys if there is room for such an error"
+                yield Finding(FAULT, "position", fault.text, fix)
         x, y, yaw = poses[-1].message.pose
         away_m = math.dist((x, y), self._scenario.depot)
         found = (

@@ -11,14 +11,14 @@ from geometry_msgs.msg import PoseStamped, PoseWithCovarianceStamped, TransformS
 from nav_msgs import msg as nav
 from rclpy.qos import QoSProfile, ReliabilityPolicy
 from rclpy.time import Time
-from sensor_msgs.msg import BatteryState, LaserScan, NavSatFix, NavSatStatus
+from sensor_msgs.msg import BatteryState, Imu, LaserScan, NavSatFix
 
-from ehwsn_ros.mission.control.localization import Localizer
+from ehwsn_ros.mission.control.localization.localizer import Localizer
 from ehwsn_ros.model.errors import InputError
-from ehwsn_ros.model.motion import BatteryLevel, Odometry, Scan
+from ehwsn_ros.model.motion import BatteryLevel, MapPose, Odometry
 from ehwsn_ros.model.scenario import Scenario
 from ehwsn_ros.model.site import Pose
-from ehwsn_ros.model.validation import MAX_COORDINATE_M
+from ehwsn_ros.ros.conversion import sensor_messages
 from ehwsn_ros.ros.conversion.geometry import pose_from, seconds
 from ehwsn_ros.ros.rover.any_qos import AnyQosSubscription
 from ehwsn_ros.ros.runtime.node import PackageNode
@@ -26,28 +26,29 @@ from ehwsn_ros.ros.runtime.topics import latched
 
 POSE_TYPES = (PoseWithCovarianceStamped, PoseStamped, nav.Odometry)
 _LATEST = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)  # hears reliable ones too
+_RECENT = QoSProfile(depth=20, reliability=ReliabilityPolicy.BEST_EFFORT)
 
 
 class RoverInputs:
-    """Subscribes to a rover's topics, and delivers `Odometry`, `BatteryLevel` and `Scan`.
+    """Subscribes to a rover's topics, and delivers what they say for its `Localizer` and executor.
 
     A pose that is not finite, or that repeats its stamp, is dropped. If no better one comes, the
     safety monitor finds the pose stale.
     """
 
     def __init__(
-        self, node: PackageNode, scenario: Scenario, deliver: Callable[[object], None]
+        self,
+        node: PackageNode,
+        scenario: Scenario,
+        localizer: Localizer,
+        deliver: Callable[[object], None],
     ) -> None:
         interface = scenario.interface
         self._interface = interface
         self._datum = scenario.datum
         self._deliver = deliver
-        fixed = interface.pose_source in ("pose", "navsat")
-        self.localizer = Localizer(
-            interface.frame_origin, interface.dead_reckoning_m if fixed else None
-        )
         self._stamps: dict[str, float] = {}
-        self._early_fix: Pose | None = None
+        self._localizer = localizer
         self._odom_frame = "odom"
         self._percent = False
 
@@ -57,6 +58,8 @@ class RoverInputs:
             self._follow_tf(node)
         else:
             node.create_subscription(nav.Odometry, interface.odom_topic, self._on_odometry, _LATEST)
+        if interface.pose_source in ("pose", "navsat"):
+            node.create_subscription(Imu, interface.imu_topic, self._on_imu, _RECENT)
         if interface.pose_source == "pose":
             AnyQosSubscription(node, POSE_TYPES, interface.pose_topic, self._on_pose)
         elif interface.pose_source == "navsat":
@@ -66,45 +69,42 @@ class RoverInputs:
         """Converts a pose on the site to a frame that the rover knows, and names that frame."""
         if self._interface.pose_source in ("pose", "tf"):
             return self._interface.map_frame, self._interface.frame_origin.inverse().then(pose)
-        return self._odom_frame, self.localizer.odom_origin.inverse().then(pose)
+        return self._odom_frame, self._localizer.odom_origin.inverse().then(pose)
 
-    def _is_fresh(self, source: str, message: Any, values: Iterable[float]) -> bool:
+    def _is_fresh(self, source: str, message: Any, values: Iterable[float] = ()) -> bool:
         time_s = seconds(message.header.stamp)
         before_s = self._stamps.get(source)
         self._stamps[source] = time_s
-        repeated = bool(time_s) and time_s == before_s
-        return not repeated and all(abs(value) < MAX_COORDINATE_M for value in values)
+        return not (time_s and time_s == before_s) and sensor_messages.is_usable(values)
 
     def _on_odometry(self, message: nav.Odometry) -> None:
-        pose = pose_from(message.pose.pose.position, message.pose.pose.orientation)
-        if not self._is_fresh("odom", message, pose):
-            return
-        time_s = self._stamps["odom"]
-        self._odom_frame = message.header.frame_id or "odom"
-        on_site = self.localizer.odometry(time_s, pose)
-        if self._early_fix is not None:
-            self.localizer.fix_pose(time_s, self._early_fix)
-            self._early_fix = None
-        if on_site is not None:
-            self._deliver(Odometry(time_s, on_site))
+        odometry = sensor_messages.wheel_odometry_from(message)
+        if odometry and self._is_fresh("odom", message):
+            self._odom_frame = message.header.frame_id or "odom"
+            self._deliver(odometry)
+
+    def _on_imu(self, message: Imu) -> None:
+        if reading := sensor_messages.gyro_from(message):
+            self._localizer.hear_gyro(reading)  # it comes too often to step the controller for
 
     def _on_pose(self, message: PoseWithCovarianceStamped | PoseStamped | nav.Odometry) -> None:
         body = getattr(message.pose, "pose", message.pose)
         pose = pose_from(body.position, body.orientation)
         if not self._is_fresh("pose", message, pose):
             return
+        covariance = getattr(message.pose, "covariance", np.zeros(36))
+        east, north, yaw = map(sensor_messages.stated_variance, covariance[[0, 7, 35]])
         on_site = self._interface.frame_origin.then(pose)
-        if self.localizer.has_odometry:
-            self.localizer.fix_pose(self._stamps["pose"], on_site)
-        else:
-            self._early_fix = on_site
-            self._deliver(Odometry(self._stamps["pose"], on_site))
+        self._deliver(MapPose(self._stamps["pose"], on_site, max(east, north) ** 0.5, yaw**0.5))
 
-    def _on_navsat(self, fix: NavSatFix) -> None:
+    def _on_navsat(self, message: NavSatFix) -> None:
         assert self._datum is not None
-        point = self._datum.to_metres(fix.latitude, fix.longitude)
-        if fix.status.status != NavSatStatus.STATUS_NO_FIX and self._is_fresh("navsat", fix, point):
-            self.localizer.fix_point(self._stamps["navsat"], point)
+        fix = sensor_messages.fix_from(self._datum, message)
+        if fix and self._is_fresh("navsat", message):
+            self._deliver(fix)
+
+    def _on_scan(self, message: LaserScan) -> None:
+        self._deliver(sensor_messages.scan_from(self._interface.scan_pose, message))
 
     def _follow_tf(self, node: PackageNode) -> None:
         try:
@@ -141,14 +141,3 @@ class RoverInputs:
             share = battery.charge / battery.capacity
         if 0 <= share < math.inf:
             self._deliver(BatteryLevel(seconds(battery.header.stamp), min(share, 1.0)))
-
-    def _on_scan(self, scan: LaserScan) -> None:
-        """Minus infinity means too close to measure (REP 117), and so counts as an obstacle."""
-        ranges = np.array(scan.ranges, dtype=float)
-        mount = self._interface.scan_pose
-        ranges[np.isneginf(ranges)] = max(scan.range_min, 0.01)
-        angles = mount.yaw + scan.angle_min + scan.angle_increment * np.arange(len(ranges))
-        hit = np.isfinite(ranges) & (ranges > 0) & (ranges >= scan.range_min)
-        hit &= ranges < (scan.range_max or math.inf)
-        rays = np.column_stack([np.cos(angles[hit]), np.sin(angles[hit])])
-        self._deliver(Scan(mount.point + ranges[hit, None] * rays))

@@ -2,6 +2,7 @@
 
 import time
 
+from ehwsn_ros.mission.control.localization.localizer import Localizer
 from ehwsn_ros.model.motion import DriveGoal, Fault, Velocity
 from ehwsn_ros.msg import Heartbeat
 from ehwsn_ros.ros.conversion.geometry import stamp
@@ -18,12 +19,13 @@ _REPEAT_STOP_S = 0.5  # one lost message must not leave the wheels turning
 class RoverLink:
     """The rover's inputs, its drive by `cmd_vel` or Nav2, and the heartbeat to the watchdog."""
 
-    def __init__(self, node: ActorNode, *, nav2: bool, needs_watchdog: bool) -> None:
+    def __init__(
+        self, node: ActorNode, localizer: Localizer, *, nav2: bool, needs_watchdog: bool
+    ) -> None:
         self._node = node
         self._needs_watchdog = needs_watchdog
         interface = node.scenario.interface
-        inputs = RoverInputs(node, node.scenario, node.deliver)
-        self.localizer = inputs.localizer
+        inputs = RoverInputs(node, node.scenario, localizer, node.deliver)
         self._drive: Nav2Client | CmdVelPublisher = (
             Nav2Client(node, interface, inputs.in_rover_frame, node.deliver)
             if nav2

@@ -3,11 +3,12 @@
 from dataclasses import replace
 from functools import cache
 
-from ehwsn_ros.gazebo.world import gazebo_interface
 from ehwsn_ros.io.scenario import read_scenario
+from ehwsn_ros.io.scenario.rovers import interface_from
 from ehwsn_ros.model.errors import InputError
 from ehwsn_ros.model.scenario import Scenario
 from ehwsn_ros.ros.runtime.node import PackageNode
+from ehwsn_ros.simulation.rover_sensors import with_simulated_sensors
 
 _ROVERS = ("builtin", "external", "nav2", "gazebo")
 _loaded = cache(read_scenario)
@@ -37,11 +38,23 @@ def scenario_for_rover(node: PackageNode, scenario: Scenario) -> Scenario:
     )
 
 
-def with_rover_kind(node: PackageNode, scenario: Scenario) -> tuple[Scenario, str]:
+def with_rover_kind(
+    node: PackageNode, scenario: Scenario, default: str = "external"
+) -> tuple[Scenario, str]:
     """The scenario as it applies to the node's kind of rover, and that kind."""
-    kind = node.setting("rover", "external", f"One of {', '.join(_ROVERS)}.")
+    kind = node.setting("rover", default, f"One of {', '.join(_ROVERS)}.")
     if kind not in _ROVERS:
         raise InputError(f"the parameter rover is {kind!r}; give {', '.join(_ROVERS)}")
-    if kind == "gazebo":
-        scenario = scenario.for_rover(replace(scenario.rover, interface=gazebo_interface(scenario)))
+    if has_simulated_sensors(scenario, kind):
+        # Its topics and time-outs are the default ones, whatever is said of a real rover.
+        own = scenario.interface
+        kept = {"can_reverse": own.can_reverse, "dead_reckoning_m": own.dead_reckoning_m}
+        interface = interface_from({"cmd_vel_type": "twist", **kept}, scenario.depot)
+        rover = replace(scenario.rover, interface=interface)
+        scenario = with_simulated_sensors(scenario.for_rover(rover))
     return scenario, kind
+
+
+def has_simulated_sensors(scenario: Scenario, kind: str) -> bool:
+    """Whether this kind of rover is a simulated one that must work out where it is."""
+    return kind == "gazebo" or (kind == "builtin" and scenario.simulation.needs_sensors)

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from geometry_msgs.msg import Twist
 from nav_msgs.msg import Odometry
 from rclpy.qos import DurabilityPolicy, QoSProfile
-from sensor_msgs.msg import BatteryState
+from sensor_msgs.msg import BatteryState, Imu, LaserScan, NavSatFix
 
 from ehwsn_ros import msg
 from ehwsn_ros.model import messages as own
@@ -16,6 +16,8 @@ from ehwsn_ros.model.scenario import Scenario
 from ehwsn_ros.model.schedules import Score, SensorSchedules
 from ehwsn_ros.ros.conversion import mission_messages as mission
 from ehwsn_ros.ros.conversion import rover_messages as rover
+from ehwsn_ros.ros.conversion import sensor_messages as sensor
+from ehwsn_ros.simulation.chassis import SCAN_RANGE_M
 
 
 def latched(depth: int = 1) -> QoSProfile:
@@ -40,6 +42,11 @@ PER_ROVER = (
     motion.Velocity,
     motion.Odometry,
     motion.BatteryLevel,
+    motion.WheelOdometry,
+    motion.GyroReading,
+    motion.SatelliteFix,
+    motion.Scan,
+    motion.GroundTruth,
 )
 
 
@@ -84,24 +91,42 @@ def mission_topics(scenario: Scenario) -> dict[type, Topic]:
             mission.charger_message,
             mission.flat_from(own.ChargerCommand),
         ),
+        motion.GroundTruth: Topic(
+            "ground_truth", msg.GroundTruth, mission.truth_message, mission.truth_from
+        ),
         own.RoverState: Topic(
             "rover_state", msg.RoverState, mission.rover_message, mission.rover_from
         ),
     }
 
 
-def builtin_rover_topics(scenario: Scenario) -> dict[type, Topic]:
-    """The topic for each class of message between a controller and the built-in rover."""
-    return {
+def simulated_rover_topics(scenario: Scenario, *, sensors: bool) -> dict[type, Topic]:
+    """The topics between a controller and a simulated rover, which has `sensors` or an exact pose.
+
+    What tells the pose has a depth of 1, as a restarted controller may act before it has read a
+    backlog to its end.
+    """
+    topics: dict[type, Topic] = {
         motion.Velocity: Topic("cmd_vel", Twist, rover.twist_message, rover.velocity_from),
-        motion.Odometry: Topic(
-            "odom",
-            Odometry,
-            partial(rover.odometry_message, scenario.depot),
-            partial(rover.odometry_from, scenario.depot),
-            depth=1,  # a restarted controller may act before it has read a backlog to its end
-        ),
         motion.BatteryLevel: Topic(
             "battery_state", BatteryState, rover.battery_message, rover.battery_from
         ),
     }
+
+    def add(kind: type, name: str, ros_type: type, *converters: Callable[[Any], Any]) -> None:
+        topics[kind] = Topic(name, ros_type, converters[0], converters[1], depth=1)
+
+    if not sensors:
+        exact = (partial(f, scenario.depot) for f in (rover.odometry_message, rover.odometry_from))
+        add(motion.Odometry, "odom", Odometry, *exact)
+        return topics
+    assert scenario.datum is not None
+    wheels = (sensor.wheel_odometry_message, sensor.wheel_odometry_from)
+    fixes = (partial(sensor.fix_message, scenario.datum), partial(sensor.fix_from, scenario.datum))
+    mount = scenario.interface.scan_pose
+    scans = (partial(sensor.scan_message, SCAN_RANGE_M), partial(sensor.scan_from, mount))
+    add(motion.WheelOdometry, "odom", Odometry, *wheels)
+    add(motion.GyroReading, "imu", Imu, sensor.imu_message, sensor.gyro_from)
+    add(motion.SatelliteFix, "gps/fix", NavSatFix, *fixes)
+    add(motion.Scan, "scan", LaserScan, *scans)
+    return topics

@@ -1,0 +1,1 @@
+"""Where the rover is, from its odometry, its IMU and fixes."""

@@ -1,0 +1,1 @@
+"""What the scanner sees: remembering it, stopping for it, and going round it."""
