@@ -29,7 +29,7 @@ class BuiltinRoverNode(ActorNode):
         )
         self.attach(self._rover, WheeledRover.sends)
         self._lockstep_clock: LockstepClock | None = None
-        if self.lockstep and self.scenario.rover is self.scenario.rovers[0]:
+        if self.lockstep and self.scenario.rover.name == self.scenario.rovers[0].name:
             self._lockstep_clock = LockstepClock(
                 self, number("speed", speed, positive=True), time_s
             )

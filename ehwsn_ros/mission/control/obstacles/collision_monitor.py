@@ -18,6 +18,7 @@ _BERTH_M = 0.05  # beyond the rover's radius: anything nearer to the path stops 
 _SWERVE_BERTH_M = 0.25  # it swerves to keep this much from a mapped obstacle
 _MOVING_BERTH_M = 1.7  # and stops for anything this near that moves
 _SWERVE_AHEAD_M = 1.5  # it swerves for what lies this much beyond its stopping distance
+_SETTING_OFF_MPS = 0.5
 _SAMPLE_M = 0.15
 _NOTHING = Sighting(np.empty(0, complex), np.empty(0, bool), np.empty(0, bool), np.empty(0))
 
@@ -76,7 +77,9 @@ class CollisionMonitor:
         touching = in_front & (gaps_m[:, 0] < self._radius_m)
         blocking = (least_m < self._radius_m + _BERTH_M) & (closing | touching)
         if wary:
-            blocking |= moving & in_front & (least_m < self._radius_m + _MOVING_BERTH_M)
+            # Under way, it does better to leave behind what it has passed than to brake beside it.
+            heeded = in_front | (speed_mps < _SETTING_OFF_MPS)
+            blocking |= moving & heeded & (least_m < self._radius_m + _MOVING_BERTH_M)
         if not blocking.any():
             return None
         nearest = places[blocking][np.abs(places[blocking] - here).argmin()]
