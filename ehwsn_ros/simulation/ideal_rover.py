@@ -21,6 +21,7 @@ _Timetable = deque[tuple[float, Pose]]
 
 # About what a steered rover does when its scanner finds something on its path.
 _STOP_SHORT_M = 1.2
+_CREEP_TO_M = 0.25
 _LOOK_S = 5.0
 
 
@@ -108,7 +109,8 @@ class IdealRover:
         contact_m = self._world.unmapped_after_m(line, self._rover.radius_m)
         if contact_m == math.inf:
             return
-        left_m = max(contact_m - _STOP_SHORT_M, 0.0)
+        near = contact_m < 2 * _STOP_SHORT_M  # it must get far enough to see what it would touch
+        left_m = max(contact_m - (_CREEP_TO_M if near else _STOP_SHORT_M), 0.0)
         self._blocked = True
         self._waypoints = deque()
         for (from_s, start), (to_s, end) in pairwise(whole):

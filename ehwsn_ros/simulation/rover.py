@@ -51,6 +51,7 @@ class WheeledRover:
         self.battery = TrueBattery(scenario)
         self.wake_s = 0.0
         self._command = Velocity(0.0)
+        self._commanded_s = -math.inf
         self._moving = False
         self._battery_s = 0.0
         self._truth_s = 0.0
@@ -84,14 +85,16 @@ class WheeledRover:
             elif isinstance(message, Velocity) and math.isfinite(
                 message.speed_mps + message.turn_radps
             ):
-                self._command = Velocity(now_s, message.speed_mps, message.turn_radps)
-        if self.battery.level_j <= 0 or now_s > self._command.time_s + _COMMAND_TIMEOUT_S:
+                self._command = message
+                self._commanded_s = now_s
+        if self.battery.level_j <= 0 or now_s > self._commanded_s + _COMMAND_TIMEOUT_S:
             self._command = Velocity(now_s)
         speed_mps = _clamp(self._command.speed_mps, self._top_speed_mps(body.pose))
         turn_radps = _clamp(self._command.turn_radps, self._rover.vehicle.turn_rate_radps)
         self.chassis.command(speed_mps, turn_radps)
         self._moving = bool(speed_mps or turn_radps or abs(body.speed_mps) > 1e-3)
-        self.wake_s = next_multiple(now_s, ODOMETRY_S if self._moving else self._idle_s)
+        watching = self._sensors is not None and now_s <= self._commanded_s + _COMMAND_TIMEOUT_S
+        self.wake_s = next_multiple(now_s, ODOMETRY_S if self._moving or watching else self._idle_s)
         return out
 
     def _top_speed_mps(self, pose: Pose) -> float:
@@ -114,8 +117,10 @@ class WheeledRover:
         if self._sensors is None:
             if is_due(self.wake_s, now_s):
                 out.append(Odometry(now_s, body.pose, body.speed_mps, body.turn_radps))
-        elif is_due(self.wake_s, now_s):
-            out += self._sensors.read(now_s, body)
+        else:
+            out += self._sensors.scan(body)
+            if is_due(self.wake_s, now_s):
+                out += self._sensors.read(now_s, body)
         if is_due(self._battery_s, now_s):
             out.append(self.battery.report())
             self._battery_s = next_multiple(now_s, 1.0)

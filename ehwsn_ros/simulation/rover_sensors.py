@@ -66,7 +66,7 @@ class RoverSensors:
         self._last: tuple[float, ChassisState] | None = None
 
     def read(self, now_s: float, body: ChassisState) -> list[object]:
-        """The messages that are due at `now_s`."""
+        """The gyro and the odometry at `now_s`, and a fix if one is due."""
         before_s, before = self._last or (now_s, body)
         self._last = (now_s, body)
         turn_radps = wrap(body.pose.yaw - before.pose.yaw) / max(now_s - before_s, 1e-9)
@@ -77,11 +77,15 @@ class RoverSensors:
         ]
         if is_due(self._fix_s, now_s):
             out.append(self._fix(now_s, body.pose))
-        if body.ranges_m is not None:
-            ranges_m = body.ranges_m + self._random.normal(0, _RANGE_NOISE_M, len(body.ranges_m))
-            ranges_m = np.maximum(ranges_m, _RANGE_NOISE_M)
-            out.append(Scan.of_ranges(body.scanned_s, SCAN_ANGLES_RAD, ranges_m, SCAN_RANGE_M))
         return out
+
+    def scan(self, body: ChassisState) -> list[Scan]:
+        """The body's new scan, if it has one."""
+        if body.ranges_m is None:
+            return []
+        ranges_m = body.ranges_m + self._random.normal(0, _RANGE_NOISE_M, len(body.ranges_m))
+        ranges_m = np.maximum(ranges_m, _RANGE_NOISE_M)
+        return [Scan.of_ranges(body.scanned_s, SCAN_ANGLES_RAD, ranges_m, SCAN_RANGE_M)]
 
     def _wheels(self, now_s: float, step: Pose, body: ChassisState) -> WheelOdometry:
         slip = self._random.normal(1, _STEP_SLIP, 2).tolist()

@@ -32,7 +32,7 @@ class Bench:
             dispatcher_timeout_s=interface.dispatcher_timeout_s,
             scan_timeout_s=interface.scan_timeout_s,
         )
-        self.executor = TourExecutor(scenario, PathFollower(scenario.rover), safety)
+        self.executor = TourExecutor(scenario, PathFollower(scenario), safety)
         self.rover = WheeledRover(scenario)
         self.now_s = 0.0
         self.said = []
@@ -113,10 +113,17 @@ def test_what_the_path_avoids_does_not_stop_it():
     assert not bench.events() and only(m.TourResult, bench.said)[0].stops_done == 2
 
 
-def test_a_blocked_stop_is_retried_then_skipped_and_the_next_is_served():
+def test_a_stop_that_stays_blocked_is_skipped_and_the_next_is_served():
+    """Whichever way it turns on the way to the first stop, something stands ahead of it."""
+
+    def tamper(heard):
+        blocked = "skipped" not in [event.kind for event in bench.events()]
+        return [*heard, Scan(np.array([[0.6, 0.0]] * blocked).reshape(-1, 2))]
+
     bench = Bench(NEAR, m.Stop((5, -8), 1))
-    said = bench.run(120, lambda heard: [*heard, bench.scan_of((2, 5.6))])
-    assert [e.kind for e in bench.events() if e.kind != "held"] == ["retry", "retry", "skipped"]
+    said = bench.run(90, tamper)
+    assert [e.kind for e in bench.events() if e.kind != "held"][-2:] == ["detour", "skipped"]
+    assert "cannot get to near" in bench.executor.warnings()[0]
     (result,) = only(m.TourResult, said)
     assert (result.outcome, result.stops_done, result.stops_skipped) == (m.TourOutcome.DONE, 1, 1)
 
@@ -139,7 +146,7 @@ def test_a_rover_that_is_pushed_away_switches_off_and_parks_again():
     bench = Bench(NEAR)
     bench.run(15)
     assert bench.executor.charging
-    bench.rover.pose = Pose(2.5, 4)
+    bench.rover.chassis.pose = Pose(2.5, 4)
     assert only(m.ChargerCommand, bench.run(0.05))[0].sensor_id == ""
     assert only(m.TourResult, bench.run(70))[0].stops_done == 1
 

@@ -17,6 +17,7 @@ RANGE_M = 6.0  # farther hits are placed too roughly to keep, unless the rover n
 _CELL_M = 0.12
 _GONE_M = 0.25  # a beam must pass this far beyond a point to show that nothing is there
 _MOTION_S = 0.7  # a hit where a scan this much older saw free ground has moved there
+_STRIDE_M = 1.2  # about the most that a person moves in that time
 _CONFIRM_S = 1.0  # what is seen for less time than this was passing by
 _GLIMPSE_S = 3.0  # how long such a point is kept
 _MAPPED_S = 20.0  # and how long one on a mapped obstacle is, since the pose's error changes
@@ -44,6 +45,13 @@ class Sighting(NamedTuple):
     first_seen_s: Array
 
 
+class _Look(NamedTuple):
+    time_s: float
+    scan: Scan
+    pose: Pose
+    places: Array
+
+
 class ObstacleMap:
     """Holds one point for each small cell in which the scanner has seen something stand."""
 
@@ -55,7 +63,7 @@ class ObstacleMap:
         stopping_m = vehicle.speed_mps**2 / (2 * vehicle.accel_mps2) + vehicle.speed_mps
         self._range_m = max(RANGE_M, stopping_m + self._radius_m + 1)
         self.points = np.empty(0, _POINT)
-        self._scans: deque[tuple[float, Scan, Pose]] = deque()
+        self._looks: deque[_Look] = deque()
 
     def hear(self, now_s: float, scan: Scan, pose: Pose, error_m: float, rovers: Array) -> Sighting:
         """Takes in a scan from `pose`, whose position has the standard deviation `error_m`.
@@ -68,14 +76,12 @@ class ObstacleMap:
         places = places[~self._is_ground(places, pose)]
         cells, first = np.unique(_cells(places), return_index=True)
         places = places[first]
-        moving = self._has_moved(now_s, places)
-        self._scans.append((now_s, scan, pose))
 
         mapped = self._is_mapped(places, _ON_THE_MAP_M + 3 * error_m)
+        of_rover = np.zeros(len(places), dtype=bool)
         for x, y, radius_m in rovers:
-            of_rover = np.abs(places - complex(x, y)) < radius_m + 3 * error_m
-            mapped |= of_rover
-            moving &= ~of_rover  # the fleet's own rules say who gives way
+            of_rover |= np.abs(places - complex(x, y)) < radius_m + 3 * error_m
+        mapped |= of_rover
         self._forget(now_s, scan, pose)
         seen = np.zeros(len(places), _POINT)
         seen["cell"] = cells
@@ -87,6 +93,8 @@ class ObstacleMap:
         _, old, new = np.intersect1d(self.points["cell"], cells, True, return_indices=True)
         for name in ("first_s", "kept"):
             seen[name][new] = self.points[name][old]
+        look = _Look(now_s, scan, pose, places)
+        moving = self._has_moved(look, seen["first_s"]) & ~of_rover  # the fleet has its own rules
         self.points = np.concatenate([np.delete(self.points, old), seen[~moving]])[-_MOST_POINTS:]
         return Sighting(places, moving, mapped, seen["first_s"])
 
@@ -108,16 +116,19 @@ class ObstacleMap:
         gone[near] |= _sees_through(scan, pose, points["place"][near], 0)
         self.points = points[~(gone | (apart_m < 0.8 * self._radius_m))]
 
-    def _has_moved(self, now_s: float, places: Array) -> Array:
-        while len(self._scans) > 1 and self._scans[1][0] <= now_s - _MOTION_S:
-            self._scans.popleft()
-        moved = np.zeros(len(places), dtype=bool)
-        if self._scans and self._scans[0][0] > now_s - 3 * _MOTION_S:
-            moved = _sees_through(*self._scans[0][1:], places, 1)
-        # One hit alone may be a thin pole that the earlier beams passed on either side.
-        beside = np.abs(places[moved, None] - places[moved]) < 0.4
-        moved[moved] = beside.sum(axis=1) > 1
-        return moved
+    def _has_moved(self, look: _Look, first_seen_s: Array) -> Array:
+        """Hits on ground that was free just now, and new ones beside ground that has come free."""
+        looks = self._looks
+        while len(looks) > 1 and looks[1].time_s <= look.time_s - _MOTION_S:
+            looks.popleft()
+        looks.append(look)
+        before = looks[0]
+        if not look.time_s - 3 * _MOTION_S < before.time_s < look.time_s:
+            return np.zeros(len(look.places), dtype=bool)
+        come = _clustered(look.places, _sees_through(before.scan, before.pose, look.places, 1))
+        gone = _clustered(before.places, _sees_through(look.scan, look.pose, before.places, 1))
+        beside = (np.abs(look.places[:, None] - before.places[gone]) < _STRIDE_M).any(axis=1)
+        return come | beside & (first_seen_s > before.time_s)
 
     def _is_ground(self, places: Array, pose: Pose) -> Array:
         """Where the ground curves upwards, a level scanner sees the slope ahead."""
@@ -146,6 +157,12 @@ class ObstacleMap:
         corners, ring = shapely.get_coordinates(rings, return_index=True)
         edges = np.stack([corners[:-1], corners[1:]], axis=1)[ring[:-1] == ring[1:]]
         return shapely.STRtree(shapely.linestrings(edges))
+
+
+def _clustered(places: Array, chosen: Array) -> Array:
+    """Those with a neighbour. One alone may be a thin pole, which beams can pass on either side."""
+    chosen[chosen] = (np.abs(places[chosen, None] - places[chosen]) < 0.4).sum(axis=1) > 1
+    return chosen
 
 
 def _cells(places: Array) -> Array:
