@@ -44,10 +44,9 @@ def rough_site(seed, gnss_error_m=0.3):
     places = np.vstack([DEPOT, shapely.get_coordinates(sensors)])
     crates = [placed(lambda: box(on_the_way(), random.uniform(0.5, 1.5, 2))) for _ in range(4)]
     while True:
-        middle, along = on_the_way(), np.exp(1j * random.uniform(0, np.pi)) * 6
-        walk = shapely.LineString(
-            [middle - (along.real, along.imag), middle + (along.real, along.imag)]
-        )
+        middle, angle = on_the_way(), random.uniform(0, np.pi)
+        half = 6 * np.array([np.cos(angle), np.sin(angle)])
+        walk = shapely.LineString([middle - half, middle + half])
         if shapely.distance(walk, taken).min() > 0.5:
             break
     return {
@@ -70,6 +69,6 @@ def rough_site(seed, gnss_error_m=0.3):
         "simulation": {
             "gnss_error_m": gnss_error_m,
             "obstacles": [{"name": "crate", "corners": corners(crate)} for crate in crates],
-            "walkers": [{"path": corners(walk) + [list(walk.coords[-1])], "speed_mps": 1.0}],
+            "walkers": [{"path": np.round(walk.coords, 2).tolist(), "speed_mps": 1.0}],
         },
     }
