@@ -13,6 +13,7 @@ from shapely.geometry.base import BaseGeometry
 
 from ehwsn_ros.model.arrays import Array
 from ehwsn_ros.model.errors import InputError
+from ehwsn_ros.model.shapes import as_one, merged
 from ehwsn_ros.model.terrain import Terrain
 from ehwsn_ros.model.validation import number, points
 
@@ -93,10 +94,31 @@ class Site:
         """Whether the ground is flat, with no boundary or obstacle, so every path is straight."""
         return self.boundary is None and not self.obstacles and self.terrain is None
 
+    @cached_property
+    def extent(self) -> Polygon | None:
+        """The edge that a rover stays within: the boundary, or else that of the terrain's grid."""
+        if self.boundary is None and self.terrain is not None:
+            return shapely.box(*self.terrain.bounds_m)
+        return self.boundary
+
     def solid(self) -> BaseGeometry:
         """The obstacles, and a frame that stands for everything outside the boundary."""
-        shapes = list(self.obstacles)
-        if self.boundary is not None:
-            frame = self.boundary.envelope.buffer(10, join_style="mitre")
-            shapes.append(frame.difference(self.boundary))
-        return shapely.union_all(shapes)
+        return as_one(merged([*self.obstacles, *_frame(self.boundary)]))
+
+    @cached_property
+    def steep_ground(self) -> Array:
+        """Polygons of the ground that is steeper than `max_slope_deg`."""
+        if self.terrain is None:
+            return merged([])
+        return self.terrain.steeper_than(self.max_slope_deg)
+
+    @cached_property
+    def out_of_bounds(self) -> Array:
+        """Separate polygons of all that a rover keeps clear of: what is solid, steep or outside."""
+        return merged([*self.obstacles, *_frame(self.extent), *self.steep_ground])
+
+
+def _frame(edge: Polygon | None) -> list[BaseGeometry]:
+    if edge is None:
+        return []
+    return [edge.envelope.buffer(10, join_style="mitre").difference(edge)]

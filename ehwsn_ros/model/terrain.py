@@ -1,6 +1,5 @@
 """The height of the ground, as a regular grid."""
 
-import math
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -13,6 +12,8 @@ from ehwsn_ros.model.errors import InputError, TooLargeError
 from ehwsn_ros.model.validation import floats, number, points
 
 MAX_HEIGHTS = 1_000_000
+_MAX_STEEP_RUNS = 50_000
+_SAMPLES_AT_ONCE = 50_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,11 +93,40 @@ class Terrain:
         """Returns polygons that cover exactly the cells with a slope above `slope_deg`."""
         steep = np.pad(self.slopes_deg() > slope_deg + 1e-9, ((0, 0), (1, 1)))
         rows, columns = np.nonzero(steep[:, 1:] != steep[:, :-1])  # where each run begins and ends
+        if len(rows) > 2 * _MAX_STEEP_RUNS:
+            raise TooLargeError(
+                f"the ground steeper than {slope_deg:g} degrees is in over {_MAX_STEEP_RUNS:,} "
+                "strips, which is the limit; give a smoother or coarser elevation, of bare earth"
+            )
         runs = shapely.box(columns[::2], rows[::2], columns[1::2], rows[::2] + 1)
         patches = shapely.simplify(shapely.get_parts(shapely.union_all(runs)), 0)
         return shapely.transform(patches, lambda cells: self.origin_m + self.cell_m * cells)
 
-    def profile_m(self, start: ArrayLike, end: ArrayLike) -> Array:
-        """Returns the heights at equal steps of at most half a cell along a straight line."""
-        steps = max(math.ceil(2 * np.hypot(*np.subtract(end, start)) / self.cell_m), 1)
-        return self.height_m(np.linspace(start, end, steps + 1))
+    def rises_m(self, start: ArrayLike, end: ArrayLike) -> Array:
+        """Returns the height gained in each of the equal steps of a straight line; 0 downhill."""
+        return self._rises_m(np.array([start], dtype=float), np.array([end], dtype=float))[1][1:]
+
+    def climbs_m(self, starts: Array, ends: Array) -> Array:
+        """Returns the sum of `rises_m` for each straight line."""
+        starts, ends = np.broadcast_arrays(starts, ends)
+        batch = self._steps(starts, ends).cumsum() // _SAMPLES_AT_ONCE
+        batches = np.split(np.arange(len(starts)), np.flatnonzero(np.diff(batch)) + 1)
+        return np.concatenate(
+            [np.bincount(*self._rises_m(starts[rows], ends[rows])) for rows in batches]
+        )
+
+    def _steps(self, starts: Array, ends: Array) -> Array:
+        """How many steps of at most half a cell each line is sampled in."""
+        steps = np.ceil(2 * np.hypot(*(ends - starts).T) / self.cell_m)
+        return steps.clip(1, 2 * sum(self.heights_m.shape)).astype(int)
+
+    def _rises_m(self, starts: Array, ends: Array) -> tuple[Array, Array]:
+        """For each sample along the lines: its line, and the height gained since the last."""
+        steps = self._steps(starts, ends)
+        line = np.arange(len(steps)).repeat(steps + 1)
+        firsts = (steps + 1).cumsum() - steps - 1
+        share = (np.arange(len(line)) - firsts[line]) / steps[line]
+        heights_m = self.height_m(starts[line] + share[:, None] * (ends - starts)[line])
+        rises_m = np.diff(heights_m, prepend=0.0).clip(min=0)
+        rises_m[firsts] = 0.0
+        return line, rises_m

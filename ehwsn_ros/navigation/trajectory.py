@@ -4,28 +4,50 @@ import math
 from dataclasses import replace
 from functools import lru_cache
 from itertools import pairwise
+from typing import TypeVar
 
 import numpy as np
 
+from ehwsn_ros.model.arrays import Array
 from ehwsn_ros.model.leg import Leg, Segment, Stretch, wrap
 from ehwsn_ros.model.site import Pose
 from ehwsn_ros.model.terrain import Terrain
 from ehwsn_ros.model.vehicle import Vehicle
-from ehwsn_ros.navigation.roadmap import Polyline
+from ehwsn_ros.navigation.polyline import Polyline
 
 SAME_PLACE_M = 1e-3
 _MIN_ARC_RADIUS_M = 0.25  # below this radius, stopping to turn is quicker and steadier
 _DELAY_STEP_M = 5.0  # how finely a leg records where its climbs are
 _SETTLE_SHARE_PER_ARC = 0.2  # slowing for an arc loses a little of what stopping does
 
+_Angle = TypeVar("_Angle", float, Array)
 
-def corner_allowance_s(vehicle: Vehicle, angle_rad: float) -> float:
+
+def corner_allowance_s(vehicle: Vehicle, angle_rad: _Angle) -> _Angle:
     """An upper bound on what a start, or a corner of this angle, adds to driving at full speed."""
     return (
         vehicle.speed_mps / vehicle.accel_mps2
         + angle_rad / (0.8 * vehicle.turn_rate_radps)
         + vehicle.settle_s
     )
+
+
+def corner_loss_s(vehicle: Vehicle, turn_rad: Array, room_m: Array) -> Array:
+    """A closer bound than `corner_allowance_s`, for turns with `room_m` to be rounded in."""
+    stopping_s = corner_allowance_s(vehicle, turn_rad)
+    if vehicle.turn_rate_radps == math.inf:
+        return stopping_s
+    radius_m = room_m / np.tan(np.maximum(turn_rad, 1e-9) / 2)
+    is_rounded = radius_m > 1.001 * _MIN_ARC_RADIUS_M
+    radius_m = np.maximum(radius_m, _MIN_ARC_RADIUS_M)
+    full_mps = vehicle.speed_mps
+    arc_mps = np.minimum(full_mps, 0.8 * vehicle.turn_rate_radps * radius_m)
+    rounding_s = (
+        radius_m * turn_rad * (1 / arc_mps - 1 / full_mps)
+        + (full_mps - arc_mps) ** 2 / (vehicle.accel_mps2 * full_mps)
+        + _SETTLE_SHARE_PER_ARC * vehicle.settle_s
+    )
+    return np.where(is_rounded, rounding_s, stopping_s)
 
 
 @lru_cache(maxsize=4096)
@@ -52,7 +74,7 @@ def _with_climbs(leg: Leg, path: Polyline, vehicle: Vehicle, terrain: Terrain) -
     steps_m = [np.zeros(1)]
     rises_m = [np.zeros(1)]
     for start, end in pairwise(path.points):
-        rises = np.diff(terrain.profile_m(start, end)).clip(min=0)
+        rises = terrain.rises_m(start, end)
         rises_m.append(rises)
         steps_m.append(np.full(len(rises), math.dist(start, end) / len(rises)))
     along_m = np.cumsum(np.concatenate(steps_m))

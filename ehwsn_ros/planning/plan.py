@@ -3,13 +3,14 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
+from itertools import pairwise
 from typing import Any
 
 import shapely
 
 from ehwsn_ros.model.errors import InfeasibleError, PlanRejectedError
 from ehwsn_ros.model.site import Point, Site
-from ehwsn_ros.navigation.roadmap import GRAZE_M
+from ehwsn_ros.navigation.free_space import GRAZE_M
 from ehwsn_ros.navigation.trajectory import leg_along
 from ehwsn_ros.planning.trip import Trip
 
@@ -75,6 +76,7 @@ def checked_plan(trip: Trip, stops: Sequence[PlannedStop], **findings: Any) -> P
     route = [trip.start]
     time_s = 0.0
     distance_m = 0.0
+    climb_m = 0.0
     charge_s = 0.0
     yaw = None
     for stop in (*stops, PlannedStop(-1, trip.depot, 0.0)):
@@ -83,29 +85,35 @@ def checked_plan(trip: Trip, stops: Sequence[PlannedStop], **findings: Any) -> P
             raise fault(f"no path leads from {route[-1]} to {stop.position}")
         if not stop.dwell_s >= 0:
             raise fault(f"the stop at {stop.position} has a dwell of {stop.dwell_s} s")
-        leg = leg_along(path, trip.vehicle)
+        leg = leg_along(path, trip.vehicle, trip.site.terrain)
         time_s += leg.duration_s(yaw)
         distance_m += leg.length_m
+        climb_m += leg.climb_m
         yaw = yaw if leg.end_yaw is None else leg.end_yaw
         route.extend(path.points[1:])
         timed.append(replace(stop, arrive_s=time_s))
         time_s += stop.dwell_s
         charge_s += stop.dwell_s * stop.charging
 
-    if _too_close(trip.site).intersects(shapely.LineString(route)):
+    if _too_close(trip.site, route):
         raise fault(f"the route comes within {trip.site.clearance_m:g} m of an obstacle or edge")
     what = "the tour" if stops else "the way to the depot"
     if time_s > trip.budget_s + _ROUNDING:
         raise fault(f"{what} takes {time_s:.1f} s, and budget_s is {trip.budget_s:g}")
-    energy_j = trip.vehicle.energy_j(time_s, distance_m, charge_s)
+    energy_j = trip.vehicle.energy_j(time_s, distance_m, charge_s, climb_m)
     if energy_j > trip.battery_j + _ROUNDING:
         raise fault(f"{what} takes {energy_j:.0f} J, and battery_j is {trip.battery_j:g}")
     return Plan(tuple(timed[:-1]), tuple(route), time_s, distance_m, energy_j, **findings)
 
 
+def _too_close(site: Site, route: Sequence[Point]) -> bool:
+    """Whether the route comes within the clearance of anything out of bounds."""
+    lines = shapely.linestrings(list(pairwise(route)))
+    return bool(_keep_out_zones(site).query(lines, predicate="intersects").size)
+
+
 @lru_cache(maxsize=4)
-def _too_close(site: Site) -> shapely.Geometry:
+def _keep_out_zones(site: Site) -> shapely.STRtree:
     # The buffer of a detailed outline is only good to about a hundredth of its width.
-    zone = site.solid().buffer(0.98 * site.clearance_m - 2 * GRAZE_M)
-    shapely.prepare(zone)
-    return zone
+    distance_m = 0.98 * site.clearance_m - 2 * GRAZE_M
+    return shapely.STRtree(shapely.buffer(site.out_of_bounds, distance_m))

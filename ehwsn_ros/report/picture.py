@@ -4,6 +4,8 @@ import warnings
 from pathlib import Path
 
 import numpy as np
+import shapely
+from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure
 
 from ehwsn_ros.model.scenario import Scenario
@@ -20,8 +22,8 @@ def draw_plan(scenario: Scenario, plan: Plan, path: Path) -> None:
     sensors = scenario.sensors
     if scenario.boundary is not None:
         axes.fill(*scenario.boundary.exterior.xy, facecolor="#e3edd5", edgecolor="#93a77a")
-    for _, shape in scenario.obstacles:
-        axes.fill(*shape.exterior.xy, facecolor="#b8b3a7", edgecolor="#8d887c")
+    outlines = [shapely.get_coordinates(shape.exterior) for _, shape in scenario.obstacles]
+    axes.add_collection(PolyCollection(outlines, facecolor="#b8b3a7", edgecolor="#8d887c"))
     axes.plot(*np.transpose(plan.path), color=_BLUE, linewidth=1.5, label="route")
     axes.plot(
         *scenario.depot, "s", color=_BLUE, markerfacecolor="white", markersize=10, label="depot"

@@ -46,7 +46,7 @@ def test_paths_are_as_short_as_a_search_over_every_corner_finds(seed):
 @given(st.integers(0, 10_000))
 def test_a_leg_keeps_its_clearance_and_is_no_slower_than_the_planners_table(seed):
     roadmap, places = cluttered(seed, 0.8)
-    table_s = TravelTimes(roadmap.site, VEHICLE).between(places)
+    table_s = TravelTimes(roadmap, VEHICLE).between(places)
     for row, place in enumerate(places[1:], 1):
         leg = leg_along(roadmap.path(tuple(places[0]), tuple(place)), VEHICLE)
         segments = [segment for run in leg.stretches for segment in run]

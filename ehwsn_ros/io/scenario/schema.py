@@ -11,6 +11,7 @@ from typing import cast
 import jsonschema
 import yaml
 
+from ehwsn_ros.io.scenario.plain_obstacles import are_plain
 from ehwsn_ros.io.scenario.schema_errors import explain, key_path
 from ehwsn_ros.io.yaml_parser import Loader
 from ehwsn_ros.model.document import Document
@@ -60,7 +61,14 @@ def hardware_keys() -> tuple[str, ...]:
 
 def validated_scenario(document: object) -> Document:
     """Returns a validated copy of a scenario, with its defaults. A blank key counts as left out."""
-    return validated(document, schema(), "the scenario")
+    site = document.get("site") if isinstance(document, dict) else None
+    rules = schema()["properties"]["site"]["properties"]["obstacles"]
+    if not (isinstance(site, dict) and are_plain(site.get("obstacles"), rules)):
+        return validated(document, schema(), "the scenario")
+    rest = {**cast(Document, document), "site": {**site, "obstacles": []}}
+    checked = validated(rest, schema(), "the scenario")
+    checked["site"]["obstacles"] = list(site["obstacles"])
+    return checked
 
 
 def validated(value: object, rules: Document, subject: str) -> Document:

@@ -36,7 +36,7 @@ properties:
       map: {type: string}
       obstacles:
         type: array
-        maxItems: 5000
+        maxItems: 10000
         default: []
         items:
           description: "{corners: [...]} or {center: ..., radius_m: ...}"

@@ -14,7 +14,9 @@ from ehwsn_ros.model.datum import Datum
 from ehwsn_ros.model.document import Document
 from ehwsn_ros.model.errors import InputError
 from ehwsn_ros.model.scenario import Obstacle
+from ehwsn_ros.model.shapes import as_one, grown, polygons_in
 from ehwsn_ros.model.site import Point, Site, as_point, outline
+from ehwsn_ros.navigation.free_space import free_space_of
 
 _CIRCLE_SIDES = 8
 
@@ -98,18 +100,16 @@ def default_depot(site: Site, sensors_m: Array) -> Point:
     middle = (sensors_m.min(axis=0) + sensors_m.max(axis=0)) / 2
     if site.is_open:
         return as_point(middle.round(3))
-    world = site.boundary or shapely.Point(middle).buffer(1e6).envelope
-    free = world.difference(site.solid().buffer(site.clearance_m + 0.1, join_style="mitre"))
-    if free.is_empty:
-        raise InputError("the boundary, the obstacles and site.clearance_m leave no free ground")
-    sensors = shapely.points(sensors_m)
-    ground = max(
-        shapely.get_parts(free),
-        key=lambda part: (
-            np.sum(shapely.distance(part, sensors) < site.clearance_m + 1),
-            part.area,
-        ),
-    )
+    world = site.extent or shapely.Point(middle).buffer(1e6).envelope
+    areas = polygons_in(world.difference(as_one(grown(site.out_of_bounds, site.clearance_m + 0.1))))
+    if not len(areas):
+        steep = ", the steep ground" if len(site.steep_ground) else ""
+        raise InputError(
+            f"the boundary, the obstacles{steep} and site.clearance_m leave no free ground"
+        )
+    sensors = shapely.STRtree(shapely.points(sensors_m))
+    beside = sensors.query(areas, predicate="dwithin", distance=site.clearance_m + 1)[0]
+    ground = areas[np.lexsort((-shapely.area(areas), -np.bincount(beside, None, len(areas))))[0]]
     nearest = shapely.shortest_line(ground, shapely.Point(middle)).coords[0]
     return as_point(np.round(nearest, 3))
 
@@ -121,21 +121,29 @@ def vacant_depot(site: Site, near: Point, taken: list[Point], spacing_m: float) 
     """
     from ehwsn_ros.navigation.roadmap import roadmap_of  # SciPy is slow to load
 
+    if not taken:
+        return near
     roadmap = roadmap_of(site)
     steps = sorted(product(range(-12, 13), repeat=2), key=lambda step: math.hypot(*step))
     for spot in (as_point(np.round(np.multiply(step, spacing_m) + near, 4)) for step in steps):
         clear = all(math.dist(spot, other) > 0.99 * spacing_m for other in taken)
         if clear and roadmap.is_free(np.array([spot]))[0] and roadmap.path(near, spot):
-            return spot if taken else near
+            return spot
     raise InputError("there is no room around site.depot for every rover; give each a depot")
 
 
 def check_depot(site: Site, depot: Point, name: str = "site.depot") -> None:
     """Raises `InputError` if a rover cannot stand at the depot."""
-    from ehwsn_ros.navigation.roadmap import roadmap_of
-
-    if not roadmap_of(site).is_free(np.array([depot]))[0]:
+    if free_space_of(site).is_free(np.array([depot]))[0]:
+        return
+    where = f"{name} ({depot[0]:g}, {depot[1]:g})"
+    if shapely.dwithin(site.steep_ground, shapely.Point(depot), 1.5 * site.clearance_m).any():
         raise InputError(
-            f"{name} ({depot[0]:g}, {depot[1]:g}) is outside the boundary, or within "
-            f"site.clearance_m ({site.clearance_m:g} m) of it, of an obstacle or of a sensor"
+            f"{where} is on or beside ground steeper than rover.max_slope_deg "
+            f"({site.max_slope_deg:g}); move it, or raise the limit"
         )
+    edge = "the boundary" if site.boundary is site.extent else "site.elevation"
+    raise InputError(
+        f"{where} is outside {edge}, or within "
+        f"site.clearance_m ({site.clearance_m:g} m) of it, of an obstacle or of a sensor"
+    )

@@ -18,7 +18,7 @@ from ehwsn_ros.model.errors import InputError, TooLargeError
 from ehwsn_ros.model.scenario import Obstacle
 from ehwsn_ros.model.site import Point, outline
 
-MAX_OBSTACLES = 5000
+MAX_OBSTACLES = 10_000
 
 _FENCE_HALF_WIDTH_M = 0.05  # a line in a map becomes a thin obstacle
 _MAX_SENSOR_GAP_M = 1000.0

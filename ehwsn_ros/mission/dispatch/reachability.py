@@ -122,5 +122,5 @@ def _round_trips_s(scenario: Scenario, vehicle: Vehicle, places: Array) -> Array
     usable[usable] = roadmap_of(scenario.site).is_free(places[usable])
     times_s = np.full(len(places), np.inf)
     table = travel_times(scenario.site, vehicle)
-    times_s[usable] = 2 * table.starting_at(scenario.depot, places[usable]) + 1e-3
+    times_s[usable] = table.there_and_back_s(scenario.depot, places[usable]).sum(axis=0) + 1e-3
     return times_s
