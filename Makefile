@@ -56,6 +56,7 @@ benchmark: install
 	$(BIN)/python benchmarks/sojourn.py
 	$(BIN)/python benchmarks/dark_month.py
 	$(BIN)/python benchmarks/fleet.py
+	$(BIN)/python benchmarks/orchard.py
 	$(BIN)/python benchmarks/scheduling/run.py
 	$(BIN)/python benchmarks/scheduling/services.py
 	$(BIN)/python benchmarks/gateway.py

@@ -43,6 +43,7 @@ LIBRARIES = [
     "pyproj>=3.6",
     "pyserial>=3.5",
     "pyyaml>=6",
+    "rasterio>=1.3",
     "rich>=13",
     "scipy>=1.11",
     "shapely>=2.0",

@@ -9,6 +9,8 @@ battery_j: 972000       # 270 Wh
 dock_w: 67.5            # 4 h to charge
 idle_w: 34              # 8 h of light use
 drive_j_per_m: 50       # 2 h of heavy use, taken as full speed
+mass_kg: 17             # with no payload
+max_slope_deg: 20       # our own figure; try it on your ground
 interface:
   odom_topic: platform/odom/filtered
   battery_topic: platform/bms/state

@@ -8,6 +8,8 @@ battery_j: 93600        # 26 Wh
 dock_w: 10.4            # 2.5 h to charge
 idle_w: 6.5             # 4 h at light load
 drive_j_per_m: 13       # 2.5 h at full load, taken as full speed
+mass_kg: 3.945
+max_slope_deg: 5        # our own figure, for a floor robot with 4.5 mm under it
 position_error_m: 0.25
 interface:
   scan_pose: [-0.04, 0, 1.5708]   # the lidar is mounted a quarter turn round

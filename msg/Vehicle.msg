@@ -6,3 +6,4 @@ float64 settle_s         # Lost each time it comes to rest.
 float64 idle_w           # Drawn all the time.
 float64 drive_j_per_m    # Drawn on top of that while driving.
 float64 charger_w        # Drawn on top of that while charging a sensor.
+float64 mass_kg          # With a terrain, climbing takes time and energy by this. 0 climbs freely.

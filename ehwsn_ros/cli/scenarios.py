@@ -5,6 +5,8 @@ import sys
 from pathlib import Path
 from typing import Annotated
 
+import numpy as np
+import shapely
 import typer
 
 from ehwsn_ros.cli.options import AsJson, Out, Plugins, ScenarioPath, Seed
@@ -17,6 +19,7 @@ from ehwsn_ros.io.scenario.schema import hardware_keys
 from ehwsn_ros.model.document import Document
 from ehwsn_ros.model.errors import InputError
 from ehwsn_ros.model.scenario import Scenario
+from ehwsn_ros.model.site import Site
 from ehwsn_ros.report import units
 from ehwsn_ros.scheduling.families import FAMILIES
 
@@ -59,6 +62,12 @@ def check(path: ScenarioPath = None, as_json: AsJson = False, plugins: Plugins =
         f"  mission  {units.duration(scenario.duration_s)}, in tours of up to "
         f"{units.duration(budget_s)}; {units.counted(low, 'charging request')} at the start"
     )
+    if terrain := _terrain_as_read(scenario.site):
+        print(
+            "  terrain  {columns} by {rows} heights {cell_m:g} m apart, from {lowest_m:,.1f} to "
+            "{highest_m:,.1f} m; slopes up to {steepest_deg:.0f} degrees, and {too_steep:.1%} of "
+            "the site is over the limit of {max_slope_deg:g}".format(**terrain)
+        )
     for rover in scenario.rovers if scenario.is_fleet else ():
         print(
             "  rover    {} ({}), at ({:.1f}, {:.1f})".format(rover.name, rover.role, *rover.depot)
@@ -71,6 +80,30 @@ def check(path: ScenarioPath = None, as_json: AsJson = False, plugins: Plugins =
         print(f"  note     {note}")
     for name, why in unreachable.items():
         print(f"  warning  {name} {why}")
+
+
+def _terrain_as_read(site: Site) -> Document | None:
+    """The size of the terrain's grid, and the heights and slopes that are on the site."""
+    terrain = site.terrain
+    if terrain is None:
+        return None
+    slopes_deg = terrain.slopes_deg()
+    row, column = np.indices(slopes_deg.shape)
+    middles_m = terrain.origin_m + terrain.cell_m * (np.dstack([column, row]) + 0.5)
+    on_site = shapely.intersects_xy(site.extent, middles_m[..., 0], middles_m[..., 1])
+    on_site |= not on_site.any()
+    heights_m = terrain.height_m(middles_m[on_site])
+    rows, columns = terrain.heights_m.shape
+    return {
+        "columns": columns,
+        "rows": rows,
+        "cell_m": terrain.cell_m,
+        "lowest_m": float(heights_m.min()),
+        "highest_m": float(heights_m.max()),
+        "steepest_deg": float(slopes_deg[on_site].max()),
+        "max_slope_deg": site.max_slope_deg,
+        "too_steep": float(np.mean(slopes_deg[on_site] > site.max_slope_deg)),
+    }
 
 
 def _as_read(scenario: Scenario, budget_s: float, unreachable: dict[str, str]) -> Document:
@@ -87,6 +120,7 @@ def _as_read(scenario: Scenario, budget_s: float, unreachable: dict[str, str]) -
         "rovers": [{"name": r.name, "role": r.role, "depot": r.depot} for r in scenario.rovers],
         "duration_s": scenario.duration_s,
         "budget_s": budget_s,
+        "terrain": _terrain_as_read(scenario.site),
         "sensors": listed,
         "unreachable": unreachable,
         "notes": scenario.notes,

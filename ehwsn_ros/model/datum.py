@@ -15,6 +15,11 @@ class Datum(NamedTuple):
     latitude: float
     longitude: float
 
+    @property
+    def crs(self) -> "pyproj.CRS":
+        """The map frame, as a coordinate system."""
+        return _projection(self).crs
+
     def to_metres(self, latitude: float, longitude: float) -> Point:
         """Returns the metres east and north of the datum, for a position in degrees."""
         return _projection(self)(longitude, latitude)

@@ -63,7 +63,7 @@ def outline(name: str, corners: ArrayLike) -> Polygon:
     return polygon
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Site:
     """The ground on which a rover drives, in metres.
 
@@ -81,13 +81,17 @@ class Site:
         number("clearance_m", self.clearance_m)
         number("max_slope_deg", self.max_slope_deg, positive=True)
 
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Site) and self._key == other._key
+
     def __hash__(self) -> int:
-        return self._hash
+        return hash(self._key)
 
     @cached_property
-    def _hash(self) -> int:
-        """Sites are keys of caches, and hashing a polygon is slow."""
-        return hash((self.boundary, self.obstacles, self.clearance_m, self.terrain))
+    def _key(self) -> tuple[object, ...]:
+        """Sites are keys of caches, and hashing or comparing polygons one by one is slow."""
+        shapes = b"".join(filter(None, shapely.to_wkb([self.boundary, *self.obstacles])))
+        return (self.boundary is None, shapes, self.clearance_m, self.terrain, self.max_slope_deg)
 
     @property
     def is_open(self) -> bool:
@@ -98,7 +102,9 @@ class Site:
     def extent(self) -> Polygon | None:
         """The edge that a rover stays within: the boundary, or else that of the terrain's grid."""
         if self.boundary is None and self.terrain is not None:
-            return shapely.box(*self.terrain.bounds_m)
+            # A node stands for the cell around it, as in the raster that it came from.
+            half_m = self.terrain.cell_m / 2
+            return shapely.box(*self.terrain.bounds_m).buffer(half_m, join_style="mitre")
         return self.boundary
 
     def solid(self) -> BaseGeometry:

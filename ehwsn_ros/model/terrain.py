@@ -4,15 +4,15 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-import shapely
 from numpy.typing import ArrayLike
 
 from ehwsn_ros.model.arrays import Array
 from ehwsn_ros.model.errors import InputError, TooLargeError
+from ehwsn_ros.model.shapes import cell_polygons
 from ehwsn_ros.model.validation import floats, number, points
 
 MAX_HEIGHTS = 1_000_000
-_MAX_STEEP_RUNS = 50_000
+_USUAL_STEP_M = 1.0
 _SAMPLES_AT_ONCE = 50_000
 
 
@@ -91,23 +91,16 @@ class Terrain:
 
     def steeper_than(self, slope_deg: float) -> Array:
         """Returns polygons that cover exactly the cells with a slope above `slope_deg`."""
-        steep = np.pad(self.slopes_deg() > slope_deg + 1e-9, ((0, 0), (1, 1)))
-        rows, columns = np.nonzero(steep[:, 1:] != steep[:, :-1])  # where each run begins and ends
-        if len(rows) > 2 * _MAX_STEEP_RUNS:
-            raise TooLargeError(
-                f"the ground steeper than {slope_deg:g} degrees is in over {_MAX_STEEP_RUNS:,} "
-                "strips, which is the limit; give a smoother or coarser elevation, of bare earth"
-            )
-        runs = shapely.box(columns[::2], rows[::2], columns[1::2], rows[::2] + 1)
-        patches = shapely.simplify(shapely.get_parts(shapely.union_all(runs)), 0)
-        return shapely.transform(patches, lambda cells: self.origin_m + self.cell_m * cells)
+        return cell_polygons(self.slopes_deg() > slope_deg + 1e-9, self.origin_m, self.cell_m)
 
-    def rises_m(self, start: ArrayLike, end: ArrayLike) -> Array:
-        """Returns the height gained in each of the equal steps of a straight line; 0 downhill."""
-        return self._rises_m(np.array([start], dtype=float), np.array([end], dtype=float))[1][1:]
+    def profile_m(self, start: ArrayLike, end: ArrayLike) -> Array:
+        """Returns the heights along a straight line, at equal steps well short of a cell."""
+        ends = np.array([start, end], dtype=float)
+        (steps,) = self._steps(ends[:1], ends[1:])
+        return self.height_m(np.linspace(ends[0], ends[1], steps + 1))
 
     def climbs_m(self, starts: Array, ends: Array) -> Array:
-        """Returns the sum of `rises_m` for each straight line."""
+        """Returns the sum of the rises in `profile_m`, for each straight line."""
         starts, ends = np.broadcast_arrays(starts, ends)
         batch = self._steps(starts, ends).cumsum() // _SAMPLES_AT_ONCE
         batches = np.split(np.arange(len(starts)), np.flatnonzero(np.diff(batch)) + 1)
@@ -116,9 +109,10 @@ class Terrain:
         )
 
     def _steps(self, starts: Array, ends: Array) -> Array:
-        """How many steps of at most half a cell each line is sampled in."""
-        steps = np.ceil(2 * np.hypot(*(ends - starts).T) / self.cell_m)
-        return steps.clip(1, 2 * sum(self.heights_m.shape)).astype(int)
+        """How many steps each line is sampled in. Longer ones would cut the tops off ridges."""
+        step_m = min(max(_USUAL_STEP_M, self.cell_m / 16), self.cell_m / 2)
+        steps = np.ceil(np.hypot(*(ends - starts).T) / step_m)
+        return steps.clip(1, 16 * sum(self.heights_m.shape)).astype(int)
 
     def _rises_m(self, starts: Array, ends: Array) -> tuple[Array, Array]:
         """For each sample along the lines: its line, and the height gained since the last."""

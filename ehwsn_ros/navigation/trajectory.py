@@ -74,7 +74,7 @@ def _with_climbs(leg: Leg, path: Polyline, vehicle: Vehicle, terrain: Terrain) -
     steps_m = [np.zeros(1)]
     rises_m = [np.zeros(1)]
     for start, end in pairwise(path.points):
-        rises = terrain.rises_m(start, end)
+        rises = np.diff(terrain.profile_m(start, end)).clip(min=0)
         rises_m.append(rises)
         steps_m.append(np.full(len(rises), math.dist(start, end) / len(rises)))
     along_m = np.cumsum(np.concatenate(steps_m))

@@ -44,7 +44,7 @@ class Trip:
         return roadmap_of(self.site)
 
     def travel_s(self, places: Array) -> Array:
-        """Times between the places, then the start, then the depot: rows -2 and -1.
+        """Seconds from each row to each column: the places, then the start and the depot.
 
         A place that is NaN, blocked or cut off is infinitely far from the others.
         """
@@ -67,7 +67,7 @@ class Trip:
 
     def budget(self) -> "Budget":
         """The time and the energy together, as they are before the first stop."""
-        return Budget(self.vehicle, self.budget_s, self.battery_j)
+        return Budget.on(self.site, self.vehicle, self.budget_s, self.battery_j)
 
 
 @dataclass(frozen=True)
@@ -78,8 +78,16 @@ class Budget:
     time_s: float
     energy_j: float
 
+    @classmethod
+    def on(cls, site: Site, vehicle: Vehicle, time_s: float, energy_j: float) -> "Budget":
+        """A budget whose every second of travel pays for a climb too, if the site has slopes."""
+        if site.terrain is not None:
+            vehicle = replace(vehicle, drive_j_per_m=vehicle.full_drive_j_per_m)
+        return cls(vehicle, time_s, energy_j)
+
     def _cost_j(self, travel_s: Any, dwell_s: Any, charging: bool) -> Any:
-        # Planners know only times, so they count every second of travel at full speed.
+        # Planners know only times, so they count every second of travel at full speed. A climb
+        # is slower and draws the same power.
         travel_s = np.minimum(travel_s, _NEVER_S)
         distance_m = travel_s * self.vehicle.speed_mps
         return self.vehicle.energy_j(travel_s + dwell_s, distance_m, dwell_s * charging)

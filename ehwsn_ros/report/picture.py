@@ -5,10 +5,13 @@ from pathlib import Path
 
 import numpy as np
 import shapely
+from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
+from matplotlib.colors import ListedColormap
 from matplotlib.figure import Figure
 
 from ehwsn_ros.model.scenario import Scenario
+from ehwsn_ros.model.terrain import Terrain
 from ehwsn_ros.planning.plan import Plan
 from ehwsn_ros.report import units
 
@@ -22,6 +25,8 @@ def draw_plan(scenario: Scenario, plan: Plan, path: Path) -> None:
     sensors = scenario.sensors
     if scenario.boundary is not None:
         axes.fill(*scenario.boundary.exterior.xy, facecolor="#e3edd5", edgecolor="#93a77a")
+    if scenario.site.terrain is not None:
+        _draw_terrain(axes, scenario.site.terrain, scenario.site.max_slope_deg)
     outlines = [shapely.get_coordinates(shape.exterior) for _, shape in scenario.obstacles]
     axes.add_collection(PolyCollection(outlines, facecolor="#b8b3a7", edgecolor="#8d887c"))
     axes.plot(*np.transpose(plan.path), color=_BLUE, linewidth=1.5, label="route")
@@ -53,3 +58,16 @@ def draw_plan(scenario: Scenario, plan: Plan, path: Path) -> None:
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph")  # a name in a script that the font lacks
         figure.savefig(path, dpi=120, bbox_inches="tight")
+
+
+def _draw_terrain(axes: Axes, terrain: Terrain, max_slope_deg: float) -> None:
+    """Draws contours in metres, and shades the ground that is too steep."""
+    west, south, east, north = terrain.bounds_m
+    rows, columns = terrain.heights_m.shape
+    x = np.linspace(west, east, columns)
+    y = np.linspace(south, north, rows)
+    if np.ptp(terrain.heights_m):
+        contours = axes.contour(x, y, terrain.heights_m, colors="#a08c6a", linewidths=0.5)
+        axes.clabel(contours, fmt="%g m", fontsize=7)
+    steep = np.ma.masked_less_equal(terrain.slopes_deg(), max_slope_deg)
+    axes.pcolormesh(x, y, steep, cmap=ListedColormap(["#d9a08c"]), zorder=1)

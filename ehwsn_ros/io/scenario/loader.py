@@ -12,12 +12,13 @@ from ehwsn_ros.io.files import bundled
 from ehwsn_ros.io.scenario import site_geometry
 from ehwsn_ros.io.scenario.document import read_document
 from ehwsn_ros.io.scenario.methods import check_methods, fill_methods
-from ehwsn_ros.io.scenario.rovers import fleet_from, with_profiles
+from ehwsn_ros.io.scenario.rovers import fleet_from, slope_limit_deg, with_profiles
 from ehwsn_ros.io.scenario.schedulers import schedulers_from
 from ehwsn_ros.io.scenario.schema import hardware_keys, validated_scenario
 from ehwsn_ros.io.scenario.sensors import listed_sensors, sensors_from
 from ehwsn_ros.io.scenario.simulation import hidden_truth_from
 from ehwsn_ros.io.scenario.site_layout import read_layout
+from ehwsn_ros.io.scenario.terrain import terrain_from
 from ehwsn_ros.io.scenario.weather import climate_from
 from ehwsn_ros.mission.sensor_scheduling.adapters import adapters_of
 from ehwsn_ros.model.battery_gauge import gauges
@@ -84,6 +85,7 @@ def scenario_from(given: Any, folder: Path = Path(), *, to_run: bool = True) -> 
         notes.append("the sensors span under 0.5 m; name the columns latitude and longitude if so")
     layout = read_layout(site, frame, positions, folder)
     site.pop("map", None)
+    terrain = terrain_from(site, frame, layout, positions, folder, notes)
     document["schedulers"] = schedulers_from(document, frame)
     for key, name in document.get("gateway", {}).items():
         if key.endswith("_file"):
@@ -97,13 +99,15 @@ def scenario_from(given: Any, folder: Path = Path(), *, to_run: bool = True) -> 
     radius_m = site["sensor_radius_m"]
     if radius_m:
         shapes.extend(shapely.box(*(positions - radius_m).T, *(positions + radius_m).T))
-    terrain = Site(layout.boundary, tuple(shapes), site["clearance_m"])
+    ground = Site(
+        layout.boundary, tuple(shapes), site["clearance_m"], terrain, slope_limit_deg(document)
+    )
     if (depot := layout.depot) is None:
-        depot = site_geometry.default_depot(terrain, positions)
+        depot = site_geometry.default_depot(ground, positions)
         notes.append(f"no depot is given, so it is amid the sensors, at ({depot[0]}, {depot[1]})")
-    site_geometry.check_depot(terrain, depot)
-    rovers = fleet_from(document, frame, terrain, depot)
-    if not terrain.is_open and any(terrain.clearance_m < rover.radius_m for rover in rovers):
+    site_geometry.check_depot(ground, depot)
+    rovers = fleet_from(document, frame, ground, depot)
+    if not ground.is_open and any(ground.clearance_m < rover.radius_m for rover in rovers):
         notes.append("site.clearance_m is less than rover.radius_m, so the rover may hit things")
 
     scenario = Scenario(
@@ -113,7 +117,7 @@ def scenario_from(given: Any, folder: Path = Path(), *, to_run: bool = True) -> 
         datum=frame.datum,
         boundary=layout.boundary,
         obstacles=tuple(layout.obstacles),
-        site=terrain,
+        site=ground,
         sensor_radius_m=radius_m,
         sojourn_sites_m=frame.points("site.sojourn_sites", site["sojourn_sites"]),
         sensors=sensors_from(listed, positions, document["sensor_defaults"], int(document["seed"])),

@@ -57,6 +57,18 @@ def _merged(base: Document, overrides: Document) -> Document:
     return merged
 
 
+def _entries(document: Document) -> list[Document]:
+    """Each rover's keys."""
+    listed = document.get("rovers", 1)
+    listed = listed if isinstance(listed, list) else [{}] * int(listed)
+    return [_merged(document["rover"], entry) for entry in listed]
+
+
+def slope_limit_deg(document: Document) -> float:
+    """Returns the smallest `max_slope_deg` of the rovers, since a fleet shares one roadmap."""
+    return float(min(entry["max_slope_deg"] for entry in _entries(document)))
+
+
 def fleet_from(
     document: Document, frame: site_geometry.SiteFrame, site: Site, depot: Point
 ) -> tuple[Rover, ...]:
@@ -64,9 +76,7 @@ def fleet_from(
 
     Rovers with no depot of their own are placed on a grid around the site's `depot`.
     """
-    listed = document.get("rovers", 1)
-    listed = listed if isinstance(listed, list) else [{}] * int(listed)
-    entries = [_merged(document["rover"], entry) for entry in listed]
+    entries = _entries(document)
     names = [entry["name"] for entry in entries]
     charger = Charger(**document["charger"])
     depots = {
@@ -103,6 +113,7 @@ def _rover_from(entry: Document, charger: Charger, depot: Point) -> Rover:
         "settle_s",
         "idle_w",
         "drive_j_per_m",
+        "mass_kg",
     )
     vehicle = Vehicle(**{key: float(entry[key]) for key in vehicle_keys}, charger_w=charger.power_w)
     rover_keys = ("battery_j", "reserve", "dock_w", "position_error_m", "radius_m")

@@ -34,6 +34,17 @@ properties:
         type: [array, string]
         items: *point
       map: {type: string}
+      elevation:
+        description: the name of a GeoTIFF or of an ESRI ASCII grid
+        type: [string, object]
+        minLength: 1
+        additionalProperties: false
+        required: [origin_m, cell_m, columns, heights_m]
+        properties:
+          origin_m: {type: array, minItems: 2, maxItems: 2, items: *metres}
+          cell_m: {type: number, minimum: 0.01, maximum: 1.0e+6}
+          columns: {type: integer, minimum: 2, maximum: 500000}
+          heights_m: {description: numbers with spaces between them, type: string, maxLength: 20000000}
       obstacles:
         type: array
         maxItems: 10000
@@ -153,6 +164,8 @@ properties:
       settle_s: {type: number, minimum: 0, maximum: 3600, default: 3}
       idle_w: {type: number, minimum: 0, maximum: 1.0e+6, default: 20}
       drive_j_per_m: {type: number, minimum: 0, maximum: 1.0e+6, default: 30}
+      mass_kg: {type: number, minimum: 0, maximum: 1.0e+5, default: 17}
+      max_slope_deg: {type: number, exclusiveMinimum: 0, maximum: 90, default: 20}
       battery_j: {type: number, minimum: 1, maximum: 1.0e+12, default: 972000}
       reserve: {type: number, minimum: 0, maximum: 0.9, default: 0.15}
       dock_w: {type: number, minimum: 0, maximum: 1.0e+9, default: 67.5}

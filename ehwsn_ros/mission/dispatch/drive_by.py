@@ -73,11 +73,12 @@ def road_of(scenario: Scenario) -> Road:
         if not roadmap.is_free(np.array([corner]))[0] or roadmap.path(depot, corner) is None:
             raise InputError(
                 f"schedulers.slots.road[{i}] is at ({corner[0]:g}, {corner[1]:g}), where the rover "
-                "cannot go: it is off the site, walled off, or within clearance_m of an obstacle"
+                "cannot go: it is off the site, walled off, too steep, or within clearance_m of an "
+                "obstacle"
             )
     stretches = ((depot, corners[0]), corners, (corners[-1], depot))
     paths = [road_path(roadmap, vehicle, stretch) for stretch in stretches]
-    legs = [leg_along(path, vehicle) for path in paths if path is not None]
+    legs = [leg_along(path, vehicle, scenario.site.terrain) for path in paths if path is not None]
     if not legs[1].stretches:
         raise InputError("schedulers.slots.road has no length; give two different points")
 
@@ -88,7 +89,8 @@ def road_of(scenario: Scenario) -> Road:
     line = shapely.LineString(np.column_stack(axes))
     apart_m = shapely.distance(line, shapely.points(scenario.sensors.positions_m))
     trip_s = sum(leg.duration_s() for leg in legs) + _ROUNDING_S
-    trip_j = vehicle.energy_j(trip_s, sum(leg.length_m for leg in legs))
+    climb_m = sum(leg.climb_m for leg in legs)
+    trip_j = vehicle.energy_j(trip_s, sum(leg.length_m for leg in legs), climb_m=climb_m)
     return Road(corners, times_s[-1], sink_m, apart_m < scenario.radio.range_m, trip_s, trip_j)
 
 

@@ -11,6 +11,7 @@ from ehwsn_ros.model.arrays import Array
 from ehwsn_ros.model.errors import InputError
 from ehwsn_ros.model.scenario import Scenario
 from ehwsn_ros.model.vehicle import Vehicle
+from ehwsn_ros.navigation.free_space import free_space_of
 from ehwsn_ros.navigation.roadmap import roadmap_of
 from ehwsn_ros.navigation.travel_times import travel_times
 from ehwsn_ros.planning.collection.sites import coverage_sites
@@ -56,8 +57,13 @@ def fleet_reachability(scenario: Scenario) -> tuple[list[Reachability], dict[str
     uncharged &= bool(chargers)
     unheard = np.all([np.isinf(reach.data_trip_s) for reach in reachabilities], axis=0)
     unheard &= any(rover.collects for rover in scenario.rovers)
+    too_steep = _cut_off_by_slopes(scenario, uncharged & walled_off)
     faults = (
-        (uncharged & walled_off, "cannot be charged: no path leads to within the charger's range"),
+        (too_steep, "cannot be charged: ground steeper than rover.max_slope_deg cuts it off"),
+        (
+            uncharged & walled_off & ~too_steep,
+            "cannot be charged: no path leads to within the charger's range",
+        ),
         (
             uncharged & ~walled_off,
             "cannot be charged: it is too far for tours.budget_s or battery_j",
@@ -68,6 +74,18 @@ def fleet_reachability(scenario: Scenario) -> tuple[list[Reachability], dict[str
         scenario.sensors.ids[row]: ", and ".join(text for mask, text in faults if mask[row])
         for row in np.flatnonzero(uncharged | unheard).tolist()
     }
+
+
+def _cut_off_by_slopes(scenario: Scenario, walled_off: Array) -> Array:
+    """Flags those of the `walled_off` sensors that a rover with no slope limit could get to."""
+    cut_off = np.zeros_like(walled_off)
+    if not walled_off.any() or not len(scenario.site.steep_ground):
+        return cut_off
+    space = free_space_of(replace(scenario.site, max_slope_deg=90.0))
+    for rover in scenario.rovers:
+        spots = space.parking(scenario.sensors.positions_m[walled_off], rover.depot, rover.reach_m)
+        cut_off[walled_off] |= np.isfinite(spots[:, 0]) & rover.charges
+    return cut_off
 
 
 def _reachability_of(scenario: Scenario, sites: Array) -> Reachability:
@@ -86,7 +104,9 @@ def _reachability_of(scenario: Scenario, sites: Array) -> Reachability:
         trips_s = np.concatenate([spot_trips_s, site_trips_s, [road.trip_s if road else 0]])
         farthest_s = trips_s[np.isfinite(trips_s)].max(initial=0)
         budget_s = max(_USUAL_BUDGET_S, math.ceil((farthest_s + 600) / (1 - scenario.tours.margin)))
-    limit = Budget(vehicle, scenario.plannable_s(budget_s), rover.battery_j - rover.reserve_j)
+    limit = Budget.on(
+        scenario.site, vehicle, scenario.plannable_s(budget_s), rover.battery_j - rover.reserve_j
+    )
     chargeable = limit.covers(spot_trips_s, SHORTEST_CHARGE_S, charging=True) & rover.charges
     usable = limit.covers(site_trips_s, 1.0) & rover.collects
     data_trip_s = np.full(len(sensors), np.inf)

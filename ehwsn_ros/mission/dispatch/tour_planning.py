@@ -138,7 +138,7 @@ def _charging(
     net_w = scenario.rover.charger.delivered_w * sensors.store_efficiency - sensors.load_w
     full_s = np.ceil((sensors.capacity_j - level_j) / np.maximum(net_w, 1e-9))[rows]
     # A sensor that one tour cannot fill gets as much as a tour of its own could give.
-    alone = Budget(trip.vehicle, request.budget_s - kept_s, trip.battery_j)
+    alone = Budget.on(trip.site, trip.vehicle, request.budget_s - kept_s, trip.battery_j)
     most_s = np.floor(alone.longest_dwell_s(reachability.charge_trip_s[rows], charging=True))
     result = yield from _solve(
         "charging",
@@ -218,7 +218,8 @@ def _after(trip: Trip, charging: Plan) -> Trip:
     last = charging.stops[-1]
     time_s = last.arrive_s + last.dwell_s
     charge_s = sum(stop.dwell_s for stop in charging.stops)
-    used_j = trip.vehicle.energy_j(time_s, (time_s - charge_s) * trip.vehicle.speed_mps, charge_s)
+    vehicle = trip.budget().vehicle
+    used_j = vehicle.energy_j(time_s, (time_s - charge_s) * vehicle.speed_mps, charge_s)
     return replace(
         trip,
         start=last.position,

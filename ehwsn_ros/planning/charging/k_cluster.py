@@ -47,7 +47,9 @@ def _tree_order(decision: ChargingDecision, members: Array) -> list[int]:
     if len(members) == 1:
         return [int(members[0])]
     places = np.array([HERE, *members])
+    travel_s = decision.travel_s(places[:, None], places[None, :])
+    either_way_s = (travel_s + travel_s.T) / 2  # a tree's edges have no direction
     # SciPy reads 0 as no edge. Adding the same to every edge leaves the tree as it is.
-    tree = minimum_spanning_tree(decision.travel_s(places[:, None], places[None, :]) + 1)
+    tree = minimum_spanning_tree(either_way_s + 1)
     walk = depth_first_order(tree, 0, directed=False, return_predecessors=False)
     return [int(place) for place in places[walk[1:]]]

@@ -3,12 +3,10 @@
 import math
 
 import numpy as np
-import shapely
 
 from ehwsn_ros import msg
-from ehwsn_ros.io.scenario.site_geometry import corners
 from ehwsn_ros.model.radio import Band, Radio
-from ehwsn_ros.model.site import Site, as_point, outline
+from ehwsn_ros.model.site import as_point
 from ehwsn_ros.model.vehicle import Vehicle
 from ehwsn_ros.planning.charging.charge_value import SensorLifetimes
 from ehwsn_ros.planning.charging.decision import SensorDetails
@@ -18,6 +16,7 @@ from ehwsn_ros.planning.plan import Plan, PlannedStop
 from ehwsn_ros.planning.trip import Trip
 from ehwsn_ros.ros.conversion.geometry import point_message, point_messages, points_from
 from ehwsn_ros.ros.conversion.records import to_message
+from ehwsn_ros.ros.conversion.site_messages import site_fields, site_from
 from ehwsn_ros.srv import PlanChargingTour, PlanCollectionTour
 
 _INSTANT_IF_ZERO = ("accel_mps2", "turn_rate_radps")
@@ -149,10 +148,6 @@ def _floats(values: dict[str, float]) -> dict[str, float]:
     return {name: float(value) for name, value in values.items()}
 
 
-def _outline_message(shape: shapely.Polygon | None) -> msg.Outline:
-    return msg.Outline(points=[] if shape is None else point_messages(corners(shape)))
-
-
 def _trip_message(trip: Trip) -> msg.Trip:
     return msg.Trip(
         depot=point_message(trip.depot),
@@ -162,9 +157,7 @@ def _trip_message(trip: Trip) -> msg.Trip:
         start_s=float(trip.start_s),
         reserve_j=float(trip.reserve_j),
         vehicle=to_message(msg.Vehicle, trip.vehicle),
-        boundary=_outline_message(trip.site.boundary),
-        obstacles=[_outline_message(shape) for shape in trip.site.obstacles],
-        clearance_m=float(trip.site.clearance_m),
+        **site_fields(trip.site),
     )
 
 
@@ -173,18 +166,9 @@ def _trip_from(trip: msg.Trip) -> Trip:
         name: getattr(trip.vehicle, name) for name in trip.vehicle.get_fields_and_field_types()
     }
     limits |= {name: limits[name] or math.inf for name in _INSTANT_IF_ZERO}
-    edge = trip.boundary.points
-    site = Site(
-        outline("boundary", points_from(edge)) if edge else None,
-        tuple(
-            outline(f"obstacles[{i}]", points_from(shape.points))
-            for i, shape in enumerate(trip.obstacles)
-        ),
-        trip.clearance_m,
-    )
     depot, start = map(as_point, points_from([trip.depot, *(trip.start or [trip.depot])]))
     return Trip(
-        site=site,
+        site=site_from(trip),
         vehicle=Vehicle(**limits),
         start=start,
         depot=depot,

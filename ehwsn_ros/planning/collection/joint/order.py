@@ -1,4 +1,4 @@
-"""Where a stop goes in a tour. Travel times are the same both ways."""
+"""Where a stop goes in a tour. Travel times may differ by direction."""
 
 import numpy as np
 
@@ -21,8 +21,9 @@ QUICK_STOPS = 60  # a longer tour is too slow to reorder after every change
 def detours_s(instance: CollectionInstance, route: Array, sites: Array) -> tuple[Array, Array]:
     """The least driving that each site would add, which is none on the route, and where."""
     path = with_ends(route)
-    reach_s = instance.travel_s[sites[:, None], path]
-    added_s = reach_s[:, :-1] + reach_s[:, 1:] - instance.travel_s[path[:-1], path[1:]]
+    travel_s = instance.travel_s
+    via_s = travel_s[path[:-1], sites[:, None]] + travel_s[sites[:, None], path[1:]]
+    added_s = via_s - travel_s[path[:-1], path[1:]]
     return np.maximum(added_s.min(axis=1), 0), added_s.argmin(axis=1)
 
 
@@ -89,11 +90,18 @@ def solver_order(
     return np.array(solve(problem, seed=seed, iterations=iterations).routes[0], dtype=int) - 1
 
 
+def _reversal_s(between_s: Array) -> Array:
+    """For each place on the path, how much longer the way to it takes if driven backwards."""
+    return np.concatenate(([0.0], (between_s.diagonal(-1) - between_s.diagonal(1)).cumsum()))
+
+
 def _two_opt(between_s: Array) -> Array | None:
     """The path after its best 2-opt moves that do not overlap."""
     legs_s = between_s.diagonal(1)
     saved_s = legs_s[:, None] + legs_s - between_s[:-1, :-1] - between_s[1:, 1:]
-    np.fill_diagonal(saved_s, 0)
+    reversal_s = _reversal_s(between_s)
+    saved_s = np.triu(saved_s - (reversal_s[:-1] - reversal_s[1:, None]), 1)
+    saved_s += saved_s.T
     best_s = saved_s.max(axis=1)
     if best_s.max() < _WORTHWHILE_S:
         return None
@@ -110,13 +118,15 @@ def _two_opt(between_s: Array) -> Array | None:
 def _or_opt(between_s: Array) -> Array | None:
     """The path after its best Or-opt move, of the fewest stops that have one."""
     legs_s = between_s.diagonal(1)
+    reversal_s = _reversal_s(between_s)
     count = len(between_s)
     for length in range(1, min(_LONGEST_SHIFT, count - 3) + 1):
-        heads = between_s[1:-length]
-        tails = between_s[length:-1]
+        heads = slice(1, -length)
+        tails = slice(length, -1)
         freed_s = legs_s[:-length] + legs_s[length:] - between_s.diagonal(length + 1)
-        forward_s = heads[:, :-1] + tails[:, 1:]
-        backward_s = tails[:, :-1] + heads[:, 1:]
+        forward_s = between_s.T[heads, :-1] + between_s[tails, 1:]
+        backward_s = between_s.T[tails, :-1] + between_s[heads, 1:]
+        backward_s += (reversal_s[tails] - reversal_s[heads])[:, None]
         saved_s = freed_s[:, None] + legs_s - np.minimum(forward_s, backward_s)
         rows = np.arange(len(saved_s))[:, None]
         saved_s[rows, rows + np.arange(length + 1)] = 0  # the legs that touch the run itself
