@@ -1,8 +1,11 @@
 """Paths round areas that are not on the map, found without rebuilding the graph."""
 
+import math
+
 import numpy as np
 import shapely
 from scipy.sparse.csgraph import dijkstra
+from scipy.spatial.distance import cdist
 
 from ehwsn_ros.model.arrays import Array
 from ehwsn_ros.model.shapes import as_one, grown, merged
@@ -32,7 +35,12 @@ def path_avoiding(
     in_the_way = np.zeros(len(areas), dtype=bool)
     while shapely.intersects(insides, line := shapely.LineString(path.points))[~in_the_way].any():
         in_the_way |= shapely.distance(areas, line) < _NEARBY_M
-        if (found := _search(graph, ends, areas[in_the_way])) is None:
+        # Most detours are short, and then only a small part of a large graph need be searched.
+        limit_m = 1.05 * line.length + 2 * _NEARBY_M
+        found = _search(graph, ends, areas[in_the_way], limit_m)
+        if found is None or shapely.LineString(found.points).length > limit_m:
+            found = _search(graph, ends, areas[in_the_way], math.inf)
+        if found is None:
             return None
         path = found
     if not path.slack_m or not len(areas):
@@ -41,12 +49,17 @@ def path_avoiding(
     return Polyline(path.points, tuple(np.minimum(path.slack_m, room_m).tolist()))
 
 
-def _search(graph: VisibilityGraph, ends: Array, areas: Array) -> Polyline | None:
-    """Searches the graph less the links that the areas cut, and with their corners added."""
+def _search(graph: VisibilityGraph, ends: Array, areas: Array, limit_m: float) -> Polyline | None:
+    """Searches the graph less the links that the areas cut, and with their corners added.
+
+    Links that no path of up to `limit_m` could use are left out.
+    """
     insides = grown(areas, -GRAZE_M)
     corners = convex_corners(areas)
     corners = corners[graph.space.is_free(corners.places)]
-    cut = _crosses(graph.places, graph.links, insides)
+    in_reach = cdist(graph.places, ends).sum(axis=1) <= limit_m
+    mapped = graph.links[:, in_reach[graph.links[0]] & in_reach[graph.links[1]]]
+    cut = _crosses(graph.places, mapped, insides)
     # The nodes are the graph's corners, the areas' corners, any for squeezing past, and the ends.
     places = np.vstack([graph.places, corners.places, _corners_beside(graph, areas), ends])
     first = len(graph.places)
@@ -55,7 +68,7 @@ def _search(graph: VisibilityGraph, ends: Array, areas: Array) -> Polyline | Non
     new = np.array(graph.candidates.from_places(places[first:]))
     new[0] += first
     if not graph.is_exact:  # the two ends of a cut link may have had no other way to each other
-        stranded = np.unique(graph.links[:, cut])
+        stranded = np.unique(mapped[:, cut])
         new = np.hstack([new, _every_pair(np.arange(first, added[0]), stranded)])
     new = np.hstack([new, _every_pair(np.arange(first, added[0]), added)])
     on_area = new[0] < added[0]
@@ -69,7 +82,7 @@ def _search(graph: VisibilityGraph, ends: Array, areas: Array) -> Polyline | Non
     ]
     new = distinct(np.hstack(found))
     new = new[:, graph.space.in_sight(*places[new])]
-    links = np.hstack([graph.links[:, ~cut], new[:, ~_crosses(places, new, insides)]])
+    links = np.hstack([mapped[:, ~cut], new[:, ~_crosses(places, new, insides)]])
 
     toll_m = np.pad(graph.toll_m, (0, len(places) - first), constant_values=GRAZE_M)
     costs = cost_matrix(places, toll_m, links)
