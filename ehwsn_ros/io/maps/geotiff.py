@@ -50,7 +50,7 @@ def open_geotiff(data: bytes, path: Path) -> Iterator[Raster]:
             warnings.simplefilter("ignore", rasterio.errors.NotGeoreferencedWarning)
             with rasterio.MemoryFile(data) as file, file.open(driver="GTiff") as dataset:
                 yield _raster_of(dataset, path)
-    except (rasterio.errors.RasterioError, rasterio.errors.CRSError, UnicodeError):
+    except (rasterio.errors.RasterioError, rasterio.errors.CRSError, OSError, UnicodeError):
         raise InputError(f"{path} is a damaged or cut-off GeoTIFF; export it again") from None
 
 
