@@ -13,6 +13,7 @@ from shapely.geometry.base import BaseGeometry
 
 from ehwsn_ros.model.arrays import Array
 from ehwsn_ros.model.errors import InputError
+from ehwsn_ros.model.shapes import as_one, merged
 from ehwsn_ros.model.terrain import Terrain
 from ehwsn_ros.model.validation import number, points
 
@@ -62,7 +63,7 @@ def outline(name: str, corners: ArrayLike) -> Polygon:
     return polygon
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Site:
     """The ground on which a rover drives, in metres.
 
@@ -80,23 +81,50 @@ class Site:
         number("clearance_m", self.clearance_m)
         number("max_slope_deg", self.max_slope_deg, positive=True)
 
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Site) and self._key == other._key
+
     def __hash__(self) -> int:
-        return self._hash
+        return hash(self._key)
 
     @cached_property
-    def _hash(self) -> int:
-        """Sites are keys of caches, and hashing a polygon is slow."""
-        return hash((self.boundary, self.obstacles, self.clearance_m, self.terrain))
+    def _key(self) -> tuple[object, ...]:
+        """Sites are keys of caches, and hashing or comparing polygons one by one is slow."""
+        shapes = b"".join(filter(None, shapely.to_wkb([self.boundary, *self.obstacles])))
+        return (self.boundary is None, shapes, self.clearance_m, self.terrain, self.max_slope_deg)
 
     @property
     def is_open(self) -> bool:
         """Whether the ground is flat, with no boundary or obstacle, so every path is straight."""
         return self.boundary is None and not self.obstacles and self.terrain is None
 
+    @cached_property
+    def extent(self) -> Polygon | None:
+        """The edge that a rover stays within: the boundary, or else that of the terrain's grid."""
+        if self.boundary is None and self.terrain is not None:
+            # A node stands for the cell around it, as in the raster that it came from.
+            half_m = self.terrain.cell_m / 2
+            return shapely.box(*self.terrain.bounds_m).buffer(half_m, join_style="mitre")
+        return self.boundary
+
     def solid(self) -> BaseGeometry:
         """The obstacles, and a frame that stands for everything outside the boundary."""
-        shapes = list(self.obstacles)
-        if self.boundary is not None:
-            frame = self.boundary.envelope.buffer(10, join_style="mitre")
-            shapes.append(frame.difference(self.boundary))
-        return shapely.union_all(shapes)
+        return as_one(merged([*self.obstacles, *_frame(self.boundary)]))
+
+    @cached_property
+    def steep_ground(self) -> Array:
+        """Polygons of the ground that is steeper than `max_slope_deg`."""
+        if self.terrain is None:
+            return merged([])
+        return self.terrain.steeper_than(self.max_slope_deg)
+
+    @cached_property
+    def out_of_bounds(self) -> Array:
+        """Separate polygons of all that a rover keeps clear of: what is solid, steep or outside."""
+        return merged([*self.obstacles, *_frame(self.extent), *self.steep_ground])
+
+
+def _frame(edge: Polygon | None) -> list[BaseGeometry]:
+    if edge is None:
+        return []
+    return [edge.envelope.buffer(10, join_style="mitre").difference(edge)]
