@@ -15,6 +15,7 @@ from ehwsn_ros.io.run.export import write_readings
 from ehwsn_ros.io.run.folder import DATABASE, READINGS
 from ehwsn_ros.model.errors import InputError
 from ehwsn_ros.report.page import write_report
+from ehwsn_ros.report.units import counted
 from ehwsn_ros.ros.runtime.signals import caught_signals
 
 
@@ -66,4 +67,4 @@ def export(
                 count = write_readings(database, stream)
         except OSError as error:
             raise InputError(f"cannot write {out}: {error.strerror}") from None
-    print(f"Wrote {count:,} readings to {out}")
+    print(f"Wrote {counted(count, 'reading')} to {out}")

@@ -133,8 +133,9 @@ def plan(
     print_notes(scenario)
     for name, why in unreachable.items():
         print(f"warning: {name} {why}", file=sys.stderr)
+    charges = sum(stop.charging for stop in tour.stops)
     print(
-        f"{len(tour.stops)} stops, {sum(stop.charging for stop in tour.stops)} of them charges; "
+        f"{units.counted(len(tour.stops), 'stop')}, with {units.counted(charges, 'charge')}; "
         f"{units.size(sum(tour.collected_bytes))} collected; "
         f"{units.length(tour.distance_m)} in {units.duration(tour.duration_s)}\n"
         f"Wrote plan.json, plan.geojson and plan.png in {out}"

@@ -84,6 +84,6 @@ def _brief(value: object) -> str:
     if not isinstance(value, list):
         return f"{value:,.6g}" if isinstance(value, float) else json.dumps(value).strip('"')
     if value and isinstance(value[0], list | dict):
-        return f"{len(value):,} rows of {len(value[0]):,}; see --json"
+        return f"{counted(len(value), 'row')} of {len(value[0]):,}; see --json"
     shown = " ".join(f"{v:.4g}" if isinstance(v, float) else _brief(v) for v in value[:_MOST_SHOWN])
     return shown + (f" ... ({len(value):,} in all)" if len(value) > _MOST_SHOWN else "") or "none"

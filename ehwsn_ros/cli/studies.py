@@ -3,6 +3,7 @@
 import csv
 import io
 import json
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -12,7 +13,7 @@ import typer
 from rich.console import Console
 from rich.table import Table
 
-from ehwsn_ros.cli.options import Out, Overwrite, Plugins, ScenarioPath
+from ehwsn_ros.cli.options import Out, Plugins, ScenarioPath
 from ehwsn_ros.cli.terminal import progress
 from ehwsn_ros.io import load_scenario
 from ehwsn_ros.io.run.folder import make_folder, write_file
@@ -23,6 +24,7 @@ from ehwsn_ros.model.validation import number
 from ehwsn_ros.report import units
 
 _WEEK_S = 7 * 86_400.0
+_UNWRAPPED_COLUMNS = 10_000
 
 
 def compare(
@@ -37,7 +39,10 @@ def compare(
     ] = None,
     rovers: Annotated[str, typer.Option(metavar="SIZES", help="Fleet sizes.")] = "1,2,3",
     seeds: Annotated[
-        int, typer.Option(metavar="N", min=1, help="How many seeds, from the scenario's on.")
+        int,
+        typer.Option(
+            metavar="N", min=1, help="How many seeds to run, counting up from the scenario's seed."
+        ),
     ] = 3,
     duration: Annotated[
         Optional[float],
@@ -55,7 +60,9 @@ def compare(
         int, typer.Option(metavar="N", min=0, help="Processes; 0 is one for each core.")
     ] = 0,
     dask: Annotated[str, typer.Option(metavar="ADDRESS", help="A Dask scheduler to run on.")] = "",
-    overwrite: Overwrite = False,
+    overwrite: Annotated[
+        bool, typer.Option("--overwrite", help="Replace a study that the folder holds.")
+    ] = False,
     plugins: Plugins = None,
 ) -> None:
     """Compare charging policies and fleet sizes over seeds."""
@@ -79,7 +86,7 @@ def compare(
     make_folder(out)
 
     results: list[dict[str, float]] = []
-    with _backend(dask), progress(len(planned), lambda done: f"{done:.0f} runs") as show:
+    with _backend(dask), progress(len(planned), "run") as show:
         for result in study.run_trials(document, planned, jobs or -1):
             results.append(result)
             show(len(results))
@@ -146,7 +153,7 @@ def _print_study(summary: Document, largest: int) -> None:
             units.length(arm["distance_m"]["mean"]),
             f"{arm['late_tours']['mean']:.1f}",
         )
-    Console().print(table)
+    Console(width=None if sys.stdout.isatty() else _UNWRAPPED_COLUMNS).print(table)
     print(f"Every policy ran with tours.set_out: {summary['set_out']}")
     print(f"Rovers needed to keep {1 - summary['alive']:.1%} of sensor time awake:")
     for policy, count in summary["rovers_needed"].items():

@@ -19,10 +19,11 @@ _LINE_EVERY_S = 10.0
 
 
 @contextmanager
-def progress(
-    total: float, worded: Callable[[float], str] = units.duration
-) -> Iterator[Callable[[float], None]]:
-    """Gives a function that takes the amount done. It draws a bar, or lines in a log."""
+def progress(total: float, noun: str = "") -> Iterator[Callable[[float], None]]:
+    """Gives a function that takes the amount done. It draws a bar, or lines in a log.
+
+    The amounts are seconds, or a count of `noun` if one is given.
+    """
     console = Console(stderr=True)
     columns = (TextColumn("{task.description}"), BarColumn(), TimeRemainingColumn())
     with Progress(
@@ -33,7 +34,10 @@ def progress(
 
         def show(done: float) -> None:
             nonlocal printed_s
-            text = f"{worded(done)} of {worded(total)}"
+            if noun:
+                text = f"{done:,.0f} of {units.counted(int(total), noun)}"
+            else:
+                text = f"{units.duration(done)} of {units.duration(total)}"
             bar.update(task, completed=done, description=text)
             if not console.is_terminal and time.monotonic() > printed_s + _LINE_EVERY_S:
                 printed_s = time.monotonic()
@@ -73,7 +77,8 @@ def print_summary(summary: Document, folder: Path) -> None:
         hits = f", {units.counted(summary['collisions'], 'collision')}" if known else ""
         more += f"  trouble    {units.counted(summary['skipped_stops'], 'skipped stop')}{hits}\n"
     for name, score in summary["schedulers"].items():
-        more += f"  {name:<10} {score['measure']} {score['mean']:.4g}\n"
+        measure = "mean" if score["measure"] == name else score["measure"]
+        more += f"  {name:<10} {measure} {score['mean']:.4g}\n"
     if skipped := summary["skipped"]:
         more += f"  skipped    {', '.join(f'{n:,} {reason}' for reason, n in skipped.items())}\n"
     print(

@@ -20,7 +20,7 @@ def draw_comparison(results: Sequence[ArmResult], dark_share: float, path: Path)
 
     A dotted line marks `dark_share` (0 to 1), up to which a field counts as alive.
     """
-    figure = Figure(figsize=(12, 4), layout="constrained")
+    figure = Figure(figsize=(13.5, 4), layout="constrained")
     policies = list(dict.fromkeys(arm.policy for arm in results))
     for axes, (name, scale, label) in zip(figure.subplots(1, 3), _PANELS, strict=True):
         for index, policy in enumerate(policies):
@@ -46,5 +46,11 @@ def draw_comparison(results: Sequence[ArmResult], dark_share: float, path: Path)
         axes.set(xlabel="rovers", title=label, xticks=sorted({arm.rovers for arm in results}))
         axes.grid(alpha=0.3)
     figure.axes[0].axhline(100 * dark_share, color="black", linestyle=":", label="counts as alive")
-    figure.axes[0].legend(title="mean and 95% interval")
+    # Beside the panels, since the data may lie anywhere within them.
+    figure.axes[-1].legend(
+        *figure.axes[0].get_legend_handles_labels(),
+        title="mean and 95% interval",
+        loc="upper left",
+        bbox_to_anchor=(1.02, 1),
+    )
     figure.savefig(path, dpi=110)

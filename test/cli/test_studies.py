@@ -1,12 +1,15 @@
 import csv
 import json
+import re
 import shutil
 from pathlib import Path
 
 import pytest
+from matplotlib.figure import Figure
 from sites import ehwsn, saved, yard
 
-from ehwsn_ros.experiments.study import confidence_interval
+from ehwsn_ros.experiments.study import ArmResult, confidence_interval
+from ehwsn_ros.report.comparison import draw_comparison
 
 EXAMPLE = Path(__file__).parents[2] / "examples/earliest_deadline.py"
 HUNGRY = yard(sensor_defaults={"idle_w": 0.02, "panel_w": 0})
@@ -71,6 +74,33 @@ def test_a_plugin_from_a_file_runs_on_dask_workers(tmp_path):
     assert summary["rovers_needed"] == {"earliest_deadline": 1}
     assert ehwsn(*command, "--out", tmp_path / "local", "--jobs", 1).returncode == 0
     assert summary == json.loads((tmp_path / "local/compare.json").read_text())
+
+
+def test_a_piped_table_has_one_line_for_each_policy_and_fleet(tmp_path):
+    name = "a_policy_whose_name_is_long_enough_to_crowd_the_table"
+    (plugin := tmp_path / "long.py").write_text(
+        EXAMPLE.read_text().replace('"earliest_deadline"', repr(name))
+    )
+    flags = ["--duration", 300, "--policies", name, "--rovers", 1, "--seeds", 2, "--jobs", 1]
+    scenario = saved(HUNGRY, tmp_path)
+    result = ehwsn("compare", scenario, "--plugin", plugin, *flags, "--out", tmp_path)
+    assert re.search(rf"{name} +1 +\S+% \(\S+% to \S+%\) ", result.stdout), result.stdout
+
+
+def test_the_legend_is_in_the_picture_and_covers_no_panel(tmp_path, monkeypatch):
+    drawn = []
+    monkeypatch.setattr(Figure, "savefig", lambda figure, *_, **__: drawn.append(figure))
+    figures = dict.fromkeys(
+        ("dark_share", "lost_share", "distance_m"), confidence_interval([0.1, 0.2])
+    )
+    arms = [ArmResult("none", 0, figures), ArmResult("earliest_deadline", 1, figures)]
+    draw_comparison(arms, 0.001, tmp_path / "compare.png")
+    (figure,) = drawn
+    figure.draw_without_rendering()
+    (legend,) = filter(None, (axes.get_legend() for axes in figure.axes))
+    box = legend.get_window_extent()
+    assert len(legend.get_texts()) == 3 and box.x1 <= figure.bbox.x1
+    assert not any(box.overlaps(axes.bbox) for axes in figure.axes)
 
 
 def test_the_interval_is_students():
