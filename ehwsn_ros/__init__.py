@@ -9,6 +9,7 @@ if TYPE_CHECKING:
     from ehwsn_ros.api.simulation import simulate
     from ehwsn_ros.energy.plugin import forecaster
     from ehwsn_ros.io import load_scenario
+    from ehwsn_ros.model.errors import PluginError
     from ehwsn_ros.planning.charging.plugin import charging_policy
     from ehwsn_ros.planning.collection.plugin import collection_policy
     from ehwsn_ros.plugins import load_plugin
@@ -21,6 +22,7 @@ __path__ = extend_path(__path__, __name__)
 
 # Each is imported when it is first used, so that the nodes and the command start quickly.
 _HOMES = {
+    "PluginError": "model.errors",
     "Run": "api.run",
     "charging_policy": "planning.charging.plugin",
     "collection_policy": "planning.collection.plugin",
@@ -32,6 +34,7 @@ _HOMES = {
     "simulate": "api.simulation",
 }
 __all__ = [
+    "PluginError",
     "Run",
     "charging_policy",
     "collection_policy",

@@ -17,7 +17,7 @@ from pathlib import Path
 from types import ModuleType
 from typing import Generic, NamedTuple, TypeVar
 
-from ehwsn_ros.model.errors import InputError, PluginError, UnknownMethodError
+from ehwsn_ros.model.errors import PluginError, UnknownMethodError
 
 ENTRY_POINT_GROUP = "ehwsn_ros.plugins"
 _OURS = "ehwsn_ros"
@@ -131,7 +131,7 @@ def load_plugin(file_or_module: str | Path) -> None:
         file_or_module: The path of a file, or the dotted name of an importable module.
 
     Raises:
-        ValueError: It does not exist, or it raised an error as it was loaded.
+        PluginError: It does not exist, or it raised an error as it was loaded.
     """
     text = str(file_or_module)
     path = Path(text).expanduser()
@@ -141,7 +141,7 @@ def load_plugin(file_or_module: str | Path) -> None:
     try:
         code = path.read_bytes()
     except OSError as error:
-        raise InputError(f"cannot read the plug-in {path}: {error.strerror}") from None
+        raise PluginError(f"cannot read the plug-in {path}: {error.strerror}") from None
     load_sources([PluginSource(str(path.resolve()), code)])
 
 

@@ -14,6 +14,7 @@ import pytest
 from sites import ehwsn, saved, yard
 
 from ehwsn_ros import (
+    PluginError,
     charging_policy,
     collection_policy,
     forecaster,
@@ -235,3 +236,14 @@ def test_a_forecaster_sets_tours_off_and_its_failure_is_named():
     assert first_charge_s("gloomy") <= first_charge_s("bright")
     with pytest.raises(ValueError, match="'broken' returned"):
         first_charge_s("broken")
+
+
+def test_every_failure_of_a_plugin_is_the_public_error(tmp_path):
+    assert issubclass(PluginError, ValueError)
+    with pytest.raises(PluginError, match="cannot read"):
+        load_plugin(tmp_path / "absent.py")
+    with pytest.raises(PluginError, match="registered already"):
+        charging_policy("nearest")(lambda state: None)
+    charging_policy("broken")(lambda state: 1 / 0)
+    with pytest.raises(PluginError, match="'broken' raised"):
+        simulate(scenario_from(three_deadlines("broken")))

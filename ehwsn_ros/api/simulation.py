@@ -41,7 +41,8 @@ def simulate(
         overwrite: Whether to replace a run that `out` holds already.
 
     Raises:
-        ValueError: The input is wrong, `out` holds a run, or a plug-in failed.
+        ValueError: The input is wrong, or `out` holds a run.
+        PluginError: A plug-in failed.
     """
     if not isinstance(scenario, Scenario):
         scenario = load_scenario(scenario)

@@ -120,7 +120,8 @@ def forecast(problem: ForecastProblem) -> Forecast:
         The forecast, which is finite and never negative.
 
     Raises:
-        ValueError: A field is wrong or too large, the method is unknown, or a plug-in failed.
+        ValueError: A field is wrong or too large, or the method is unknown.
+        PluginError: The method is a plug-in, and it failed.
     """
     method = problem.method or DEFAULT_METHOD
     run = METHODS.named(method)
@@ -164,7 +165,8 @@ def forecast_harvest(
         Joules in each of the next `horizon_slots`.
 
     Raises:
-        ValueError: An argument is wrong or too large, the method is unknown, or a plug-in failed.
+        ValueError: An argument is wrong or too large, or the method is unknown.
+        PluginError: The method is a plug-in, and it failed.
     """
     season = (latitude, day_of_year, solar_hour, monthly_j)
     problem = ForecastProblem(

@@ -27,7 +27,7 @@ def forecaster(name: str) -> Callable[[Callable[..., ArrayLike]], Callable[..., 
         A decorator, which returns the function unchanged.
 
     Raises:
-        PluginError: The name is not valid, or another module has taken it.
+        PluginError: The name is not valid, or another file has taken it.
     """
     return METHODS.decorator(name, lambda plugin: partial(_run, plugin))
 

@@ -18,7 +18,10 @@ class TooLargeError(InputError):
 
 
 class PluginError(InputError):
-    """A user's plug-in failed to load, raised an error, or gave a wrong answer."""
+    """A user's plug-in failed to load, raised an error, or gave a wrong answer.
+
+    It is a `ValueError`, and its message names the plug-in.
+    """
 
 
 class PlanRejectedError(RuntimeError):

@@ -40,7 +40,7 @@ def scheduler_method(
         A decorator, which returns the function unchanged.
 
     Raises:
-        PluginError: The family is unknown, the name is not valid, or another module has taken it.
+        PluginError: The family is unknown, the name is not valid, or another file has taken it.
     """
     families = [known for known in FAMILIES if known != _FORECASTS]
     if family not in families:

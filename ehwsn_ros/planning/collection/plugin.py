@@ -68,7 +68,7 @@ def collection_policy(name: str) -> Callable[[_Function], _Function]:
         name: What scenarios and service requests call the policy.
 
     Raises:
-        ValueError: The name is taken, or is not made of letters, digits, `_` and `-`.
+        PluginError: The name is not valid, or another file has taken it.
     """
     return POLICIES.decorator(name, lambda plugin: partial(_plan, plugin))
 

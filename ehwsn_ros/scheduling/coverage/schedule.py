@@ -49,7 +49,8 @@ def schedule_coverage(problem: CoverageProblem) -> Coverage:
 
     Raises:
         InfeasibleError: No target can be watched, and `allow_empty` is false.
-        ValueError: A field is wrong or too large, the method is unknown, or a plug-in failed.
+        ValueError: A field is wrong or too large, or the method is unknown.
+        PluginError: The method is a plug-in, and it failed.
     """
     method = problem.method or DEFAULT_METHOD
     return schedule_by(METHODS.named(method), method, problem)

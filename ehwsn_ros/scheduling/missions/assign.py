@@ -45,7 +45,8 @@ def assign_missions(problem: AssignmentProblem) -> Assignment:
         The assignment, its profit, and a bound on any method's profit.
 
     Raises:
-        ValueError: A field is wrong or too large, the method is unknown, or a plug-in failed.
+        ValueError: A field is wrong or too large, or the method is unknown.
+        PluginError: The method is a plug-in, and it failed.
     """
     deadline = Deadline(problem.time_limit_s)
     method = problem.method or DEFAULT_METHOD

@@ -49,7 +49,8 @@ def allocate_slots(problem: SlotProblem) -> SlotAllocation:
         An allocation in which no sensor spends more than its energy or sends more than it holds.
 
     Raises:
-        ValueError: A field is wrong or too large, the method is unknown, or a plug-in failed.
+        ValueError: A field is wrong or too large, or the method is unknown.
+        PluginError: The method is a plug-in, and it failed.
     """
     method = problem.method or DEFAULT_METHOD
     run = METHODS.named(method)

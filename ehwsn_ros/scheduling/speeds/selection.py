@@ -50,7 +50,8 @@ def select_speeds(problem: SpeedProblem) -> Speeds:
     Raises:
         InfeasibleError: No speeds are on time. Or all that are would empty some sensor, and
             `allow_empty` is false.
-        ValueError: A field is wrong or too large, the method is unknown, or a plug-in failed.
+        ValueError: A field is wrong or too large, or the method is unknown.
+        PluginError: The method is a plug-in, and it failed.
     """
     time_limit = Deadline(problem.time_limit_s)
     method = problem.method or DEFAULT_METHOD

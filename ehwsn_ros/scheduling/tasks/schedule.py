@@ -44,7 +44,8 @@ def schedule_tasks(problem: TaskProblem) -> TaskSchedule:
 
     Raises:
         InfeasibleError: No schedule keeps those limits, or the method found none.
-        ValueError: A field is wrong or too large, the method is unknown, or a plug-in failed.
+        ValueError: A field is wrong or too large, or the method is unknown.
+        PluginError: The method is a plug-in, and it failed.
     """
     method = problem.method or DEFAULT_METHOD
     run = METHODS.named(method)
