@@ -49,7 +49,7 @@ def simulate(
     scenario = _changed(scenario, seed, duration_s, policy)
     if out is not None:
         folder = Path(out).expanduser().absolute()
-        record_simulation(scenario, folder, overwrite=overwrite)
+        record_simulation(scenario, folder, overwrite=overwrite, overwrite_option="overwrite=True")
         return Run(write_report(folder), folder)
     with tempfile.TemporaryDirectory(prefix="ehwsn_") as scratch:
         record_simulation(scenario, Path(scratch))
@@ -61,6 +61,7 @@ def record_simulation(
     folder: Path,
     *,
     overwrite: bool = False,
+    overwrite_option: str = "--overwrite",
     should_stop: Callable[[], object] = lambda: False,
     show_progress: Callable[[float], None] = lambda time_s: None,
 ) -> None:
@@ -68,7 +69,7 @@ def record_simulation(
     from ehwsn_ros.simulation.simulator import Simulation  # SciPy is slow to load
 
     simulation = Simulation(scenario)
-    lock = claim(folder, overwrite=overwrite)
+    lock = claim(folder, overwrite=overwrite, overwrite_option=overwrite_option)
     try:
         run_db.create(folder, scenario, engine="simulate")
         recorder = Recorder(folder, scenario, durable=False)

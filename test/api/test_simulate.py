@@ -6,6 +6,8 @@ import pytest
 from sites import ehwsn, saved, yard
 
 from ehwsn_ros import load_scenario, open_run, simulate
+from ehwsn_ros.io.run import run_db
+from ehwsn_ros.io.run.folder import claim
 from ehwsn_ros.io.scenario import scenario_from
 
 TABLES = "sensors sensor_history charges uploads readings tours track scores events".split()  # noqa: SIM905
@@ -50,6 +52,18 @@ def test_a_folder_is_replaced_only_when_asked(tmp_path):
         simulate(scenario, out=tmp_path, seed=2)
     assert open_run(tmp_path).summary["seed"] == 1
     assert simulate(scenario, out=str(tmp_path), seed=2, overwrite=True).summary["seed"] == 2
+
+
+@pytest.mark.parametrize("engine", ["simulate", "ros"])
+def test_a_taken_folder_offers_only_the_options_that_would_work(engine, tmp_path):
+    scenario = scenario_from(yard())
+    run_db.create(tmp_path, scenario, engine=engine)
+    with pytest.raises(ValueError, match=r"replace it with overwrite=True$"):
+        simulate(scenario, out=tmp_path)
+    assert ehwsn("simulate", "--out", tmp_path).stderr.endswith("replace it with --overwrite\n")
+    with pytest.raises(ValueError, match="--overwrite") as by_a_mission:
+        claim(tmp_path, overwrite=False)
+    assert ("--resume" in str(by_a_mission.value)) == (engine == "ros")
 
 
 @pytest.mark.parametrize("given", [{"seed": -1}, {"duration_s": 0}, {"policy": "best"}], ids=str)

@@ -3,6 +3,7 @@
 import fcntl
 import os
 import time
+from contextlib import suppress
 from pathlib import Path
 
 from ehwsn_ros.model.errors import InputError
@@ -84,21 +85,35 @@ def lock_exclusive(path: Path, patience_s: float = 0.0) -> int:
             return lock
 
 
-def claim(folder: Path, *, overwrite: bool) -> int:
+def claim(folder: Path, *, overwrite: bool, overwrite_option: str = "") -> int:
     """Prepares a folder for a new run, and locks it as `lock_exclusive` does.
 
     An earlier run's files are deleted if `overwrite`, and are otherwise an `InputError`.
+    A caller that cannot resume a run gives `overwrite_option`, which is how its user asks to
+    overwrite, and the error then offers only that.
     """
     make_folder(folder)
     lock = lock_exclusive(folder)
     if any((folder / name).exists() for name in _DATABASES):
         if not overwrite:
             os.close(lock)
+            remedy = overwrite_option or _mission_options(folder)
             raise InputError(
-                f"{folder} already holds a run; choose another folder, replace it with "
-                "--overwrite, or carry a mission on with --resume (overwrite:=true and "
-                "resume:=true for a launch file)"
+                f"{folder} already holds a run; choose another folder, or replace it with {remedy}"
             )
         for path in [path for pattern in _RUN_FILES for path in folder.glob(pattern)]:
             path.unlink()
     return lock
+
+
+def _mission_options(folder: Path) -> str:
+    """A mission can resume neither a simulation nor a run that has finished."""
+    from ehwsn_ros.io.run import run_db  # which imports this module
+
+    with suppress(InputError), run_db.reading(folder) as database:
+        if run_db.meta(database, "engine") != "ros" or run_db.meta(database, "state") == "finished":
+            return "--overwrite (overwrite:=true for a launch file)"
+    return (
+        "--overwrite, or carry it on with --resume (overwrite:=true and resume:=true for a "
+        "launch file)"
+    )
