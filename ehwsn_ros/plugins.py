@@ -15,7 +15,7 @@ from functools import cache
 from importlib import import_module
 from pathlib import Path
 from types import ModuleType
-from typing import Generic, NamedTuple, TypeVar
+from typing import Any, Generic, NamedTuple, TypeVar
 
 from ehwsn_ros.model.errors import PluginError, UnknownMethodError
 
@@ -28,6 +28,8 @@ _LONGEST_QUOTE = 80
 Method = TypeVar("Method")
 Result = TypeVar("Result")
 
+_registries: "list[Registry[Any]]" = []
+
 
 class Registry(Mapping[str, Method]):
     """The methods of one kind, such as charging policies, by name."""
@@ -36,11 +38,12 @@ class Registry(Mapping[str, Method]):
         self.kind = kind
         self._methods: dict[str, Method] = {}
         self._owners: dict[str, str] = {}
+        _registries.append(self)
         for name, method in builtin.items():
             self.add(name, method, _OURS)
 
     def add(self, name: str, method: Method, owner: str) -> None:
-        """`owner` is the module that defines it. Only the same module may replace it."""
+        """`owner` is the file or module that defines it. Only the same owner may replace it."""
         if not isinstance(name, str) or not _NAME.fullmatch(name) or name == "none":
             raise PluginError(
                 f"{name!r} cannot name a {self.kind}; give a name of letters, digits, _ and -, "
@@ -58,8 +61,7 @@ class Registry(Mapping[str, Method]):
             raise PluginError(f'a {self.kind} needs a name: write ("NAME") after its decorator')
 
         def register(function: Callable[..., Result]) -> Callable[..., Result]:
-            owner = getattr(function, "__module__", None) or "a plug-in"
-            self.add(name, adapt(Plugin(self.kind, name, function)), owner)
+            self.add(name, adapt(Plugin(self.kind, name, function)), _owner_of(function))
             return function
 
         return register
@@ -69,10 +71,19 @@ class Registry(Mapping[str, Method]):
         if name in self:
             return self[name]
         found = f"{where} is {name!r}" if where else f"no {self.kind} is called {name!r}"
-        raise UnknownMethodError(
-            f"{found}; use {', '.join(self)}, or load the plug-in that has it "
-            "(--plugin FILE, or a node's plugins parameter)"
-        )
+        others = [registry for registry in _registries if name in registry]
+        if others:
+            kinds = " and a ".join(sorted(registry.kind for registry in others))
+            found += f", which is a {kinds}" + (f", not a {self.kind}" if where else "")
+        remedy = f"use {', '.join(self)}"
+        if not any(registry.is_plugin(name) for registry in others):
+            remedy += ", or load the plug-in that has it "
+            remedy += "(--plugin FILE, or a node's plugins parameter)"
+        raise UnknownMethodError(f"{found}; {remedy}")
+
+    def is_plugin(self, name: str) -> bool:
+        """Whether a user's code registered this name."""
+        return name in self and self._owners[name] != _OURS
 
     def __getitem__(self, name: str) -> Method:
         if name not in self._methods:
@@ -86,6 +97,13 @@ class Registry(Mapping[str, Method]):
     def __len__(self) -> int:
         _load_entry_points()
         return len(self._methods)
+
+
+def _owner_of(function: object) -> str:
+    """Its file if it has one, since `import` and `load_plugin` make two modules of one file."""
+    module = getattr(function, "__module__", None) or "a plug-in"
+    file = getattr(sys.modules.get(module), "__file__", None)
+    return str(Path(file).resolve()) if file else module
 
 
 @dataclass(frozen=True)

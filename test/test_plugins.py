@@ -7,6 +7,7 @@ import os
 import subprocess
 import sys
 from dataclasses import replace
+from importlib import import_module
 from pathlib import Path
 
 import numpy as np
@@ -247,3 +248,51 @@ def test_every_failure_of_a_plugin_is_the_public_error(tmp_path):
     charging_policy("broken")(lambda state: 1 / 0)
     with pytest.raises(PluginError, match="'broken' raised"):
         simulate(scenario_from(three_deadlines("broken")))
+
+
+@pytest.mark.parametrize("order", [1, -1], ids=["load first", "import first"])
+def test_one_file_loads_by_two_routes_but_a_copy_cannot_take_its_name(order, tmp_path, monkeypatch):
+    for name in ("twice.py", "copied.py"):
+        (tmp_path / name).write_text(EXAMPLE.read_text())
+    monkeypatch.syspath_prepend(tmp_path)
+    routes = [lambda: load_plugin(tmp_path / "twice.py"), lambda: import_module("twice")]
+    try:
+        for load in routes[::order]:
+            load()
+    finally:
+        sys.modules.pop("twice", None)
+    assert charged(simulate(scenario_from(three_deadlines()))) == ["far", "middle", "near"]
+    with pytest.raises(PluginError, match="registered already"):
+        load_plugin(tmp_path / "copied.py")
+
+
+@pytest.mark.parametrize(
+    ("command", "said"),
+    [
+        (
+            ["compare", "--out", "run", "--policies", "nearest,util_rate"],
+            "--policies is 'util_rate', which is a collection policy, not a charging policy; "
+            "use look_ahead, nearest, spt, k_cluster\n",
+        ),
+        (["schedule", "coverage", "--method", "util_rate"], "--method is 'util_rate', which is a"),
+        (["compare", "--out", "run", "--policies", "lp_rounding"], "which is a coverage method"),
+    ],
+)
+def test_a_name_of_another_kind_is_recognised(command, said, tmp_path):
+    (tmp_path / "mine.py").write_text(
+        "from ehwsn_ros import collection_policy\ncollection_policy('util_rate')(lambda s: None)\n"
+    )
+    result = ehwsn(*command, "--plugin", "mine.py", cwd=tmp_path)
+    assert result.returncode == 2 and said in result.stderr, result.stderr
+
+
+def test_simulate_takes_each_kind_of_method_by_its_own_argument():
+    scenario = scenario_from(yard(radio=[{"range_m": 5, "bytes_per_s": 600, "power_w": 0.1}]))
+    collection_policy("broken")(lambda state: 1 / 0)
+    forecaster("cracked")(lambda past: 1 / 0)
+    with pytest.raises(PluginError, match="'broken' raised"):
+        simulate(scenario, policy="nearest", collection_policy="broken")
+    with pytest.raises(PluginError, match="'cracked' raised"):
+        simulate(scenario, forecaster="cracked", duration_s=2 * 86_400)
+    with pytest.raises(ValueError, match=r"^policy is 'broken', which is a collection policy"):
+        simulate(scenario, policy="broken")

@@ -12,6 +12,7 @@ from ehwsn_ros.io.run import run_db
 from ehwsn_ros.io.run.folder import DATABASE, claim
 from ehwsn_ros.io.run.recorder import Recorder
 from ehwsn_ros.io.scenario import load_scenario, scenario_from
+from ehwsn_ros.io.scenario.methods import check_method
 from ehwsn_ros.model.errors import PluginError
 from ehwsn_ros.model.messages import SensorStates
 from ehwsn_ros.model.scenario import Scenario
@@ -27,6 +28,8 @@ def simulate(
     seed: int | None = None,
     duration_s: float | None = None,
     policy: str | None = None,
+    collection_policy: str | None = None,
+    forecaster: str | None = None,
     out: str | Path | None = None,
     overwrite: bool = False,
 ) -> Run:
@@ -37,6 +40,8 @@ def simulate(
         seed: Replaces the scenario's seed.
         duration_s: Replaces the scenario's duration.
         policy: Replaces the scenario's charging policy. All else stays equal, `tours.set_out` too.
+        collection_policy: Replaces the scenario's collection policy.
+        forecaster: Replaces the scenario's `schedulers.forecasts.method`.
         out: A run folder to write, with its report. Without one, the run is kept in memory.
         overwrite: Whether to replace a run that `out` holds already.
 
@@ -46,7 +51,7 @@ def simulate(
     """
     if not isinstance(scenario, Scenario):
         scenario = load_scenario(scenario)
-    scenario = _changed(scenario, seed, duration_s, policy)
+    scenario = _changed(scenario, seed, duration_s, policy, collection_policy, forecaster)
     if out is not None:
         folder = Path(out).expanduser().absolute()
         record_simulation(scenario, folder, overwrite=overwrite, overwrite_option="overwrite=True")
@@ -93,13 +98,29 @@ def record_simulation(
         os.close(lock)
 
 
-def _changed(scenario: Scenario, seed: object, duration_s: object, policy: str | None) -> Scenario:
+def _changed(
+    scenario: Scenario,
+    seed: object,
+    duration_s: object,
+    policy: str | None,
+    collection_policy: str | None,
+    forecaster: str | None,
+) -> Scenario:
     """Read again from its document, since the seed also draws the sensors' hardware."""
     changes: dict[str, object] = {}
     if seed is not None:
         changes["seed"] = int(seed) if isinstance(seed, Integral) else seed  # NumPy's too
     if duration_s is not None:
         changes["duration_s"] = float(duration_s) if isinstance(duration_s, Real) else duration_s
+    tours = scenario.document["tours"]
     if policy is not None:
-        changes["tours"] = {**scenario.document["tours"], "charging_policy": policy}
+        check_method("charging", str(policy), "policy")
+        changes["tours"] = tours = {**tours, "charging_policy": policy}
+    if collection_policy is not None:
+        check_method("collection", str(collection_policy), "collection_policy")
+        changes["tours"] = {**tours, "collection_policy": collection_policy}
+    if forecaster is not None:
+        check_method("forecasts", str(forecaster), "forecaster")
+        section = {**scenario.schedulers.get("forecasts", {}), "method": forecaster}
+        changes["schedulers"] = {**scenario.schedulers, "forecasts": section}
     return scenario_from({**scenario.document, **changes}) if changes else scenario

@@ -12,6 +12,7 @@ from ehwsn_ros.cli.options import AsJson, Plugins, ScenarioPath, Seed
 from ehwsn_ros.cli.terminal import quiet_solvers
 from ehwsn_ros.io import load_scenario
 from ehwsn_ros.io.scenario import scenario_from
+from ehwsn_ros.io.scenario.methods import check_method
 from ehwsn_ros.model.errors import UnknownMethodError
 from ehwsn_ros.report.units import counted
 from ehwsn_ros.scheduling.families import FAMILIES
@@ -41,6 +42,8 @@ def schedule(
     if kind not in FAMILIES:
         raise UnknownMethodError(f"no scheduler is called {kind!r}; use {', '.join(FAMILIES)}")
     scenario = load_scenario(path, seed=seed)
+    if method and method.strip().lower() not in (*FAMILIES[kind].methods(), "none"):
+        check_method(kind, method, "--method")
     if kind != "forecasts":
         section = dict(scenario.schedulers.get(kind, {}))
         if method or section.get("method") == "none":

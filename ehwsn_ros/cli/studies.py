@@ -18,6 +18,7 @@ from ehwsn_ros.cli.terminal import progress
 from ehwsn_ros.io import load_scenario
 from ehwsn_ros.io.run.folder import make_folder, write_file
 from ehwsn_ros.io.scenario import scenario_from
+from ehwsn_ros.io.scenario.methods import check_method
 from ehwsn_ros.model.document import Document
 from ehwsn_ros.model.errors import InputError
 from ehwsn_ros.model.validation import number
@@ -80,6 +81,7 @@ def compare(
     dark_share = number("--alive", alive)
     planned = study.trials(names, fleets, range(scenario.seed, scenario.seed + seeds))
     for name in names:  # so that a bad one fails now, and not an hour in
+        check_method("charging", name, "a name in --policies")
         scenario_from(study.variant(document, study.Trial(name, max(*fleets, 1), planned[-1].seed)))
     if (out / "compare.json").exists() and not overwrite:
         raise InputError(f"{out} already holds a study; choose another folder, or add --overwrite")
