@@ -9,7 +9,10 @@ import re
 import sys
 import traceback
 import warnings
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass
 from functools import cache
 from importlib import import_module
@@ -106,6 +109,29 @@ def _owner_of(function: object) -> str:
     return str(Path(file).resolve()) if file else module
 
 
+@dataclass
+class CallCount:
+    """How often a plug-in returned, and how often with something other than None."""
+
+    calls: int = 0
+    answers: int = 0
+
+
+CallCounts = defaultdict[tuple[str, str], CallCount]  # by kind and name
+_counts: ContextVar[CallCounts | None] = ContextVar("plugin_calls", default=None)
+
+
+@contextmanager
+def counting_calls() -> Iterator[CallCounts]:
+    """Counts this thread's calls to plug-ins, until the block ends."""
+    counts: CallCounts = defaultdict(CallCount)
+    token = _counts.set(counts)
+    try:
+        yield counts
+    finally:
+        _counts.reset(token)
+
+
 @dataclass(frozen=True)
 class Plugin(Generic[Result]):
     """A user's function. Whatever goes wrong in it becomes a `PluginError` that names it."""
@@ -116,9 +142,14 @@ class Plugin(Generic[Result]):
 
     def __call__(self, *arguments: object) -> Result:
         try:
-            return self.function(*arguments)
+            answer = self.function(*arguments)
         except (Exception, SystemExit) as error:
             raise self.fault(f"raised {_described(error)}") from error
+        if (counts := _counts.get()) is not None:
+            count = counts[self.kind, self.name]
+            count.calls += 1
+            count.answers += answer is not None
+        return answer
 
     def fault(self, what: str) -> PluginError:
         """The error to raise when it did `what`, such as "broke the deadline"."""

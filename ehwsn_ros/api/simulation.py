@@ -3,10 +3,12 @@
 import os
 import tempfile
 import time
+import warnings
 from collections.abc import Callable
 from numbers import Integral, Real
 from pathlib import Path
 
+from ehwsn_ros.api.plugin_notes import plugin_notes
 from ehwsn_ros.api.run import Run
 from ehwsn_ros.io.run import run_db
 from ehwsn_ros.io.run.folder import DATABASE, claim
@@ -16,6 +18,7 @@ from ehwsn_ros.io.scenario.methods import check_method
 from ehwsn_ros.model.errors import PluginError
 from ehwsn_ros.model.messages import SensorStates
 from ehwsn_ros.model.scenario import Scenario
+from ehwsn_ros.plugins import counting_calls
 from ehwsn_ros.report.page import read_summary, write_report
 from ehwsn_ros.simulation.baseline import without_rover
 
@@ -35,6 +38,8 @@ def simulate(
 ) -> Run:
     """Runs a mission without ROS, as `ehwsn simulate` does. The same seed gives the same run.
 
+    It warns of a plug-in that was chosen but never called, and of a policy that only returned None.
+
     Args:
         scenario: From `load_scenario`, or the path of a scenario or a sensor table.
         seed: Replaces the scenario's seed.
@@ -52,6 +57,14 @@ def simulate(
     if not isinstance(scenario, Scenario):
         scenario = load_scenario(scenario)
     scenario = _changed(scenario, seed, duration_s, policy, collection_policy, forecaster)
+    with counting_calls() as counts:
+        run = _recorded(scenario, out, overwrite)
+    for note in plugin_notes(scenario, counts):
+        warnings.warn(note, stacklevel=2)
+    return run
+
+
+def _recorded(scenario: Scenario, out: str | Path | None, overwrite: bool) -> Run:
     if out is not None:
         folder = Path(out).expanduser().absolute()
         record_simulation(scenario, folder, overwrite=overwrite, overwrite_option="overwrite=True")

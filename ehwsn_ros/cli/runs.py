@@ -6,14 +6,16 @@ from typing import Annotated, Optional
 
 import typer
 
+from ehwsn_ros.api.plugin_notes import plugin_notes
 from ehwsn_ros.api.simulation import record_simulation
 from ehwsn_ros.cli.options import Duration, Out, Overwrite, Plugins, RunFolder, ScenarioPath, Seed
-from ehwsn_ros.cli.terminal import print_notes, print_summary, progress
+from ehwsn_ros.cli.terminal import print_note, print_notes, print_summary, progress
 from ehwsn_ros.io import load_scenario
 from ehwsn_ros.io.run import run_db
 from ehwsn_ros.io.run.export import write_readings
 from ehwsn_ros.io.run.folder import DATABASE, READINGS
 from ehwsn_ros.model.errors import InputError
+from ehwsn_ros.plugins import counting_calls
 from ehwsn_ros.report.page import write_report
 from ehwsn_ros.report.units import counted
 from ehwsn_ros.ros.runtime.signals import caught_signals
@@ -32,7 +34,7 @@ def simulate(
     scenario = load_scenario(path, seed=seed, duration_s=duration)
     signals = caught_signals()
     print_notes(scenario)
-    with progress(scenario.duration_s) as show:
+    with progress(scenario.duration_s) as show, counting_calls() as counts:
         record_simulation(
             scenario, out, overwrite=overwrite, should_stop=lambda: signals, show_progress=show
         )
@@ -40,6 +42,8 @@ def simulate(
     print_summary(summary, out)
     if signals:
         raise typer.Exit(128 + signals[0])
+    for note in plugin_notes(scenario, counts):
+        print_note(note)
 
 
 def report(folder: RunFolder) -> None:

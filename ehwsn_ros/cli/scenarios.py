@@ -7,8 +7,9 @@ from typing import Annotated
 
 import typer
 
+from ehwsn_ros.api.plugin_notes import plugin_notes
 from ehwsn_ros.cli.options import AsJson, Out, Plugins, ScenarioPath, Seed
-from ehwsn_ros.cli.terminal import print_notes
+from ehwsn_ros.cli.terminal import print_note, print_notes
 from ehwsn_ros.gazebo.world import world_sdf
 from ehwsn_ros.io.files import bundled
 from ehwsn_ros.io.run.folder import make_folder, write_file
@@ -17,6 +18,7 @@ from ehwsn_ros.io.scenario.schema import hardware_keys
 from ehwsn_ros.model.document import Document
 from ehwsn_ros.model.errors import InputError
 from ehwsn_ros.model.scenario import Scenario
+from ehwsn_ros.plugins import counting_calls
 from ehwsn_ros.report import units
 from ehwsn_ros.scheduling.families import FAMILIES
 
@@ -122,7 +124,8 @@ def plan(
     from ehwsn_ros.simulation.baseline import without_rover
 
     (reachability, *_), unreachable = fleet_reachability(scenario)
-    tour = plan_single_tour(scenario, reachability, next(without_rover(scenario, 0.0)))
+    with counting_calls() as counts:
+        tour = plan_single_tour(scenario, reachability, next(without_rover(scenario, 0.0)))
     make_folder(out)
     for name, content in (
         ("plan.json", plan_json(scenario, tour, unreachable)),
@@ -131,6 +134,8 @@ def plan(
         write_file(out / name, json.dumps(content, indent=2) + "\n")
     draw_plan(scenario, tour, out / "plan.png")
     print_notes(scenario)
+    for note in plugin_notes(scenario, counts, one_tour=True):
+        print_note(note)
     for name, why in unreachable.items():
         print(f"warning: {name} {why}", file=sys.stderr)
     charges = sum(stop.charging for stop in tour.stops)

@@ -49,7 +49,12 @@ def progress(total: float, noun: str = "") -> Iterator[Callable[[float], None]]:
 def print_notes(scenario: Scenario) -> None:
     """Prints what was assumed in reading the scenario, on standard error."""
     for note in scenario.notes:
-        print(f"note: {note}", file=sys.stderr)
+        print_note(note)
+
+
+def print_note(note: str) -> None:
+    """Prints on standard error, apart from the command's result."""
+    print(f"note: {note}", file=sys.stderr)
 
 
 @contextmanager
