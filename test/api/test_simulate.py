@@ -1,5 +1,7 @@
 import json
 import pickle
+import re
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -43,6 +45,16 @@ def test_an_empty_table_keeps_its_columns_and_their_types():
     assert run.table("charges").empty and run.table("charges").time_s.dtype == float
     with pytest.raises(ValueError, match="no table called 'meta'; use sensors"):
         run.table("meta")
+
+
+@pytest.mark.parametrize("name", [*TABLES, "true_track"])
+def test_the_manual_lists_and_defines_every_column(name):
+    page = (Path(__file__).parents[2] / "docs/python.md").read_text()
+    listing, meanings = page.split("In every table,")
+    (row,) = re.findall(rf"^\| `{name}` \|.*\|(.*)\|$", listing, re.MULTILINE)
+    columns = simulate(scenario_from(yard()), duration_s=1).table(name).columns.tolist()
+    assert re.findall(r"`(\w+)`", row) == columns
+    assert all(f"`{column}`" in meanings for column in columns)
 
 
 def test_a_folder_is_replaced_only_when_asked(tmp_path):
