@@ -44,7 +44,8 @@ class CollectionState:
         time_s: Seconds since the mission began.
         position_m: Its east and north position.
         battery_j: The energy in its battery, the reserve included.
-        candidates: The places to choose from. It is never empty, and has none that is picked.
+        candidates: The places to choose from. There is always at least one. A place that is
+            already a collection stop of this plan is not offered again.
     """
 
     time_s: float

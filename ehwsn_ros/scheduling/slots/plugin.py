@@ -24,8 +24,9 @@ class SlotInput:
     entry for each link.
 
     The plug-in returns each slot's sender: a sensor's row, or -1 for none. A sender needs a link
-    in that slot. A sensor's energy and data must fill all but one of its slots, and it uses them
-    in the order that delivers most. With `whole_slots`, its energy must pay for all of them.
+    in that slot. A sensor may run out of energy or data in one of the slots that it is given, but
+    must have enough to send throughout all its others. It uses its slots in the order that delivers
+    most. With `whole_slots`, it must have the energy for the whole of every slot.
 
     Attributes:
         sensor: The link's sensor.
