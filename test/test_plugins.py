@@ -92,7 +92,8 @@ def test_only_sensors_that_leave_a_way_home_are_offered():
 
 def test_none_charges_nothing():
     charging_policy("idle")(lambda state: None)
-    assert simulate(scenario_from(three_deadlines("idle"))).summary["charges"] == 0
+    with pytest.warns(UserWarning, match="returned None every time"):
+        assert simulate(scenario_from(three_deadlines("idle"))).summary["charges"] == 0
 
 
 WRONG = {

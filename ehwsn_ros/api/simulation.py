@@ -128,7 +128,8 @@ def _changed(
     tours = scenario.document["tours"]
     if policy is not None:
         check_method("charging", str(policy), "policy")
-        changes["tours"] = tours = {**tours, "charging_policy": policy}
+        tours = {**tours, "charging_policy": policy}
+        changes["tours"] = tours
     if collection_policy is not None:
         check_method("collection", str(collection_policy), "collection_policy")
         changes["tours"] = {**tours, "collection_policy": collection_policy}
