@@ -9,15 +9,18 @@ import re
 import sys
 import traceback
 import warnings
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass
 from functools import cache
 from importlib import import_module
 from pathlib import Path
 from types import ModuleType
-from typing import Generic, NamedTuple, TypeVar
+from typing import Any, Generic, NamedTuple, TypeVar
 
-from ehwsn_ros.model.errors import InputError, PluginError, UnknownMethodError
+from ehwsn_ros.model.errors import PluginError, UnknownMethodError
 
 ENTRY_POINT_GROUP = "ehwsn_ros.plugins"
 _OURS = "ehwsn_ros"
@@ -28,6 +31,8 @@ _LONGEST_QUOTE = 80
 Method = TypeVar("Method")
 Result = TypeVar("Result")
 
+_registries: "list[Registry[Any]]" = []
+
 
 class Registry(Mapping[str, Method]):
     """The methods of one kind, such as charging policies, by name."""
@@ -36,11 +41,12 @@ class Registry(Mapping[str, Method]):
         self.kind = kind
         self._methods: dict[str, Method] = {}
         self._owners: dict[str, str] = {}
+        _registries.append(self)
         for name, method in builtin.items():
             self.add(name, method, _OURS)
 
     def add(self, name: str, method: Method, owner: str) -> None:
-        """`owner` is the module that defines it. Only the same module may replace it."""
+        """`owner` is the file or module that defines it. Only the same owner may replace it."""
         if not isinstance(name, str) or not _NAME.fullmatch(name) or name == "none":
             raise PluginError(
                 f"{name!r} cannot name a {self.kind}; give a name of letters, digits, _ and -, "
@@ -58,8 +64,7 @@ class Registry(Mapping[str, Method]):
             raise PluginError(f'a {self.kind} needs a name: write ("NAME") after its decorator')
 
         def register(function: Callable[..., Result]) -> Callable[..., Result]:
-            owner = getattr(function, "__module__", None) or "a plug-in"
-            self.add(name, adapt(Plugin(self.kind, name, function)), owner)
+            self.add(name, adapt(Plugin(self.kind, name, function)), _owner_of(function))
             return function
 
         return register
@@ -69,10 +74,19 @@ class Registry(Mapping[str, Method]):
         if name in self:
             return self[name]
         found = f"{where} is {name!r}" if where else f"no {self.kind} is called {name!r}"
-        raise UnknownMethodError(
-            f"{found}; use {', '.join(self)}, or load the plug-in that has it "
-            "(--plugin FILE, or a node's plugins parameter)"
-        )
+        others = [registry for registry in _registries if name in registry]
+        if others:
+            kinds = " and a ".join(sorted(registry.kind for registry in others))
+            found += f", which is a {kinds}" + (f", not a {self.kind}" if where else "")
+        remedy = f"use {', '.join(self)}"
+        if not any(registry.is_plugin(name) for registry in others):
+            remedy += ", or load the plug-in that has it "
+            remedy += "(--plugin FILE, or a node's plugins parameter)"
+        raise UnknownMethodError(f"{found}; {remedy}")
+
+    def is_plugin(self, name: str) -> bool:
+        """Whether a user's code registered this name."""
+        return name in self and self._owners[name] != _OURS
 
     def __getitem__(self, name: str) -> Method:
         if name not in self._methods:
@@ -88,6 +102,36 @@ class Registry(Mapping[str, Method]):
         return len(self._methods)
 
 
+def _owner_of(function: object) -> str:
+    """Its file if it has one, since `import` and `load_plugin` make two modules of one file."""
+    module = getattr(function, "__module__", None) or "a plug-in"
+    file = getattr(sys.modules.get(module), "__file__", None)
+    return str(Path(file).resolve()) if file else module
+
+
+@dataclass
+class CallCount:
+    """How often a plug-in returned, and how often with something other than None."""
+
+    calls: int = 0
+    answers: int = 0
+
+
+CallCounts = defaultdict[tuple[str, str], CallCount]  # by kind and name
+_counts: ContextVar[CallCounts | None] = ContextVar("plugin_calls", default=None)
+
+
+@contextmanager
+def counting_calls() -> Iterator[CallCounts]:
+    """Counts this thread's calls to plug-ins, until the block ends."""
+    counts: CallCounts = defaultdict(CallCount)
+    token = _counts.set(counts)
+    try:
+        yield counts
+    finally:
+        _counts.reset(token)
+
+
 @dataclass(frozen=True)
 class Plugin(Generic[Result]):
     """A user's function. Whatever goes wrong in it becomes a `PluginError` that names it."""
@@ -98,9 +142,14 @@ class Plugin(Generic[Result]):
 
     def __call__(self, *arguments: object) -> Result:
         try:
-            return self.function(*arguments)
+            answer = self.function(*arguments)
         except (Exception, SystemExit) as error:
             raise self.fault(f"raised {_described(error)}") from error
+        if (counts := _counts.get()) is not None:
+            count = counts[self.kind, self.name]
+            count.calls += 1
+            count.answers += answer is not None
+        return answer
 
     def fault(self, what: str) -> PluginError:
         """The error to raise when it did `what`, such as "broke the deadline"."""
@@ -131,7 +180,7 @@ def load_plugin(file_or_module: str | Path) -> None:
         file_or_module: The path of a file, or the dotted name of an importable module.
 
     Raises:
-        ValueError: It does not exist, or it raised an error as it was loaded.
+        PluginError: It does not exist, or it raised an error as it was loaded.
     """
     text = str(file_or_module)
     path = Path(text).expanduser()
@@ -141,7 +190,7 @@ def load_plugin(file_or_module: str | Path) -> None:
     try:
         code = path.read_bytes()
     except OSError as error:
-        raise InputError(f"cannot read the plug-in {path}: {error.strerror}") from None
+        raise PluginError(f"cannot read the plug-in {path}: {error.strerror}") from None
     load_sources([PluginSource(str(path.resolve()), code)])
 
 

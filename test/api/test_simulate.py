@@ -1,11 +1,15 @@
 import json
 import pickle
+import re
+from pathlib import Path
 
 import numpy as np
 import pytest
 from sites import ehwsn, saved, yard
 
 from ehwsn_ros import load_scenario, open_run, simulate
+from ehwsn_ros.io.run import run_db
+from ehwsn_ros.io.run.folder import claim
 from ehwsn_ros.io.scenario import scenario_from
 
 TABLES = "sensors sensor_history charges uploads readings tours track scores events".split()  # noqa: SIM905
@@ -43,6 +47,16 @@ def test_an_empty_table_keeps_its_columns_and_their_types():
         run.table("meta")
 
 
+@pytest.mark.parametrize("name", [*TABLES, "true_track"])
+def test_the_manual_lists_and_defines_every_column(name):
+    page = (Path(__file__).parents[2] / "docs/python.md").read_text()
+    listing, meanings = page.split("In every table,")
+    (row,) = re.findall(rf"^\| `{name}` \|.*\|(.*)\|$", listing, re.MULTILINE)
+    columns = simulate(scenario_from(yard()), duration_s=1).table(name).columns.tolist()
+    assert re.findall(r"`(\w+)`", row) == columns
+    assert all(f"`{column}`" in meanings for column in columns)
+
+
 def test_a_folder_is_replaced_only_when_asked(tmp_path):
     scenario = scenario_from(yard())
     assert (simulate(scenario, out=tmp_path).folder / "report.html").exists()
@@ -50,6 +64,18 @@ def test_a_folder_is_replaced_only_when_asked(tmp_path):
         simulate(scenario, out=tmp_path, seed=2)
     assert open_run(tmp_path).summary["seed"] == 1
     assert simulate(scenario, out=str(tmp_path), seed=2, overwrite=True).summary["seed"] == 2
+
+
+@pytest.mark.parametrize("engine", ["simulate", "ros"])
+def test_a_taken_folder_offers_only_the_options_that_would_work(engine, tmp_path):
+    scenario = scenario_from(yard())
+    run_db.create(tmp_path, scenario, engine=engine)
+    with pytest.raises(ValueError, match=r"replace it with overwrite=True$"):
+        simulate(scenario, out=tmp_path)
+    assert ehwsn("simulate", "--out", tmp_path).stderr.endswith("replace it with --overwrite\n")
+    with pytest.raises(ValueError, match="--overwrite") as by_a_mission:
+        claim(tmp_path, overwrite=False)
+    assert ("--resume" in str(by_a_mission.value)) == (engine == "ros")
 
 
 @pytest.mark.parametrize("given", [{"seed": -1}, {"duration_s": 0}, {"policy": "best"}], ids=str)

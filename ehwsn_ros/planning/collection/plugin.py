@@ -44,7 +44,8 @@ class CollectionState:
         time_s: Seconds since the mission began.
         position_m: Its east and north position.
         battery_j: The energy in its battery, the reserve included.
-        candidates: The places to choose from. It is never empty, and has none that is picked.
+        candidates: The places to choose from. There is always at least one. A place that is
+            already a collection stop of this plan is not offered again.
     """
 
     time_s: float
@@ -68,7 +69,7 @@ def collection_policy(name: str) -> Callable[[_Function], _Function]:
         name: What scenarios and service requests call the policy.
 
     Raises:
-        ValueError: The name is taken, or is not made of letters, digits, `_` and `-`.
+        PluginError: The name is not valid, or another file has taken it.
     """
     return POLICIES.decorator(name, lambda plugin: partial(_plan, plugin))
 
