@@ -10,7 +10,7 @@ BUILD_INPUTS := setup.py pyproject.toml package.xml CMakeLists.txt \
 # Without cached bytecode, every node and every test takes seconds longer to start.
 unexport _ROS_WHEELS_BOOTSTRAP_COMPLETE PYTHONDONTWRITEBYTECODE
 
-.PHONY: install demo docs quick test lint benchmark clean
+.PHONY: install demo gazebo docs quick test lint benchmark clean
 
 install: $(VENV)/.installed
 	cp -R launch config $(VENV)/share/ehwsn_ros/
@@ -34,6 +34,10 @@ $(VENV)/.tools: requirements-dev.txt | $(VENV)/.installed
 
 demo: install
 	$(BIN)/ehwsn mission --out runs/demo --overwrite
+
+gazebo: install
+	$(BIN)/ehwsn install-gazebo --yes
+	$(BIN)/ehwsn mission --rover gazebo --out runs/gazebo --overwrite
 
 docs: install
 	$(BIN)/python docs/generate.py

@@ -40,6 +40,7 @@ LIBRARIES = [
     "pandas>=2.1",
     "pillow>=10",
     "pvlib>=0.11",
+    "py-rattler>=0.28; sys_platform == 'linux' and platform_machine == 'x86_64'",
     "pyproj>=3.6",
     "pyserial>=3.5",
     "pyyaml>=6",

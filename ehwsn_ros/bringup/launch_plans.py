@@ -20,7 +20,8 @@ from ehwsn_ros.bringup.mission_setup import (
     plugin_parameters,
 )
 from ehwsn_ros.bringup.restart_policy import RestartPolicy, prepare
-from ehwsn_ros.gazebo.world import bridge_entries, world_sdf
+from ehwsn_ros.gazebo.bridge import bridge_entries
+from ehwsn_ros.gazebo.world import WorldOptions, write_world
 from ehwsn_ros.io.run.resume import is_finished
 from ehwsn_ros.model.errors import InputError
 from ehwsn_ros.plugins import load_plugin
@@ -149,14 +150,13 @@ def _gazebo(values: LaunchValues) -> LaunchPlan:
     if not (attach or shutil.which("gz")):
         raise InputError(f"Gazebo's `gz` command is not installed; {_INSTALL_ROS_GZ}")
     bridge = _find_bridge()
-    world = world_sdf(setup.scenario, speed)
     private = not values.flag("network")
     plan = _mission_plan(values, setup, private=private, sim_time=True, speed=speed)
 
     folder = tempfile.TemporaryDirectory(prefix="ehwsn_")
     plan.clean_up = folder.cleanup
     world_file = Path(folder.name, "world.sdf")
-    world_file.write_text(world, encoding="utf-8")
+    write_world(setup.scenario, world_file, WorldOptions(speed))
     config_file = Path(folder.name, "bridge.yaml")
     config_file.write_text(yaml.safe_dump(bridge_entries(setup.scenario)), encoding="utf-8")
 

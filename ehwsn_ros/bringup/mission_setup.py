@@ -54,6 +54,15 @@ def plugin_parameters() -> Parameters:
     return {"plugins": locations} if locations else {}
 
 
+def with_gazebo_socket(node_table: NodeTable, socket: Path, *, lamps: bool) -> NodeTable:
+    """Tells each rover's node where the link to Gazebo is, and whether anyone sees the lamps."""
+    link: Parameters = {"gazebo_socket": str(socket), "gazebo_lamps": lamps}
+    return {
+        name: parameters | link if name.endswith("builtin_rover") else parameters
+        for name, parameters in node_table.items()
+    }
+
+
 def shutdown_timeout_s(name: str) -> float:
     """How long a node gets to end before it is killed. The dispatcher has a report to write."""
     return 600.0 if name == "dispatcher" else 5.0
@@ -89,23 +98,32 @@ class MissionSetup:
     out: Path
     rover: str = "builtin"  # or "external", "nav2" or "gazebo"
     part: str = ""  # "base" or a rover's name, if the mission is on several machines
+    steps_gazebo: bool = False  # through our link; otherwise Gazebo runs freely, behind ros_gz
 
     def __post_init__(self) -> None:
         parts = [BASE, *(rover.name for rover in self.scenario.rovers)]
         if self.part and parts.count(self.part) != 1:
             raise InputError(f"the part is {self.part!r}; give one of {', '.join(parts)}")
+        if self.steps_gazebo and self.part:
+            raise InputError("a mission in Gazebo runs on one machine; leave out --part")
+        if self.steps_gazebo and "gateway" in self.scenario.document:
+            raise InputError(
+                "real sensors cannot keep to Gazebo's clock; remove the scenario's `gateway`, "
+                "or use the built-in rover"
+            )
 
     @property
     def lockstep(self) -> bool:
         """Whether the nodes take turns. Real sensors and other machines keep to the wall clock."""
-        return self.rover == "builtin" and not (self.part or "gateway" in self.scenario.document)
+        ours = self.rover == "builtin" or self.steps_gazebo
+        return ours and not (self.part or "gateway" in self.scenario.document)
 
     def node_table(self, *, speed: float = 1.0, sim_time: bool = False) -> NodeTable:
         """The nodes to start on this machine. `speed` is simulated seconds a second."""
         out = self.out.expanduser().absolute()
         scenario = self.scenario
         plain = {"scenario": str(out / SCENARIO)}
-        sim_time &= self.rover != "builtin"
+        sim_time &= self.rover != "builtin" and not self.steps_gazebo
         shared: Parameters = {
             **plain,
             "out": str(out),
@@ -114,14 +132,17 @@ class MissionSetup:
         }
         speed = number("speed", speed, positive=True)
         controller = {**shared, "rover": self.rover, "until_finished": bool(self.part)}
-        if self.rover == "builtin":
-            on_board = {"controller": controller, "builtin_rover": {**shared, "speed": speed}}
+        simulated = {**shared, "rover": self.rover, "speed": speed}
+        if self.rover == "builtin" or self.steps_gazebo:
+            on_board = {"controller": controller, "builtin_rover": simulated}
         else:
             controller |= {
                 "speed": speed if self.rover == "gazebo" else 1.0,
                 "needs_watchdog": True,
             }
             on_board = {"controller": controller, "watchdog": {**plain, "rover": self.rover}}
+            if self.rover == "gazebo":
+                on_board["builtin_rover"] = simulated
         rovers = [rover for rover in scenario.rovers if self.part in ("", rover.name)]
         if rovers and self.rover == "nav2":
             _require("nav2_msgs", "ros-jazzy-nav2-msgs")

@@ -22,8 +22,8 @@ def doctor(
     listen: Annotated[float, typer.Option(metavar="S", help="Seconds to listen for.")] = 6.0,
 ) -> None:
     """Check a running rover's topics, clock, frames and battery."""
-    if rover == RoverKind.builtin:
-        raise InputError("the built-in rover needs no doctor; give --rover external or nav2")
+    if rover in (RoverKind.builtin, RoverKind.gazebo):
+        raise InputError("a simulated rover needs no doctor; give --rover external or nav2")
     scenario = read_scenario(path)
     require_ros()
     from ehwsn_ros.ros.rover.doctor import FAULT, examine

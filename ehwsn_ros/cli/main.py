@@ -7,7 +7,7 @@ import sys
 import typer
 
 from ehwsn_ros import __version__
-from ehwsn_ros.cli import doctor, mission, reproduce, runs, scenarios, schedule, studies
+from ehwsn_ros.cli import doctor, gazebo, mission, reproduce, runs, scenarios, schedule, studies
 from ehwsn_ros.cli.help import PlainCommand
 from ehwsn_ros.model.errors import InputError, PlanRejectedError
 
@@ -25,6 +25,7 @@ for command in (
     scenarios.world,
     doctor.doctor,
     mission.mission,
+    gazebo.install_gazebo,
     runs.simulate,
     studies.compare,
     schedule.schedule,

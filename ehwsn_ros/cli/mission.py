@@ -6,19 +6,22 @@ import sys
 import time
 from contextlib import ExitStack, suppress
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Optional
 
 import typer
 
+from ehwsn_ros.bringup.gazebo_processes import GazeboProcesses, has_display
 from ehwsn_ros.bringup.mission_setup import (
     BASE,
     LOOPBACK,
     MissionSetup,
     check_namespace,
     mission_scenario,
+    with_gazebo_socket,
 )
 from ehwsn_ros.bringup.restart_policy import BAD_INPUT, RestartPolicy, Verdict, prepare
 from ehwsn_ros.bringup.supervisor import NodeProcesses, private_domain, require_ros
+from ehwsn_ros.cli.gazebo import require_gazebo
 from ehwsn_ros.cli.options import (
     Duration,
     Namespace,
@@ -41,6 +44,9 @@ from ehwsn_ros.ros.runtime.signals import caught_signals
 
 _WATCH_EVERY_S = 0.05
 _SHOW_EVERY_S = 1.0
+_BUILTIN_SPEED = 100.0
+_WATCHABLE_SPEED = 3.0
+_FLAT_OUT_SPEED = 1e6
 
 
 def mission(
@@ -49,18 +55,28 @@ def mission(
     out: Out,
     duration: Duration = None,
     speed: Annotated[
-        float,
-        typer.Option(metavar="X", help="The built-in rover's most simulated seconds a second."),
-    ] = 100.0,
+        Optional[float],
+        typer.Option(
+            metavar="X",
+            help="The most simulated seconds a second. Left out, it is 100; in Gazebo, it is 3 "
+            "with the window and has no limit without.",
+            show_default=False,
+        ),
+    ] = None,
     rover: Annotated[
         RoverKind,
-        typer.Option(metavar="KIND", help="builtin; external, by cmd_vel and odom; or nav2."),
+        typer.Option(
+            metavar="KIND", help="builtin; gazebo; external, by cmd_vel and odom; or nav2."
+        ),
     ] = RoverKind.builtin,
+    headless: Annotated[
+        bool, typer.Option("--headless", help="Run Gazebo without its window.")
+    ] = False,
     seed: Seed = None,
     namespace: Namespace = "",
     use_sim_time: SimTime = False,
     network: Annotated[
-        bool, typer.Option("--network", help="Let other machines see the built-in rover's topics.")
+        bool, typer.Option("--network", help="Let other machines see a simulated rover's topics.")
     ] = False,
     part: Annotated[
         str,
@@ -74,16 +90,26 @@ def mission(
 ) -> None:
     """Run a mission as ROS 2 nodes."""
     scenario = mission_scenario(path, out, seed=seed, duration_s=duration, resume=resume, part=part)
-    setup = MissionSetup(scenario, out, rover.value, part)
+    in_gazebo = rover == RoverKind.gazebo
+    if headless and not in_gazebo:
+        raise InputError("--headless is for Gazebo; add --rover gazebo")
+    setup = MissionSetup(scenario, out, rover.value, part, steps_gazebo=in_gazebo)
     namespace = check_namespace(namespace)
     require_ros()
     if resume and is_finished(out):
         print(f"The run in {out} has already finished.", file=sys.stderr)
         print_summary(write_report(out), out)
         return
+    if in_gazebo and resume:
+        raise InputError("a run in Gazebo cannot be resumed; start it again with --overwrite")
+    window = in_gazebo and not headless and has_display()
+    if speed is None:
+        gazebo_speed = _WATCHABLE_SPEED if window else _FLAT_OUT_SPEED
+        speed = gazebo_speed if in_gazebo else _BUILTIN_SPEED
     node_table = setup.node_table(speed=speed, sim_time=use_sim_time)
+    gazebo = GazeboProcesses(require_gazebo(), scenario, window=window) if in_gazebo else None
     with ExitStack() as stack:
-        private = rover == RoverKind.builtin and not part
+        private = in_gazebo or (rover == RoverKind.builtin and not part)
         environment = stack.enter_context(private_domain(network=network)) if private else {}
         if part and rover == RoverKind.builtin and not network:
             environment = LOOPBACK
@@ -91,8 +117,14 @@ def mission(
         number = {**os.environ, **environment}.get("ROS_DOMAIN_ID") or 0
         pace = ", on the wall clock" if rover == RoverKind.builtin and not setup.lockstep else ""
         print_notes(scenario)
+        signals = caught_signals()
+        if gazebo is not None:
+            shown = "" if window or headless else ", with no window as there is no display"
+            print(f"Starting Gazebo on GZ_PARTITION={gazebo.partition}{shown}", file=sys.stderr)
+            _await_gazebo(stack.enter_context(gazebo), signals)
+            node_table = with_gazebo_socket(node_table, gazebo.socket, lamps=window)
         print(f"Starting the nodes on ROS_DOMAIN_ID={number}{pace}", file=sys.stderr)
-        code = _supervise(NodeProcesses(node_table, namespace, environment), setup)
+        code = _supervise(NodeProcesses(node_table, namespace, environment), setup, signals, gazebo)
     if part in ("", BASE) and code != BAD_INPUT:
         print_summary(_summary(out), out)
     raise typer.Exit(code)
@@ -105,13 +137,30 @@ def _summary(folder: Path) -> Document:
     return write_report(folder)
 
 
-def _supervise(nodes: NodeProcesses, setup: MissionSetup) -> int:
+def _await_gazebo(gazebo: GazeboProcesses, signals: list[int]) -> None:
+    """Waits until its world runs, and then opens its window."""
+    while not gazebo.is_ready():
+        if signals:
+            raise typer.Exit(128 + signals[0])
+        if failure := gazebo.failure():
+            raise OSError(failure)
+        time.sleep(_WATCH_EVERY_S)
+    gazebo.open_window()
+
+
+def _supervise(
+    nodes: NodeProcesses, setup: MissionSetup, signals: list[int], gazebo: GazeboProcesses | None
+) -> int:
     """Until the mission ends, or a signal comes. Returns our exit code."""
-    signals = caught_signals()
     restarts = RestartPolicy(setup)
     shown_s = 0.0
     with nodes, progress(setup.scenario.duration_s) as show:
         while not signals:
+            if gazebo is not None:
+                gazebo.report_closed_window()
+                if failure := gazebo.failure():
+                    print(f"ehwsn: {failure}", file=sys.stderr)
+                    return 1
             for name, code in nodes.reap().items():
                 if (verdict := restarts.on_end(name, code)) == Verdict.FINISHED:
                     return 0

@@ -15,6 +15,7 @@ class RoverKind(str, Enum):
     builtin = "builtin"
     external = "external"
     nav2 = "nav2"
+    gazebo = "gazebo"
 
 
 # Ubuntu 24.04's Typer cannot read `X | None`.

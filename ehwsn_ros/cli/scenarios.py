@@ -9,7 +9,7 @@ import typer
 
 from ehwsn_ros.cli.options import AsJson, Out, Plugins, ScenarioPath, Seed
 from ehwsn_ros.cli.terminal import print_notes
-from ehwsn_ros.gazebo.world import world_sdf
+from ehwsn_ros.gazebo.world import write_world
 from ehwsn_ros.io.files import bundled
 from ehwsn_ros.io.run.folder import make_folder, write_file
 from ehwsn_ros.io.scenario import load_scenario, read_scenario
@@ -103,10 +103,11 @@ def world(
     if path is not None and out.exists() and out.samefile(path):
         raise InputError(f"{out} is the scenario itself; choose another file")
     make_folder(out.parent)
-    write_file(out, world_sdf(scenario))
+    side_files = write_world(scenario, out)
     print(
         f"Wrote {out}, with {units.counted(len(scenario.sensors), 'sensor')} "
-        f"and {units.counted(len(scenario.obstacles), 'obstacle')}"
+        f"and {units.counted(len(scenario.obstacles), 'obstacle')}. "
+        f"Keep {side_files[0].parent.name}/ beside it."
     )
 
 

@@ -1,1 +1,1 @@
-"""A scenario as a Gazebo world, and its rover as a description for RViz."""
+"""Gazebo: a scenario as a world, the install, and the link that steps the simulator."""

@@ -1,8 +1,21 @@
-"""A built-in rover. In lockstep, the first of a mission also keeps the simulated clock."""
+"""A simulated rover, whose body is the built-in one or a model in Gazebo.
 
+In lockstep, the first of a mission also keeps the simulated clock.
+"""
+
+import sys
+from pathlib import Path
+
+from ehwsn_ros.gazebo.chassis import GazeboLostError, SteppedChassis
+from ehwsn_ros.gazebo.lamps import lamp_colours
+from ehwsn_ros.gazebo.sdf import Colour
 from ehwsn_ros.model.actor import next_multiple
+from ehwsn_ros.model.errors import InputError
+from ehwsn_ros.model.messages import SensorStates
+from ehwsn_ros.model.motion import Velocity
 from ehwsn_ros.model.validation import number
 from ehwsn_ros.msg import TurnDone
+from ehwsn_ros.ros.rover.bridged_chassis import BridgedChassis
 from ehwsn_ros.ros.runtime.actor_node import ActorNode
 from ehwsn_ros.ros.runtime.lockstep_clock import LockstepClock
 from ehwsn_ros.ros.runtime.node import run
@@ -12,13 +25,14 @@ from ehwsn_ros.simulation.rover import WheeledRover
 
 
 class BuiltinRoverNode(ActorNode):
-    """A simulated rover that takes `cmd_vel`, and publishes odometry and its battery."""
+    """A simulated rover that takes `cmd_vel`, and publishes its sensors and its battery."""
 
     def __init__(self) -> None:
         super().__init__("builtin_rover", per_rover=True, lockstep=True)
         speed = self.setting("speed", 100.0, "At most this many simulated seconds a second.")
         self.scenario, kind = with_rover_kind(self, self.scenario, "builtin")
-        self._rover = WheeledRover(self.scenario)
+        self._gazebo = self._gazebo_chassis() if kind == "gazebo" else None
+        self._rover = WheeledRover(self.scenario, self._gazebo)
         self._checkpoint = self.checkpoint()
         time_s = 0.0
         if self._checkpoint and self._checkpoint.values:
@@ -27,6 +41,11 @@ class BuiltinRoverNode(ActorNode):
         self.topics |= simulated_rover_topics(
             self.scenario, sensors=has_simulated_sensors(self.scenario, kind)
         )
+        if isinstance(self._gazebo, BridgedChassis):  # commanded as a real rover is, not latched
+            topic = self.topics.pop(Velocity)
+            self.create_subscription(
+                topic.ros_type, topic.name, lambda twist: self.deliver(topic.from_ros(twist)), 1
+            )
         self.attach(self._rover, WheeledRover.sends)
         self._lockstep_clock: LockstepClock | None = None
         if self.lockstep and self.scenario.rover.name == self.scenario.rovers[0].name:
@@ -35,6 +54,41 @@ class BuiltinRoverNode(ActorNode):
             )
         else:
             self.join(time_s=time_s)
+
+    def _gazebo_chassis(self) -> SteppedChassis | BridgedChassis:
+        socket = self.setting("gazebo_socket", "", "The link that steps Gazebo. Empty is ros_gz.")
+        lamps = self.setting("gazebo_lamps", False, "Show the sensors' charge, through the link.")
+        if bool(socket) != self.lockstep:
+            raise InputError("a rover in Gazebo takes gazebo_socket and lockstep, or neither")
+        if not socket:
+            return BridgedChassis(self)
+        chassis = SteppedChassis(self.scenario, Path(socket))
+        if lamps and self.scenario.rover.name == self.scenario.rovers[0].name:
+            self._light_lamps(chassis)
+        return chassis
+
+    def _light_lamps(self, chassis: SteppedChassis) -> None:
+        topic = self.topics[SensorStates]
+        lit: dict[str, Colour] = {}
+
+        def on_states(message: object) -> None:
+            colours = lamp_colours(self.scenario.sensors, topic.from_ros(message))
+            if changed := dict(colours.items() - lit.items()):
+                chassis.light(changed)
+                lit.update(changed)
+
+        self.create_subscription(topic.ros_type, self.full_name(topic.name), on_states, 1)
+
+    def _awaits_bridge(self) -> bool:
+        return isinstance(self._gazebo, BridgedChassis) and not self._gazebo.is_connected()
+
+    def is_due(self) -> bool:
+        return not self._awaits_bridge() and super().is_due()
+
+    def close(self) -> None:
+        if self._gazebo is not None:
+            self._gazebo.close()
+        super().close()
 
     def after_step(self) -> None:
         if self._checkpoint:
@@ -48,6 +102,8 @@ class BuiltinRoverNode(ActorNode):
 
     def faults(self) -> list[str]:
         absent = self._lockstep_clock.absent if self._lockstep_clock else set()
+        if self._awaits_bridge():
+            absent = {"Gazebo's bridge"}
         return [f"waiting for {name}" for name in sorted(absent)]
 
     def figures(self) -> dict[str, object]:
@@ -55,4 +111,7 @@ class BuiltinRoverNode(ActorNode):
 
 
 if __name__ == "__main__":
-    run(BuiltinRoverNode)
+    try:
+        run(BuiltinRoverNode)
+    except GazeboLostError as error:
+        sys.exit(f"ehwsn: {error}")

@@ -7,13 +7,18 @@ import pytest
 import yaml
 from sites import ehwsn, saved, yard
 
+from ehwsn_ros.gazebo.frame import WorldFrame
 from ehwsn_ros.gazebo.rover import rover_urdf
-from ehwsn_ros.gazebo.world import gazebo_interface, world_sdf
+from ehwsn_ros.gazebo.world import build_world
 from ehwsn_ros.io import load_scenario
 from ehwsn_ros.io.files import bundled
 from ehwsn_ros.io.scenario import scenario_from
 
 AWKWARD = ["<plugin/>", "R&D", "two words", "été", "a::b", "a:_b", "__x__", 'say "hi"']
+
+
+def world_sdf(scenario):
+    return build_world(scenario).text
 
 
 def check_sdf(path):
@@ -63,7 +68,7 @@ def test_a_site_in_utm_is_moved_to_the_worlds_origin(tmp_path):
     document = {"site": {"depot": [5e5, 5e6]}, "sensors": [{"id": "a", "x": 5e5 + 3, "y": 5e6}]}
     scenario = load_scenario(saved(document, tmp_path))
     assert sensors_in(world_sdf(scenario)) == {"sensor_a": [3, 0]}
-    assert gazebo_interface(scenario).frame_origin == (5e5, 5e6, 0)
+    assert WorldFrame(scenario).on_site(3, 0) == (5e5 + 3, 5e6)
 
 
 def test_the_description_for_rviz_is_valid_urdf(tmp_path):

@@ -9,7 +9,7 @@ from html.parser import HTMLParser
 import pytest
 from sites import ehwsn, saved, yard
 
-from ehwsn_ros.gazebo.world import world_sdf
+from ehwsn_ros.gazebo.world import build_world
 from ehwsn_ros.io.run import run_db
 from ehwsn_ros.io.run.export import write_readings
 from ehwsn_ros.io.scenario import scenario_from
@@ -52,7 +52,7 @@ def test_in_the_export(run):
 
 
 def test_in_the_world():
-    world = ET.fromstring(world_sdf(scenario_from(awkward())))
+    world = ET.fromstring(build_world(scenario_from(awkward())).text)
     names = [model.get("name") for model in world.iterfind("world/model")]
     assert {f"sensor_{name}" for name in IDS} <= set(names)
     assert len(set(names)) == len(names) and world.find(".//marquee") is None
