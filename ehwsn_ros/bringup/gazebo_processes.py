@@ -13,6 +13,7 @@ from pathlib import Path
 
 from ehwsn_ros.gazebo.install import LINK, GazeboInstall
 from ehwsn_ros.gazebo.rover import drive_settings
+from ehwsn_ros.gazebo.window import camera_offset_m, window_config
 from ehwsn_ros.gazebo.world import STEP_S, WORLD, WorldOptions, walker_models, write_world
 from ehwsn_ros.model.scenario import Scenario
 from ehwsn_ros.simulation.chassis import SCAN_PERIOD_S
@@ -80,7 +81,10 @@ class GazeboProcesses:
     def open_window(self) -> None:
         """Opens the window, if one was asked for."""
         if self._wants_window:
-            command = ["sh", "-c", _WHILE_WE_LIVE, "sh", "gz", "sim", "-g"]
+            config = self._folder / "gui.config"
+            config.write_text(window_config(self._scenario), encoding="utf-8")
+            gz = ["gz", "sim", "-g", "--gui-config", str(config)]
+            command = ["sh", "-c", _WHILE_WE_LIVE, "sh", *gz]
             self._window = self._start("window", command, self.environment)
 
     def report_closed_window(self) -> None:
@@ -102,6 +106,7 @@ class GazeboProcesses:
             "scan_period_s": SCAN_PERIOD_S,
             "rovers": {rover.slug: drive_settings(rover)._asdict() for rover in scenario.rovers},
             "walkers": walker_models(scenario),
+            "camera": [scenario.rovers[0].slug, camera_offset_m(scenario.rovers[0])],
             "lamp_topic": f"/world/{WORLD}/material_color",
         }
         path = self._folder / "link.json"

@@ -111,6 +111,8 @@ class _WorldBuilder:
         speed = number("speed", self._options.speed, positive=True)
         physics = add(world, "physics", "default", max_step_size=STEP_S, real_time_factor=speed)
         physics.set("type", "ignored")
+        if self._frame.terrain is not None:  # with ODE's contacts, a rover veers on a mesh
+            add(physics, "dart", collision_detector="bullet")
         plugin(world, "physics", "Physics")
         plugin(world, "sensors", "Sensors", render_engine="ogre2")
         if not self._options.decorated:
@@ -120,7 +122,8 @@ class _WorldBuilder:
         add(world, "scene", ambient=(*window.AMBIENT, 1), background=(*window.SKY, 1), grid=False)
         sun = {"cast_shadows": True, "diffuse": (1, 0.96, 0.86, 1), "direction": (0.35, 0.5, -0.75)}
         add(world, "light", _unique("sun", self._taken), **sun).set("type", "directional")
-        window.add_window(world, self._scenario, self._frame, stepped=self._options.stepped)
+        if not self._options.stepped:
+            window.add_window(world, self._scenario)
 
     def _add_walkers(self) -> None:
         """They float, and collide with nothing."""

@@ -26,6 +26,7 @@ def load() -> SimpleNamespace:
                 math=import_module(names["math"]),  # before `sim`, which returns its types
                 sim=import_module(names["sim"]),
                 transport=import_module(names["transport"]),
+                CameraTrack=import_module(f"{names['msgs']}.cameratrack_pb2").CameraTrack,
                 LaserScan=import_module(f"{names['msgs']}.laserscan_pb2").LaserScan,
                 MaterialColor=import_module(f"{names['msgs']}.material_color_pb2").MaterialColor,
             )

@@ -7,6 +7,7 @@ from functools import partial
 from typing import Any
 
 import bindings
+from camera import FollowingCamera
 from drive import JointDrive
 
 _RENDER_TIMEOUT_S = 300.0  # of wall time, after which the renderer is taken to have hung
@@ -42,6 +43,7 @@ class SteppedWorld:
             topic = f"/model/{name}/scan"
             self._node.subscribe(self._gz.LaserScan, topic, partial(self._on_scan, name))
         self._lamps = self._node.advertise(settings["lamp_topic"], self._gz.MaterialColor)
+        self._camera = FollowingCamera(self._gz, self._node, *settings["camera"])
         self._warm_up()
         self._first_step = self._steps
         self._bodies = self._read()
