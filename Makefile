@@ -65,6 +65,7 @@ benchmark: install
 	$(BIN)/python benchmarks/gateway.py
 	$(BIN)/python benchmarks/oversized.py
 	$(BIN)/python benchmarks/kills.py
+	$(BIN)/python benchmarks/gazebo_speed.py
 
 clean:
 	rm -rf $(VENV) build *.egg-info

@@ -18,7 +18,7 @@ settings.register_profile(
 )
 settings.load_profile("seeded")
 
-_ROS_FIXTURES = {"ros", "launched", "machines"}
+_ROS_FIXTURES = {"ros", "launched", "machines", "gazebo"}
 _ROS_FOLDERS = {"nodes", "ros"}
 
 _lock = socket.socket(socket.AF_UNIX)
@@ -65,6 +65,17 @@ def ros():
 
     with Probe() as probe:
         yield probe
+
+
+@pytest.fixture(scope="session")
+def gazebo():
+    """A Gazebo with Python bindings. CI installs one, so its absence there is a failure."""
+    from ehwsn_ros.gazebo.install import find_gazebo
+
+    if install := find_gazebo():
+        return install
+    reason = "Gazebo is not installed; run `ehwsn install-gazebo`"
+    return pytest.fail(reason) if os.environ.get("CI") == "true" else pytest.skip(reason)
 
 
 @pytest.fixture

@@ -146,7 +146,7 @@ def _gazebo(values: LaunchValues) -> LaunchPlan:
     setup = _setup(values, "gazebo")
     speed = values.number("speed", float)
     attach = values.flag("attach")
-    flags = ["-r", "-s"] if values.flag("headless") else ["-r"]
+    flags = ["-r", "-s", "--headless-rendering"] if values.flag("headless") else ["-r"]
     if not (attach or shutil.which("gz")):
         raise InputError(f"Gazebo's `gz` command is not installed; {_INSTALL_ROS_GZ}")
     bridge = _find_bridge()

@@ -71,7 +71,7 @@ def description(launched):
 @pytest.mark.launch(fixture=description)
 def test_a_mission_on_the_farm(launched):
     with true_track() as track:
-        until(lambda: len(launched.exit_codes) == 8, "the launch to end", 600)
+        until(lambda: len(launched.exit_codes) == 9, "the launch to end", 600)
     yield
     summary = json.loads((launched.out / "summary.json").read_text())
     farm = load_scenario()

@@ -1,24 +1,35 @@
 import shutil
 import subprocess
 import xml.etree.ElementTree as ET
+from dataclasses import replace
 
 import numpy as np
 import pytest
+import shapely
 import yaml
 from sites import ehwsn, saved, yard
 
 from ehwsn_ros.gazebo.frame import WorldFrame
+from ehwsn_ros.gazebo.lamps import lamp_colour
+from ehwsn_ros.gazebo.meshes import triangles
 from ehwsn_ros.gazebo.rover import rover_urdf
-from ehwsn_ros.gazebo.world import build_world
+from ehwsn_ros.gazebo.sdf import Solid
+from ehwsn_ros.gazebo.world import build_world, write_world
 from ehwsn_ros.io import load_scenario
 from ehwsn_ros.io.files import bundled
 from ehwsn_ros.io.scenario import scenario_from
+from ehwsn_ros.model.scenario import Obstacle
+from ehwsn_ros.model.terrain import Terrain
 
 AWKWARD = ["<plugin/>", "R&D", "two words", "été", "a::b", "a:_b", "__x__", 'say "hi"']
 
 
 def world_sdf(scenario):
     return build_world(scenario).text
+
+
+def numbers(text):
+    return [float(word) for word in text.split()]
 
 
 def check_sdf(path):
@@ -91,3 +102,49 @@ def test_a_rover_may_have_the_name_of_a_piece_of_scenery():
     world = ET.fromstring(world_sdf(scenario_from(yard(rovers=rovers))))[0]
     names = [part.get("name") for part in world if part.tag in ("model", "light")]
     assert len(names) == len(set(names))
+
+
+def test_the_whole_rover_is_within_its_radius():
+    scenario = scenario_from(yard(rover={"radius_m": 0.5}))
+    rover = ET.fromstring(world_sdf(scenario)).find("world/model[@name='rover']")
+    for link in rover.iterfind("link"):
+        offset = numbers(link.findtext("pose", "0 0 0"))[:3]
+        for part in [*link.iterfind("visual"), *link.iterfind("collision")]:
+            (shape,) = part.find("geometry")
+            size = numbers(" ".join(child.text for child in shape))
+            corners = triangles(Solid(shape.tag, size, numbers(part.findtext("pose")))) + offset
+            assert np.hypot(corners[..., 0], corners[..., 1]).max() <= 0.5
+
+
+def test_on_a_hill_the_ground_is_the_terrain_and_the_sensors_stand_on_it(tmp_path):
+    scenario = scenario_from(yard())
+    hill = Terrain((-40, -40), 10, 800 + np.random.default_rng(0).uniform(0, 1, (9, 11)))
+    scenario = replace(scenario, site=replace(scenario.site, terrain=hill))
+    write_world(scenario, tmp_path / "a hill.sdf")
+    world = ET.parse(tmp_path / "a hill.sdf")
+    (mesh,) = {uri.text for uri in world.iter("uri")}
+    lines = (tmp_path / mesh).read_text().splitlines()
+    places = [numbers(line[2:]) for line in lines if line.startswith("v ")]
+    places.append(numbers(world.findtext("world/model[@name='sensor_near']/pose"))[:3])
+    places = np.array(places)
+    assert places[:, 2] == pytest.approx(
+        hill.height_m(places[:, :2]) - hill.height_m((0, 0)), abs=1e-3
+    )
+
+
+def test_an_orchard_is_merged_into_a_few_meshes_that_hold_every_tree():
+    places = [(5.0 * (n % 40), 5.0 * (n // 40)) for n in range(1000)]
+    trees = tuple(Obstacle("tree", shapely.Point(place).buffer(0.5)) for place in places)
+    world = build_world(replace(scenario_from(yard()), obstacles=trees))
+    root = ET.fromstring(world.text)
+    assert len(root.findall(".//visual")) < 100
+    stl = world.side_files[root.findtext(".//collision//uri")]
+    records = np.frombuffer(stl[84:], [("n", "<f4", 3), ("corners", "<f4", (3, 3)), ("", "<u2")])
+    corners = shapely.STRtree(shapely.points(records["corners"][..., :2].reshape(-1, 2)))
+    assert corners.query_nearest(shapely.points(places), return_distance=True)[1].max() < 0.51
+
+
+def test_a_lamp_goes_from_green_to_red_to_black():
+    full, half, low = map(lamp_colour, (1.0, 0.45, 0.05))
+    assert full[1] > 0.5 > full[0] and min(half[:2]) > 0.5 and low[0] > 0.5 > low[1]
+    assert max(lamp_colour(0.0, dark=True)) < 0.1 < min(lamp_colour(np.nan))
