@@ -187,7 +187,13 @@ def ros_graph():
     services = {family.service for family in FAMILIES.values()}
     services |= {command.value for command in OperatorCommand} - {"start"}
     paths = [path for name in ("ros", "nodes") for path in ROOT.glob(f"ehwsn_ros/{name}/**/*.py")]
-    for node in (node for path in paths for node in ast.walk(ast.parse(path.read_text()))):
+    nodes = [node for path in paths for node in ast.walk(ast.parse(path.read_text()))]
+    argument_defaults = {
+        node.args.args[-1].arg: node.args.defaults[-1]
+        for node in nodes
+        if isinstance(node, ast.FunctionDef) and node.name == "with_rover_kind"
+    }
+    for node in nodes:
         match node:
             case ast.Assign([ast.Name("NAME" | "ACTION")], ast.Constant(name)):
                 services.add(name)
@@ -196,12 +202,14 @@ def ros_graph():
             case (
                 ast.Call(ast.Name("flat"), [ast.Constant(name), _, _, kind])
                 | ast.Call(ast.Name("flat" | "Topic"), [ast.Constant(name), kind, *_])
+                | ast.Call(ast.Name("add"), [_, ast.Constant(name), kind, *_])
                 | ast.Call(ast.Attribute(_, "create_publisher"), [kind, ast.Constant(name), *_])
             ):
                 topics.add(f"{name}: {ast.unparse(kind).rpartition('.')[2]}")
             case ast.Call(
                 ast.Attribute(_, "setting" | "declare_parameter"), [ast.Constant(name), default, *_]
             ):
+                default = argument_defaults.get(ast.unparse(default), default)
                 is_literal = isinstance(default, ast.Constant | ast.UnaryOp)
                 parameters.add(f"{name} = {ast.unparse(default)}" if is_literal else name)
     executables = re.search(r"foreach\(node (.*)\)", (ROOT / "CMakeLists.txt").read_text())

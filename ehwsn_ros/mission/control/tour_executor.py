@@ -3,7 +3,6 @@
 import math
 from collections.abc import Sequence
 from concurrent.futures import Executor
-from dataclasses import replace
 from functools import partial
 
 from ehwsn_ros.mission.control.background_search import BackgroundSearch
@@ -22,6 +21,7 @@ from ehwsn_ros.mission.control.states import (
 )
 from ehwsn_ros.mission.control.stop_task import StopTask
 from ehwsn_ros.mission.control.surroundings import Surroundings
+from ehwsn_ros.mission.control.tour_budget import TourBudget
 from ehwsn_ros.mission.control.tour_progress import TourProgress, check_tour
 from ehwsn_ros.mission.state_machine import StateMachine
 from ehwsn_ros.model import messages as m
@@ -68,14 +68,12 @@ class TourExecutor:
         localizer: Localizer | None = None,
         worker: Executor | None = None,
     ) -> None:
-        """It reports its state at every change, and every `report_s` seconds.
+        """`report_s` and `periodic` are the `StateReporter`'s.
 
-        The fast simulator turns `periodic` off. It then reports each new pose instead, and falls
-        silent on the dock once the battery is full. With no `localizer`, the rover must send
-        its pose on the site. Paths are searched for in `worker`, or at once if there is none.
+        With no `localizer`, the rover must send its pose on the site. Paths are searched for in
+        `worker`, or at once if there is none.
         """
         self._scenario = scenario
-        self._rover = scenario.rover
         self._drive = drive
         self._safety = safety or SafetyMonitor()
         self._periodic = periodic
@@ -86,17 +84,16 @@ class TourExecutor:
         self._traffic = self._around.traffic
         self._stop_search = BackgroundSearch[StopEstimate | NoWay](worker)
         self._leg_search = BackgroundSearch[LegEstimate | NoWay](worker)
-        self._home_search = BackgroundSearch[LegEstimate | NoWay](worker)  # to check the battery
-        self._reporter = StateReporter(report_s, self._rover.name if scenario.is_fleet else "")
+        self._budget = TourBudget(scenario, self.estimate, worker)
+        self._reporter = StateReporter(
+            scenario, self.estimate, self._budget, self._traffic, report_s, periodic=periodic
+        )
         self._machine = StateMachine(CONTROL_TRANSITIONS, ControlState.IDLE)
         self._progress = TourProgress(m.Tour(0, (), 0.0, supervised=False))  # the last, while idle
         self._task: StopTask | None = None
         self.hold = ""  # why it stands still, if it must
         self._yielding_since_s: float | None = None
         self._retry_s = 0.0
-        self._ready_s = 0.0  # when it expects to be done with the current stop
-        self._ready_j = 0.0  # and its battery then
-        self._needed_j = 0.0  # for the current stop, the way home and the reserve
         self._now_s = 0.0
         self._out: list[object] = []
 
@@ -111,7 +108,7 @@ class TourExecutor:
     @property
     def wake_s(self) -> float:
         retry_s = math.inf if is_due(self._retry_s, self._now_s) else self._retry_s
-        done_s = self._ready_s if self.state == ControlState.WORKING else math.inf
+        done_s = self._budget.ready_s if self.state == ControlState.WORKING else math.inf
         return min(self._reporter.wake_s, self._drive.wake_s, retry_s, done_s)
 
     @property
@@ -179,8 +176,13 @@ class TourExecutor:
     def _act(self) -> None:
         busy = self.state != ControlState.IDLE
         hold = self._safety.hold(self._now_s, supervised=busy and self._progress.tour.supervised)
-        if busy and self.phase != Phase.RETURNING and (self._safety.recalled or self._runs_low()):
-            self._turn_home()
+        if busy and self.phase != Phase.RETURNING:
+            active = self.state in (*MOVING, ControlState.WORKING)
+            if self._safety.recalled:
+                self._turn_home()
+            elif active and self._budget.runs_low(self._planner):
+                self._note("low_battery", "the battery is lower than planned; going home")
+                self._turn_home()
         if hold:
             self._halt()
         while not hold and self.state != ControlState.IDLE and self._proceed():
@@ -216,7 +218,7 @@ class TourExecutor:
 
     def _keep_working(self) -> bool:
         assert self._task is not None
-        if is_due(self._ready_s, self._now_s):
+        if is_due(self._budget.ready_s, self._now_s):
             self._halt()
             self._progress.complete_stop()
         elif self.estimate.is_at(self._progress.stop) and not self._task.was_moved:
@@ -260,14 +262,12 @@ class TourExecutor:
         if isinstance(cost, NoWay):
             self._no_way(cost)
         elif cost is not None:
-            self._progress.stop, there, work_s, work_j, home = cost
-            self._ready_j = self.estimate.battery_j - there.energy_j - work_j
-            self._needed_j = there.energy_j + work_j + home.energy_j + self._rover.reserve_j
-            latest_s = self._progress.tour.deadline_s - self._scenario.give_way_s
-            if self.estimate.battery_j < self._needed_j:
+            self._progress.stop, there, work_s, _, _ = cost
+            self._budget.expect_stop(cost)
+            if not self._budget.fits_battery:
                 self._note("low_battery", "the battery would not last another stop; going home")
                 self._turn_home()
-            elif self._now_s + there.time_s + work_s + home.time_s > latest_s:
+            elif not self._budget.fits_deadline(self._now_s, cost, self._progress.tour.deadline_s):
                 self._skip("it would make the tour late")
             else:
                 self._machine.fire(ControlTrigger.NEXT_STOP)
@@ -281,7 +281,7 @@ class TourExecutor:
         if isinstance(home, NoWay):
             self._no_way(home)
         elif home is not None:
-            self._ready_j = self.estimate.battery_j - home.energy_j
+            self._budget.expect_home(home)
             self._set_off(home, 0.0)
         return home is not None
 
@@ -304,23 +304,10 @@ class TourExecutor:
     def _planner(self) -> LegPlanner:
         return self._around.planner(self._now_s)
 
-    def _runs_low(self) -> bool:
-        """Whether the way home from here has begun to eat into the reserve."""
-        active = self.state in (*MOVING, ControlState.WORKING)
-        if not active or self.estimate.battery_j >= self._needed_j:
-            return False
-        home = self._home_search.poll(lambda: partial(self._planner().to_depot, now=False))
-        if not isinstance(home, LegEstimate):
-            return False
-        if self.estimate.battery_j - home.energy_j >= 0.9 * self._rover.reserve_j:
-            return False
-        self._note("low_battery", "the battery is lower than planned; going home")
-        return True
-
     def _set_off(self, way: LegEstimate, dwell_s: float) -> None:
         """Starts to drive `way`, unless it must first yield to another rover."""
         now_s = self._now_s
-        self._ready_s = now_s + way.time_s + dwell_s
+        self._budget.ready_s = now_s + way.time_s + dwell_s
         passing = self.state == ControlState.ENTERING_ROAD
         if self._traffic.claim(now_s, way.leg, self.estimate.pose, always=passing):
             self._yielding_since_s = None
@@ -338,7 +325,7 @@ class TourExecutor:
 
     def _begin_task(self, stop: m.Stop, road: LegEstimate | None) -> None:
         self._task = StopTask(self._scenario, self.estimate, stop, self._now_s, road)
-        self._ready_s = self._task.until_s
+        self._budget.ready_s = self._task.until_s
         self._out += self._task.begin()
 
     def _halt(self, *, wheels: bool = True) -> None:
@@ -351,7 +338,7 @@ class TourExecutor:
         if self._machine.allows(ControlTrigger.HALT):
             self._machine.fire(ControlTrigger.HALT)
         self._traffic.release()
-        for search in (self._stop_search, self._leg_search, self._home_search):
+        for search in (self._stop_search, self._leg_search, self._budget.home_search):
             search.abandon()
 
     def _fail(self, why: str) -> None:
@@ -402,39 +389,8 @@ class TourExecutor:
 
     def _flush(self) -> list[object]:
         """What this step has to send, behind a report of the state if one is called for."""
-        estimate = self.estimate
-        progress = self._progress
-        news = (self.state, progress.stop, self.hold, progress.tour.tour_id, estimate.located)
-        full = estimate.battery_j >= self._rover.battery_j
-        resting = self.state == ControlState.IDLE and full and not self._periodic
-        events = self._reporter.take(
-            self._now_s, (*news, self._periodic or estimate.pose), resting=resting
-        )
+        report = self._reporter.report(self._now_s, self.state, self.hold, self._progress)
         out = self._out
         self._out = []
-        if estimate.located and events is not None:
-            # The gateway learns where the rover is before it is told to act.
-            out.insert(0, self._rover_state(events))
-        return out
-
-    def _rover_state(self, events: tuple[m.Event, ...]) -> m.RoverState:
-        estimate = self.estimate
-        stop = self._progress.stop
-        idle = self.state == ControlState.IDLE
-        return m.RoverState(
-            self._now_s,
-            self._rover.name,
-            estimate.pose,
-            estimate.battery_j,
-            estimate.distance_m,
-            self.phase,
-            self.hold,
-            estimate.at_depot,
-            self._progress.tour.tour_id,
-            replace(stop, senders=()) if stop and stop.senders else stop,
-            ready_s=self._now_s if idle else max(self._now_s, self._ready_s),
-            ready_battery_j=estimate.battery_j if idle else min(estimate.battery_j, self._ready_j),
-            events=events,
-            way=self._traffic.way,
-            shut_out=self._progress.shut_out,
-        )
+        # The gateway learns where the rover is before it is told to act.
+        return out if report is None else [report, *out]

@@ -32,7 +32,8 @@ class PoseHistory:
             return self._poses[-1]
         later = max(bisect_left(times_s, time_s), 1)
         share = (time_s - times_s[later - 1]) / (times_s[later] - times_s[later - 1])
-        (x0, y0, yaw0), (x1, y1, yaw1) = self._poses[later - 1], self._poses[later]
+        x0, y0, yaw0 = self._poses[later - 1]
+        x1, y1, yaw1 = self._poses[later]
         return Pose(
             x0 + share * (x1 - x0), y0 + share * (y1 - y0), yaw0 + share * wrap(yaw1 - yaw0)
         )

@@ -70,7 +70,8 @@ class FoundObstacles:
             (np.append(points["place"], behind), _WIDE_BERTH_M),
             (points["place"], _TIGHT_BERTH_M + _OUTLINE_M),
         ]
-        start, end = path.points[0], path.points[-1]
+        start = path.points[0]
+        end = path.points[-1]
         detours = [self._search(roadmap, start, end, *attempt) for attempt in attempts]
         wide, tight = detours
         if wide and (not tight or _length_m(wide) < _length_m(tight) + 5):

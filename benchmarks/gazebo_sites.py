@@ -1,0 +1,71 @@
+"""Missions in Gazebo on small seeded sites, with satellite error, crates and someone walking.
+
+Everything is judged by Gazebo's own poses and contacts. The peer is the same site in the fast
+simulator, whose rover knows its exact pose and meets nobody. The arguments are the satellite error
+in metres, and the first and last seed. With none, it runs 20 sites at 0.3 m and five each at 0.02 m
+and 1.5 m.
+"""
+
+import math
+import os
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+import shapely
+
+os.environ.update(ROS_AUTOMATIC_DISCOVERY_RANGE="LOCALHOST", GZ_IP="127.0.0.1")
+os.environ.setdefault("ROS_DOMAIN_ID", "21")
+sys.path.insert(0, str(Path(__file__).parents[1] / "test"))
+
+from rough_sites import DEPOT, SENSORS, rough_site
+from sites import EHWSN, saved
+
+from ehwsn_ros import open_run
+
+DURATION_S = 260
+
+
+def mission(document, *command):
+    with tempfile.TemporaryDirectory() as folder:
+        scenario = saved(document, Path(folder))
+        ended = subprocess.run(
+            [*EHWSN, *command, scenario, "--out", folder], capture_output=True, text=True
+        )
+        if ended.returncode:
+            print(ended.stderr, file=sys.stderr)
+        run = open_run(folder)
+        return run.summary, {name: run.table(name) for name in ("charges", "true_track", "tours")}
+
+
+def trial(seed, error_m):
+    document = {**rough_site(seed, error_m), "duration_s": DURATION_S}
+    summary, tables = mission(document, "mission", "--rover", "gazebo", "--headless")
+    _, peer = mission(document, "simulate")
+    track = tables["true_track"][["x_m", "y_m"]].to_numpy()
+    crates = [shapely.Polygon(c["corners"]) for c in document["simulation"]["obstacles"]]
+    charges = tables["charges"]
+    served = charges[charges.energy_j > 0].sensor_id.nunique()
+    home_m = math.dist(track[-1], DEPOT)
+    print(
+        f"{error_m:5} {seed:4} {served:4}/{SENSORS} {summary['collisions']:10} {home_m:7.2f}"
+        f" {shapely.distance(shapely.MultiPoint(track), crates).min():8.2f}"
+        f" {tables['tours'].end_s.max():7.0f} {peer['tours'].end_s.max():7.0f}  {summary['state']}",
+        flush=True,
+    )
+    return served, summary["collisions"], home_m
+
+
+batches = [(0.3, 0, 19), (0.02, 0, 4), (1.5, 0, 4)]
+if len(sys.argv) > 1:
+    batches = [(float(sys.argv[1]), int(sys.argv[2]), int(sys.argv[3]))]
+for error_m, first, last in batches:
+    print("error seed served collisions  home_m  crate_m  back_s  peer_s")
+    served, collisions, home_m = zip(
+        *(trial(seed, error_m) for seed in range(first, last + 1)), strict=True
+    )
+    print(
+        f"At {error_m} m: {sum(served)} of {SENSORS * len(served)} stops served, {sum(collisions)} "
+        f"collisions, and at most {max(home_m):.2f} m from the depot at the end\n"
+    )
