@@ -1,7 +1,7 @@
 """One tour of a real hilly site in Gazebo, beside the time that `ehwsn plan` gave for it.
 
-The arguments are the site's sensors, boundary and elevation files. The peer is the same route at full
-speed, as on flat ground.
+The arguments are the site's sensors, boundary and elevation files. The peer is the same route at
+full speed, as on flat ground.
 """
 
 import json
@@ -49,7 +49,7 @@ dwell_s = sum(stop["dwell_s"] for stop in plan["stops"])
 flat_s = plan["distance_m"] / loaded.rover.vehicle.speed_mps + dwell_s
 climb_m = np.diff(loaded.site.terrain.height_m(track)).clip(min=0).sum()
 print(
-    f"{len(charged)} of {len(planned)} planned charges, in the planned order: {charged == planned}\n"
+    f"{len(charged)} of {len(planned)} planned charges; in that order: {charged == planned}\n"
     f"{summary['collisions']} collisions, {climb_m:.0f} m climbed\n"
     f"driven   {driven_s:6.0f} s  {np.hypot(*np.diff(track, axis=0).T).sum():6.0f} m\n"
     f"planned  {plan['duration_s']:6.0f} s  {plan['distance_m']:6.0f} m"

@@ -8,9 +8,11 @@ and 1.5 m.
 
 import math
 import os
+import signal
 import subprocess
 import sys
 import tempfile
+import time
 from pathlib import Path
 
 import shapely
@@ -22,27 +24,45 @@ sys.path.insert(0, str(Path(__file__).parents[1] / "test"))
 from rough_sites import DEPOT, SENSORS, rough_site
 from sites import EHWSN, saved
 
-from ehwsn_ros import open_run
+from ehwsn_ros import open_run, simulate
+from ehwsn_ros.model.errors import InputError
 
-DURATION_S = 260
+TABLES = ("charges", "true_track", "tours")
 
 
-def mission(document, *command):
-    with tempfile.TemporaryDirectory() as folder:
-        scenario = saved(document, Path(folder))
-        ended = subprocess.run(
-            [*EHWSN, *command, scenario, "--out", folder], capture_output=True, text=True
-        )
-        if ended.returncode:
-            print(ended.stderr, file=sys.stderr)
+def is_done(folder):
+    """Whether every sensor is charged and every tour is over, so that the rest would be idle."""
+    try:
         run = open_run(folder)
-        return run.summary, {name: run.table(name) for name in ("charges", "true_track", "tours")}
+        served = run.table("charges").sensor_id.nunique()
+        return served == SENSORS and run.table("tours").end_s.notna().all()
+    except InputError:
+        return False
+
+
+def in_gazebo(document):
+    with tempfile.TemporaryDirectory() as folder, tempfile.TemporaryFile("w+") as log:
+        scenario = saved(document, Path(folder))
+        process = subprocess.Popen(
+            [*EHWSN, "mission", scenario, "--out", folder, "--rover", "gazebo", "--headless"],
+            stdout=log,
+            stderr=log,
+        )
+        while process.poll() is None and not is_done(folder):
+            time.sleep(2)
+        process.send_signal(signal.SIGINT)
+        if process.wait() not in (0, 130):
+            log.seek(0)
+            print(log.read(), file=sys.stderr)
+        run = open_run(folder)
+        return run.summary, {name: run.table(name) for name in TABLES}
 
 
 def trial(seed, error_m):
-    document = {**rough_site(seed, error_m), "duration_s": DURATION_S}
-    summary, tables = mission(document, "mission", "--rover", "gazebo", "--headless")
-    _, peer = mission(document, "simulate")
+    document = rough_site(seed, error_m)
+    summary, tables = in_gazebo(document)
+    with tempfile.TemporaryDirectory() as folder:
+        peer_s = simulate(saved(document, Path(folder))).table("tours").end_s.max()
     track = tables["true_track"][["x_m", "y_m"]].to_numpy()
     crates = [shapely.Polygon(c["corners"]) for c in document["simulation"]["obstacles"]]
     charges = tables["charges"]
@@ -51,7 +71,7 @@ def trial(seed, error_m):
     print(
         f"{error_m:5} {seed:4} {served:4}/{SENSORS} {summary['collisions']:10} {home_m:7.2f}"
         f" {shapely.distance(shapely.MultiPoint(track), crates).min():8.2f}"
-        f" {tables['tours'].end_s.max():7.0f} {peer['tours'].end_s.max():7.0f}  {summary['state']}",
+        f" {tables['tours'].end_s.max():7.0f} {peer_s:7.0f}",
         flush=True,
     )
     return served, summary["collisions"], home_m
