@@ -142,7 +142,7 @@ class MissionSetup:
             }
             on_board = {"controller": controller, "watchdog": {**plain, "rover": self.rover}}
             if self.rover == "gazebo":
-                on_board["builtin_rover"] = simulated
+                on_board["builtin_rover"] = simulated | {"use_sim_time": False}
         rovers = [rover for rover in scenario.rovers if self.part in ("", rover.name)]
         if rovers and self.rover == "nav2":
             _require("nav2_msgs", "ros-jazzy-nav2-msgs")

@@ -113,7 +113,7 @@ def add_odometry(model: ET.Element, name: str) -> None:
         odom_topic=f"/model/{name}/odometry",
         odom_frame="world",
         robot_base_frame="base_link",
-        odom_publish_frequency=25,
+        odom_publish_frequency=10,
         dimensions=3,
     )
 
@@ -243,7 +243,7 @@ def _add_topics(model: ET.Element, rover: Rover) -> None:
         wheel_radius=drive.wheel_radius_m,
         topic=f"/model/{rover.slug}/cmd_vel",
         odom_topic=f"/model/{rover.slug}/wheel_odometry",  # by default both share a topic
-        odom_publish_frequency=25,
+        odom_publish_frequency=10,
         max_linear_acceleration=drive.accel_mps2,
         min_linear_acceleration=-drive.accel_mps2,
         max_angular_acceleration=drive.turn_radps2,

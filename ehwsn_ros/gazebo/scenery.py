@@ -104,9 +104,10 @@ class SceneryBuilder:
         height_m = max(height_m, self._least_m)
         x, y = shape.centroid.coords[0]
         radius_m = math.sqrt(shape.area / math.pi)
-        is_round = shape.length < 1.01 * math.tau * radius_m
+        is_round = shape.length < 1.04 * math.tau * radius_m  # as an octagon is
+        is_circle = shape.length < 1.001 * math.tau * radius_m
         low_m, high_m = self._heights_under(shape)
-        if is_round and kind != "pond":
+        if is_circle and kind != "pond":
             bottom_m = low_m - _BURIED_M
             size = (radius_m, high_m + height_m - bottom_m)
             drum = Solid("cylinder", size, (x, y, bottom_m + size[1] / 2))
@@ -125,8 +126,9 @@ class SceneryBuilder:
             yield from self._tree(x, y, radius_m, top_m)
         elif kind == "silo" and is_round:
             yield Part(Solid("ellipsoid", (radius_m, radius_m, radius_m / 2), (x, y, top_m)), _ROOF)
+            band = shape.buffer(0.05, join_style="mitre")
             for z in np.linspace(high_m, top_m, 5)[1:]:
-                yield Part(Solid("cylinder", (radius_m + 0.03, 0.12), (x, y, z)), _STONE)
+                yield Part(Solid("prism", (0.15,), (0, 0, z - 0.1), band), _ROOF)
         elif kind in ("barn", "shed", "silo"):
             yield from _roof_and_doors(shape, high_m, top_m, colour)
         elif kind == "hedge":
@@ -160,7 +162,7 @@ class SceneryBuilder:
         """It grows from a clipped shrub, which fills its outline."""
         crown_m = min(max(1.35 * radius_m, 1.0), 6.0) * self._random.uniform(0.9, 1.1)
         z = base_m + 1.0 + 0.8 * crown_m
-        yield Part(Solid("ellipsoid", (radius_m, radius_m, 0.3), (x, y, base_m)), _HEDGE)
+        yield Part(Solid("ellipsoid", (radius_m, radius_m, 0.4), (x, y, base_m)), _HEDGE)
         yield Part(Solid("cylinder", (0.09 * crown_m, z - base_m), (x, y, (z + base_m) / 2)), _BARK)
         yaw = self._random.uniform(0, math.tau)
         for number, colour in enumerate(_LEAVES):

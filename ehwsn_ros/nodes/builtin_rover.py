@@ -12,7 +12,7 @@ from ehwsn_ros.gazebo.sdf import Colour
 from ehwsn_ros.model.actor import next_multiple
 from ehwsn_ros.model.errors import InputError
 from ehwsn_ros.model.messages import SensorStates
-from ehwsn_ros.model.motion import Velocity
+from ehwsn_ros.model.motion import GyroReading, Velocity
 from ehwsn_ros.model.validation import number
 from ehwsn_ros.msg import TurnDone
 from ehwsn_ros.ros.rover.bridged_chassis import BridgedChassis
@@ -22,6 +22,8 @@ from ehwsn_ros.ros.runtime.node import run
 from ehwsn_ros.ros.runtime.parameters import has_simulated_sensors, with_rover_kind
 from ehwsn_ros.ros.runtime.topics import simulated_rover_topics
 from ehwsn_ros.simulation.rover import WheeledRover
+
+_GYRO_BACKLOG = 20  # out of lockstep, a reading that is lost is a turn that is lost
 
 
 class BuiltinRoverNode(ActorNode):
@@ -43,6 +45,7 @@ class BuiltinRoverNode(ActorNode):
         )
         if isinstance(self._gazebo, BridgedChassis):  # commanded as a real rover is, not latched
             topic = self.topics.pop(Velocity)
+            self.topics[GyroReading] = self.topics[GyroReading]._replace(depth=_GYRO_BACKLOG)
             self.create_subscription(
                 topic.ros_type, topic.name, lambda twist: self.deliver(topic.from_ros(twist)), 1
             )
@@ -82,8 +85,14 @@ class BuiltinRoverNode(ActorNode):
     def _awaits_bridge(self) -> bool:
         return isinstance(self._gazebo, BridgedChassis) and not self._gazebo.is_connected()
 
-    def is_due(self) -> bool:
-        return not self._awaits_bridge() and super().is_due()
+    def tick(self) -> None:
+        """Behind the bridge, time is that of Gazebo's latest pose, so that every stamp is true."""
+        if not isinstance(self._gazebo, BridgedChassis):
+            super().tick()
+        elif self._gazebo.is_connected():
+            self.now_s = self._gazebo.time_s
+            if self.is_due():
+                self.step(self._rest_of_mail())
 
     def close(self) -> None:
         if self._gazebo is not None:

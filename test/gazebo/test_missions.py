@@ -30,8 +30,8 @@ def meadow(**changes):
 
 
 def true_tracks(folder):
-    track = open_run(folder).table("track").dropna(subset="true_x")
-    return [rows[["true_x", "true_y"]].to_numpy() for _, rows in track.groupby("rover")]
+    track = open_run(folder).table("true_track")
+    return [rows[["x_m", "y_m"]].to_numpy() for _, rows in track.groupby("rover")]
 
 
 def alive(process):
@@ -99,8 +99,7 @@ def test_with_satellite_error_it_goes_round_an_unmapped_crate_charges_and_comes_
 
 def test_two_rovers_share_a_world_and_the_work(gazebo, tmp_path):
     sensors = [{"x": 10, "y": y} for y in (-4, 4)]
-    rovers = [{"name": "one", "depot": [0, -2]}, {"name": "two", "depot": [0, 2]}]
-    scenario = saved(meadow(sensors=sensors, rovers=rovers, duration_s=70), tmp_path)
+    scenario = saved(meadow(sensors=sensors, rovers=2, duration_s=70), tmp_path)
     result = ehwsn("mission", scenario, "--out", tmp_path, *IN_GAZEBO, "--headless")
     assert result.returncode == 0, result.stderr
     summary = open_run(tmp_path).summary

@@ -37,6 +37,7 @@ class BridgedChassis:
         self._node = node
         self._name = scenario.rover.name
         self._frame = WorldFrame(scenario)
+        self.time_s = 0.0  # of the latest true pose
         self._poses: dict[str, Pose] = {}
         self._wheels: Odometry | None = None
         self._scan: LaserScan | None = None
@@ -93,6 +94,9 @@ class BridgedChassis:
     def _on_pose(self, name: str, odometry: Odometry) -> None:
         x, y, yaw = pose_from(odometry.pose.pose.position, odometry.pose.pose.orientation)
         self._poses[name] = Pose(*self._frame.on_site(x, y), yaw)
+        if name == self._name:
+            self.time_s = max(self.time_s, seconds(odometry.header.stamp))
+            self._node.tick()
 
     def _steer(self, walker: Walker, cmd_vel: Publisher, odometry: Odometry) -> None:
         """Gazebo takes a velocity in the walker's own frame."""
