@@ -58,15 +58,21 @@ def grid_as_obj(x: Array, y: Array, heights_m: Array) -> bytes:
     cells = np.stack([node[:-1, :-1], node[:-1, 1:], node[1:, 1:], node[1:, :-1]], axis=-1)
     faces = np.repeat(cells[..., [0, 1, 2, 0, 2, 3]], 3, axis=-1)
 
+    # Physics takes a plane or a bowl for a convex solid. An upright triangle beneath prevents that.
+    keel = np.array([(0, 0, -1), (0, 1, -1), (0, 0, -2)]) + np.array([x.mean(), y.mean(), 0])
+    keel[:, 2] += heights_m.min()
+    keel_face = np.array([(east.size + corner, 1, 1) for corner in (1, 2, 3)])
+
     def lines(pattern: str, values: Array) -> str:
         return pattern * (values.size // pattern.count("%")) % tuple(values.ravel().tolist())
 
     return (
         "o ground\n"
         + lines("v %.4f %.4f %.4f\n", np.stack([east, north, heights_m], axis=-1))
+        + lines("v %.4f %.4f %.4f\n", keel)
         + lines("vt %.6f %.6f\n", texture)
         + lines("vn %.4f %.4f %.4f\n", normals)
-        + lines("f %d/%d/%d %d/%d/%d %d/%d/%d\n", faces)
+        + lines("f %d/%d/%d %d/%d/%d %d/%d/%d\n", np.append(faces, keel_face))
     ).encode()
 
 

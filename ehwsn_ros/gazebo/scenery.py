@@ -141,15 +141,16 @@ class SceneryBuilder:
                 for z in (0.06, height_m / 2, height_m - 0.03):
                     yield Part(self._beam(start, end, z, (0.03, 0.08)), _WOOD)
 
-    def sensor(self, x: float, y: float, radius_m: float) -> Iterator[Part]:
-        """Only a sensor that the planners steer around is solid."""
+    def sensor(self, x: float, y: float, outline: shapely.Polygon | None) -> Iterator[Part]:
+        """Only a sensor that the planners steer around has an `outline`, and is solid."""
         z = self._frame.on_ground(x, y)[2]
         yield Part(self._column(x, y, 0.025, 1.45), _METAL)
         yield Part(Solid("box", (0.2, 0.14, 0.22), (x, y, z + 0.85)), _WHITE)
         yield Part(Solid("box", (0.42, 0.3, 0.02), (x, y - 0.13, z + 1.12, 0.6, 0, 0)), _PANEL)
-        if radius_m:
-            post = self._column(x, y, radius_m, self._least_m)
-            yield Part(post, _STONE, scanned=True, collides=True)
+        if outline is not None:
+            radius_m = outline.exterior.distance(shapely.Point(x, y))
+            yield Part(self._block(outline, self._least_m), _STONE, scanned=True)
+            yield Part(self._column(x, y, radius_m, self._least_m), None, collides=True)
 
     def dock(self, x: float, y: float, radius_m: float) -> Iterator[Part]:
         """A mat, which is too thin to drive into."""

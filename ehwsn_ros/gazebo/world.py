@@ -165,8 +165,10 @@ class _WorldBuilder:
             self._add_fixture("depot", builder.dock(*depot, rover.radius_m))
         for model, name, shape in obstacles:
             self._add_fixture(model, builder.obstacle(name, shape))
+        posts = scenario.site.obstacles[len(scenario.obstacles) :]
         for row, (x, y) in enumerate(positions.tolist()):
-            self._add_sensor(row, x, y, builder.sensor(x, y, scenario.sensor_radius_m))
+            outline = translate(posts[row], -east, -north) if scenario.sensor_radius_m else None
+            self._add_sensor(row, x, y, builder.sensor(x, y, outline))
 
     def _add_ground(
         self, area: shapely.Polygon, patches: list[tuple[str, shapely.Polygon]]

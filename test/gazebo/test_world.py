@@ -124,7 +124,7 @@ def test_on_a_hill_the_ground_is_the_terrain_and_the_sensors_stand_on_it(tmp_pat
     world = ET.parse(tmp_path / "a hill.sdf")
     (mesh,) = {uri.text for uri in world.iter("uri")}
     lines = (tmp_path / mesh).read_text().splitlines()
-    places = [numbers(line[2:]) for line in lines if line.startswith("v ")]
+    places = [numbers(line[2:]) for line in lines if line.startswith("v ")][:-3]  # less the keel
     places.append(numbers(world.findtext("world/model[@name='sensor_near']/pose"))[:3])
     places = np.array(places)
     assert places[:, 2] == pytest.approx(
