@@ -104,9 +104,10 @@ class SceneryBuilder:
         height_m = max(height_m, self._least_m)
         x, y = shape.centroid.coords[0]
         radius_m = math.sqrt(shape.area / math.pi)
-        is_round = shape.length < 1.01 * math.tau * radius_m
+        is_round = shape.length < 1.04 * math.tau * radius_m  # as an octagon is
+        is_circle = shape.length < 1.001 * math.tau * radius_m
         low_m, high_m = self._heights_under(shape)
-        if is_round and kind != "pond":
+        if is_circle and kind != "pond":
             bottom_m = low_m - _BURIED_M
             size = (radius_m, high_m + height_m - bottom_m)
             drum = Solid("cylinder", size, (x, y, bottom_m + size[1] / 2))
@@ -125,8 +126,9 @@ class SceneryBuilder:
             yield from self._tree(x, y, radius_m, top_m)
         elif kind == "silo" and is_round:
             yield Part(Solid("ellipsoid", (radius_m, radius_m, radius_m / 2), (x, y, top_m)), _ROOF)
+            band = shape.buffer(0.05, join_style="mitre")
             for z in np.linspace(high_m, top_m, 5)[1:]:
-                yield Part(Solid("cylinder", (radius_m + 0.03, 0.12), (x, y, z)), _STONE)
+                yield Part(Solid("prism", (0.15,), (0, 0, z - 0.1), band), _ROOF)
         elif kind in ("barn", "shed", "silo"):
             yield from _roof_and_doors(shape, high_m, top_m, colour)
         elif kind == "hedge":
@@ -139,15 +141,16 @@ class SceneryBuilder:
                 for z in (0.06, height_m / 2, height_m - 0.03):
                     yield Part(self._beam(start, end, z, (0.03, 0.08)), _WOOD)
 
-    def sensor(self, x: float, y: float, radius_m: float) -> Iterator[Part]:
-        """Only a sensor that the planners steer around is solid."""
+    def sensor(self, x: float, y: float, outline: shapely.Polygon | None) -> Iterator[Part]:
+        """Only a sensor that the planners steer around has an `outline`, and is solid."""
         z = self._frame.on_ground(x, y)[2]
         yield Part(self._column(x, y, 0.025, 1.45), _METAL)
         yield Part(Solid("box", (0.2, 0.14, 0.22), (x, y, z + 0.85)), _WHITE)
         yield Part(Solid("box", (0.42, 0.3, 0.02), (x, y - 0.13, z + 1.12, 0.6, 0, 0)), _PANEL)
-        if radius_m:
-            post = self._column(x, y, radius_m, self._least_m)
-            yield Part(post, _STONE, scanned=True, collides=True)
+        if outline is not None:
+            radius_m = outline.exterior.distance(shapely.Point(x, y))
+            yield Part(self._block(outline, self._least_m), _STONE, scanned=True)
+            yield Part(self._column(x, y, radius_m, self._least_m), None, collides=True)
 
     def dock(self, x: float, y: float, radius_m: float) -> Iterator[Part]:
         """A mat, which is too thin to drive into."""
@@ -160,7 +163,7 @@ class SceneryBuilder:
         """It grows from a clipped shrub, which fills its outline."""
         crown_m = min(max(1.35 * radius_m, 1.0), 6.0) * self._random.uniform(0.9, 1.1)
         z = base_m + 1.0 + 0.8 * crown_m
-        yield Part(Solid("ellipsoid", (radius_m, radius_m, 0.3), (x, y, base_m)), _HEDGE)
+        yield Part(Solid("ellipsoid", (radius_m, radius_m, 0.4), (x, y, base_m)), _HEDGE)
         yield Part(Solid("cylinder", (0.09 * crown_m, z - base_m), (x, y, (z + base_m) / 2)), _BARK)
         yaw = self._random.uniform(0, math.tau)
         for number, colour in enumerate(_LEAVES):
