@@ -37,7 +37,6 @@
   <exec_depend>python3-joblib</exec_depend>
   <exec_depend>python3-jsonschema</exec_depend>
   <exec_depend>python3-matplotlib</exec_depend>
-  <exec_depend>python3-networkx</exec_depend>
   <exec_depend>python3-numpy</exec_depend>
   <exec_depend>python3-openpyxl</exec_depend>
   <exec_depend>python3-paho-mqtt</exec_depend>
@@ -55,6 +54,7 @@
 
   <test_depend>launch_pytest</test_depend>
   <test_depend>python3-hypothesis</test_depend>
+  <test_depend>python3-networkx</test_depend>
   <test_depend>python3-pytest</test_depend>
 
   <member_of_group>rosidl_interface_packages</member_of_group>

@@ -33,7 +33,6 @@ LIBRARIES = [
     "joblib>=1.3",
     "jsonschema>=4.10",
     "matplotlib>=3.6",
-    "networkx>=2.8",
     "numpy>=1.26",
     "openpyxl>=3.1",
     "paho-mqtt>=1.6",
