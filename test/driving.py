@@ -6,7 +6,7 @@ import subprocess
 import time
 from pathlib import Path
 
-from outside_rover import OutsideRover
+from outside_rover import DATUM, OutsideRover
 from ros_probe import until
 from sites import EHWSN, saved
 from std_msgs.msg import Bool
@@ -21,6 +21,12 @@ STRAIGHT = {
 }
 
 
+def with_interface(document, **interface):
+    """The scenario with these keys of `rover.interface`, at the outside rover's datum."""
+    site = {**document["site"], "datum": DATUM}
+    return {**document, "site": site, "rover": {**document["rover"], "interface": interface}}
+
+
 def nodes_of(process):
     children = Path(f"/proc/{process.pid}/task/{process.pid}/children").read_text().split()
     lines = {int(pid): Path(f"/proc/{pid}/cmdline").read_text().split("\0") for pid in children}
@@ -32,13 +38,13 @@ def nodes_of(process):
 
 
 class Drive:
-    def __init__(self, ros, folder, document=STRAIGHT):
-        self.ros, self.rover = ros, OutsideRover(ros.node)
+    def __init__(self, ros, folder, document=STRAIGHT, rover=OutsideRover, flags=()):
+        self.ros, self.rover = ros, rover(ros.node)
         self.states = ros.listen(RoverState, "rover_state")
         self.button = ros.node.create_publisher(Bool, "emergency_stop", 10)
         scenario = saved(document, folder)
         self.process = ros.run(
-            [*EHWSN, "mission", scenario, "--out", folder, "--rover", "external"],
+            [*EHWSN, "mission", scenario, "--out", folder, "--rover", "external", *flags],
             stdout=subprocess.DEVNULL,
         )
 

@@ -105,6 +105,15 @@ def test_vague_fixes_and_outliers_do_not_move_it(east_m, error_m):
     assert max(rig.run(1.5, speed=1, fix=shifted(east_m, error_m)) + rig.run(10, speed=1)) < 0.4
 
 
+def test_vague_fixes_do_not_steer_it_and_are_named_in_the_hold():
+    steered, blind = Rig(error_m=0.3), Rig(error_m=0.3)
+    for rig, fix in ((steered, shifted(100, 50)), (blind, no_fix)):
+        rig.run(10, speed=1)
+        rig.run(4, speed=1, fix=fix)
+    assert steered.pose == pytest.approx(blind.pose)
+    assert "fixes were too uncertain" in steered.fault
+
+
 def test_a_vague_first_fix_holds_it_until_good_ones_come():
     rig = Rig()
     rig.run(1, fix=shifted(30, 50))
@@ -159,6 +168,26 @@ def test_odometry_that_restarts_at_zero_is_noticed(source, speed, turn):
     rig.odom = Pose(0, 0)
     assert max(rig.run(4, 1, 0, fix)) < 0.6
     assert [event.kind for event in only(Event, rig.said)] == ["odometry_reset"]
+
+
+@pytest.mark.parametrize("source", ["odom", "pose"])
+@pytest.mark.parametrize("driven_m", [0.0, 0.25])
+def test_a_restart_under_way_loses_no_distance_and_causes_no_hold(source, driven_m):
+    localizer = localizer_for(source)
+    poses(localizer, 1, WheelOdometry(1, Pose(5, 0)))
+    if source == "pose":
+        poses(localizer, 1, MapPose(1, Pose(5, 0), 0.55), WheelOdometry(1, Pose(5, 0)))
+    said = localizer.step(1.25, [WheelOdometry(1.25, Pose(driven_m, 0))])
+    assert [event.kind for event in only(Event, said)] == ["odometry_reset"]
+    assert only(Odometry, said)[-1].pose.x == pytest.approx(5 + driven_m, abs=0.01)
+    assert not only(Fault, said)
+
+
+def test_a_slow_rover_is_held_as_soon_as_its_dead_reckoning_runs_out():
+    localizer = localizer_for("pose", dead_reckoning_m=1.05)
+    poses(localizer, 0, WheelOdometry(0, Pose(0, 0)), MapPose(0, Pose(0, 0)))
+    given = [poses(localizer, t, WheelOdometry(t, Pose(0.02 * t, 0))) for t in range(1, 70)]
+    assert max(pose.x for each in given for pose in each) == pytest.approx(1.04)
 
 
 def test_driving_back_through_the_origin_is_no_restart():

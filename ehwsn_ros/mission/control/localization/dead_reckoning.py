@@ -32,6 +32,7 @@ class DeadReckoning:
         self.raw: Pose | None = None  # the rover's latest odometry, as it gave it
         self.uses_gyro = False  # in the latest step
         self.gyro_is_reversed = False
+        self.missed_m = 0.0  # the most that it can have driven uncounted, at the latest reset
         self._time_s: float | None = None
         self._rest: tuple[float, Pose] | None = None  # since when it has stayed near which pose
         self._at_rest = False
@@ -70,6 +71,9 @@ class DeadReckoning:
         step = before.inverse().then(odometry.pose)
         if self._is_reset(step, odometry.pose, step_s):
             self._rest = None
+            self.pose = self.pose.then(odometry.pose)
+            most_m = self._vehicle.speed_mps * self._rolled_s(step_s)
+            self.missed_m = max(most_m - math.hypot(*odometry.pose.point), 0.0)
             return True
         self._at_rest = self._is_at_rest(time_s, odometry.pose)
         self.uses_gyro = gyro_rad is not None and not self.gyro_is_reversed
@@ -79,13 +83,21 @@ class DeadReckoning:
         return False
 
     def _is_reset(self, step: Pose, pose: Pose, step_s: float) -> bool:
-        """Whether it has come to its origin by a step that the rover cannot have driven."""
-        if math.hypot(*pose.point) > _ORIGIN_M or abs(pose.yaw) > _ORIGIN_RAD:
-            return False
-        rolled_s = min(step_s, _STANDING_ROLL_S if self._at_rest else _LONGEST_ROLL_S)
-        most_m = _ORIGIN_M + self._vehicle.speed_mps * rolled_s
-        most_rad = _ORIGIN_RAD + self._vehicle.turn_rate_radps * rolled_s
-        return math.hypot(*step.point) > most_m or abs(step.yaw) > most_rad
+        """Whether it has come to its origin by a step that the rover cannot have driven.
+
+        A rover that is still under way has left the origin by the time its next message comes.
+        """
+        rolled_s = self._rolled_s(step_s)
+        since_zero_s = rolled_s if step_s <= _LONGEST_ROLL_S else 0.0
+        return self._can_drive(pose, since_zero_s) and not self._can_drive(step, rolled_s)
+
+    def _rolled_s(self, step_s: float) -> float:
+        return min(step_s, _STANDING_ROLL_S if self._at_rest else _LONGEST_ROLL_S)
+
+    def _can_drive(self, step: Pose, time_s: float) -> bool:
+        most_m = _ORIGIN_M + self._vehicle.speed_mps * time_s
+        most_rad = _ORIGIN_RAD + self._vehicle.turn_rate_radps * time_s
+        return math.hypot(*step.point) <= most_m and abs(step.yaw) <= most_rad
 
     def _is_at_rest(self, time_s: float, pose: Pose) -> bool:
         if self._rest is not None:

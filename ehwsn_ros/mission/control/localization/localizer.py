@@ -27,6 +27,7 @@ _LEAST_OUTLIER_M = 0.3
 _BELIEVE_AFTER_S = 30.0  # fixes that agree with each other, and not with us, for this long
 _LASTING_ERROR = 0.75  # no averaging is trusted to bring a receiver's error below this share
 _USELESS = 4.0  # a fix whose error is this many times the limit does not renew dead reckoning
+_MOST_RESET_ERROR_M = 0.5
 _EASE_PER_M = 0.3  # a small correction is taken in as the rover drives, this much a metre
 _LEAST_JUMP_M = 0.3
 _JUMP = 4.0  # a correction of more standard deviations than this is taken in at once
@@ -58,6 +59,7 @@ class Localizer:
         self._stride_from: Pose | None = None
         self._blind_m = math.inf  # driven since the last useful fix
         self._best_fix_m = math.inf
+        self._vague = False  # whether the latest fix stated too large an error to be useful
         self._early_fix: MapPose | SatelliteFix | None = None
         self._outliers: tuple[float, complex] | None = None  # since when, and the latest's miss
         self._fault = ""
@@ -112,7 +114,7 @@ class Localizer:
         before = reckoning.pose
         was_reversed = reckoning.gyro_is_reversed
         if reckoning.hear_wheels(odometry, self._now_s):
-            self._filter.doubt(0.5, 0.1)
+            self._filter.doubt(min(reckoning.missed_m, _MOST_RESET_ERROR_M), 0.1)
             self._note("odometry_reset", "its odometry began again at zero; the pose carries on")
         if reckoning.gyro_is_reversed and not was_reversed:
             self._note("bad_imu", "its IMU turns against its wheels, and is now ignored")
@@ -141,7 +143,8 @@ class Localizer:
         stride_m = math.dist(start.point, pose.point)
         turn_rad = abs(wrap(pose.yaw - start.yaw))
         self._stride_from = start
-        if stride_m >= _STRIDE_M or turn_rad >= _STRIDE_RAD:
+        runs_out = self._blind_m <= self._most_blind_m < self._blind_m + stride_m
+        if stride_m >= _STRIDE_M or turn_rad >= _STRIDE_RAD or runs_out:
             self._stride_from = pose
             self._blind_m += stride_m
             self._filter.slip(stride_m, turn_rad, gyro=self._reckoning.uses_gyro)
@@ -158,6 +161,7 @@ class Localizer:
         then = self._history.at(fix.time_s)
         back = _point(then) - _point(self._reckoning.pose)
         before = self._filter.position
+        self._vague = self._is_useless(fix.error_m)
         if isinstance(fix, MapPose):
             self._take_map_pose(fix, then, back)
         elif not self._take_satellite_fix(fix, back):
@@ -177,7 +181,12 @@ class Localizer:
         self._renew(fix.error_m)
 
     def _take_satellite_fix(self, fix: SatelliteFix, back: complex) -> bool:
-        """Returns False for an outlier."""
+        """Returns False for an outlier, and for a useless fix once there have been better.
+
+        The filter would take the large error of such a fix to have been in the good ones too.
+        """
+        if self._vague and not self._is_useless(self._best_fix_m):
+            return False
         point = complex(*fix.point)
         error_m = fix.error_m or self._usual_error_m or _LEAST_OUTLIER_M
         miss = point - self._filter.position
@@ -203,8 +212,11 @@ class Localizer:
         if self._blind_m == math.inf:  # the first fix is no correction, so none is held back
             self._held_back = complex(math.inf)
             self._blind_m = 0.0
-        elif error_m <= _USELESS * self._limit_m:
+        elif not self._is_useless(error_m):
             self._blind_m = 0.0
+
+    def _is_useless(self, error_m: float) -> bool:
+        return error_m > _USELESS * self._limit_m
 
     def _place_origin(self) -> None:
         shown = self._filter.position - self._held_back
@@ -216,10 +228,14 @@ class Localizer:
         if self._blind_m == math.inf:
             self._set_fault("no pose has arrived: it has odometry, and no valid fix yet")
         elif self._blind_m > self._most_blind_m:
-            why = "its fixes disagree with its odometry" if self._outliers else "no usable fix came"
-            self._set_fault(f"its pose is stale: {why} over {self._most_blind_m:g} m")
+            self._set_fault(f"its pose is stale: {self._why_blind()} over {self._most_blind_m:g} m")
         else:
             self._set_fault(self._too_uncertain(self.error_m))
+
+    def _why_blind(self) -> str:
+        if self._vague:
+            return "its fixes were too uncertain"
+        return "its fixes disagree with its odometry" if self._outliers else "no usable fix came"
 
     def _too_uncertain(self, error_m: float) -> str:
         """Once raised, the text stands until the error is well within the limit."""
