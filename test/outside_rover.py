@@ -23,7 +23,7 @@ DELAY_S, ACCEL_MPS2 = 0.1, 2.0
 DATUM = {"latitude": 45, "longitude": 10}
 NORTH_M_PER_DEGREE, EAST_M_PER_DEGREE = 111_131.8, 78_846.8  # WGS 84, at that latitude
 BEAMS_RAD = np.radians(np.arange(-135, 136))
-SCAN_RANGE_M = 12.0
+SCAN_RANGE_M = 4.0
 
 
 def place(pose, x, y, yaw):

@@ -30,9 +30,9 @@ NAVSAT = {
     "scan_timeout_s": 3,
 }
 
-CRATE = (3.5, -0.5, 4.5, 0.5)
-WALL = (10, -6, 10.5, 6)
-NEAR = (8.5, 0)
+CRATE = (4.5, -0.5, 5.5, 0.5)  # out of the scanner's sight from the depot
+WALL = (10.5, -6, 11, 6)
+NEAR = (9, 0)
 LANE = {
     "site": {"depot": [0, 0], "boundary": [[-3, -3], [25, -3], [25, 3], [-3, 3]]},
     "sensors": [
@@ -63,11 +63,17 @@ class TestInALaneWithACrateAndAWall:
             )
             drive.events = ros.listen(Event, "events", latched(100))
             drive.charging_at = []
+            drive.detours_at_m = []
+
+            def on_event(event):
+                if event.kind == "detour":
+                    drive.detours_at_m.append(drive.rover.x)
 
             def on_charger(command):
                 if command.enabled:
                     drive.charging_at.append((command.sensor_id, drive.rover.track[-1]))
 
+            ros.node.create_subscription(Event, "events", on_event, latched(100))
             ros.node.create_subscription(ChargerCommand, "charger_command", on_charger, latched(10))
             yield drive
 
@@ -76,7 +82,7 @@ class TestInALaneWithACrateAndAWall:
         assert sensor_id == "near"
         assert math.dist(place, NEAR) <= CHARGER_RANGE_M
         assert gap_m(drive.rover, CRATE) > 0
-        assert texts(drive.events, "detour")
+        assert drive.detours_at_m[0] < CRATE[0]
 
     def test_it_skips_the_stop_behind_the_wall_and_keeps_warning(self, drive):
         (skipped,) = until(lambda: texts(drive.events, "skipped"), "the skip", 120)
