@@ -21,6 +21,7 @@ class Odometry:
     turn_radps: float = 0.0
     error_m: float = 0.0  # the position's standard deviation on each axis, if it is known
     jumped: bool = False  # the step from the last pose was a correction, and no motion
+    reckoned: Pose | None = None  # by dead reckoning alone, in a frame of its own
 
 
 @dataclass(frozen=True)

@@ -37,6 +37,7 @@ class StateEstimate:
         self.pose = Pose(*scenario.depot)
         self._planned_pose = self.pose
         self.history = PoseHistory()
+        self.reckoned = PoseHistory()  # the same motion, without the corrections
         self.error_m = 0.0  # of the position, if the localizer knows it
         self.corrected_m = 0j  # the sum of the jumps that were no motion, as east + 1j * north
         self.located = False
@@ -57,6 +58,7 @@ class StateEstimate:
         """
         pose = odometry.pose
         self.history.add(odometry.time_s, pose)
+        self.reckoned.add(odometry.time_s, odometry.reckoned or pose)
         self.error_m = odometry.error_m
         if odometry.jumped:
             self.corrected_m += complex(*pose.point) - complex(*self.pose.point)

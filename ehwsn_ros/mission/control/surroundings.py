@@ -38,7 +38,9 @@ class Surroundings:
             return None
         self._scanned_s = now_s
         pose = estimate.history.at(scan.time_s)
-        return self.obstacles.hear(now_s, scan, pose, estimate.error_m, self.traffic.bodies(now_s))
+        reckoned = estimate.reckoned.at(scan.time_s)
+        rovers = self.traffic.bodies(now_s)
+        return self.obstacles.hear(now_s, scan, pose, reckoned, estimate.error_m, rovers)
 
     def begin_tour(self, now_s: float) -> None:
         self._tour_began_s = now_s

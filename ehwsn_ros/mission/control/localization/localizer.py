@@ -132,7 +132,13 @@ class Localizer:
         if not self._needs_fixes or self._blind_m <= self._most_blind_m:
             pose = self._origin.then(reckoning.pose)
             self._out.append(
-                Odometry(odometry.time_s, pose, error_m=self.error_m, jumped=self._jumped)
+                Odometry(
+                    odometry.time_s,
+                    pose,
+                    error_m=self.error_m,
+                    jumped=self._jumped,
+                    reckoned=reckoning.pose,
+                )
             )
             self._jumped = False
 

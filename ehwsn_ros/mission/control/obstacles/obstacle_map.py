@@ -46,6 +46,8 @@ class Sighting(NamedTuple):
 
 
 class _Look(NamedTuple):
+    """A scan in the frame of dead reckoning, where no correction looks like motion."""
+
     time_s: float
     scan: Scan
     pose: Pose
@@ -65,10 +67,13 @@ class ObstacleMap:
         self.points = np.empty(0, _POINT)
         self._looks: deque[_Look] = deque()
 
-    def hear(self, now_s: float, scan: Scan, pose: Pose, error_m: float, rovers: Array) -> Sighting:
+    def hear(
+        self, now_s: float, scan: Scan, pose: Pose, reckoned: Pose, error_m: float, rovers: Array
+    ) -> Sighting:
         """Takes in a scan from `pose`, whose position has the standard deviation `error_m`.
 
-        `rovers` has a row for each other rover of the fleet: x, y and a radius that covers it.
+        `reckoned` is that pose by dead reckoning alone. `rovers` has a row for each other rover
+        of the fleet: x, y and a radius that covers it.
         """
         here = complex(*pose.point)
         local = scan.points_m @ [1, 1j]
@@ -93,7 +98,8 @@ class ObstacleMap:
         _, old, new = np.intersect1d(self.points["cell"], cells, True, return_indices=True)
         for name in ("first_s", "kept"):
             seen[name][new] = self.points[name][old]
-        look = _Look(now_s, scan, pose, places)
+        turned = (places - here) * np.exp(1j * (reckoned.yaw - pose.yaw))
+        look = _Look(now_s, scan, reckoned, complex(*reckoned.point) + turned)
         moving = self._has_moved(look, seen["first_s"]) & ~of_rover  # the fleet has its own rules
         self.points = np.concatenate([np.delete(self.points, old), seen[~moving]])[-_MOST_POINTS:]
         return Sighting(places, moving, mapped, seen["first_s"])
