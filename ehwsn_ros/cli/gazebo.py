@@ -1,6 +1,7 @@
 """The subcommand that installs Gazebo, and the offer to do so before a mission."""
 
 import sys
+from collections.abc import Callable
 from contextlib import ExitStack
 from typing import Annotated
 
@@ -33,7 +34,7 @@ def require_gazebo(*, yes: bool = False) -> install.GazeboInstall:
     if not (yes or typer.confirm("Download it?", err=True)):
         raise InputError("Gazebo was not installed")
     with ExitStack() as stack:
-        bars = []
+        bars: list[Callable[[float], None]] = []  # made once the total is known
 
         def show(done: int, total: int) -> None:
             if not bars:

@@ -6,7 +6,7 @@ import sys
 import time
 from contextlib import ExitStack, suppress
 from pathlib import Path
-from typing import Annotated, Optional
+from typing import Annotated
 
 import typer
 
@@ -44,25 +44,24 @@ from ehwsn_ros.ros.runtime.signals import caught_signals
 
 _WATCH_EVERY_S = 0.05
 _SHOW_EVERY_S = 1.0
-_BUILTIN_SPEED = 100.0
 _WATCHABLE_SPEED = 3.0
 _FLAT_OUT_SPEED = 1e6
 
 
 def mission(
+    context: typer.Context,
     path: ScenarioPath = None,
     *,
     out: Out,
     duration: Duration = None,
     speed: Annotated[
-        Optional[float],
+        float,
         typer.Option(
             metavar="X",
-            help="The most simulated seconds a second. Left out, it is 100; in Gazebo, it is 3 "
-            "with the window and has no limit without.",
-            show_default=False,
+            help="The most simulated seconds a second. In Gazebo, the default is 3 with the "
+            "window, and no limit without.",
         ),
-    ] = None,
+    ] = 100.0,
     rover: Annotated[
         RoverKind,
         typer.Option(
@@ -103,9 +102,9 @@ def mission(
     if in_gazebo and resume:
         raise InputError("a run in Gazebo cannot be resumed; start it again with --overwrite")
     window = in_gazebo and not headless and has_display()
-    if speed is None:
-        gazebo_speed = _WATCHABLE_SPEED if window else _FLAT_OUT_SPEED
-        speed = gazebo_speed if in_gazebo else _BUILTIN_SPEED
+    speed_source = context.get_parameter_source("speed")
+    if in_gazebo and speed_source and speed_source.name == "DEFAULT":
+        speed = _WATCHABLE_SPEED if window else _FLAT_OUT_SPEED
     node_table = setup.node_table(speed=speed, sim_time=use_sim_time)
     gazebo = GazeboProcesses(require_gazebo(), scenario, window=window) if in_gazebo else None
     with ExitStack() as stack:

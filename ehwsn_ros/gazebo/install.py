@@ -29,6 +29,7 @@ PACKAGES = (
 DESCRIPTION = f"Gazebo Jetty 10.1 from {CHANNEL}: about 830 MB to download, and 3.5 GB on disk"
 LINK = Path(__file__).with_name("link")
 _NEEDED_BYTES = 4.5e9
+_SYSTEM_PYTHON = Path("/usr/bin/python3")
 _COMPLETE = ".complete"
 _PROBE_TIMEOUT_S = 120.0
 # Another Python's or another Gazebo's settings would break ours.
@@ -63,8 +64,8 @@ def find_gazebo() -> GazeboInstall | None:
     if gz is None:
         return None
     environment = {k: v for k, v in os.environ.items() if not k.startswith("_ROS_WHEELS")}
-    pythons = (Path(gz).resolve().with_name("python3"), sys.executable, "/usr/bin/python3")
-    installs = (GazeboInstall(Path(python), environment) for python in dict.fromkeys(pythons))
+    pythons = (Path(gz).resolve().with_name("python3"), Path(sys.executable), _SYSTEM_PYTHON)
+    installs = (GazeboInstall(python, environment) for python in dict.fromkeys(pythons))
     return next((install for install in installs if not _import_problem(install)), None)
 
 

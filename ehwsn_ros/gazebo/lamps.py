@@ -6,7 +6,7 @@ import xml.etree.ElementTree as ET
 import numpy as np
 
 from ehwsn_ros.gazebo.sdf import UNSCANNED, Colour, Solid, add, visual, words
-from ehwsn_ros.model.messages import SensorStates
+from ehwsn_ros.model.messages import ChargeReport, SensorStates
 from ehwsn_ros.model.sensors import Sensors
 
 _SHADES = 10
@@ -28,15 +28,18 @@ def lamp_colour(share: float, *, dark: bool = False) -> Colour:
     return tuple(float(np.interp(shade, (0.1, 0.45, 0.8), row)) for row in _RED_YELLOW_GREEN)
 
 
-def lamp_colours(sensors: Sensors, states: SensorStates) -> dict[str, Colour]:
-    """Each lamp's colour, by its name."""
-    levels = zip(states.level_j / sensors.capacity_j, states.dark, strict=True)
+def lamp_colours(sensors: Sensors, report: SensorStates | ChargeReport) -> dict[str, Colour]:
+    """The colour of each lamp that a report tells of, by its name."""
+    if isinstance(report, ChargeReport):
+        row = sensors.rows[report.sensor_id]
+        return {lamp_name(row): lamp_colour(report.level_j / sensors.capacity_j[row])}
+    levels = zip(report.level_j / sensors.capacity_j, report.dark, strict=True)
     return {
         lamp_name(row): lamp_colour(share, dark=dark) for row, (share, dark) in enumerate(levels)
     }
 
 
 def add_lamp(link: ET.Element, row: int, colour: Colour) -> None:
-    lamp = visual(link, Solid("sphere", (0.17,), (0, 0, 1.55)), colour, UNSCANNED)
+    lamp = visual(link, Solid("sphere", (0.14,), (0, 0, 1.5)), colour, UNSCANNED)
     lamp.set("name", lamp_name(row))
     add(lamp.findall("material")[0], "emissive").text = words((*colour, 1))

@@ -124,7 +124,7 @@ def rover_urdf(rover: Rover, frame: str) -> str:
     robot = ET.Element("robot", name=rover.slug)
     link = add(robot, "link", frame)
     tyres = [(_tyre(r, y, _WHEEL), _BLACK) for y in (_HALF_TRACK, -_HALF_TRACK)]
-    for number, (solid, colour) in enumerate(_body(r) + tyres):
+    for number, (solid, colour) in enumerate([*_body(r), *tyres]):
         part = add(link, "visual")
         ET.SubElement(
             part, "origin", xyz=words(solid.pose[:3]), rpy=words(solid.pose[3:] or [0] * 3)

@@ -91,7 +91,7 @@ class SceneryBuilder:
                 yield Part(wall, _NETTING, scanned=True, collides=True)
             posts = shapely.get_coordinates(ring.segmentize(_spacing_m(ring.length, _SPAN_M)))
             for start, end in pairwise(posts.tolist()):
-                yield Part(self._column(*start, 0.06, height_m + 0.15), _WOOD)
+                yield Part(self._column(start[0], start[1], 0.06, height_m + 0.15), _WOOD)
                 for share in (0.45, 0.9):
                     yield Part(self._beam(start, end, share * height_m, (0.05, 0.1)), _WOOD)
 
@@ -137,7 +137,7 @@ class SceneryBuilder:
             yield from self._pond(shape, height_m)
         elif kind == "crate" and not is_round:
             for start, end in pairwise(shape.exterior.coords):
-                yield Part(self._column(*start, 0.03, height_m + 0.02), _WOOD)
+                yield Part(self._column(start[0], start[1], 0.03, height_m + 0.02), _WOOD)
                 for z in (0.06, height_m / 2, height_m - 0.03):
                     yield Part(self._beam(start, end, z, (0.03, 0.08)), _WOOD)
 
@@ -170,7 +170,7 @@ class SceneryBuilder:
             angle = yaw + number * math.tau / 3
             east = 0.38 * crown_m * math.cos(angle)
             north = 0.38 * crown_m * math.sin(angle)
-            size = crown_m * np.array([0.8, 0.8, 0.7])
+            size = (0.8 * crown_m, 0.8 * crown_m, 0.7 * crown_m)
             place = (x + east, y + north, z + 0.22 * crown_m * (number - 1))
             yield Part(Solid("ellipsoid", size, place), colour)
 

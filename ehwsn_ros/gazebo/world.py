@@ -122,6 +122,11 @@ class _WorldBuilder:
         add(world, "scene", ambient=(*window.AMBIENT, 1), background=(*window.SKY, 1), grid=False)
         sun = {"cast_shadows": True, "diffuse": (1, 0.96, 0.86, 1), "direction": (0.35, 0.5, -0.75)}
         add(world, "light", _unique("sun", self._taken), **sun).set("type", "directional")
+        sky = {
+            "diffuse": (0.34, 0.36, 0.4, 1),
+            "direction": (-0.65, -0.7, -0.3),
+        }  # lights the shade
+        add(world, "light", _unique("sky", self._taken), **sky).set("type", "directional")
         if not self._options.stepped:
             window.add_window(world, self._scenario)
 

@@ -4,6 +4,7 @@ In lockstep, the first of a mission also keeps the simulated clock.
 """
 
 import sys
+from functools import partial
 from pathlib import Path
 
 from ehwsn_ros.gazebo.chassis import GazeboLostError, SteppedChassis
@@ -11,7 +12,7 @@ from ehwsn_ros.gazebo.lamps import lamp_colours
 from ehwsn_ros.gazebo.sdf import Colour
 from ehwsn_ros.model.actor import next_multiple
 from ehwsn_ros.model.errors import InputError
-from ehwsn_ros.model.messages import SensorStates
+from ehwsn_ros.model.messages import ChargeReport, SensorStates
 from ehwsn_ros.model.motion import GyroReading, Velocity
 from ehwsn_ros.model.validation import number
 from ehwsn_ros.msg import TurnDone
@@ -20,7 +21,7 @@ from ehwsn_ros.ros.runtime.actor_node import ActorNode
 from ehwsn_ros.ros.runtime.lockstep_clock import LockstepClock
 from ehwsn_ros.ros.runtime.node import run
 from ehwsn_ros.ros.runtime.parameters import has_simulated_sensors, with_rover_kind
-from ehwsn_ros.ros.runtime.topics import simulated_rover_topics
+from ehwsn_ros.ros.runtime.topics import Topic, simulated_rover_topics
 from ehwsn_ros.simulation.rover import WheeledRover
 
 _GYRO_BACKLOG = 20  # out of lockstep, a reading that is lost is a turn that is lost
@@ -71,16 +72,17 @@ class BuiltinRoverNode(ActorNode):
         return chassis
 
     def _light_lamps(self, chassis: SteppedChassis) -> None:
-        topic = self.topics[SensorStates]
         lit: dict[str, Colour] = {}
 
-        def on_states(message: object) -> None:
+        def on_report(topic: Topic, message: object) -> None:
             colours = lamp_colours(self.scenario.sensors, topic.from_ros(message))
             if changed := dict(colours.items() - lit.items()):
                 chassis.light(changed)
                 lit.update(changed)
 
-        self.create_subscription(topic.ros_type, self.full_name(topic.name), on_states, 1)
+        for topic in (self.topics[SensorStates], self.topics[ChargeReport]):
+            name = self.full_name(topic.name)
+            self.create_subscription(topic.ros_type, name, partial(on_report, topic), 10)
 
     def _awaits_bridge(self) -> bool:
         return isinstance(self._gazebo, BridgedChassis) and not self._gazebo.is_connected()
