@@ -114,7 +114,7 @@ def world(
 def plan(
     path: ScenarioPath = None, *, out: Out, seed: Seed = None, plugins: Plugins = None
 ) -> None:
-    """Plan one tour, and write it as JSON, GeoJSON and a picture."""
+    """Plan one tour, as JSON, GeoJSON and a picture."""
     scenario = load_scenario(path, seed=seed)
     from ehwsn_ros.io.maps.plan_export import plan_geojson, plan_json  # these are slow to load
     from ehwsn_ros.mission.dispatch.reachability import fleet_reachability
