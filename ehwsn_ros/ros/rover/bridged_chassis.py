@@ -14,6 +14,7 @@ from ehwsn_ros.gazebo.bridge import bridged_topic
 from ehwsn_ros.gazebo.frame import WorldFrame
 from ehwsn_ros.gazebo.rover import lidar_ranges_m
 from ehwsn_ros.gazebo.world import walker_models
+from ehwsn_ros.mission.control.localization.pose_history import PoseHistory
 from ehwsn_ros.model.hidden_truth import Walker
 from ehwsn_ros.model.leg import wrap
 from ehwsn_ros.model.motion import Velocity
@@ -27,9 +28,10 @@ _WALKER_LEAD_S = 0.3  # each is steered to where it should be this much later
 
 
 class BridgedChassis:
-    """A `Chassis` that reports the latest that Gazebo has published.
+    """A `Chassis` that reports the latest instant of which Gazebo has told everything.
 
-    That of a scenario's first rover also steers the walkers.
+    The body's and the wheels' poses come on two topics. Taken from different instants, they would
+    make the gyro disagree with the wheels. The first rover's also steers the walkers.
     """
 
     def __init__(self, node: ActorNode) -> None:
@@ -37,7 +39,10 @@ class BridgedChassis:
         self._node = node
         self._name = scenario.rover.name
         self._frame = WorldFrame(scenario)
-        self.time_s = 0.0  # of the latest true pose
+        self.time_s = 0.0  # that instant
+        self._body_s = 0.0
+        self._body_history = PoseHistory()
+        self._wheel_history = PoseHistory()
         self._poses: dict[str, Pose] = {}
         self._wheels: Odometry | None = None
         self._scan: LaserScan | None = None
@@ -63,11 +68,10 @@ class BridgedChassis:
         assert self._wheels is not None
         scan = self._scan
         self._scan = None
-        wheels = self._wheels.pose.pose
         twist = self._wheels.twist.twist
         return ChassisState(
-            self._poses[self._name],
-            pose_from(wheels.position, wheels.orientation),
+            self._body_history.at(self.time_s),
+            self._wheel_history.at(self.time_s),
             twist.linear.x,
             twist.angular.z,
             ranges_m=lidar_ranges_m(scan.ranges) if scan else None,
@@ -87,6 +91,9 @@ class BridgedChassis:
 
     def _on_wheels(self, odometry: Odometry) -> None:
         self._wheels = odometry
+        pose = pose_from(odometry.pose.pose.position, odometry.pose.pose.orientation)
+        self._wheel_history.add(seconds(odometry.header.stamp), pose)
+        self._catch_up()
 
     def _on_scan(self, scan: LaserScan) -> None:
         self._scan = scan
@@ -95,7 +102,14 @@ class BridgedChassis:
         x, y, yaw = pose_from(odometry.pose.pose.position, odometry.pose.pose.orientation)
         self._poses[name] = Pose(*self._frame.on_site(x, y), yaw)
         if name == self._name:
-            self.time_s = max(self.time_s, seconds(odometry.header.stamp))
+            self._body_s = seconds(odometry.header.stamp)
+            self._body_history.add(self._body_s, self._poses[name])
+            self._catch_up()
+
+    def _catch_up(self) -> None:
+        time_s = min(self._body_s, seconds(self._wheels.header.stamp) if self._wheels else 0.0)
+        if time_s > self.time_s:
+            self.time_s = time_s
             self._node.tick()
 
     def _steer(self, walker: Walker, cmd_vel: Publisher, odometry: Odometry) -> None:
