@@ -27,13 +27,17 @@ from sites import EHWSN, saved
 from ehwsn_ros import open_run, simulate
 from ehwsn_ros.model.errors import InputError
 
+REFUSED_AFTER_S = 60
 TABLES = ("charges", "true_track", "tours")
 
 
 def is_done(folder):
-    """Whether every sensor is charged and every tour is over, so that the rest would be idle."""
+    """Whether the work is done and the tours are over, or the rover has refused to set out."""
     try:
         run = open_run(folder)
+        track = run.table("track")
+        if track.time_s.max() > REFUSED_AFTER_S and not track.distance_m.any():
+            return True
         served = run.table("charges").sensor_id.nunique()
         return served == SENSORS and run.table("tours").end_s.notna().all()
     except InputError:
