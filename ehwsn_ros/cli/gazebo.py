@@ -38,7 +38,7 @@ def require_gazebo(*, yes: bool = False) -> install.GazeboInstall:
 
         def show(done: int, total: int) -> None:
             if not bars:
-                bars.append(stack.enter_context(progress(total, "{:.0f} packages".format)))
+                bars.append(stack.enter_context(progress(total, "package")))
             bars[0](done)
 
         return install.install_gazebo(
