@@ -70,6 +70,12 @@ def check(path: ScenarioPath = None, as_json: AsJson = False, plugins: Plugins =
             "{highest_m:,.1f} m; slopes up to {steepest_deg:.0f} degrees, and {too_steep:.1%} of "
             "the site is over the limit of {max_slope_deg:g}".format(**terrain)
         )
+    if (hidden := scenario.simulation).needs_sensors:
+        print(
+            f"  hidden   {units.counted(len(hidden.obstacles), 'unmapped obstacle')}, "
+            f"{units.counted(len(hidden.walkers), 'walker')}, "
+            f"and {hidden.gnss_error_m:g} m of satellite error"
+        )
     for rover in scenario.rovers if scenario.is_fleet else ():
         print(
             "  rover    {} ({}), at ({:.1f}, {:.1f})".format(rover.name, rover.role, *rover.depot)

@@ -77,10 +77,11 @@ def print_summary(summary: Document, folder: Path) -> None:
     state = "" if summary["state"] == "finished" else f" ({summary['state']})"
     alone = summary["without_rover"]
     more = ""
-    if summary["skipped_stops"] or summary["collisions"]:
+    if summary["trouble"]:
         known = summary["collisions"] is not None
         hits = f", {units.counted(summary['collisions'], 'collision')}" if known else ""
         more += f"  trouble    {units.counted(summary['skipped_stops'], 'skipped stop')}{hits}\n"
+        more += "".join(f"             {text}\n" for text in summary["trouble"])
     for name, score in summary["schedulers"].items():
         measure = "mean" if score["measure"] == name else score["measure"]
         more += f"  {name:<10} {measure} {score['mean']:.4g}\n"

@@ -2,6 +2,7 @@
 
 import json
 import sqlite3
+from itertools import groupby
 from pathlib import Path
 
 import jinja2
@@ -36,16 +37,15 @@ def write_report(folder: Path) -> Document:
     with with_baseline(folder, without_rover) as database:
         summary = _summary(database, folder)
         scenario = run_db.stored_scenario(database)
+        events = _events(database)
         context = {
             "summary": summary,
             "replay": replay(database, scenario, summary["duration_s"]),
             "real": "gateway" in scenario.document and summary["engine"] == "ros",
             "scores": [_score(kind, **score) for kind, score in summary["schedulers"].items()],
             "worst": _worst_sensors(database, scenario.sensors.capacity_j.tolist()),
-            "events": database.execute(
-                "SELECT time_s, text FROM events ORDER BY time_s LIMIT ?", [_EVENTS_SHOWN]
-            ).fetchall(),
-            "event_count": database.execute("SELECT count(*) FROM events").fetchone()[0],
+            "events": events[:_EVENTS_SHOWN],
+            "event_count": len(events),
         }
     templates = jinja2.Environment(
         loader=jinja2.FileSystemLoader(Path(__file__).parent),
@@ -64,6 +64,16 @@ def write_report(folder: Path) -> Document:
 
 def _summary(database: sqlite3.Connection, folder: Path) -> Document:
     return summarise(database) | {"skipped": skipped(folder)}
+
+
+def _events(database: sqlite3.Connection) -> list[tuple[float, str]]:
+    """In order. One that repeats with nothing between is given once, with a count."""
+    events = []
+    rows = database.execute("SELECT time_s, text FROM events ORDER BY time_s")
+    for text, repeats in groupby(rows, key=lambda row: row[1]):
+        (time_s, _), *more = repeats
+        events.append((time_s, f"{text} ({len(more) + 1:,} times)" if more else text))
+    return events
 
 
 def _score(scheduler: str, measure: str, mean: float) -> Document:

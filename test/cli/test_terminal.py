@@ -25,3 +25,18 @@ def test_a_score_named_after_its_scheduler_is_named_once(tmp_path, capsys):
 def test_a_plan_of_one_stop_is_in_the_singular(tmp_path):
     scenario = saved(yard(sensors=[{"x": 3, "y": 8, "initial_charge": 0.1}]), tmp_path)
     assert ehwsn("plan", scenario, "--out", tmp_path).stdout.startswith("1 stop, with 1 charge;")
+
+
+def test_a_sensor_behind_an_unmapped_wall_is_named_with_the_cause(tmp_path):
+    wall = {"corners": [[5, -5], [5.3, -5], [5.3, 5], [5, 5]]}
+    document = {
+        "duration_s": 300,
+        "site": {"depot": [0, 0], "boundary": [[-3, -5], [15, -5], [15, 5], [-3, 5]]},
+        "sensors": [{"id": "walled", "x": 12, "y": 0, "initial_charge": 0.1}],
+        "simulation": {"obstacles": [wall]},
+    }
+    scenario = saved(document, tmp_path)
+    assert "1 unmapped obstacle, 0 walkers" in ehwsn("check", scenario).stdout
+    said = "skipped walled: the way is shut at"
+    assert said in ehwsn("simulate", scenario, "--out", tmp_path).stdout
+    assert f"<li>{said}" in (tmp_path / "report.html").read_text()

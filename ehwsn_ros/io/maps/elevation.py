@@ -235,7 +235,7 @@ def _check_holes(
     x, y = places_m[holes][gaps[missing][holes].argmax()]
     degrees = ", which is {:.6f}, {:.6f}".format(*datum.to_degrees(x, y)) if datum else ""
     raise InputError(
-        f"{path} has holes on the site: {holes.sum():,} of its cells have no height, such as at "
+        f"{path} has holes on the site: no height in {holes.sum():,} of its cells, such as at "
         f"({x:.1f}, {y:.1f}){degrees}. Fill them, for instance with gdal_fillnodata, or shut them "
         "out with site.boundary or an obstacle"
     )

@@ -12,6 +12,7 @@ from ehwsn_ros.model.actor import INSTANT_S
 from ehwsn_ros.model.document import Document
 
 _DRIVEN = "SELECT max(distance_m) - min(distance_m) AS driven FROM track GROUP BY rover"
+_MOST_TROUBLE = 5
 
 
 @contextmanager
@@ -61,6 +62,7 @@ def summarise(database: sqlite3.Connection) -> Document:
         ),
         "skipped_stops": scalar(f"{events} 'skipped'"),
         "collisions": scalar(f"{events} 'collision'") if judged else None,
+        "trouble": _trouble(database),
         "charges": scalar("SELECT count(*) FROM charges"),
         "charged_j": round(scalar("SELECT total(energy_j) FROM charges"), 3),
         "distance_m": round(scalar(f"SELECT total(driven) FROM ({_DRIVEN})"), 3),
@@ -81,6 +83,17 @@ def summarise(database: sqlite3.Connection) -> Document:
         },
         "without_rover": _field_totals(database, with_rover=False),
     }
+
+
+def _trouble(database: sqlite3.Connection) -> list[str]:
+    """What went wrong in the field: the gravest kinds first, and then the most frequent."""
+    rows = database.execute(
+        """SELECT text, count(*) FROM events
+           WHERE kind IN ('collision', 'stranded', 'stalled', 'skipped') GROUP BY text
+           ORDER BY kind = 'skipped', count(*) DESC, min(time_s) LIMIT ?""",
+        [_MOST_TROUBLE],
+    )
+    return [text if times == 1 else f"{text} ({times:,} times)" for text, times in rows]
 
 
 def _field_totals(database: sqlite3.Connection, *, with_rover: bool) -> Document:

@@ -192,14 +192,19 @@ class Dispatcher:
             for sensor, why in self._unreachable.items():
                 self._note("unreachable", f"{sensor} {why}")
 
-    def _is_stuck(self, rover: RoverStatus) -> bool:
+    def _is_stalled(self, rover: RoverStatus) -> bool:
         held = bool(rover.state and rover.state.hold) and self.state != MissionState.PAUSED
-        return self._now_s > rover.heard_s + self._lost_after_s or (
-            held and self._now_s > rover.unheld_s + _HELD_TOO_LONG_S
-        )
+        return held and self._now_s > rover.unheld_s + _HELD_TOO_LONG_S
+
+    def _is_stuck(self, rover: RoverStatus) -> bool:
+        return self._now_s > rover.heard_s + self._lost_after_s or self._is_stalled(rover)
 
     def _monitor(self, rover: RoverStatus) -> None:
         """Notices that a rover is lost or found, has ended its tour, or has brought data home."""
+        stalled = self._is_stalled(rover)
+        if stalled and not rover.stalled and rover.state:
+            self._note("stalled", f"{rover.name} cannot move: {rover.state.hold}")
+        rover.stalled = stalled
         lost = self._scenario.is_fleet and self._is_stuck(rover)
         if lost != rover.lost:
             self._reallocate(rover, lost=lost)

@@ -34,6 +34,7 @@ class RoverStatus:
         self.not_before_s = 0.0  # the earliest time for its next tour
         self.heard_s = 0.0
         self.unheld_s = 0.0  # when it was last heard with no hold
+        self.stalled = False  # held for so long that it has been reported
         self.carrying = False  # readings that have yet to reach the depot
         self.passed_last = False  # its last tour was a drive-by pass
         self.called_home = False

@@ -179,3 +179,10 @@ def test_no_decision_reads_the_hidden_truth():
     for folder in ("mission", "planning", "scheduling", "navigation"):
         for path in (package / folder).rglob("*.py"):
             assert ".simulation" not in path.read_text() and "GroundTruth" not in path.read_text()
+
+
+def test_a_rover_that_refuses_to_set_out_says_why_once():
+    document = lane(duration_s=120) | {"simulation": {"gnss_error_m": 1.5}}
+    _, messages = simulated(document, wheels=True)
+    (stalled,) = [event for event in only(m.Event, messages) if event.kind == "stalled"]
+    assert "cannot move: its position is uncertain" in stalled.text
