@@ -25,7 +25,6 @@ from sites import ehwsn, saved, yard
 from ehwsn_ros import open_run, planning
 from ehwsn_ros.bringup import launch_plans
 from ehwsn_ros.cli.main import app
-from ehwsn_ros.cli.mission import _BUILTIN_SPEED
 from ehwsn_ros.io.run import tables
 from ehwsn_ros.io.scenario.schema import schema
 from ehwsn_ros.model.messages import OperatorCommand
@@ -51,8 +50,6 @@ PLUGIN_INPUTS = {
     "planning.collection.plugin": ["CollectionState", "CollectionCandidate"],
 }
 INTERNAL_MESSAGES = {"Heartbeat", "Join", "Turn", "TurnDone"}  # of `_lockstep/` and `_watchdog/`
-# What an option that depends on others comes to when none of them is given.
-DEPENDENT_DEFAULTS = {("mission", "speed"): _BUILTIN_SPEED}
 
 # Each function below yields (heading, entries). In the files, entries are indented.
 
@@ -115,7 +112,6 @@ def commands():
             else:
                 words = [*parameter.opts, *parameter.secondary_opts]
             default = getattr(parameter.default, "value", parameter.default)
-            default = DEPENDENT_DEFAULTS.get((name, parameter.name), default)
             ending = " (required)" if parameter.required else f" = {default!r}"
             entries += [word + ending for word in words]
         yield f"command ehwsn {name}".strip(), entries
