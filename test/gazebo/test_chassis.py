@@ -91,7 +91,7 @@ def test_a_crate_stops_the_body_but_not_the_wheels_and_a_walker_stops_nothing(ga
     scenario = scenario_from(yard(simulation=hidden))
     with running(gazebo, scenario) as processes, closing(Driver(scenario, processes)) as rover:
         states = rover.drive(1, 0, 7)
-    assert 4.7 < max(state.pose.x for state in states) < 4.8
+    assert 4.7 < max(state.pose.x for state in states) < 4.9  # it tips as it rams the crate
     assert states[-1].wheel_pose.x == pytest.approx(6.5, abs=0.05)
 
 
