@@ -67,6 +67,7 @@ benchmark: install
 	$(BIN)/python benchmarks/oversized.py
 	$(BIN)/python benchmarks/kills.py
 	$(BIN)/python benchmarks/gazebo_speed.py
+	$(BIN)/python benchmarks/gazebo_sites.py
 
 clean:
 	rm -rf $(VENV) build *.egg-info

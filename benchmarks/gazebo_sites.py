@@ -1,6 +1,6 @@
 """Missions in Gazebo on small seeded sites, with satellite error, crates and someone walking.
 
-Everything is judged by Gazebo's own poses and contacts. The peer is the same site in the fast
+Everything is judged by Gazebo's own poses. The peer is the same site in the fast
 simulator, whose rover knows its exact pose and meets nobody. The arguments are the satellite error
 in metres, and the first and last seed. With none, it runs 20 sites at 0.3 m and five each at 0.02 m
 and 1.5 m.
