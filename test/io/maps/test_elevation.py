@@ -141,7 +141,7 @@ def test_a_runs_own_scenario_needs_no_raster(tmp_path, boundary):
 def test_a_hole_on_the_site_is_located(tmp_path, no_height, boundary):
     values = heights()
     values[11, 10] = no_height
-    with pytest.raises(InputError, match=r"holes on the site: 1 .* \(32\.5, 42\.5\)"):
+    with pytest.raises(InputError, match=r"no height in 1 of .* \(32\.5, 42\.5\)"):
         with_grid(tmp_path, grid_text(values), boundary=boundary)
     pond = {"center": [32.5, 42.5], "radius_m": 4}
     with_grid(tmp_path, grid_text(values), boundary=boundary, obstacles=[pond])
