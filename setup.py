@@ -29,6 +29,7 @@ ROS_FROM_WHEELS = (
 WITH_ROS = ROS_SOURCED or ROS_FROM_WHEELS
 
 LIBRARIES = [
+    "apprise>=1.7",
     "jinja2>=3.1",
     "joblib>=1.3",
     "jsonschema>=4.10",
@@ -49,6 +50,7 @@ LIBRARIES = [
     "shapely>=2.0",
     "transforms3d>=0.4.1",
     "typer>=0.9",
+    "tzdata",
 ]
 ROS_RUNTIME = ["ros-jazzy-rclpy[fastrtps]==7.1.6", "ros-jazzy-common-interfaces==5.3.6"]
 ROS_GENERATORS = [

@@ -11,3 +11,4 @@ float64[] values               # NaN for a reading that has no one number.
 string[] payloads              # The whole of each as its gateway got it. Empty if simulated.
 string source                  # The gateway's spool,
 uint64 serial                  # and this message's number in it.
+float64 calendar_offset_s      # Add it to `stamp` for Unix time. Zero unless a clock was stepped.

@@ -19,3 +19,6 @@ float64 ready_battery_j        # Its battery then.
 float64[] way                  # Seconds, x and y of each corner of its leg, for other rovers.
 Event[] events                 # Since the message before.
 string[] shut_out              # The sensors of this tour that it could not get to.
+Trouble[] troubles             # What a person must mend.
+float64 drain_factor 1.0       # The energy that it really uses, over what the scenario says.
+float64 speed_factor 1.0       # The speed that it really makes, over what the scenario says.

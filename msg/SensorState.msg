@@ -13,3 +13,4 @@ float64 oldest_age_s     # Age of the oldest reading there; 0 if there is none.
 uint64 generated_bytes
 uint64 uploaded_bytes
 uint64 dropped_bytes     # Pushed out of a full buffer.
+float64 silent_s         # Since it was last heard. NaN if it never was; 0 if it is simulated.

@@ -13,6 +13,17 @@ from ehwsn_ros.model.arrays import Array
 from ehwsn_ros.model.site import Point, Pose
 
 
+@dataclass(frozen=True)
+class Trouble:
+    """Something that needs a person. `key` stays the same while its `text` changes.
+
+    Sent on its own to a controller, one with no text clears its key.
+    """
+
+    key: str
+    text: str = ""
+
+
 @dataclass(frozen=True, eq=False)
 class SensorStates:
     """The gateway's report of the field. Arrays have an entry a sensor, in the scenario's order."""
@@ -29,6 +40,8 @@ class SensorStates:
     dropped_bytes: Array
     stale: Array | bool = False
     load_w: Array | float = math.nan
+    silent_s: Array | float = 0.0  # since each was last heard; NaN if it never was
+    troubles: tuple[Trouble, ...] = ()  # of the gateway itself
 
 
 @dataclass(frozen=True)
@@ -53,6 +66,30 @@ class ChargeReport:
     level_j: float
 
 
+class ChargeOutcome(str, Enum):
+    """What a real sensor's reports say of a charge."""
+
+    PENDING = "pending"  # it has yet to report
+    CONFIRMED = "confirmed"
+    FAILED = "failed"  # its report shows no charge, or it was silent and stays so
+    UNCONFIRMED = "unconfirmed"  # its reports cannot tell
+
+
+@dataclass(frozen=True)
+class ChargeAttempt:
+    """A charger has run at a real sensor, until `time_s`. It is sent again with its outcome.
+
+    A confirmed one comes with a `ChargeReport` of the same time.
+    """
+
+    time_s: float
+    sensor_id: str
+    rover: str
+    duration_s: float
+    expected_j: float
+    outcome: ChargeOutcome = ChargeOutcome.PENDING
+
+
 @dataclass(frozen=True, eq=False)
 class Readings:
     """A batch of one sensor's readings that a rover has collected."""
@@ -68,6 +105,7 @@ class Readings:
     payloads: tuple[str, ...] = ()
     source: str = ""  # the spool that holds them until its `serial` is in a receipt
     serial: int = 0
+    calendar_offset_s: float = 0.0  # `time_s` plus this is Unix time
 
     @property
     def size_bytes(self) -> int:
@@ -130,6 +168,7 @@ class Stop:
     road: tuple[Point, ...] = ()  # to drive along from `position` while collecting, not parking
     slot_s: float = 0.0
     senders: tuple[str, ...] = ()  # one for each slot on the road
+    sensor_offset: Point = (0.0, 0.0)  # from the sensor's listed place to where it is believed
 
 
 @dataclass(frozen=True, eq=False)
@@ -199,6 +238,9 @@ class RoverState:
     events: tuple[Event, ...] = ()
     way: Array = field(default_factory=lambda: np.empty((0, 3)))  # rows of time, x and y
     shut_out: tuple[str, ...] = ()  # the sensors of this tour that it could not get to
+    troubles: tuple[Trouble, ...] = ()
+    drain_factor: float = 1.0  # the energy that it really uses, over what the scenario says
+    speed_factor: float = 1.0  # the speed that it really makes, over what the scenario says
 
 
 class MissionState(IntEnum):
@@ -209,6 +251,16 @@ class MissionState(IntEnum):
     PAUSED = 2
     RECALLED = 3
     FINISHED = 4
+
+
+@dataclass(frozen=True)
+class RoverActivity:
+    """What a rover is doing or waiting for. `reason` is for programs, and `text` for people."""
+
+    rover: str
+    reason: str
+    text: str
+    until_s: float = 0.0  # when it is expected to set out; 0 if that is unknown
 
 
 @dataclass(frozen=True)
@@ -224,6 +276,17 @@ class MissionStatus:
     charges: int = 0
     open_requests: int = 0
     bytes_collected: int = 0
+    held: bool = False  # by the hours or a hold, so the rovers go home
+    stopped: bool = False  # by the operator, so the rovers stand still
+    calendar_offset_s: float = 0.0
+    rovers: tuple[RoverActivity, ...] = ()
+
+
+@dataclass(frozen=True)
+class CalendarOffset:
+    """The mission's clock plus `offset_s` is Unix time. It changes when the date is set."""
+
+    offset_s: float
 
 
 class OperatorCommand(Enum):

@@ -30,6 +30,14 @@ class BatteryLevel:
 
     time_s: float
     share: float
+    charging: bool | None = None  # None if its driver does not say
+
+
+@dataclass(frozen=True)
+class ChargerPower:
+    """The power that reaches a sensor, as the charger's own driver measures it."""
+
+    power_w: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -101,6 +109,22 @@ class DriveResult:
     goal_id: int
     failure: str = ""
     blocked: bool = False  # it stopped short of something that its latest scan shows
+
+
+@dataclass(frozen=True)
+class DockGoal:
+    """Asks a rover that docks by itself to "dock" or "undock". An empty `action` cancels."""
+
+    goal_id: int
+    action: str
+
+
+@dataclass(frozen=True)
+class DockResult:
+    """The end of a `DockGoal`. `failure` is empty if it succeeded."""
+
+    goal_id: int
+    failure: str = ""
 
 
 @dataclass(frozen=True)

@@ -22,6 +22,8 @@ class RoverInterface:
     frame_origin: Pose  # of the rover's frame, on the site
     heading_error_rad: float
     battery_topic: str
+    battery_volts: tuple[float, ...]  # when empty and when full; () if unknown
+    charger_power_topic: str
     scan_topic: str
     scan_pose: Pose  # of the scanner, on the rover
     scan_height_m: float

@@ -111,3 +111,15 @@ class Scenario:
     def namespace_of(self, rover: Rover) -> str:
         """The rover's ROS namespace, below the mission's own. It is empty for a lone rover."""
         return rover.slug if self.is_fleet else ""
+
+
+@dataclass(frozen=True, eq=False)
+class ScenarioChange:
+    """The mission's scenario from `time_s` on, after an edit or when an area closes or opens.
+
+    Sensors keep their rows, and new ones come last. The rovers, their interfaces and the datum
+    stay as they were.
+    """
+
+    time_s: float
+    scenario: Scenario

@@ -31,6 +31,7 @@ class Sensors:
     reading_bytes: Array
     buffer_bytes: Array
     backlog_s: Array
+    retired: Array  # a retired sensor keeps its row and its history, and is no longer served
 
     def __len__(self) -> int:
         return len(self.ids)

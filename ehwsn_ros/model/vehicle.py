@@ -1,8 +1,10 @@
 """A rover's motion limits, energy use, charger and battery."""
 
+import cmath
 import math
 import re
 from dataclasses import dataclass
+from functools import cached_property
 from typing import overload
 
 from ehwsn_ros.model.arrays import Array
@@ -10,6 +12,7 @@ from ehwsn_ros.model.rover_interface import RoverInterface
 from ehwsn_ros.model.site import Point
 from ehwsn_ros.model.validation import number
 
+_MOST_RINGS = 4
 GRAVITY_MPS2 = 9.81
 DRIVE_EFFICIENCY = 0.7  # assumed, from the battery to the wheels
 _ROLLING_RESISTANCE = 0.1  # assumed, as a share of the weight; see `Vehicle.full_drive_j_per_m`
@@ -103,11 +106,24 @@ class Charger:
     range_m: float
     power_w: float  # drawn from the rover
     efficiency: float
+    search_m: float = 3.0  # how far from its listed place a sensor is looked for
 
     @property
     def delivered_w(self) -> float:
         """The power that reaches the sensor."""
         return self.power_w * self.efficiency
+
+
+@dataclass(frozen=True)
+class Dock:
+    """The scenario's `rover.dock` section. The docked rover's centre is at its depot."""
+
+    kind: str  # "none", "approach", "nav2" or "turtlebot4"
+    yaw_rad: float  # the docked rover's heading
+    approach_m: float  # how far before the dock it lines up
+    id: str  # in Nav2's database of docks; empty sends the pose instead
+    dock_action: str  # empty is the usual name for its kind
+    undock_action: str
 
 
 @dataclass(frozen=True)
@@ -125,6 +141,7 @@ class Rover:
     role: str  # "charger", "sink" or "both"
     depot: Point
     interface: RoverInterface
+    dock: Dock
 
     @property
     def slug(self) -> str:
@@ -146,6 +163,21 @@ class Rover:
     def reach_m(self) -> float:
         """How far from a sensor it may aim to park, and still be sure to charge it."""
         return max(self.charger.range_m - self.position_error_m, self.charger.range_m / 2)
+
+    @cached_property
+    def search_offsets(self) -> tuple[Point, ...]:
+        """Where to look for a sensor that takes no charge, from its listed place. Zero is first.
+
+        They are a hexagonal grid, nearest first, so that every point within `search_m` is in
+        reach of one.
+        """
+        spacing_m = math.sqrt(3) * self.reach_m
+        most_m = self.charger.search_m + self.reach_m if self.charger.search_m else 0.0
+        steps = range(-_MOST_RINGS, _MOST_RINGS + 1)
+        grid = (spacing_m * (a + b * cmath.rect(1, math.pi / 3)) for a in steps for b in steps)
+        points = [(round(p.real, 3) + 0.0, round(p.imag, 3) + 0.0) for p in grid]
+        points.sort(key=lambda p: (round(math.hypot(*p), 2), math.atan2(p[1], p[0])))
+        return tuple(p for p in points if math.hypot(*p) <= min(most_m, _MOST_RINGS * spacing_m))
 
     def gap_to_m(self, other: "Rover") -> float:
         """Returns the distance that the two rovers must keep between their centres."""

@@ -155,7 +155,7 @@ def _self_contained(scenario: Scenario, listed: list[Document], depot: Point) ->
         site["datum"] = scenario.datum._asdict()
     if scenario.boundary is not None:
         site["boundary"] = site_geometry.corners(scenario.boundary)
-    own = (*hardware_keys(), "device")
+    own = (*hardware_keys(), "device", "retired")
     sensors = [
         {"id": sensor["id"], "x": x, "y": y, **{key: sensor[key] for key in own if key in sensor}}
         for sensor, (x, y) in zip(listed, scenario.sensors.positions_m.tolist(), strict=True)

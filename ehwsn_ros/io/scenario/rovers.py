@@ -13,7 +13,7 @@ from ehwsn_ros.model.document import Document
 from ehwsn_ros.model.errors import InputError
 from ehwsn_ros.model.rover_interface import RoverInterface
 from ehwsn_ros.model.site import Point, Pose, Site
-from ehwsn_ros.model.vehicle import Charger, Rover, Vehicle
+from ehwsn_ros.model.vehicle import Charger, Dock, Rover, Vehicle
 
 PROFILES = ("jackal", "turtlebot4")
 
@@ -52,8 +52,9 @@ def _with_profile(overrides: object, folder: Path) -> object:
 
 def _merged(base: Document, overrides: Document) -> Document:
     merged = base | {key: value for key, value in overrides.items() if value is not None}
-    if all(isinstance(source.get("interface"), dict) for source in (base, overrides)):
-        merged["interface"] = base["interface"] | overrides["interface"]
+    for key in ("interface", "dock"):
+        if all(isinstance(source.get(key), dict) for source in (base, overrides)):
+            merged[key] = base[key] | overrides[key]
     return merged
 
 
@@ -125,7 +126,13 @@ def _rover_from(entry: Document, charger: Charger, depot: Point) -> Rover:
         role=entry["role"],
         depot=depot,
         interface=interface_from(entry["interface"], depot),
+        dock=_dock_from(entry["dock"]),
     )
+
+
+def _dock_from(entry: Document) -> Dock:
+    entry = validated_scenario({"sensors": "", "rover": {"dock": entry}})["rover"]["dock"]
+    return Dock(**{"id": "", "dock_action": "", "undock_action": "", **entry})
 
 
 def interface_from(entry: Document, depot: Point) -> RoverInterface:
@@ -137,4 +144,7 @@ def interface_from(entry: Document, depot: Point) -> RoverInterface:
     entry = validated_scenario({"sensors": "", "rover": {"interface": entry}})["rover"]["interface"]
     origin = [*depot, 0] if entry["pose_source"] == "odom" else [0, 0, 0]
     poses = {"frame_origin": entry.get("frame_origin", origin), "scan_pose": entry["scan_pose"]}
+    entry["battery_volts"] = tuple(map(float, entry.get("battery_volts", ())))
+    if entry["battery_volts"] and entry["battery_volts"][0] >= entry["battery_volts"][1]:
+        raise InputError("rover.interface.battery_volts must rise: [when empty, when full]")
     return RoverInterface(**entry | {key: Pose(*map(float, pose)) for key, pose in poses.items()})

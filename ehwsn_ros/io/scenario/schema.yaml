@@ -105,6 +105,7 @@ properties:
         <<: *hardware
         id: {<<: *label, minLength: 1}
         device: {<<: *label, minLength: 1}
+        retired: {type: boolean}
         x: *metres
         y: *metres
         latitude: *latitude
@@ -198,6 +199,13 @@ properties:
             items: *metres
           heading_error_rad: {type: number, minimum: 0.001, maximum: 3.2, default: 0.7}
           battery_topic: {<<: *topic, default: battery_state}
+          battery_volts:
+            description: "[volts when empty, volts when full]"
+            type: array
+            minItems: 2
+            maxItems: 2
+            items: {type: number, minimum: 0.1, maximum: 2000}
+          charger_power_topic: {<<: *topic, default: charger_power}
           scan_topic: {<<: *topic, default: scan}
           scan_pose: {<<: *pose, default: [0, 0, 0]}
           scan_height_m: {type: number, minimum: 0.01, maximum: 10, default: 0.3}
@@ -209,6 +217,17 @@ properties:
           dispatcher_timeout_s: {type: number, minimum: 0.2, maximum: 1.0e+6, default: 0.4}
           scan_timeout_s: {type: number, minimum: 0.05, maximum: 1.0e+6, default: 1}
           dead_reckoning_m: {type: number, minimum: 0.1, maximum: 1.0e+6, default: 3}
+      dock:
+        type: object
+        additionalProperties: false
+        default: {}
+        properties:
+          kind: {enum: [none, approach, nav2, turtlebot4], default: none}
+          yaw_rad: {type: number, minimum: -7, maximum: 7, default: 0}
+          approach_m: {type: number, minimum: 0.3, maximum: 20, default: 1.5}
+          id: *label
+          dock_action: *topic
+          undock_action: *topic
 
   rovers:
     description: a number of rovers, or a list of them
@@ -230,6 +249,7 @@ properties:
       range_m: {type: number, minimum: 0.2, maximum: 1000, default: 2}
       power_w: {type: number, exclusiveMinimum: 0, maximum: 1.0e+6, default: 40}
       efficiency: {type: number, exclusiveMinimum: 0, maximum: 1, default: 0.4}
+      search_m: {type: number, minimum: 0, maximum: 100, default: 3}
 
   tours:
     type: object

@@ -122,4 +122,6 @@ def sensors_from(
         )
     for row in np.flatnonzero(columns["buffer_bytes"] < columns["reading_bytes"]):
         raise InputError(f"sensor {listed[row]['id']}: buffer_bytes is less than reading_bytes")
-    return Sensors(tuple(sensor["id"] for sensor in listed), positions_m, **columns)
+    retired = np.array([sensor.get("retired", False) for sensor in listed])
+    ids = tuple(sensor["id"] for sensor in listed)
+    return Sensors(ids, positions_m, **columns, retired=retired)

@@ -5,8 +5,9 @@ Each `x_message` makes the ROS message, and each `x_from` reads one.
 
 import math
 from collections.abc import Callable
-from dataclasses import fields
-from typing import Any, get_origin
+from dataclasses import fields, is_dataclass
+from enum import Enum
+from typing import Any, get_args, get_origin
 
 import numpy as np
 
@@ -28,7 +29,7 @@ from ehwsn_ros.ros.conversion.geometry import (
 )
 
 _TIMES = {"time_s": "stamp", "until_s": "until", "start_s": "start"}
-_STATE_COLUMNS = [field.name for field in fields(own.SensorStates)][1:]
+_STATE_COLUMNS = [field.name for field in fields(own.SensorStates)][1:-1]
 
 
 def flat_message(ros_type: type) -> Callable[[Any], Any]:
@@ -47,6 +48,10 @@ def flat_message(ros_type: type) -> Callable[[Any], Any]:
                 value = field.type(value)
             elif isinstance(value, np.ndarray):
                 value = value.tolist()
+            elif isinstance(value, Enum):
+                value = value.value
+            elif isinstance(value, tuple) and value and is_dataclass(value[0]):
+                value = list(map(flat_message(getattr(msg, type(value[0]).__name__)), value))
             values[_TIMES.get(field.name, field.name)] = value
         return ros_type(**values)
 
@@ -63,7 +68,10 @@ def flat_from(own_type: type) -> Callable[[Any], Any]:
             if field.name in _TIMES:
                 value = seconds(value)
             elif get_origin(field.type) is tuple:
-                value = tuple(value)
+                entry = get_args(field.type)[0]
+                value = tuple(map(flat_from(entry), value) if is_dataclass(entry) else value)
+            elif isinstance(field.type, type) and issubclass(field.type, Enum):
+                value = field.type(value)
             elif not isinstance(value, int | float | str):
                 value = np.array(value)
             values[field.name] = value
@@ -89,7 +97,8 @@ def states_message(sensors: Sensors, states: own.SensorStates) -> msg.SensorStat
         )
         for row, values in enumerate(zip(*columns, strict=True))
     ]
-    return msg.SensorStates(header=header(states.time_s), sensors=entries)
+    troubles = list(map(flat_message(msg.Trouble), states.troubles))
+    return msg.SensorStates(header=header(states.time_s), sensors=entries, troubles=troubles)
 
 
 def states_from(sensors: Sensors, message: msg.SensorStates) -> own.SensorStates:
@@ -98,10 +107,11 @@ def states_from(sensors: Sensors, message: msg.SensorStates) -> own.SensorStates
     A sensor that the message leaves out is stale, and its level is unknown.
     """
     heard = {entry.id: entry for entry in message.sensors}
-    silent = msg.SensorState(stale=True, level_j=math.nan, load_w=math.nan)
+    silent = msg.SensorState(stale=True, level_j=math.nan, load_w=math.nan, silent_s=math.nan)
     entries = [heard.get(name, silent) for name in sensors.ids]
-    columns = (np.array([getattr(entry, name) for entry in entries]) for name in _STATE_COLUMNS)
-    return own.SensorStates(seconds(message.header.stamp), *columns)
+    columns = {c: np.array([getattr(entry, c) for entry in entries]) for c in _STATE_COLUMNS}
+    troubles = tuple(map(flat_from(own.Trouble), message.troubles))
+    return own.SensorStates(seconds(message.header.stamp), **columns, troubles=troubles)
 
 
 def schedules_message(sensors: Sensors, schedules: SensorSchedules) -> msg.SensorSchedules:
@@ -147,13 +157,15 @@ def stop_message(stop: own.Stop) -> msg.Stop:
         road=point_messages(stop.road),
         slot_s=float(stop.slot_s),
         senders=stop.senders,
+        sensor_offset=point_message(stop.sensor_offset),
     )
 
 
 def stop_from(stop: msg.Stop) -> own.Stop:
     position, *road = ((point.x, point.y) for point in (stop.position, *stop.road))
     drive_by = (tuple(road), stop.slot_s, tuple(stop.senders))
-    return own.Stop(position, stop.dwell_s, stop.sensor_id, stop.committed, *drive_by)
+    offset = (stop.sensor_offset.x, stop.sensor_offset.y)
+    return own.Stop(position, stop.dwell_s, stop.sensor_id, stop.committed, *drive_by, offset)
 
 
 def rover_message(state: own.RoverState) -> msg.RoverState:
@@ -173,6 +185,9 @@ def rover_message(state: own.RoverState) -> msg.RoverState:
         way=state.way.ravel().tolist(),
         shut_out=state.shut_out,
         events=[flat_message(msg.Event)(event) for event in state.events],
+        troubles=list(map(flat_message(msg.Trouble), state.troubles)),
+        drain_factor=float(state.drain_factor),
+        speed_factor=float(state.speed_factor),
     )
 
 
@@ -193,6 +208,9 @@ def rover_from(state: msg.RoverState) -> own.RoverState:
         events=tuple(flat_from(own.Event)(event) for event in state.events),
         way=np.array(state.way[: len(state.way) // 3 * 3]).reshape(-1, 3),
         shut_out=tuple(state.shut_out),
+        troubles=tuple(map(flat_from(own.Trouble), state.troubles)),
+        drain_factor=state.drain_factor,
+        speed_factor=state.speed_factor,
     )
 
 

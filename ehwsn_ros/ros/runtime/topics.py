@@ -71,6 +71,7 @@ def mission_topics(scenario: Scenario) -> dict[type, Topic]:
         ),
         **flat("charging_requests", own.ChargingRequest, burst),
         **flat("charge_reports", own.ChargeReport, burst),
+        **flat("charge_attempts", own.ChargeAttempt, burst),
         **flat("readings", own.Readings, burst),
         **flat("reading_receipts", own.Receipt, 100),
         SensorSchedules: Topic(
