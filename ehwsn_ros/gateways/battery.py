@@ -31,12 +31,12 @@ def first_field(uplink: Uplink, names: str | Sequence[str]) -> object:
     return next((value for value in values if value is not None), None)
 
 
-def battery_reports(gauge: BatteryGauge, uplink: Uplink) -> Iterator[BatteryReport]:
-    """Yields the battery levels in an uplink: the user's own field, then the network's."""
+def battery_reports(gauge: BatteryGauge, uplink: Uplink) -> Iterator[tuple[BatteryReport, bool]]:
+    """Yields the levels in an uplink: the user's own field with True, then the network's."""
     if (found := parse_quantity(first_field(uplink, gauge.field))) is not None:
         amount, symbol = found
         named = _SYMBOLS.get(symbol.lower(), "") if symbol else gauge.unit
         unit, scale = _UNITS.get(named, (symbol or "in no stated unit", 1.0))
-        yield BatteryReport(amount * scale, unit)
+        yield BatteryReport(amount * scale, unit), True
     if uplink.battery is not None and gauge.from_network:
-        yield uplink.battery
+        yield uplink.battery, False

@@ -13,10 +13,10 @@ class DuplicateCheck:
     """Compares one reading with all that the spool has stored from the same sensor."""
 
     def __init__(
-        self, database: sqlite3.Connection, sensor: str, uplink: Uplink, reading: Reading
+        self, database: sqlite3.Connection, sensor: str, join: str, uplink: Uplink, reading: Reading
     ) -> None:
         self._database = database
-        self._key = (sensor, uplink.join, reading.sequence)
+        self._key = (sensor, join, reading.sequence)
         self._digest = hashlib.blake2b(reading.content, digest_size=8).digest()
         self._time_s = None if uplink.never_resets else uplink.time_s
         query = f"SELECT resets, digest, time_s {_SENSOR} AND sequence = ?"

@@ -15,6 +15,7 @@ from ehwsn_ros.gateways.downlinks import (
     next_part,
 )
 from ehwsn_ros.gateways.field_state import FieldState
+from ehwsn_ros.gateways.server_clock import ServerClock
 from ehwsn_ros.gateways.uplinks import Link, Uplink
 from ehwsn_ros.model.messages import CollectionCommand, RoverState
 from ehwsn_ros.model.scenario import Scenario
@@ -37,13 +38,12 @@ class DownlinkQueue:
     """
 
     def __init__(
-        self, scenario: Scenario, link: Link, field_state: FieldState, carrier: str
+        self, link: Link, field_state: FieldState, clock: ServerClock, carrier: str
     ) -> None:
-        self._scenario = scenario
+        self._clock = clock
         self._link = link
         self._field_state = field_state
         self._carrier = carrier
-        self._enabled = scenario.document["gateway"]["downlinks"]
         self._schedules: dict[str, SensorSchedules] = {}
         self._delivered: dict[tuple[int, str], ScheduleDownlink] = {}  # by row and scheduler
         self._joins: dict[int, str] = {}
@@ -53,7 +53,18 @@ class DownlinkQueue:
         self._collect_until_s = 0.0
         self._rover_positions: dict[str, Point] = {}
         self._pending_collects: dict[str, CollectionCommand] = {}  # until the rover's pose is known
-        self._collect_sent_s = np.full(len(scenario.sensors), -math.inf)
+        self._collect_sent_s: dict[int, float] = {}
+        self._generations: dict[int, int] = {}
+
+    def configure(self, scenario: Scenario) -> None:
+        """Takes the scenario, at first and after each change."""
+        self._scenario = scenario
+        self._enabled = scenario.document["gateway"]["downlinks"]
+        for row, record in enumerate(self._field_state.records):
+            if self._generations.setdefault(row, record.generation) != record.generation:
+                self._generations[row] = record.generation
+                for scheduler in SCHEDULERS:
+                    self._delivered.pop((row, scheduler), None)
 
     def handle(self, message: SensorSchedules | CollectionCommand | RoverState) -> None:
         """Takes in a new schedule, a collect command or a rover's position."""
@@ -97,13 +108,13 @@ class DownlinkQueue:
             self._to_update.extend(range(len(self._scenario.sensors)))
             self._sweep_s = now_s + _SWEEP_S
         for _ in range(min(len(self._to_update), _STEP_ROWS)):
-            if not self._field_state.is_stale(row := self._to_update.popleft(), now_s):
+            if not self._field_state.records[row := self._to_update.popleft()].stale:
                 self._update_schedules(row, now_s)
 
     def _beacon(self, now_s: float) -> None:
         if self._collect_until_s and now_s >= self._beacon_s:
             remaining_s = max(math.ceil(self._collect_until_s - now_s), 0)
-            self._link.send("", ClockDownlink(round(now_s * 1000)))
+            self._link.send("", ClockDownlink(max(round((now_s + self._clock.offset_s) * 1000), 0)))
             self._link.send("", CollectDownlink(remaining_s))
             self._beacon_s = min(now_s + _BEACON_S, self._collect_until_s)
             self._collect_until_s *= remaining_s > 0
@@ -119,16 +130,18 @@ class DownlinkQueue:
         distance_m = np.hypot(*offsets_m.T)
         for row in np.flatnonzero(distance_m <= self._scenario.radio.range_m).tolist():
             held = self._field_state.records[row].held
-            due = held or now_s >= self._collect_sent_s[row] + _COLLECT_REPEAT_S
-            stale = self._field_state.is_stale(row, now_s)
+            due = held or now_s >= self._collect_sent_s.get(row, -math.inf) + _COLLECT_REPEAT_S
+            stale = self._field_state.records[row].stale
             if due and not stale and self._send(row, CollectDownlink(remaining_s)):
                 self._collect_sent_s[row] = now_s
 
     def _update_schedules(self, row: int, now_s: float) -> None:
         for scheduler, schedules in self._schedules.items():
+            if row >= len(schedules.modes):  # it was added since
+                continue
             if scheduler == DRIVE_BY and not schedules.modes[row].any():
                 continue
-            if (part := next_part(schedules, row, now_s)) is None:
+            if (part := next_part(schedules, row, now_s, self._clock.offset_s)) is None:
                 continue
             delivered = self._delivered.get((row, part.scheduler))
             is_new = delivered is None or not delivered.covers(part)
@@ -139,6 +152,6 @@ class DownlinkQueue:
         sensor = self._scenario.document["sensors"][row]
         address = self._field_state.records[row].address
         address = address or self._link.default_address(sensor.get("device", sensor["id"]))
-        if sent := bool(self._enabled and address):
+        if sent := bool(self._enabled and address and not self._scenario.sensors.retired[row]):
             self._link.send(address, downlink)
         return sent

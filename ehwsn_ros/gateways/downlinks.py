@@ -62,14 +62,15 @@ class ScheduleDownlink:
 Downlink = ReportDownlink | CollectDownlink | ClockDownlink | ScheduleDownlink
 
 
-def next_part(schedules: SensorSchedules, row: int, now_s: float) -> ScheduleDownlink | None:
+def next_part(schedules: SensorSchedules, row: int, now_s: float, offset_s: float) -> ScheduleDownlink | None:
     """Returns as much of one sensor's schedule as fits a downlink, from the current slot on.
 
+    `offset_s` turns the mission's time into Unix time.
     Returns None if the schedule has run out, or if its values cannot be encoded.
     """
     first = max(schedules.slot_at(now_s), 0)
     modes = schedules.modes[row, first : first + _MODE_BITS].astype(int)
-    start_ms = round((schedules.start_s + first * schedules.slot_s) * 1000)
+    start_ms = round((schedules.start_s + first * schedules.slot_s + offset_s) * 1000)
     slot_ms = round(schedules.slot_s * 1000)
     if not (
         len(modes) and modes.min() >= 0 and 0 < slot_ms < 2**32 and 0 <= start_ms < 2**32 * 1000

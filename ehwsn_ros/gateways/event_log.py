@@ -3,7 +3,7 @@
 import math
 import sqlite3
 from collections import deque
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from ehwsn_ros.model.messages import GatewayEvent
 
@@ -49,6 +49,12 @@ class EventLog:
             self._database.execute("INSERT INTO strangers VALUES (?)", [device])
             text = f"the device {device or 'with no name'} is no sensor's id or `device`"
             self.add(now_s, "unknown_device", f"{text}, so what it sends is skipped")
+
+    def forget_devices(self, is_listed: Callable[[str], bool]) -> None:
+        """Drops the unknown devices that the scenario now lists. The caller commits."""
+        for device in list(filter(is_listed, self.unknown_devices)):
+            self.unknown_devices.remove(device)
+            self._database.execute("DELETE FROM strangers WHERE device = ?", [device])
 
     def take(self) -> list[GatewayEvent]:
         """Returns the queued events, and empties the queue."""

@@ -7,7 +7,8 @@ from ehwsn_ros.gateways.deduplication import DuplicateCheck
 from ehwsn_ros.gateways.event_log import EventLog
 from ehwsn_ros.gateways.field_state import FieldState
 from ehwsn_ros.gateways.outbox import Outbox
-from ehwsn_ros.gateways.sensor_record import is_newer
+from ehwsn_ros.gateways.sensor_record import LevelReport, is_newer
+from ehwsn_ros.gateways.server_clock import ServerClock
 from ehwsn_ros.gateways.spool import Spool
 from ehwsn_ros.gateways.uplinks import IngestOutcome, LinkEvent, Reading, Skipped, Uplink
 from ehwsn_ros.model.battery_gauge import gauges
@@ -22,22 +23,41 @@ class Ingest:
 
     def __init__(
         self,
-        scenario: Scenario,
         spool: Spool,
         field_state: FieldState,
         outbox: Outbox,
         event_log: EventLog,
+        clock: ServerClock,
     ) -> None:
         self._spool = spool
         self._field_state = field_state
         self._outbox = outbox
         self._event_log = event_log
+        self._clock = clock
+        self._refilled_s: dict[int, float] = {}  # when each sensor's token bucket is full
+
+    def configure(self, scenario: Scenario) -> None:
+        """Takes the scenario, at first and after each change. The caller commits."""
         self._sensors = scenario.sensors
         self._settings = scenario.document["gateway"]
         self._devices = Devices(scenario.document["sensors"])
         self._gauges = gauges(self._settings["battery"], self._sensors.ids)
-        self._refilled_s = [-math.inf] * len(self._sensors)  # when each token bucket is full
         self._battery_warned: set[int] = set()
+        self._event_log.forget_devices(lambda name: self._devices.row([name]) is not None)
+
+    def stamps(self, events: list[LinkEvent]) -> dict[str, float]:
+        """Returns the latest stamp of each of our devices among `events`."""
+        latest: dict[str, float] = {}
+        for event in events:
+            if not isinstance(event, Uplink) or event.time_s is None:
+                continue
+            if self._devices.row(event.names) is not None:
+                latest[event.address] = max(event.time_s, latest.get(event.address, 0.0))
+        return latest
+
+    def age_s(self, stamp_s: float | None, now_s: float) -> float:
+        """How long ago a stamp was made. It is 0 if there is none."""
+        return 0.0 if stamp_s is None else now_s - (stamp_s - self._clock.offset_for(stamp_s, now_s))
 
     def process(self, event: LinkEvent, now_s: float) -> tuple[IngestOutcome, int | None]:
         """Handles one event. Returns its outcome, and the sender's row if it is a known sensor."""
@@ -61,7 +81,9 @@ class Ingest:
     ) -> IngestOutcome:
         name = self._sensors.ids[row]
         record = self._field_state.records[row]
-        duplicates = DuplicateCheck(self._spool.database, name, uplink, reading)
+        # A new device may use the same join and numbers as the one that it replaces.
+        join = f"{uplink.join}@{record.generation}" if record.generation else uplink.join
+        duplicates = DuplicateCheck(self._spool.database, name, join, uplink, reading)
         if duplicates.is_duplicate:
             return IngestOutcome.DUPLICATE
         if not self._within_rate_limit(row, now_s):
@@ -83,24 +105,25 @@ class Ingest:
         self._outbox.add(
             now_s,
             name,
-            f"{uplink.join}#{resets}" if resets or "#" in uplink.join else uplink.join,
+            f"{join}#{resets}" if resets or "#" in join else join,
             reading.sequence,
             size_bytes,
-            age_s=now_s - uplink.taken_s(now_s),
+            age_s=self.age_s(uplink.time_s, now_s),
+            offset_s=self._clock.offset_for(uplink.time_s, now_s),
             value=math.nan if found is None else found[0],
             payload=reading.payload,
         )
         if not (out_of_order and uplink.time_s is None):
             self._store_status(row, uplink, now_s)
-        record.heard_s = now_s
         self._field_state.mark_changed(row)
         return IngestOutcome.READING
 
     def _store_status(self, row: int, uplink: Uplink, now_s: float) -> IngestOutcome:
         record = self._field_state.records[row]
-        time_s = uplink.taken_s(now_s)
+        unix_s = now_s + self._clock.offset_s
+        time_s = unix_s if uplink.time_s is None else uplink.time_s
         newest_s = record.newest_s
-        is_newest = uplink.time_s is None or is_newer(time_s, newest_s, now_s)
+        is_newest = uplink.time_s is None or is_newer(time_s, newest_s, unix_s)
         has_level = self._update_level(row, uplink, now_s)
         if is_newest:
             record.address = uplink.address
@@ -109,7 +132,6 @@ class Ingest:
                 record.update_counters(uplink.counters, uplink.join, now_s)
         if not (is_newest or has_level):
             return IngestOutcome.DUPLICATE if time_s == newest_s else IngestOutcome.OUTDATED
-        record.heard_s = now_s
         self._field_state.mark_changed(row)
         return (
             IngestOutcome.STATUS
@@ -118,13 +140,13 @@ class Ingest:
         )
 
     def _update_level(self, row: int, uplink: Uplink, now_s: float) -> bool:
-        """Stores the uplink's battery level if it is plausible and newer.
+        """Stores the uplink's battery level if it is plausible, and returns whether it is newest.
 
-        Returns whether it was.
+        Of two levels with one stamp, that from the user's own field wins.
         """
         name = self._sensors.ids[row]
         record = self._field_state.records[row]
-        for battery in battery_reports(self._gauges[name], uplink):
+        for battery, own_field in battery_reports(self._gauges[name], uplink):
             if (share := self._gauges[name].share(battery)) is None:
                 if row not in self._battery_warned:
                     self._battery_warned.add(row)
@@ -133,17 +155,23 @@ class Ingest:
                     self._event_log.add(now_s, "unknown_battery", text)
                 continue
             stated_s = battery.time_s or uplink.time_s
-            if stated_s is None or is_newer(stated_s, record.share_s, now_s):
+            unix_s = now_s + self._clock.offset_s
+            tied = stated_s == record.share_s
+            if tied and (not own_field or share == record.share):
+                return False
+            time_s = now_s - self.age_s(stated_s, now_s)
+            level = LevelReport(time_s, share, None if stated_s is None else now_s)
+            self._field_state.add_level(row, level, wins_tie=own_field or stated_s is None)
+            if newest := stated_s is None or tied or is_newer(stated_s, record.share_s, unix_s):
                 record.share = share
-                record.share_s = stated_s or now_s
-                return True
-            break
+                record.share_s = stated_s or unix_s
+            return newest
         return False
 
     def _within_rate_limit(self, row: int, now_s: float) -> bool:
         """Takes a token from the sensor's bucket, which holds one minute's worth of readings."""
         interval_s = _MINUTE_S / self._settings["max_readings_per_minute"]
-        refilled_s = max(self._refilled_s[row], now_s)
+        refilled_s = max(self._refilled_s.get(row, now_s), now_s)
         if refilled_s + interval_s / 2 > now_s + _MINUTE_S:
             return False
         self._refilled_s[row] = refilled_s + interval_s

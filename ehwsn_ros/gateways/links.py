@@ -15,6 +15,7 @@ FORMATS: dict[str, Callable[[Document], MqttFormat]] = {
     "things_stack": ThingsStack,
     "json": PlainJson,
 }
+LORAWAN = ("chirpstack", "things_stack")
 
 
 def link_from(settings: Document, source: str) -> Link:

@@ -27,15 +27,17 @@ class _Batch:
     session: str
     first_sequence: int
     reading_bytes: int
+    calendar_offset_s: float
     ages_s: list[float] = field(default_factory=list)
     values: list[float] = field(default_factory=list)
     payloads: list[str] = field(default_factory=list)
 
-    def can_append(self, session: str, sequence: int, size_bytes: int) -> bool:
+    def can_append(self, session: str, sequence: int, size_bytes: int, offset_s: float) -> bool:
         count = len(self.values)
-        expected = (self.session, self.first_sequence + count, self.reading_bytes)
+        follows = (self.session, self.first_sequence + count) == (session, sequence)
+        alike = (self.reading_bytes, self.calendar_offset_s) == (size_bytes, offset_s)
         has_room = count < _BATCH_READINGS and sum(map(len, self.payloads)) < _BATCH_CHARS
-        return has_room and expected == (session, sequence, size_bytes)
+        return has_room and follows and alike
 
 
 class Outbox:
@@ -72,13 +74,14 @@ class Outbox:
         size_bytes: int,
         *,
         age_s: float,
+        offset_s: float,
         value: float,
         payload: str,
     ) -> None:
         """Adds a reading to the sensor's open batch if it follows on, or starts a new batch."""
         batch = self._open_batches.get(sensor)
-        if batch is None or not batch.can_append(session, sequence, size_bytes):
-            batch = _Batch(now_s, sensor, self._rover, session, sequence, size_bytes)
+        if batch is None or not batch.can_append(session, sequence, size_bytes, offset_s):
+            batch = _Batch(now_s, sensor, self._rover, session, sequence, size_bytes, offset_s)
             self._open_batches[sensor] = batch
             self._unsaved.append(batch)
         batch.ages_s.append(age_s)

@@ -24,16 +24,17 @@ class Spool:
     """
 
     def __init__(self, folder: Path) -> None:
-        self._path = folder / SPOOL
-        path = self._path
+        self.path = folder / SPOOL
+        path = self.path
         if not path.exists():
             make_folder(folder)
-            tables = Path(__file__).with_name("spool.sql").read_text(encoding="utf-8")
-            with run_db.creating(path, tables) as draft:
+            with run_db.creating(path, _sql("spool.sql")) as draft:
                 run_db.set_meta(draft, [("source", secrets.token_hex(8))])
         with ExitStack() as opened:
             opened.callback(os.close, lock_exclusive(path))
             self.database = opened.enter_context(closing(run_db.open_for_writing(path)))
+            with run_db.writing(path):
+                self.database.executescript(_sql("spool_additions.sql"))
             self.source: str = run_db.meta(self.database, "source")
             self.counts = Counter(dict(self.database.execute(_COUNTS)))
             self._opened = opened.pop_all()
@@ -41,7 +42,7 @@ class Spool:
     @contextmanager
     def transaction(self) -> Iterator[None]:
         """Commits the block's writes and `counts`, or raises `WriteError` and keeps none."""
-        with run_db.writing(self._path), self.database:
+        with run_db.writing(self.path), self.database:
             before = self.counts.copy()
             yield
             if changed := [(outcome, self.counts[outcome]) for outcome in self.counts - before]:
@@ -52,6 +53,10 @@ class Spool:
         with suppress(sqlite3.Error):  # with a reader or a full disk, it stays valid as it is
             self.database.executescript("PRAGMA busy_timeout = 0; PRAGMA journal_mode = DELETE")
         self._opened.close()
+
+
+def _sql(name: str) -> str:
+    return Path(__file__).with_name(name).read_text(encoding="utf-8")
 
 
 def counts(folder: Path) -> dict[str, int]:

@@ -1,6 +1,6 @@
--- gateway.db, of the same format number as mission.db. Times are Unix seconds.
+-- gateway.db, of the same format number as mission.db.
 CREATE TABLE meta (
-    key TEXT PRIMARY KEY,  -- source
+    key TEXT PRIMARY KEY,  -- source, stamp_offset_s, listened_s
     value TEXT NOT NULL    -- JSON
 );
 CREATE TABLE counts (

@@ -68,10 +68,6 @@ class Uplink:
     echo: ScheduleDownlink | None = None  # a schedule that the sensor confirms
     reply: tuple[str, str] | None = None  # to publish once the reading is on disk
 
-    def taken_s(self, now_s: float) -> float:
-        """The uplink's own time, or `now_s` if it has none."""
-        return now_s if self.time_s is None else self.time_s
-
 
 LinkEvent = Uplink | Skipped
 
@@ -90,7 +86,7 @@ class Link(Protocol):
         """The address of a device that has sent no uplink yet, or "" if that cannot be known."""
 
     def receive(self, now_s: float) -> list[LinkEvent]:
-        """Returns the next group of events, which may be empty."""
+        """Returns the next group of events, which may be empty. `now_s` is Unix time."""
 
     def acknowledge(self, stored: Sequence[bool]) -> None:
         """Acknowledges the last group. `stored` says which events have their reading on disk."""
