@@ -6,13 +6,25 @@ import time
 from datetime import datetime, timezone
 
 from sites import only, yard
+from stand_in_field import GATEWAY, StandInField
 
-from ehwsn_ros.gateways import gateway as gateway_module
+from ehwsn_ros.gateways.gateway import Gateway
 from ehwsn_ros.gateways.links import FORMATS
 from ehwsn_ros.gateways.spool import counts
 from ehwsn_ros.gateways.uplinks import Skipped
 from ehwsn_ros.io.scenario import scenario_from
-from ehwsn_ros.model.messages import MissionState, MissionStatus, Readings, Receipt, SensorStates
+from ehwsn_ros.model.messages import (
+    CalendarOffset,
+    ChargeAttempt,
+    ChargerCommand,
+    ChargeReport,
+    MissionState,
+    MissionStatus,
+    Readings,
+    Receipt,
+    SensorStates,
+)
+from ehwsn_ros.model.scenario import ScenarioChange
 
 EUIS = {"near": "a1b2c3d4e5f60001", "behind": "a1b2c3d4e5f60002", "full": "a1b2c3d4e5f60003"}
 MORNING_S = 1_750_000_000
@@ -57,6 +69,8 @@ def plain(sensor, **fields):
 class Rig:
     """The gateway's clock runs with the wall's, and `ahead_s` before it."""
 
+    link = None
+
     def __init__(self, document, folder):
         self.scenario = scenario_from(document, folder)
         self.folder = folder
@@ -73,7 +87,7 @@ class Rig:
         self.gateway.close()
 
     def open(self):
-        self.gateway = gateway_module.Gateway(self.scenario, self.folder, self.now_s)
+        self.gateway = Gateway(self.scenario, self.folder, self.now_s, link=self.link)
         self._receipts = []
 
     def restart(self):
@@ -138,8 +152,8 @@ class BrokerlessRig(Rig):
     close_range = False
     fault = ""
 
-    def __init__(self, kind, folder, monkeypatch, **settings):
-        monkeypatch.setattr(gateway_module, "link_from", lambda *_: self)
+    def __init__(self, kind, folder, **settings):
+        self.link = self
         self._events, self.acknowledged, self.downlinks = [], [], []
         super().__init__(site(kind, broker="mqtt://127.0.0.1", **settings), folder)
         self._format = FORMATS[kind](self.scenario.document["gateway"])
@@ -165,3 +179,72 @@ class BrokerlessRig(Rig):
 
     def close(self):
         pass
+
+
+class FieldRig(Rig):
+    """A gateway on a stand-in field. The mission's clock starts at 1,000 s, far from Unix time.
+
+    `wrong_s` is the error of the computer's calendar, and `lost_s` what the mission's clock missed.
+    """
+
+    def __init__(self, folder, sensors=4, hardware=(), rules=(), wrong_s=0.0, **field):
+        listed = [{"id": f"s{n}", "x": 10 * n, "y": 20} for n in range(sensors)]
+        defaults = {"initial_charge": 0.25, "panel_w": 0, **dict(hardware)}
+        self.document = {"sensors": listed, "sensor_defaults": defaults}
+        self.document["gateway"] = GATEWAY | dict(rules)
+        self.field = StandInField(scenario_from(self.document).document, **field)
+        self.lost_s = self.field.unix_s - 1000
+        self.wrong_s = wrong_s
+        super().__init__(self.document, folder)
+
+    @property
+    def now_s(self):
+        return self.field.unix_s - self.lost_s
+
+    def open(self):
+        options = {"base_timeout_s": 3600, "report_s": 0, "link": self.field}
+        self.gateway = Gateway(self.scenario, self.folder, self.now_s, **options)
+        self.gateway.database.execute("PRAGMA synchronous = OFF")
+        self._receipts = []
+        self.step(CalendarOffset(self.lost_s + self.wrong_s))
+
+    def step(self, *mail, after_s=0):
+        self.field.advance(after_s)
+        return super().step(*mail)
+
+    def run(self, seconds, step_s=300):
+        return [m for _ in range(round(seconds / step_s)) for m in self.step(after_s=step_s)]
+
+    def stop_for(self, seconds):
+        self.gateway.close()
+        self.field.advance(seconds)
+        self.open()
+
+    def edit(self, row, **keys):
+        """Changes a sensor of the scenario, or adds one, and returns the news of that."""
+        listed = self.document["sensors"]
+        listed[row : row + 1] = [(listed[row] if row < len(listed) else {}) | keys]
+        self.scenario = scenario_from(self.document)
+        return ScenarioChange(self.now_s, self.scenario)
+
+    def charge(self, sensor, seconds, power_w=16):
+        """Runs the charger, of which `power_w` arrives. Returns what is sent as it goes off."""
+        self.step(ChargerCommand(self.now_s, "rover", sensor))
+        if power_w:
+            self.field.charge(self.field.sensors[sensor].position, 1, power_w, seconds)
+        self.field.advance(seconds)
+        return self.step(ChargerCommand(self.now_s, "rover", ""))
+
+    @property
+    def states(self):
+        return next(m for m in reversed(self.out) if isinstance(m, SensorStates))
+
+    @property
+    def outcomes(self):
+        """The latest of each attempt, as the base keeps them."""
+        kept = {(a.sensor_id, a.time_s, a.rover): a for a in only(ChargeAttempt, self.out)}
+        return [attempt.outcome.value for attempt in kept.values()]
+
+    @property
+    def charges(self):
+        return list({(c.sensor_id, c.time_s): c for c in only(ChargeReport, self.out)}.values())

@@ -38,7 +38,7 @@ ChargeNews = ChargeAttempt | ChargeReport
 
 @dataclass
 class _Attempt:
-    """The bursts of a charger at one sensor that are judged together. It is stored by field name."""
+    """The bursts at one sensor that are judged together. It is stored by field name."""
 
     sensor_id: str
     rover: str
@@ -296,7 +296,8 @@ class ChargeTracker:
         self._save(attempt)
         self._database.execute(
             """DELETE FROM attempts WHERE sensor = :sensor AND start_s NOT IN (
-               SELECT start_s FROM attempts WHERE sensor = :sensor ORDER BY start_s DESC LIMIT :n)""",
+               SELECT start_s FROM attempts WHERE sensor = :sensor
+               ORDER BY start_s DESC LIMIT :n)""",
             {"sensor": attempt.sensor_id, "n": _KEPT},
         )
         self._news += attempt.messages()

@@ -62,7 +62,9 @@ class ScheduleDownlink:
 Downlink = ReportDownlink | CollectDownlink | ClockDownlink | ScheduleDownlink
 
 
-def next_part(schedules: SensorSchedules, row: int, now_s: float, offset_s: float) -> ScheduleDownlink | None:
+def next_part(
+    schedules: SensorSchedules, row: int, now_s: float, offset_s: float
+) -> ScheduleDownlink | None:
     """Returns as much of one sensor's schedule as fits a downlink, from the current slot on.
 
     `offset_s` turns the mission's time into Unix time.

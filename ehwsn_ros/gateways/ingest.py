@@ -57,7 +57,9 @@ class Ingest:
 
     def age_s(self, stamp_s: float | None, now_s: float) -> float:
         """How long ago a stamp was made. It is 0 if there is none."""
-        return 0.0 if stamp_s is None else now_s - (stamp_s - self._clock.offset_for(stamp_s, now_s))
+        return (
+            0.0 if stamp_s is None else now_s - (stamp_s - self._clock.offset_for(stamp_s, now_s))
+        )
 
     def process(self, event: LinkEvent, now_s: float) -> tuple[IngestOutcome, int | None]:
         """Handles one event. Returns its outcome, and the sender's row if it is a known sensor."""

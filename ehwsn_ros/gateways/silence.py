@@ -39,7 +39,6 @@ class SilenceMonitor:
         self.settled_s: float = listened_s  # up to which every uplink has been taken in
         self._any_heard_s: float = any_heard_s
         self._saved_s: float = listened_s
-        self._step_s = 0.0
 
     @property
     def in_doubt(self) -> bool:
@@ -66,8 +65,7 @@ class SilenceMonitor:
 
     def listen(self, step_s: float) -> None:
         """Adds the time since the last poll, for which the link was up."""
-        self._step_s = max(step_s, 0.0)
-        self.listened_s += self._step_s
+        self.listened_s += max(step_s, 0.0)
 
     def settle(self) -> None:
         """Notes that no uplink waits at the link."""
@@ -75,7 +73,7 @@ class SilenceMonitor:
 
     def on_heard(self, row: int, now_s: float, age_s: float) -> None:
         """Ends a sensor's silence with an uplink that was made `age_s` ago."""
-        waited_s = min(max(age_s, 0.0), self._step_s)
+        waited_s = min(max(age_s, 0.0), self.listened_s - self.settled_s)
         at_s = self.listened_s - waited_s
         record = self._field_state.records[row]
         self._count(row, at_s)
@@ -158,7 +156,7 @@ class SilenceMonitor:
                 self._field_state.mark_changed(row)
 
     def _lasts_s(self, row: int, record: SensorRecord) -> float:
-        """The least time that its last level lasts. With none it may be full, unless listed flat."""
+        """The least time that its last level lasts. With none it is full, unless listed flat."""
         listed_flat = not record.was_heard and self._sensors.initial_charge[row] <= 0
         share = record.share if record.levels else float(not listed_flat)
         drain_per_s = max(_LOAD_MARGIN * float(self._drain_per_s[row]), 1e-15)

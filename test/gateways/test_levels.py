@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 import pytest
-from gateway_rig import EUIS, chirpstack, chirpstack_up, plain, stamp, things_stack_up
+from gateway_rig import chirpstack, chirpstack_up, plain, stamp, things_stack_up
 from sites import only
 
 from ehwsn_ros.gateways.downlinks import CollectDownlink, ReportDownlink
@@ -78,35 +78,21 @@ def test_a_request_is_made_once_outlives_a_restart_and_is_withdrawn_well_above(r
     assert asked(rig.step()) == [("near", True)]
 
 
-def test_a_charge_closes_a_request_until_the_sensor_reports_low_again(rig_of):
-    rig, low = rig_of("chirpstack"), chirpstack("near", "status", 0, batteryLevel=10)
-    rig.hear(low)
-    commands = [m.ChargerCommand(rig.now_s, "rover", "near")]
-    rig.step(commands[0])
-    commands.append(m.ChargerCommand(commands[0].time_s + 4, "rover", ""))
-    (report,) = only(m.ChargeReport, rig.step(commands[1], after_s=4))
-    assert (report.duration_s, report.energy_j) == pytest.approx((4, 4 * 16))
-    assert report.level_j == rig.states.level_j[0] == pytest.approx(20 + 4 * 16 * 0.95)
-    assert rig.downlinks == [(f"application/orchard/device/{EUIS['near']}", ReportDownlink())]
-
-    rig.restart()
-    out = rig.step(*commands) + rig.hear(low) + rig.step(after_s=10)
-    assert set(only(m.ChargeReport, out)) == {report}  # for a base that missed it
-    assert ("near", True) not in asked(out)
-    topic, event = low
-    rig.hear((topic, event | {"time": rig.now_s}))
-    assert asked(rig.step(after_s=1)) == [("near", True)]
+def test_the_users_field_wins_a_tie_with_the_networks_status(rig_of):
+    rig = rig_of("chirpstack", battery={"field": "b", "unit": "percent"})
+    rig.hear(chirpstack("near", "status", 0, batteryLevel=90), chirpstack_up("near", 0, 0, b=20))
+    rig.hear(chirpstack_up("full", 0, 0, b=20), chirpstack("full", "status", 0, batteryLevel=90))
+    assert rig.states.level_j[[0, 2]].tolist() == [40, 40]
 
 
 def test_the_charge_of_a_controller_that_dies_ends_with_its_last_command(rig_of):
     rig = rig_of("json")
     for _ in range(3):
-        assert not only(
-            m.ChargeReport, rig.step(m.ChargerCommand(rig.now_s, "rover", "near"), after_s=1)
-        )
-    (report,) = only(m.ChargeReport, rig.step(after_s=10))
-    assert report.duration_s == pytest.approx(2, abs=0.9)
-    assert math.isnan(report.level_j)
+        out = rig.step(m.ChargerCommand(rig.now_s, "rover", "near"), after_s=1)
+        assert not only(m.ChargeAttempt, out)
+    (attempt,) = only(m.ChargeAttempt, rig.step(after_s=10))
+    assert attempt.duration_s == pytest.approx(2, abs=0.9)
+    assert rig.downlinks == [("ehwsn/near", ReportDownlink())]
 
 
 def test_a_silent_sensor_is_stale_and_keeps_its_level(rig_of):
@@ -116,6 +102,7 @@ def test_a_silent_sensor_is_stale_and_keeps_its_level(rig_of):
     rig.hear(plain("full", sequence=0))
     assert not rig.states.stale.any()
     rig.restart()
+    rig.step()
     rig.step(after_s=20)
     states = rig.states
     assert (states.stale.tolist(), states.level_j[0]) == ([True, True, False], 100)
