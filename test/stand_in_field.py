@@ -73,7 +73,8 @@ class StandInField:
 
     A gauge has Gaussian `noise` and moves in steps of `step`, both shares of the capacity. With
     `level_every_s`, levels come that seldom in `status` events, and not in each uplink. `loss` is
-    the share of packets that no radio gateway hears. Loads and panels are out by up to `error`.
+    the share of packets that no radio gateway hears, and `repeats` the share that come twice: as a
+    broker's copy or as the sensor's retry. Loads and panels are out by up to `error`.
 
     A test may set `fault` (the broker cannot be reached, and keeps a backlog), `network_up` (while
     it is False, every packet is lost), and any sensor's `position` or `level_j`.
@@ -90,6 +91,7 @@ class StandInField:
         noise=0.005,
         step=0.01,
         loss=0.02,
+        repeats=0.02,
         error=0.15,
         level_every_s=None,
     ):
@@ -106,6 +108,7 @@ class StandInField:
         self._chance = random.Random(seed)
         self._gauge = (noise, step, level_every_s)
         self._loss = loss
+        self._repeats = (repeats, random.Random(f"{seed} repeats"))
         self._error = error
         self._format = ChirpStack(document["gateway"])
         self._backlog = deque()  # until it is acknowledged
@@ -216,8 +219,8 @@ class StandInField:
     def _transmit(self, sensor, now_s, sent):
         now_s = round(now_s, 3)
 
-        def publish(kind, **fields):
-            stamp = datetime.fromtimestamp(now_s, timezone.utc).isoformat()
+        def publish(kind, after_s=0, **fields):
+            stamp = datetime.fromtimestamp(now_s + after_s, timezone.utc).isoformat()
             event = {"time": stamp, "deviceInfo": {"devEui": sensor.device}, **fields}
             topic = f"application/field/device/{sensor.device}/event/{kind}"
             sent.append((now_s, (topic, json.dumps(event).encode())))
@@ -239,5 +242,9 @@ class StandInField:
             sensor.level_due_s = now_s + level_every_s
             publish("status", batteryLevel=percent)
         data = base64.b64encode(len(self.readings).to_bytes(4, "big")).decode()
-        publish("up", devAddr=sensor.address, fCnt=sensor.count, fPort=2, data=data, object=decoded)
+        up = {"devAddr": sensor.address, "fCnt": sensor.count, "fPort": 2, "data": data}
+        publish("up", **up, object=decoded)
+        share, chance = self._repeats
+        if chance.random() < share:
+            publish("up", chance.choice([0, 1]), **up, object=decoded)
         self.readings.append(TrueReading(sensor.id, now_s, decoded["value"]))

@@ -56,6 +56,11 @@ class DownlinkQueue:
         self._collect_sent_s: dict[int, float] = {}
         self._generations: dict[int, int] = {}
 
+    @property
+    def is_calling(self) -> bool:
+        """Whether a base mote is calling the sensors, which may then answer at any moment."""
+        return bool(self._collect_until_s)
+
     def configure(self, scenario: Scenario) -> None:
         """Takes the scenario, at first and after each change."""
         self._scenario = scenario

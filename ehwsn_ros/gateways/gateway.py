@@ -30,6 +30,8 @@ _BASE_TIMEOUT_S = 3.0
 _CONNECT_WITHIN_S = 3.0
 _BACKLOG_WITHIN_S = 3.0  # of connecting, a broker has begun to send what it kept
 _HANDOVER_S = 10.0
+_BUSY_S = 1.0  # after an event, more are likely
+_RECONNECT_S = 10.0  # a link that is down for longer is in no hurry
 # A group this large may have filled its sender's window, so more may follow at once.
 _FULL_GROUP = 16
 _STEP_GROUPS = 10
@@ -118,6 +120,7 @@ class Gateway:
         self._polled_s = now_s
         self._up_since_s = math.inf
         self._live = False  # what the next poll finds has come since the last
+        self._busy_until_s = now_s + _RECONNECT_S
 
     @property
     def database(self) -> sqlite3.Connection:
@@ -128,6 +131,11 @@ class Gateway:
     def path(self) -> Path:
         """Where the spool was opened."""
         return self._spool.path
+
+    @property
+    def busy(self) -> bool:
+        """Whether the next step should come soon. Otherwise a few steps a second will do."""
+        return self._polled_s < self._busy_until_s or self._downlinks.is_calling
 
     def step(self, now_s: float, inbox: Sequence[object]) -> list[object]:
         """Handles `inbox`, polls the link, sends downlinks, and returns the messages to publish."""
@@ -200,6 +208,8 @@ class Gateway:
         waited_s = now_s - self._polled_s if was_up and self._live else math.inf
         drained = self._receive(now_s, waited_s)
         self._polled_s = now_s
+        if self._link.fault and self._up_since_s < math.inf:
+            self._busy_until_s = now_s + _RECONNECT_S
         self._up_since_s = math.inf if self._link.fault else min(self._up_since_s, now_s)
         self._live = drained and now_s >= self._up_since_s + _BACKLOG_WITHIN_S
         if self._live:
@@ -211,6 +221,7 @@ class Gateway:
         for _ in range(_STEP_GROUPS):
             if not (group := self._link.receive(now_s + self._clock.offset_s)):
                 return True
+            self._busy_until_s = max(self._busy_until_s, now_s + _BUSY_S)
             with self._spool.transaction():
                 self._check_clock(group, now_s, waited_s)
                 outcomes = [self._process(event, now_s) for event in group]
@@ -262,6 +273,8 @@ class Gateway:
             self._reported_s = -math.inf
         if isinstance(message, m.Receipt):
             self._outbox.apply_receipt(message, now_s)
+            if self._outbox.waiting:
+                self._busy_until_s = max(self._busy_until_s, now_s + _BUSY_S)
         if isinstance(message, m.MissionStatus):
             self._on_status(message)
         if isinstance(message, m.ChargerCommand | m.RoverState):

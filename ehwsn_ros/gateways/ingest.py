@@ -3,7 +3,7 @@
 import math
 
 from ehwsn_ros.gateways.battery import battery_reports, first_field, parse_quantity
-from ehwsn_ros.gateways.deduplication import DuplicateCheck
+from ehwsn_ros.gateways.deduplication import DuplicateCheck, forget_old
 from ehwsn_ros.gateways.event_log import EventLog
 from ehwsn_ros.gateways.field_state import FieldState
 from ehwsn_ros.gateways.outbox import Outbox
@@ -16,6 +16,7 @@ from ehwsn_ros.model.devices import Devices
 from ehwsn_ros.model.scenario import Scenario
 
 _MINUTE_S = 60.0
+_FORGET_EVERY_S = 86_400.0
 
 
 class Ingest:
@@ -92,7 +93,11 @@ class Ingest:
             text = f"{name} sends more than gateway.max_readings_per_minute"
             self._event_log.add_throttled(now_s, IngestOutcome.TOO_FAST.value, text)
             return IngestOutcome.TOO_FAST
-        resets = duplicates.remember(record.resets * (uplink.join == record.join))
+        age_s = self.age_s(uplink.time_s, now_s)
+        resets = duplicates.remember(record.resets * (uplink.join == record.join), now_s, age_s)
+        if now_s >= record.forgot_s + _FORGET_EVERY_S:
+            record.forgot_s = now_s
+            forget_old(self._spool.database, name, now_s)
         if (uplink.join, resets) != (record.join, record.resets):
             record.join = uplink.join
             record.resets = resets
@@ -110,7 +115,7 @@ class Ingest:
             f"{join}#{resets}" if resets or "#" in join else join,
             reading.sequence,
             size_bytes,
-            age_s=self.age_s(uplink.time_s, now_s),
+            age_s=age_s,
             offset_s=self._clock.offset_for(uplink.time_s, now_s),
             value=math.nan if found is None else found[0],
             payload=reading.payload,

@@ -56,6 +56,7 @@ class SensorRecord:
     resets: int = 0  # of the sequence counter, within this join
     sequence: int = -1  # the highest since the last reset
     uploaded_bytes: int = 0
+    forgot_s: float = -math.inf  # when its old readings were last dropped from the spool
 
     share: float = math.nan  # of a full charge
     share_s: float = -math.inf  # that level's own stamp, in Unix seconds

@@ -35,6 +35,9 @@ class Spool:
             self.database = opened.enter_context(closing(run_db.open_for_writing(path)))
             with run_db.writing(path):
                 self.database.executescript(_sql("spool_additions.sql"))
+                columns = self.database.execute("SELECT name FROM pragma_table_info('seen')")
+                if ("stored_s",) not in columns.fetchall():
+                    self.database.execute("ALTER TABLE seen ADD COLUMN stored_s REAL")
             self.source: str = run_db.meta(self.database, "source")
             self.counts = Counter(dict(self.database.execute(_COUNTS)))
             self._opened = opened.pop_all()

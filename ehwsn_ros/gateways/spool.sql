@@ -1,6 +1,6 @@
 -- gateway.db, of the same format number as mission.db.
 CREATE TABLE meta (
-    key TEXT PRIMARY KEY,  -- source, stamp_offset_s, listened_s
+    key TEXT PRIMARY KEY,  -- source, stamp_offset_s, listened_s, downlink_pace
     value TEXT NOT NULL    -- JSON
 );
 CREATE TABLE counts (
@@ -12,7 +12,7 @@ CREATE TABLE accounts (
     account TEXT NOT NULL  -- JSON: the fields of `SensorRecord`
 ) WITHOUT ROWID;
 CREATE TABLE strangers (device TEXT PRIMARY KEY);
--- Every reading ever taken, so that a copy is known however late it comes.
+-- The recent readings, so that a copy is known. Opening adds the column stored_s.
 CREATE TABLE seen (
     sensor TEXT NOT NULL,
     joined TEXT NOT NULL,

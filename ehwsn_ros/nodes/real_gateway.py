@@ -8,11 +8,13 @@ from ehwsn_ros.model.errors import InputError
 from ehwsn_ros.ros.runtime.actor_node import ActorNode
 from ehwsn_ros.ros.runtime.node import run
 
+_BUSY_TICK_S = 0.05
+
 
 class RealGatewayNode(ActorNode):
     """Runs the `Gateway` to real sensors, on the wall clock."""
 
-    tick_s = 0.05
+    tick_s = 0.5  # while the gateway is not busy
     default_out = "runs/mission"
 
     def __init__(self) -> None:
@@ -28,6 +30,7 @@ class RealGatewayNode(ActorNode):
         self._logged = ""
         self._mail: list[object] = []
         self.attach(self._gateway, Gateway.sends)
+        self._busy_timer = self.every(_BUSY_TICK_S, self.tick)
 
     def deliver(self, message: object, topic: str = "") -> None:
         """Mail waits for the next tick, as a step may have many uplinks to store first."""
@@ -37,6 +40,10 @@ class RealGatewayNode(ActorNode):
         mail = self._mail
         self._mail = []
         super().step(inbox + mail)
+        if not self._gateway.busy:
+            self._busy_timer.cancel()
+        elif self._busy_timer.is_canceled():
+            self._busy_timer.reset()
         if (link_fault := self._gateway.link_fault) != self._logged:
             self._logged = link_fault
             self.get_logger().warning(link_fault or "the link to the sensors is back")

@@ -1,10 +1,12 @@
 """Each reading reaches the base once, whatever happens on the way."""
 
 import json
+import math
 import random
 import sqlite3
 from collections import Counter
 from contextlib import closing
+from pathlib import Path
 
 import pytest
 from gateway_rig import MORNING_S, chirpstack, chirpstack_up, plain, things_stack_up
@@ -13,6 +15,7 @@ from sites import only
 from ehwsn_ros.gateways.spool import Spool, skipped
 from ehwsn_ros.model.errors import InputError
 from ehwsn_ros.model.messages import (
+    ChargingRequest,
     GatewayEvent,
     MissionState,
     MissionStatus,
@@ -20,6 +23,8 @@ from ehwsn_ros.model.messages import (
     Receipt,
     SensorStates,
 )
+
+DAY_S = 86_400
 
 
 @pytest.mark.parametrize("seed", range(5))
@@ -161,3 +166,73 @@ def test_a_spool_that_is_not_ours_is_refused_untouched(tmp_path, change, why):
 def test_a_spool_serves_one_gateway(tmp_path):
     with closing(Spool(tmp_path)), pytest.raises(InputError, match="is running in"):
         Spool(tmp_path)
+
+
+def test_the_spool_stops_growing(field_rig):
+    rig = field_rig(hardware={"sample_period_s": 1800, "idle_w": 0, "initial_charge": 1})
+    pages = []
+    for _ in range(3):
+        rig.run(20 * DAY_S, DAY_S / 2)
+        pages.append(rig.gateway.database.execute("PRAGMA page_count").fetchone()[0])
+    assert pages[2] <= 1.1 * pages[0]
+    assert sorted(rig.readings.values()) == [reading.value for reading in rig.field.readings]
+    assert rig.counts["skipped_duplicate"] > 100
+
+
+def test_forgotten_numbers_hide_no_reset_and_a_late_copy_keeps_its_name(rig_of):
+    rig = rig_of("chirpstack")
+    first = [chirpstack_up("near", count, 300 * count) for count in range(3)]
+    rig.hear(*first)
+    rig.step(after_s=30 * DAY_S)
+    rig.hear(chirpstack_up("near", 3, 30 * DAY_S))
+    assert rig.gateway.database.execute("SELECT count(*) FROM seen").fetchone() == (1,)
+    later = [chirpstack_up("near", 1, 31 * DAY_S), first[2], chirpstack_up("near", 2, 32 * DAY_S)]
+    batches = only(Readings, rig.hear(*later))
+    names = [(batch.session, batch.first_sequence) for batch in batches]
+    assert names == [("00aa#1", 1), ("00aa", 2), ("00aa#1", 2)]
+
+
+def test_a_spool_of_the_first_release_opens_whole(rig_of, tmp_path):
+    """`format_1.sql` is the text of a spool that the first release wrote. Never edit it."""
+    with closing(sqlite3.connect(tmp_path / "gateway.db")) as database:
+        database.executescript(Path(__file__).with_name("format_1.sql").read_text())
+    rig = rig_of("chirpstack")
+    rig.hear(chirpstack_up("near", 1, 61, 21), chirpstack_up("near", 3, 181, 23))
+    unsent = {("near", "00aa", 2): 22, ("behind", "00aa", 0): 30}
+    assert rig.readings == unsent | {("near", "00aa", 3): 23}
+    assert rig.counts == {
+        "stored_reading": 5,
+        "stored_status": 2,
+        "skipped_duplicate": 1,
+        "skipped_unknown_device": 1,
+    }
+    states = rig.states
+    assert states.uploaded_bytes.tolist() == [8, 2, 0]
+    # The level of `behind` was only that release's estimate after a charge.
+    assert states.level_j == pytest.approx([20, math.nan, math.nan], nan_ok=True)
+    assert not states.downtime_s.any()
+    assert "near" in [r.sensor_id for r in only(ChargingRequest, rig.out) if not r.withdrawn]
+    assert rig.gateway.faults() == ["unknown devices: ffffffffffffffff"]
+
+
+def test_the_gateway_is_busy_only_while_more_is_likely(rig_of):
+    rig = rig_of("json")
+    rig.step(after_s=60)
+    assert not rig.gateway.busy
+    rig.hear(plain("near", sequence=0))
+    assert rig.gateway.busy
+    rig.step(after_s=2)
+    assert not rig.gateway.busy
+    rig.fault = "the broker is away"
+    rig.step()
+    assert rig.gateway.busy
+    rig.step(after_s=60)
+    assert not rig.gateway.busy
+
+
+def test_a_sensor_that_starts_its_numbers_again_in_one_session_loses_nothing(rig_of):
+    rig = rig_of("json")
+    for sequence, value in [(0, 1), (1, 2), (0, 3)]:
+        rig.hear(plain("near", session="s", sequence=sequence, value=value, time=rig.now_s))
+        rig.step(after_s=30 * DAY_S)
+    assert rig.readings == {("near", "s", 0): 1, ("near", "s", 1): 2, ("near", "s#1", 0): 3}
