@@ -51,6 +51,7 @@ class OutsideRover:
         self.commands = []  # (wall time, speed, turn rate)
         # Faults to inject.
         self.silent, self.shift_m, self.battery, self.wall_m = False, 0.0, 1.0, None
+        self.volts = 0.0
 
         self._node, self._random = node, random.Random(1)
         self._pending, self._obeyed, self._time_s = deque(), (0.0, 0.0), time.monotonic()
@@ -96,7 +97,7 @@ class OutsideRover:
         place(truth.pose, self.x, self.y, self.yaw)
         place(odom.pose.pose, *self._odometry())
         self._truth.publish(truth)
-        self._battery.publish(BatteryState(percentage=self.battery))
+        self._battery.publish(BatteryState(percentage=self.battery, voltage=self.volts))
         if not self.silent:
             self._odom.publish(odom)
         if self.wall_m is not None:

@@ -29,11 +29,14 @@ def result_of(future, timeout_s=60):
 
 
 class Probe:
+    def __init__(self, name="probe"):
+        self._name = name
+
     def __enter__(self):
         self.context = rclpy.Context()
         self.context.init()
         with mock.patch.dict(os.environ, udp_settings(os.environ)):  # tests kill its peers
-            self.node = rclpy.create_node("probe", context=self.context)
+            self.node = rclpy.create_node(self._name, context=self.context)
         self.processes = []
         self._clients = {}
         self._executor = SingleThreadedExecutor(context=self.context)

@@ -26,7 +26,8 @@ def doctor(
         raise InputError("a simulated rover needs no doctor; give --rover external or nav2")
     scenario = read_scenario(path)
     require_ros()
-    from ehwsn_ros.ros.rover.doctor import FAULT, examine
+    from ehwsn_ros.ros.rover.doctor import examine
+    from ehwsn_ros.ros.rover.finding import FAULT
 
     findings = []
     root = check_namespace(namespace)

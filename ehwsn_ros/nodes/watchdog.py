@@ -5,14 +5,17 @@ Some drives, Gazebo's among them, keep their last command for ever.
 
 import math
 import time
-
-from action_msgs.srv import CancelGoal
+from typing import Any
 
 from ehwsn_ros.model.messages import ChargerCommand
 from ehwsn_ros.model.motion import Velocity
 from ehwsn_ros.msg import Heartbeat
 from ehwsn_ros.ros.conversion.geometry import seconds, stamp
 from ehwsn_ros.ros.rover.cmd_vel import CmdVelPublisher
+from ehwsn_ros.ros.rover.docking import dock_actions
+from ehwsn_ros.ros.rover.goal_client import GoalCanceller
+from ehwsn_ros.ros.rover.graph import graph_poll
+from ehwsn_ros.ros.rover.nav2 import follow_path_action
 from ehwsn_ros.ros.rover.rover_link import HEARTBEAT_TOPIC
 from ehwsn_ros.ros.runtime.node import PackageNode, run
 from ehwsn_ros.ros.runtime.parameters import scenario_for_rover, scenario_of, with_rover_kind
@@ -33,18 +36,21 @@ class WatchdogNode(PackageNode):
         self._name = scenario.rover.name
         self._topic = mission_topics(scenario)[ChargerCommand]
         self._charger = self.create_publisher(self._topic.ros_type, self._topic.name, latched())
+        self._charge_offset_s: float | None = None  # the mission's clock, less the steady one
+        self.create_subscription(self._topic.ros_type, self._topic.name, self._on_charger, 1)
         self._cmd_vel = None if kind == "nav2" else CmdVelPublisher(self, interface)
-        if self._cmd_vel is None:
-            self._nav2 = self.create_client(
-                CancelGoal, f"{interface.nav2_action}/_action/cancel_goal"
-            )
+        actions = [] if self._cmd_vel else [interface.nav2_action, follow_path_action(interface)]
+        actions += dock_actions(scenario.rover.dock)
+        self._goals = [GoalCanceller(self, action) for action in actions]
         self._armed = False
-        self.every(0.2, self._arm)
+        self._poll = graph_poll(self)
+        self._poll.add(self._arm)
         self._beat = Heartbeat()
         self._heard_s = math.inf
         self._tripped = False
         self._closing = False
-        self.every(_TICK_S, self._watch)
+        self._watching = self.every(_TICK_S, self._watch)
+        self._watching.cancel()  # until the controller is busy
 
     def faults(self) -> list[str]:
         return ["the controller fell silent, and the rover was stopped"] if self._tripped else []
@@ -58,7 +64,7 @@ class WatchdogNode(PackageNode):
 
     def _arm(self) -> None:
         """The controller waits for our subscription, so it comes once we could stop the rover."""
-        able = self._cmd_vel.is_heard() if self._cmd_vel else self._nav2.service_is_ready()
+        able = self._cmd_vel.is_heard() if self._cmd_vel else self._goals[0].is_ready()
         if able and not self._armed:
             self._armed = True
             self.create_subscription(Heartbeat, HEARTBEAT_TOPIC, self._on_beat, 1)
@@ -67,23 +73,40 @@ class WatchdogNode(PackageNode):
         self._beat = beat
         self._heard_s = time.monotonic()
         self._tripped = False
+        self._poll.set_idle(idle=not beat.busy)
+        if not beat.busy:
+            self._watching.cancel()
+        elif self._watching.is_canceled():
+            self._watching.reset()
+
+    def _on_charger(self, message: Any) -> None:
+        if message.enabled:
+            self._charge_offset_s = self._topic.from_ros(message).time_s - time.monotonic()
 
     def _watch(self) -> None:
+        late_s = time.monotonic() - self._heard_s - _SILENCE_S
         if self._beat.busy and self._closing:
             self._stop()
-        elif self._beat.busy and 0 < time.monotonic() - self._heard_s - _SILENCE_S < _REPEAT_STOP_S:
+        elif self._tripped and late_s > _REPEAT_STOP_S:
+            self._watching.cancel()
+        elif self._beat.busy and late_s > 0:
             if not self._tripped:
                 self.get_logger().error("the controller is silent; stopping the rover")
             self._tripped = True
             self._stop()
 
     def _stop(self) -> None:
-        """Stamps run on from the controller's, so this node needs no /clock of its own."""
-        now_s = seconds(self._beat.stamp) + time.monotonic() - self._heard_s
-        self._charger.publish(self._topic.to_ros(ChargerCommand(now_s, self._name, "")))
-        if self._cmd_vel is None:
-            self._nav2.call_async(CancelGoal.Request())  # a blank request cancels every goal
-        else:
+        """Stamps run on from the controller's, so this node needs no /clock of its own.
+
+        The wheels go by the ROS clock. The gateway times a charge by the mission's.
+        """
+        steady_s = time.monotonic()
+        now_s = seconds(self._beat.stamp) + steady_s - self._heard_s
+        off_s = now_s if self._charge_offset_s is None else steady_s + self._charge_offset_s
+        self._charger.publish(self._topic.to_ros(ChargerCommand(off_s, self._name, "")))
+        for goals in self._goals:
+            goals.cancel_all()
+        if self._cmd_vel is not None:
             self._cmd_vel.command(Velocity(now_s), stamp(now_s))
 
 

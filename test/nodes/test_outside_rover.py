@@ -10,10 +10,12 @@ from sites import ehwsn, saved
 
 pytest.importorskip("ehwsn_ros.msg", reason="ehwsn_ros was installed without ROS 2")
 
-from geometry_msgs.msg import PoseStamped
-from ros_probe import until
+from geometry_msgs.msg import PoseStamped, Twist
+from outside_rover import OutsideRover
+from ros_probe import Probe, until
 from visualization_msgs.msg import MarkerArray
 
+from ehwsn_ros.ros.rover.battery_state import BatteryFields, BatteryStateReader
 from ehwsn_ros.ros.runtime.topics import latched
 
 ROVER = Path(__file__).parents[1] / "outside_rover.py"
@@ -66,6 +68,20 @@ def test_the_doctor_passes_a_sound_rover_and_fixes_an_unsound_scenario(ros, tmp_
     adrift = doctor(tmp_path, "--use-sim-time", frame_origin=[0, 0, 0], base_frame="chassis")
     for fault in ("/clock is not running", "m from the depot", "not 'chassis'"):
         assert fault in adrift.stdout
+
+
+def test_the_doctor_names_a_battery_in_volts_and_both_takers_of_cmd_vel(ros, tmp_path):
+    rover = OutsideRover(ros.node, "twist_stamped")
+    rover.battery = 0.0
+    rover.volts = 12.0
+    with Probe("listener") as listener:
+        listener.listen(Twist, "cmd_vel")
+        said = doctor(tmp_path).stdout
+    reader = BatteryStateReader()
+    reader.read(BatteryFields(percentage=0.0, voltage=12.0), 0.0)
+    found, fix = reader.problem.split("; ")
+    assert f"fault    battery   {found}" in said and f"fix: {fix}" in said
+    assert "by /listener and as geometry_msgs/msg/TwistStamped by /probe, so both are sent" in said
 
 
 def test_the_doctor_with_no_rover_says_so(tmp_path):

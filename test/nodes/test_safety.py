@@ -10,6 +10,7 @@ from sites import saved
 pytest.importorskip("ehwsn_ros.msg", reason="ehwsn_ros was installed without ROS 2")
 
 from driving import FATAL, KILLED, PASSING, STRAIGHT, Drive, calling, nodes_of, pressing
+from geometry_msgs.msg import Twist
 from outside_rover import OutsideRover
 from rclpy.action import ActionClient
 from ros_probe import Probe, until
@@ -52,6 +53,31 @@ class TestInOneMission:
         assert stays_still(drive.rover)
         calling(SetBool, "emergency_stop", data=False)(drive)
         drive.until_driving()
+
+    def test_each_source_of_a_stop_is_released_only_by_itself(self, drive):
+        def events():
+            return [(event.kind, event.text) for state in drive.states for event in state.events]
+
+        second = drive.ros.node.create_publisher(Bool, "emergency_stop_2", latched())
+        drive.until_driving()
+        del drive.states[:-1]
+        drive.seconds_to_stop(pressing(True))
+        second.publish(Bool(data=True))
+        until(lambda: "emergency_stop_2" in drive.states[-1].hold, "the second button")
+        reply = drive.ros.call(SetBool, "emergency_stop", data=False)
+        assert not reply.success and "still engaged by the button on" in reply.message
+        pressing(False)(drive)
+        until(lambda: "released" in dict(events()), "the first button's release")
+        assert stays_still(drive.rover)
+        second.publish(Bool(data=False))
+        drive.until_driving()
+        until(lambda: len(events()) >= 4, "the events")
+        assert [(kind, text.split()[3]) for kind, text in events()] == [
+            ("stopped", "emergency_stop"),
+            ("stopped", "emergency_stop_2"),
+            ("released", "emergency_stop"),
+            ("released", "emergency_stop_2"),
+        ]
 
     def test_it_stops_for_a_killed_controller_and_drives_on_with_the_next(self, drive):
         drive.seconds_to_stop(*KILLED.values())
@@ -135,6 +161,26 @@ def test_a_wrong_cmd_vel_type_is_named(ros, tmp_path):
     document["rover"] = {"interface": {"cmd_vel_type": "twist"}}
     ros.start("controller", scenario=str(saved(document, tmp_path)))
     until(lambda: states and "TwistStamped, but cmd_vel_type is twist" in states[-1].hold, "it")
+    with Probe("listener") as listener:
+        listener.node.create_subscription(Twist, "cmd_vel", print, 1)
+        both = "Twist by /listener and as geometry_msgs/msg/TwistStamped by /probe"
+        until(lambda: both in states[-1].hold, "the listener to be named")
+
+
+def test_a_listener_that_came_first_does_not_settle_the_cmd_vel_type(ros, tmp_path):
+    scenario = str(saved(STRAIGHT, tmp_path))
+    states = ros.listen(RoverState, "rover_state")
+    overheard = ros.listen(Twist, "cmd_vel")
+    ros.start("watchdog", scenario=scenario)
+    controller = ros.start("controller", scenario=scenario, needs_watchdog=True)
+    until(lambda: states and states[-1].hold == "no pose has arrived", "both to see the listener")
+    with Probe("driver") as driver:  # one DDS participant cannot take both types
+        rover = OutsideRover(driver.node, "twist_stamped")
+        until(lambda: driver.node.count_publishers("cmd_vel") == 4, "both types from both nodes")
+        tour(ros, Stop(position=point_message((50, 0))))
+        until(lambda: rover.speed > 0.5 and overheard, "it to drive")
+        controller.send_signal(signal.SIGKILL)
+        assert stays_still(rover)
 
 
 def test_every_goal_of_someone_else_ends_once_with_its_own_code(ros, tmp_path):

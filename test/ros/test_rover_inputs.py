@@ -1,6 +1,7 @@
 """Each source of pose, through the controller to `rover_state`."""
 
 import math
+import time
 
 import pytest
 from sites import saved
@@ -14,6 +15,7 @@ from ros_probe import until
 from sensor_msgs.msg import NavSatFix
 
 from ehwsn_ros.msg import RoverState
+from ehwsn_ros.ros.conversion.geometry import stamp
 from ehwsn_ros.ros.runtime.topics import latched
 
 TURNED = [100, 200, math.pi / 2]  # so (3, 4) in the rover's frame is (96, 203) on the site
@@ -39,12 +41,12 @@ def arrives_at(states, x, y):
     return until(there, f"a pose at {x}, {y}", 30)
 
 
-def repeat(ros, topic, message):
+def repeat(ros, topic, message, offset_s=lambda: 0):
     publisher = ros.node.create_publisher(type(message), topic, 10)
 
     def publish():
         for part in getattr(message, "transforms", [message]):
-            part.header.stamp = ros.node.get_clock().now().to_msg()
+            part.header.stamp = stamp(time.time() + offset_s())
         publisher.publish(message)
 
     ros.node.create_timer(0.05, publish)
@@ -84,15 +86,21 @@ def test_a_satellite_fix_and_a_battery_in_percent(ros, tmp_path):
     assert states[-1].battery_j == pytest.approx(4e5, rel=0.01)
 
 
-def test_tf(ros, tmp_path):
+def test_tf_through_steps_of_the_rovers_clock(ros, tmp_path):
     messages = pytest.importorskip("tf2_msgs.msg", reason="tf2 is not installed")
     chain = [TransformStamped(child_frame_id=name) for name in ("odom", "base_link")]
     chain[0].header.frame_id = "map"
     chain[0].transform.translation.x = 3.0
     chain[1].header.frame_id = "odom"
     chain[1].transform.translation.y = 4.0
-    repeat(ros, "/tf", messages.TFMessage(transforms=chain))
-    assert arrives_at(start(ros, tmp_path, pose_source="tf", frame_origin=TURNED), 96, 203)
+    offsets_s = [0]
+    repeat(ros, "/tf", messages.TFMessage(transforms=chain), lambda: offsets_s[-1])
+    states = start(ros, tmp_path, pose_source="tf", frame_origin=TURNED)
+    assert arrives_at(states, 96, 203)
+    for offset_s, y in ((-3600, 5.0), (3600, 6.0)):
+        offsets_s.append(offset_s)
+        chain[1].transform.translation.y = y
+        assert arrives_at(states, 100 - y, 203)
 
 
 def test_a_pose_that_turns_to_nan_is_stale(ros, tmp_path):

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 import rclpy
 from nav_msgs.msg import Odometry
-from rclpy.qos import DurabilityPolicy, qos_profile_sensor_data
+from rclpy.qos import qos_profile_sensor_data
 from rosgraph_msgs.msg import Clock
 from sensor_msgs.msg import BatteryState, LaserScan, NavSatFix
 
@@ -20,31 +20,27 @@ from ehwsn_ros.model.errors import InputError
 from ehwsn_ros.model.scenario import Scenario
 from ehwsn_ros.ros.conversion.geometry import seconds
 from ehwsn_ros.ros.rover.any_qos import AnyQosSubscription, type_name
-from ehwsn_ros.ros.rover.cmd_vel import TYPES, mismatch
+from ehwsn_ros.ros.rover.docking import DOCK_ACTIONS, DockClient
+from ehwsn_ros.ros.rover.drive_findings import (
+    cmd_vel_findings,
+    dock_finding,
+    nav2_finding,
+    stop_findings,
+)
+from ehwsn_ros.ros.rover.finding import FAULT, OK, WARNING, Finding
+from ehwsn_ros.ros.rover.graph import discovery_limit, graph_poll
 from ehwsn_ros.ros.rover.nav2 import Nav2Client
-from ehwsn_ros.ros.rover.rover_inputs import POSE_TYPES, RoverInputs
+from ehwsn_ros.ros.rover.rover_inputs import POSE_TYPES, POWER_TYPES, RoverInputs
 from ehwsn_ros.ros.runtime.dds import udp_settings
 from ehwsn_ros.ros.runtime.node import PackageNode
 
-OK = "ok"
-WARNING = "warning"
-FAULT = "fault"
 _MOST_SKEW_S = 0.5  # diff_drive_controller drops a stamped command that is older
 
 
-class Finding(NamedTuple):
-    """The result of one check. `level` is `OK`, `WARNING` or `FAULT`."""
-
-    level: str
-    subject: str
-    found: str
-    fix: str = ""
-
-
 class Heard(NamedTuple):
-    """A message, and the wall time at which it came."""
+    """A message, and the steady time at which it came."""
 
-    wall_s: float
+    steady_s: float
     message: Any
 
 
@@ -91,12 +87,20 @@ class Doctor(PackageNode):
             Clock, "/clock", partial(self._note, Clock), qos_profile_sensor_data
         )
         self._nav2: Nav2Client | None = None
+        self._dock: DockClient | None = None
         self._missing = ""
         self._localizer = Localizer(scenario)
         try:
             inputs = RoverInputs(self, scenario, self._localizer, self._hear)
+            self._battery_reader = inputs.battery_reader
             if nav2:
                 self._nav2 = Nav2Client(self, self._interface, inputs.in_rover_frame, print)
+                graph_poll(self).add(self._nav2.check)
+            if scenario.rover.dock.kind in DOCK_ACTIONS:
+                self._dock = DockClient(
+                    self, scenario.rover, inputs.in_rover_frame, print, nav2=nav2
+                )
+                graph_poll(self).add(self._dock.check)
         except InputError as error:
             self._missing = str(error)
 
@@ -105,14 +109,15 @@ class Doctor(PackageNode):
             self._note(type(each), each)
 
     def _note(self, key: str | type, message: object) -> None:
-        self._heard[key].append(Heard(time.time(), message))
+        self._heard[key].append(Heard(time.monotonic(), message))
 
     def findings(self, *, sim_time: bool) -> Iterator[Finding]:
         """Checks what has been heard so far."""
         if self._missing:
-            found, _, fix = self._missing.partition("; ")
-            yield Finding(FAULT, "software", found, fix)
+            yield Finding.of_problem(FAULT, "software", self._missing)
             return
+        if limit := discovery_limit():
+            yield Finding.of_problem(WARNING, "discovery", limit)
         source = self._interface.pose_source
         if source in ("odom", "navsat"):
             yield self._topic("odom", FAULT)
@@ -121,7 +126,13 @@ class Doctor(PackageNode):
         yield from self._frames()
         yield from self._pose()
         yield self._time(sim_time)
-        yield from self._drive()
+        if self._nav2 is None:
+            yield from cmd_vel_findings(self, self._interface, docks=self._dock is not None)
+        else:
+            yield nav2_finding(self._nav2)
+        if self._dock is not None:
+            yield dock_finding(self._dock)
+        yield from stop_findings(self)
         yield self._battery()
         yield self._topic("scan", WARNING, "without one, the rover cannot see obstacles")
         topic = self.resolve_topic_name("charger_command")
@@ -129,6 +140,17 @@ class Doctor(PackageNode):
             yield Finding(OK, "charger", f"a driver subscribes to {topic}")
         else:
             yield Finding(WARNING, "charger", f"nothing subscribes to {topic}", "start its driver")
+        if self.count_publishers(self.resolve_topic_name(self._interface.charger_power_topic)):
+            yield self._power()
+
+    def _power(self) -> Finding:
+        """A driver may publish only while it charges, so silence is no fault."""
+        topic = self.resolve_topic_name(self._interface.charger_power_topic)
+        kinds = {info.topic_type for info in self.get_publishers_info_by_topic(topic)}
+        if wrong := sorted(kinds - {type_name(kind) for kind in POWER_TYPES}):
+            found = f"{topic} is {wrong[0]}, not Float32 or Float64"
+            return Finding(WARNING, "charger", found, "change rover.interface.charger_power_topic")
+        return Finding(OK, "charger", f"its driver reports power on {topic}")
 
     def _topic(self, key: str, level: str, so: str = "") -> Finding:
         topic = self.resolve_topic_name(getattr(self._interface, f"{key}_topic"))
@@ -186,8 +208,8 @@ class Doctor(PackageNode):
             }.get(interface.pose_source, "fix its topic, and check that it has no NaN")
             yield Finding(FAULT, "position", "no usable pose came", fix)
             return
-        times_s = [wall_s for wall_s, _ in poses]
-        gap_s = max(b - a for a, b in zip(times_s, [*times_s[1:], time.time()], strict=True))
+        times_s = [steady_s for steady_s, _ in poses]
+        gap_s = max(b - a for a, b in zip(times_s, [*times_s[1:], time.monotonic()], strict=True))
         if gap_s > interface.pose_timeout_s:
             found = f"poses come up to {gap_s:.2f} s apart, so the rover would keep stopping"
             fix = "publish at 10 Hz with fresh stamps, or raise rover.interface.pose_timeout_s"
@@ -214,47 +236,22 @@ class Doctor(PackageNode):
         if sim_time and len(set(ticks)) < 2:
             fix = "start or unpause the simulator and bridge /clock, or drop --use-sim-time"
             return Finding(FAULT, "clock", "/clock is not running", fix)
-        for wall_s, pose in [] if sim_time else self._heard[motion.Odometry][-1:]:
+        for steady_s, pose in [] if sim_time else self._heard[motion.Odometry][-1:]:
+            wall_s = time.time() - (time.monotonic() - steady_s)
             if pose.time_s and abs(skew_s := wall_s - pose.time_s) > _MOST_SKEW_S:
                 found = f"the rover's stamps are {abs(skew_s):,.1f} s from this machine's clock"
                 fix = "add --use-sim-time" if ticks else "synchronise the two, with chrony or NTP"
                 return Finding(FAULT, "clock", found, fix)
         return Finding(OK, "clock", "simulated time runs" if sim_time else "wall time")
 
-    def _drive(self) -> Iterator[Finding]:
-        if self._nav2 is not None:
-            fault = self._nav2.check()
-            fix = "start Nav2, or set rover.interface.nav2_action"
-            yield (
-                Finding(FAULT, "nav2", fault, fix) if fault else Finding(OK, "nav2", "it is there")
-            )
-            return
-        topic = self.resolve_topic_name(self._interface.cmd_vel_topic)
-        subscribers = self.get_subscriptions_info_by_topic(topic)
-        kinds = {info.topic_type for info in subscribers}
-        if fault := mismatch(topic, self._interface.cmd_vel_type, kinds):
-            key = "cmd_vel_type to auto" if kinds & set(TYPES.values()) else "cmd_vel_topic"
-            yield Finding(
-                FAULT, "cmd_vel", fault, f"check its driver, or set rover.interface.{key}"
-            )
-        elif all(
-            info.qos_profile.durability == DurabilityPolicy.TRANSIENT_LOCAL for info in subscribers
-        ):
-            found = f"the QoS of {topic} asks for latched commands, which would replay old ones"
-            yield Finding(FAULT, "cmd_vel", found, "make the driver's subscription volatile")
-        else:
-            yield Finding(OK, "cmd_vel", f"{topic} is taken as {' and '.join(sorted(kinds))}")
-        if others := sorted({info.node_name for info in self.get_publishers_info_by_topic(topic)}):
-            found = f"{', '.join(others)} can also drive the rover"
-            yield Finding(WARNING, "cmd_vel", found, "stop it, or put twist_mux in between")
-
     def _battery(self) -> Finding:
         finding = self._topic("battery", WARNING, "its level will only be estimated")
         if finding.level != OK:
             return finding
+        if self._battery_reader.problem:
+            return Finding.of_problem(FAULT, "battery", self._battery_reader.problem)
         if not (levels := self._heard[motion.BatteryLevel]):
-            fix = "have its driver fill in percentage, or charge and capacity"
-            return Finding(WARNING, "battery", "it reports no level", fix)
+            return Finding(WARNING, "battery", "no level came", "listen longer with --listen")
         share = levels[-1].message.share
         reserve = self._scenario.rover.reserve
         if share <= reserve:

@@ -1,14 +1,11 @@
 """Has Nav2 drive each leg, as one `NavigateToPose` goal after another."""
 
 from collections.abc import Callable
-from functools import partial
 from typing import Any
 
 from action_msgs.msg import GoalStatus
 from geometry_msgs.msg import PoseStamped
-from rclpy.action import ActionClient
 from rclpy.node import Node
-from rclpy.task import Future
 
 from ehwsn_ros.model.errors import InputError
 from ehwsn_ros.model.leg import Leg
@@ -16,11 +13,20 @@ from ehwsn_ros.model.motion import DriveGoal, DriveResult
 from ehwsn_ros.model.rover_interface import RoverInterface
 from ehwsn_ros.model.site import Pose
 from ehwsn_ros.ros.conversion.geometry import header, pose_message
+from ehwsn_ros.ros.rover.goal_client import GoalCanceller, GoalClient, GoalEnd
+from ehwsn_ros.ros.rover.graph import sibling
 
 _CODES = {
+    102: "its controller lacks a transform",
+    104: "its controller ran out of patience",
     105: "it made no progress",
+    106: "it found no safe velocity",
+    202: "its planner lacks a transform",
+    203: "the rover is outside its map",
     204: "the goal is outside its map",
+    205: "the rover's own place is occupied",
     206: "the goal is occupied",
+    207: "its planner timed out",
     208: "it found no path",
 }
 
@@ -34,6 +40,16 @@ def navigate_to_pose() -> Any:
             "Nav2 needs nav2_msgs; install ros-jazzy-nav2-msgs and source it"
         ) from None
     return NavigateToPose
+
+
+def follow_path_action(interface: RoverInterface) -> str:
+    """The action of Nav2's controller, which drives on by itself if the navigator dies."""
+    return sibling(interface.nav2_action, "follow_path")
+
+
+def goal_pose(frame: str, pose: Pose) -> PoseStamped:
+    """Its stamp of zero asks for the latest transform, whatever either side's clock says."""
+    return PoseStamped(header=header(0, frame), pose=pose_message(pose))
 
 
 def waypoints(leg: Leg) -> list[Pose]:
@@ -64,25 +80,23 @@ class Nav2Client:
         self._in_rover_frame = in_rover_frame
         self._deliver = deliver
         self._action = navigate_to_pose()
-        self._client = ActionClient(node, self._action, interface.nav2_action)
+        self._client = GoalClient(node, self._action, interface.nav2_action, "Nav2")
+        self._follower = GoalCanceller(node, follow_path_action(interface))
         self._leg_id = 0
         self._ahead = list[Pose]()
-        self._current: Future | None = None  # the future of the latest goal's acceptance
 
     def check(self) -> str:
-        """Why Nav2 cannot take a goal. Empty if it can."""
-        return (
-            ""
-            if self._client.server_is_ready()
-            else f"Nav2 offers no {self._interface.nav2_action}"
-        )
+        """Why Nav2 cannot take a goal. Empty if it can. Call it at each poll of the graph."""
+        problem = self._client.check()
+        if problem and self._client.busy:
+            self._follower.cancel_all()
+        return problem
 
     def drive(self, goal: DriveGoal) -> None:
         """Cancels the leg under way, and starts the goal's leg if it has one."""
-        dropped = self._current
-        self._current = None
-        if dropped is not None and dropped.done() and dropped.result().accepted:
-            dropped.result().cancel_goal_async()
+        if self._client.busy and goal.leg is None:
+            self._follower.cancel_all()  # the navigator may have died unnoticed
+        self._client.cancel()
         if goal.leg is not None:
             poses = waypoints(goal.leg)
             self._leg_id = goal.goal_id
@@ -90,38 +104,14 @@ class Nav2Client:
             self._send_next_goal()
 
     def _send_next_goal(self) -> None:
-        if not self._ahead:
-            self._finish("")
-            return
-        frame, pose = self._in_rover_frame(self._ahead.pop(0))
-        target = PoseStamped(header=header(0, frame), pose=pose_message(pose))
-        self._current = self._client.send_goal_async(self._action.Goal(pose=target))
-        self._current.add_done_callback(self._on_response)
-
-    def _on_response(self, future: Future) -> None:
-        handle = future.result()
-        if future is not self._current:
-            if handle.accepted:
-                handle.cancel_goal_async()
-        elif handle.accepted:
-            handle.get_result_async().add_done_callback(partial(self._on_result, future))
+        if self._ahead:
+            target = goal_pose(*self._in_rover_frame(self._ahead.pop(0)))
+            self._client.send(self._action.Goal(pose=target), self._on_end)
         else:
-            self._finish("Nav2 rejected the goal; is it active?")
+            self._deliver(DriveResult(self._leg_id))
 
-    def _on_result(self, goal: Future, future: Future) -> None:
-        """The status decides, since a goal that another has displaced ends with no error code."""
-        if goal is not self._current:
-            return
-        status = future.result().status
-        result = future.result().result
-        if status == GoalStatus.STATUS_SUCCEEDED:
+    def _on_end(self, end: GoalEnd) -> None:
+        if end.status == GoalStatus.STATUS_SUCCEEDED:
             self._send_next_goal()
-        elif status == GoalStatus.STATUS_CANCELED:
-            self._finish("someone cancelled Nav2's goal")
         else:
-            code = result.error_code
-            self._finish(f"Nav2 gave up: {_CODES.get(code) or result.error_msg or f'code {code}'}")
-
-    def _finish(self, failure: str) -> None:
-        self._current = None
-        self._deliver(DriveResult(self._leg_id, failure))
+            self._deliver(DriveResult(self._leg_id, end.failure("Nav2", _CODES)))

@@ -1,32 +1,33 @@
 """The pose, battery and scanner of a rover that is not ours, put into the site's terms."""
 
 import math
+import time
 from collections.abc import Callable, Iterable
-from contextlib import suppress
-from functools import partial
 from typing import Any
 
 import numpy as np
 from geometry_msgs.msg import PoseStamped, PoseWithCovarianceStamped, TransformStamped
 from nav_msgs import msg as nav
-from rclpy.qos import QoSProfile, ReliabilityPolicy
-from rclpy.time import Time
 from sensor_msgs.msg import BatteryState, Imu, LaserScan, NavSatFix
+from std_msgs.msg import Float32, Float64
 
 from ehwsn_ros.mission.control.localization.localizer import Localizer
-from ehwsn_ros.model.errors import InputError
-from ehwsn_ros.model.motion import BatteryLevel, MapPose, Odometry
+from ehwsn_ros.model.messages import Trouble
+from ehwsn_ros.model.motion import BatteryLevel, ChargerPower, MapPose, Odometry
 from ehwsn_ros.model.scenario import Scenario
 from ehwsn_ros.model.site import Pose
 from ehwsn_ros.ros.conversion import sensor_messages
 from ehwsn_ros.ros.conversion.geometry import pose_from, seconds
-from ehwsn_ros.ros.rover.any_qos import AnyQosSubscription
+from ehwsn_ros.ros.rover.any_qos import AnyQosSubscription, subscribe_best_effort
+from ehwsn_ros.ros.rover.battery_state import BatteryFields, BatteryStateReader
+from ehwsn_ros.ros.rover.throttle import Throttle
+from ehwsn_ros.ros.rover.transforms import TransformFollower
 from ehwsn_ros.ros.runtime.node import PackageNode
-from ehwsn_ros.ros.runtime.topics import latched
 
 POSE_TYPES = (PoseWithCovarianceStamped, PoseStamped, nav.Odometry)
-_LATEST = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)  # hears reliable ones too
-_RECENT = QoSProfile(depth=20, reliability=ReliabilityPolicy.BEST_EFFORT)
+POWER_TYPES = (Float32, Float64)
+_BATTERY_EVERY_S = 0.25
+_TROUBLE_AFTER_S = 2.0  # one bad message from a battery calls nobody out
 
 
 class RoverInputs:
@@ -50,20 +51,26 @@ class RoverInputs:
         self._stamps: dict[str, float] = {}
         self._localizer = localizer
         self._odom_frame = "odom"
-        self._percent = False
+        self.battery_reader = BatteryStateReader(interface.battery_volts)
+        self._sound_s = math.inf  # when the reader last had no problem, or was first fed
+        self._trouble = ""
 
-        node.create_subscription(BatteryState, interface.battery_topic, self._on_battery, _LATEST)
-        node.create_subscription(LaserScan, interface.scan_topic, self._on_scan, _LATEST)
+        seldom = Throttle(_BATTERY_EVERY_S)
+        subscribe_best_effort(
+            node, BatteryState, interface.battery_topic, self._on_battery, group=seldom
+        )
+        subscribe_best_effort(node, LaserScan, interface.scan_topic, self._on_scan)
+        AnyQosSubscription(node, POWER_TYPES, interface.charger_power_topic, self._on_power)
         if interface.pose_source == "tf":
-            self._follow_tf(node)
+            TransformFollower(node, interface, self._on_transform)
         else:
-            node.create_subscription(nav.Odometry, interface.odom_topic, self._on_odometry, _LATEST)
+            subscribe_best_effort(node, nav.Odometry, interface.odom_topic, self._on_odometry)
         if interface.pose_source in ("pose", "navsat"):
-            node.create_subscription(Imu, interface.imu_topic, self._on_imu, _RECENT)
+            subscribe_best_effort(node, Imu, interface.imu_topic, self._on_imu, depth=20)
         if interface.pose_source == "pose":
             AnyQosSubscription(node, POSE_TYPES, interface.pose_topic, self._on_pose)
         elif interface.pose_source == "navsat":
-            node.create_subscription(NavSatFix, interface.navsat_topic, self._on_navsat, _LATEST)
+            subscribe_best_effort(node, NavSatFix, interface.navsat_topic, self._on_navsat)
 
     def in_rover_frame(self, pose: Pose) -> tuple[str, Pose]:
         """Converts a pose on the site to a frame that the rover knows, and names that frame."""
@@ -106,38 +113,24 @@ class RoverInputs:
     def _on_scan(self, message: LaserScan) -> None:
         self._deliver(sensor_messages.scan_from(self._interface.scan_pose, message))
 
-    def _follow_tf(self, node: PackageNode) -> None:
-        try:
-            import tf2_ros
-            from tf2_msgs.msg import TFMessage
-        except ImportError:
-            raise InputError("pose_source tf needs tf2_ros; install ros-jazzy-tf2-ros-py") from None
-        interface = self._interface
-        buffer = tf2_ros.Buffer()
+    def _on_transform(self, found: TransformStamped) -> None:
+        pose = pose_from(found.transform.translation, found.transform.rotation)
+        if self._is_fresh("tf", found, pose) and self._stamps["tf"]:
+            self._deliver(Odometry(self._stamps["tf"], self._interface.frame_origin.then(pose)))
 
-        def on_transforms(
-            keep: Callable[[TransformStamped, str], None], message: TFMessage
-        ) -> None:
-            for transform in message.transforms:
-                keep(transform, "tf")
-            with suppress(tf2_ros.TransformException):
-                found = buffer.lookup_transform(interface.map_frame, interface.base_frame, Time())
-                pose = pose_from(found.transform.translation, found.transform.rotation)
-                if self._is_fresh("tf", found, pose) and self._stamps["tf"]:
-                    self._deliver(Odometry(self._stamps["tf"], interface.frame_origin.then(pose)))
-
-        moving = QoSProfile(depth=100, reliability=ReliabilityPolicy.BEST_EFFORT)
-        for topic, keep, qos in (
-            (interface.tf_topic, buffer.set_transform, moving),
-            (f"{interface.tf_topic}_static", buffer.set_transform_static, latched(100)),
-        ):
-            node.create_subscription(TFMessage, topic, partial(on_transforms, keep), qos)
+    def _on_power(self, message: Float32 | Float64) -> None:
+        if math.isfinite(message.data):
+            self._deliver(ChargerPower(max(message.data, 0.0)))
 
     def _on_battery(self, battery: BatteryState) -> None:
-        """Some drivers, Gazebo's among them, send 0 to 100 where the standard says 0 to 1."""
-        self._percent |= battery.percentage > 1.05
-        share = battery.percentage / (100 if self._percent else 1)
-        if math.isnan(share) and battery.capacity > 0:
-            share = battery.charge / battery.capacity
-        if 0 <= share < math.inf:
-            self._deliver(BatteryLevel(seconds(battery.header.stamp), min(share, 1.0)))
+        now_s = time.monotonic()
+        reader = self.battery_reader
+        report = BatteryFields(*(getattr(battery, name) for name in BatteryFields._fields))
+        share = reader.read(report, now_s)
+        if share is not None:
+            self._deliver(BatteryLevel(seconds(battery.header.stamp), share, reader.charging))
+        self._sound_s = min(self._sound_s, now_s) if reader.problem else now_s
+        settled = not reader.problem or now_s - self._sound_s > _TROUBLE_AFTER_S
+        if settled and reader.problem != self._trouble:
+            self._trouble = reader.problem
+            self._deliver(Trouble("battery_reading", reader.problem))
