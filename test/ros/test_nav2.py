@@ -20,12 +20,13 @@ from ehwsn_ros.action import ExecuteTour
 from ehwsn_ros.msg import ErrorCode, RoverState, Stop
 from ehwsn_ros.ros.conversion.geometry import point_message
 
+ORIGIN_M = 100.0  # south of the depot, since a leap to its origin is taken for a reset
 QUICK = {
     "settle_s": 0,
     "speed_mps": 20,
     "accel_mps2": 50,
     "turn_rate_radps": 50,
-    "interface": {"nav2_grace_s": 3, "pose_timeout_s": 2},
+    "interface": {"nav2_grace_s": 3, "pose_timeout_s": 2, "frame_origin": [0, -ORIGIN_M, 0]},
 }
 
 
@@ -39,6 +40,7 @@ class Navigator:
         self.hanging = []
         self._node = node
         self._odometry = Odometry()
+        self._odometry.pose.pose.position.y = ORIGIN_M
         self._publisher = node.create_publisher(Odometry, "odom", 10)
         node.create_timer(0.05, self._step)
         ActionServer(
@@ -71,9 +73,8 @@ class Navigator:
         elif fate in ("succeed", "fall short"):
             if fate == "succeed":
                 self._odometry.pose.pose = goal.request.pose.pose
-                self.visited.append(
-                    (goal.request.pose.pose.position.x, goal.request.pose.pose.position.y)
-                )
+                place = goal.request.pose.pose.position
+                self.visited.append((place.x, place.y - ORIGIN_M))
             self._publisher.publish(self._odometry)
             settled = Future(executor=self._node.executor)
             timer = self._node.create_timer(

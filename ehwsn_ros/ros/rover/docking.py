@@ -47,7 +47,8 @@ def _action_types(kind: str) -> tuple[Any, Any]:
         package = "nav2_msgs" if kind == "nav2" else "irobot_create_msgs"
         raise InputError(
             f"rover.dock.kind {kind} needs {package}; "
-            f"install ros-jazzy-{package.replace('_', '-')} and source it"
+            f"install ros-jazzy-{package.replace('_', '-')} and source it, "
+            "or set rover.dock.kind to none"
         ) from None
     return action.Dock, action.Undock
 
