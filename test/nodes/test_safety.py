@@ -56,7 +56,8 @@ class TestInOneMission:
 
     def test_each_source_of_a_stop_is_released_only_by_itself(self, drive):
         def events():
-            return [(event.kind, event.text) for state in drive.states for event in state.events]
+            every = (event for state in drive.states for event in state.events)
+            return [(event.kind, event.text) for event in every if event.kind != "held"]
 
         second = drive.ros.node.create_publisher(Bool, "emergency_stop_2", latched())
         drive.until_driving()
@@ -169,11 +170,10 @@ def test_a_wrong_cmd_vel_type_is_named(ros, tmp_path):
 
 def test_a_listener_that_came_first_does_not_settle_the_cmd_vel_type(ros, tmp_path):
     scenario = str(saved(STRAIGHT, tmp_path))
-    states = ros.listen(RoverState, "rover_state")
     overheard = ros.listen(Twist, "cmd_vel")
     ros.start("watchdog", scenario=scenario)
     controller = ros.start("controller", scenario=scenario, needs_watchdog=True)
-    until(lambda: states and states[-1].hold == "no pose has arrived", "both to see the listener")
+    until(lambda: ros.node.count_publishers("cmd_vel") == 2, "both to see the listener")
     with Probe("driver") as driver:  # one DDS participant cannot take both types
         rover = OutsideRover(driver.node, "twist_stamped")
         until(lambda: driver.node.count_publishers("cmd_vel") == 4, "both types from both nodes")
