@@ -8,6 +8,7 @@ from rclpy.callback_groups import CallbackGroup
 from rclpy.event_handler import SubscriptionEventCallbacks
 from rclpy.node import Node
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
+from rclpy.subscription import Subscription
 
 from ehwsn_ros.ros.rover.graph import graph_poll
 from ehwsn_ros.ros.runtime.node import PackageNode
@@ -26,14 +27,14 @@ def subscribe_best_effort(
     *,
     depth: int = 1,
     group: CallbackGroup | None = None,
-) -> None:
+) -> Subscription:
     """Hears every publisher of `kind`, reliable ones too, but no latched message.
 
     No QoS can fail to match, so it leaves out rclpy's handlers for that, which slow each wake-up.
     """
     qos = QoSProfile(depth=depth, reliability=ReliabilityPolicy.BEST_EFFORT)
     events = SubscriptionEventCallbacks(use_default_callbacks=False)
-    node.create_subscription(
+    return node.create_subscription(
         kind, topic, on_message, qos, callback_group=group, event_callbacks=events
     )
 

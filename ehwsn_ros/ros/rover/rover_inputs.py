@@ -18,15 +18,16 @@ from ehwsn_ros.model.scenario import Scenario
 from ehwsn_ros.model.site import Pose
 from ehwsn_ros.ros.conversion import sensor_messages
 from ehwsn_ros.ros.conversion.geometry import pose_from, seconds
-from ehwsn_ros.ros.rover.any_qos import AnyQosSubscription, subscribe_best_effort
+from ehwsn_ros.ros.rover.any_qos import AnyQosSubscription
+from ehwsn_ros.ros.rover.batched_topics import BatchedTopics
 from ehwsn_ros.ros.rover.battery_state import BatteryFields, BatteryStateReader
-from ehwsn_ros.ros.rover.throttle import Throttle
 from ehwsn_ros.ros.rover.transforms import TransformFollower
 from ehwsn_ros.ros.runtime.node import PackageNode
 
 POSE_TYPES = (PoseWithCovarianceStamped, PoseStamped, nav.Odometry)
 POWER_TYPES = (Float32, Float64)
-_BATTERY_EVERY_S = 0.25
+_BATCH_SHARE = 0.4  # of the time after which a silent input stops the rover
+_LONGEST_BATCH_S = 0.25
 _TROUBLE_AFTER_S = 2.0  # one bad message from a battery calls nobody out
 
 
@@ -55,22 +56,30 @@ class RoverInputs:
         self._sound_s = math.inf  # when the reader last had no problem, or was first fed
         self._trouble = ""
 
-        seldom = Throttle(_BATTERY_EVERY_S)
-        subscribe_best_effort(
-            node, BatteryState, interface.battery_topic, self._on_battery, group=seldom
-        )
-        subscribe_best_effort(node, LaserScan, interface.scan_topic, self._on_scan)
+        timeout_s = min(interface.pose_timeout_s, interface.scan_timeout_s)
+        self.topics = BatchedTopics(node, min(_BATCH_SHARE * timeout_s, _LONGEST_BATCH_S))
+        self._subscribe(BatteryState, interface.battery_topic, self._on_battery)
         AnyQosSubscription(node, POWER_TYPES, interface.charger_power_topic, self._on_power)
-        if interface.pose_source == "tf":
-            TransformFollower(node, interface, self._on_transform)
-        else:
-            subscribe_best_effort(node, nav.Odometry, interface.odom_topic, self._on_odometry)
         if interface.pose_source in ("pose", "navsat"):
-            subscribe_best_effort(node, Imu, interface.imu_topic, self._on_imu, depth=20)
+            self._subscribe(Imu, interface.imu_topic, self._on_imu, depth=50)
+        if interface.pose_source == "tf":
+            TransformFollower(node, self.topics, interface, self._on_transform)
+        else:
+            self._subscribe(nav.Odometry, interface.odom_topic, self._on_odometry)
         if interface.pose_source == "pose":
             AnyQosSubscription(node, POSE_TYPES, interface.pose_topic, self._on_pose)
         elif interface.pose_source == "navsat":
-            subscribe_best_effort(node, NavSatFix, interface.navsat_topic, self._on_navsat)
+            self._subscribe(NavSatFix, interface.navsat_topic, self._on_navsat)
+        self._subscribe(LaserScan, interface.scan_topic, self._on_scan)
+
+    def _subscribe(
+        self, kind: type, topic: str, on_message: Callable[[Any], None], depth: int = 1
+    ) -> None:
+        def on_messages(messages: list[Any]) -> None:
+            for message in messages:
+                on_message(message)
+
+        self.topics.add(kind, topic, on_messages, depth)
 
     def in_rover_frame(self, pose: Pose) -> tuple[str, Pose]:
         """Converts a pose on the site to a frame that the rover knows, and names that frame."""

@@ -32,6 +32,7 @@ class RoverLink:
         self._needs_watchdog = needs_watchdog
         interface = node.scenario.interface
         inputs = RoverInputs(node, node.scenario, localizer, node.deliver)
+        self._topics = inputs.topics
         self._drive: Nav2Client | CmdVelPublisher = (
             Nav2Client(node, interface, inputs.in_rover_frame, node.deliver)
             if nav2
@@ -94,6 +95,7 @@ class RoverLink:
         self._beat_s = time.monotonic()
         self._heartbeat.publish(Heartbeat(stamp=self._node.get_clock().now().to_msg(), busy=busy))
         self._poll.set_idle(idle=not busy and self._fault == "")
+        self._topics.set_idle(idle=not busy)
 
     def keep_alive(self, *, busy: bool, must_stand: bool) -> None:
         """Sends the heartbeat, and repeats a stop command if the rover should stand still.

@@ -10,18 +10,19 @@ from rclpy.time import Time
 from ehwsn_ros.model.errors import InputError
 from ehwsn_ros.model.rover_interface import RoverInterface
 from ehwsn_ros.ros.conversion.geometry import seconds
-from ehwsn_ros.ros.rover.any_qos import subscribe_best_effort
+from ehwsn_ros.ros.rover.batched_topics import BatchedTopics
 from ehwsn_ros.ros.runtime.topics import latched
 
 _STEP_BACK_S = 0.25  # less than this may be messages out of order
 
 
 class TransformFollower:
-    """Passes on the latest transform from `map_frame` to `base_frame`, as each message comes."""
+    """Passes on the latest transform from `map_frame` to `base_frame`, as messages come."""
 
     def __init__(
         self,
         node: Node,
+        topics: BatchedTopics,
         interface: RoverInterface,
         on_transform: Callable[[TransformStamped], None],
     ) -> None:
@@ -36,12 +37,12 @@ class TransformFollower:
         self._no_transform = tf2_ros.TransformException
         self._stamps_s: dict[str, float] = {}
         topic = interface.tf_topic
-        subscribe_best_effort(node, TFMessage, topic, self._on_moving, depth=100)
+        topics.add(TFMessage, topic, self._on_moving, depth=100)
         node.create_subscription(TFMessage, f"{topic}_static", self._on_static, latched(100))
 
-    def _on_moving(self, message: Any) -> None:
+    def _on_moving(self, messages: list[Any]) -> None:
         """After a step back, tf2 would drop each new transform as older than those it holds."""
-        for transform in message.transforms:
+        for transform in (each for message in messages for each in message.transforms):
             stamp_s = seconds(transform.header.stamp)
             if stamp_s < self._stamps_s.get(transform.child_frame_id, 0.0) - _STEP_BACK_S:
                 self._buffer.clear()  # static transforms stay
