@@ -39,6 +39,7 @@ os.environ.update(
     ROS_DOMAIN_ID=_domain,
     ROS_AUTOMATIC_DISCOVERY_RANGE="LOCALHOST",
     ROS_STATIC_PEERS="",
+    EHWSN_ALERT_URLS="",
     GZ_IP="127.0.0.1",
     GZ_PARTITION=f"ehwsn_test_{_domain}",
     AMENT_PREFIX_PATH=":".join(filter(None, [sys.prefix, os.environ.get("AMENT_PREFIX_PATH")])),

@@ -24,6 +24,7 @@ LAYERS = [
     "gazebo",
     "report",
     "api",
+    "operations",
     "ros",
     "bringup",
     "nodes",
@@ -72,7 +73,8 @@ def test_only_three_layers_know_ros(layer):
 @pytest.mark.parametrize("layer", LAYERS[: LAYERS.index("io")])
 def test_decisions_read_no_clock(layer):
     readers = {file for file, name in imports(layer) if name[0] in ("time", "datetime")}
-    assert readers == ({"deadline.py"} if layer == "scheduling" else set())
+    assert readers == {"scheduling": {"deadline.py"}, "model": {"calendar.py"}}.get(layer, set())
+    assert not [path for path in files(layer) if re.search(r"\.(now|today)\(", path.read_text())]
 
 
 def test_io_runs_nothing():

@@ -27,7 +27,6 @@ from ehwsn_ros.bringup import launch_plans
 from ehwsn_ros.cli.main import app
 from ehwsn_ros.io.run import tables
 from ehwsn_ros.io.scenario.schema import schema
-from ehwsn_ros.model.messages import OperatorCommand
 from ehwsn_ros.scheduling.families import FAMILIES
 
 ROOT = Path(__file__).parents[1]
@@ -185,7 +184,6 @@ def ros_graph():
     topics = set()
     parameters = set()
     services = {family.service for family in FAMILIES.values()}
-    services |= {command.value for command in OperatorCommand} - {"start"}
     paths = [path for name in ("ros", "nodes") for path in ROOT.glob(f"ehwsn_ros/{name}/**/*.py")]
     nodes = [node for path in paths for node in ast.walk(ast.parse(path.read_text()))]
     argument_defaults = {
@@ -197,6 +195,10 @@ def ros_graph():
         match node:
             case ast.Assign([ast.Name("NAME" | "ACTION")], ast.Constant(name)):
                 services.add(name)
+            case ast.Assign([ast.Name("TRIGGERS")], ast.Dict(names)):
+                services |= {name.value for name in names}
+            case ast.Assign([ast.Name("HOLD_TOPIC")], ast.Constant(name)):
+                topics.add(f"{name}: Bool")
             case ast.Call(ast.Name("_Service"), [_, ast.Constant(name), *_]):
                 services.add(name)
             case (

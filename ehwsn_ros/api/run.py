@@ -34,8 +34,9 @@ class Run:
         """Returns one of the run's tables. Times are seconds since the mission began.
 
         Args:
-            name: One of `sensors`, `sensor_history`, `charges`, `uploads`, `readings`, `tours`,
-                `track`, `true_track`, `scores` and `events`.
+            name: One of `sensors`, `sensor_history`, `charges`, `charge_attempts`, `uploads`,
+                `readings`, `tours`, `track`, `true_track`, `scores`, `events`, `commands` and
+                `alerts`.
 
         Raises:
             ValueError: No table has this name.

@@ -10,6 +10,7 @@ from launch.actions import (
     OpaqueFunction,
     RegisterEventHandler,
     Shutdown,
+    TimerAction,
 )
 from launch.event_handlers import OnShutdown
 from launch.events.process import ProcessExited
@@ -19,7 +20,7 @@ from launch_ros.parameter_descriptions import ParameterValue
 
 from ehwsn_ros.bringup.launch_plans import LaunchFile, LaunchPlan, Program
 from ehwsn_ros.bringup.mission_setup import ONE_THREAD, executable_and_namespace, shutdown_timeout_s
-from ehwsn_ros.bringup.restart_policy import Verdict
+from ehwsn_ros.bringup.restart_policy import RETRY_AFTER_S, Verdict
 from ehwsn_ros.io.files import bundled
 
 
@@ -75,6 +76,10 @@ def _on_exit(
         return []
     verdict = plan.restart_policy.on_end(name, event.returncode)
     news = f"the {name} has ended; {verdict.value}"
+    if plan.last_resort is not None:
+        plan.last_resort.on_end(name, event.returncode, verdict)
+    if verdict == Verdict.RETRY:
+        return [LogInfo(msg=news), TimerAction(period=RETRY_AFTER_S, actions=[_node(plan, name)])]
     if verdict in (Verdict.STOP, Verdict.FINISHED):
         return [Shutdown(reason=news)]
     return [LogInfo(msg=news), *([_node(plan, name)] if verdict == Verdict.RESTART else [])]

@@ -11,19 +11,20 @@ from typing import NamedTuple, TypeVar
 
 import yaml
 
+from ehwsn_ros.bringup.last_resort import LastResort
 from ehwsn_ros.bringup.mission_setup import (
     LOOPBACK,
     MissionSetup,
     NodeTable,
     check_namespace,
-    mission_scenario,
+    mission_start,
     plugin_parameters,
 )
 from ehwsn_ros.bringup.restart_policy import RestartPolicy, prepare
 from ehwsn_ros.gazebo.bridge import bridge_entries
 from ehwsn_ros.gazebo.world import WorldOptions, write_world
-from ehwsn_ros.io.run.resume import is_finished
 from ehwsn_ros.model.errors import InputError
+from ehwsn_ros.operations.run_start import RunStart
 from ehwsn_ros.plugins import load_plugin
 
 _Number = TypeVar("_Number", int, float)
@@ -57,6 +58,7 @@ class LaunchPlan:
     namespace: str
     environment: dict[str, str] = field(default_factory=dict)  # for the nodes and RViz
     restart_policy: RestartPolicy | None = None  # None starts every node that ends again
+    last_resort: LastResort | None = None
     programs: list[Program] = field(default_factory=list)
     rviz: bool = False
     sim_time: bool = False
@@ -67,7 +69,7 @@ class LaunchValues:
     """The values of a launch's arguments. A bad one stops the launch before any node starts."""
 
     def __init__(self, values: Mapping[str, object]) -> None:
-        self._values = {"resume": "false", "part": "", **values}
+        self._values = {"resume": "false", "forever": "false", "part": "", **values}
 
     def text(self, name: str) -> str:
         return str(self._values[name])
@@ -99,23 +101,31 @@ class LaunchFile(NamedTuple):
         return self.planner(values)
 
 
-def _setup(values: LaunchValues, rover: str) -> MissionSetup:
+def _setup(values: LaunchValues, rover: str) -> tuple[MissionSetup, RunStart]:
     out = Path(values.text("out")).expanduser()
-    if values.flag("resume") and is_finished(out):
-        raise InputError(f"the run in {out} has finished")
-    scenario = mission_scenario(
+    forever = values.flag("forever")
+    start = mission_start(
         Path(values.text("scenario")) if values.text("scenario") else None,
         out,
         seed=values.number("seed", int) if values.text("seed") else None,
         duration_s=values.number("duration", float) if values.text("duration") else None,
         resume=values.flag("resume"),
+        forever=forever,
         part=values.text("part"),
     )
-    return MissionSetup(scenario, out, rover, values.text("part"))
+    if start.finished:
+        raise InputError(f"the run in {out} has finished")
+    return MissionSetup(start.scenario, out, rover, values.text("part"), forever=forever), start
 
 
 def _mission_plan(
-    values: LaunchValues, setup: MissionSetup, *, private: bool, sim_time: bool, speed: float = 1.0
+    values: LaunchValues,
+    setup: MissionSetup,
+    start: RunStart,
+    *,
+    private: bool,
+    sim_time: bool,
+    speed: float = 1.0,
 ) -> LaunchPlan:
     """The run folder is made last, once every argument has passed."""
     plan = LaunchPlan(
@@ -123,27 +133,30 @@ def _mission_plan(
         check_namespace(values.text("namespace")),
         environment=dict(LOOPBACK) if private else {},
         restart_policy=RestartPolicy(setup),
+        last_resort=LastResort(setup),
         rviz=values.flag("rviz"),
         sim_time=sim_time,
     )
-    prepare(setup, overwrite=values.flag("overwrite"), resume=values.flag("resume"))
+    prepare(setup, start, overwrite=values.flag("overwrite"))
     return plan
 
 
 def _builtin_rover(values: LaunchValues) -> LaunchPlan:
-    setup = _setup(values, "builtin")
+    setup, start = _setup(values, "builtin")
     private = not values.flag("network")
     speed = values.number("speed", float)
-    return _mission_plan(values, setup, private=private, sim_time=setup.lockstep, speed=speed)
+    return _mission_plan(
+        values, setup, start, private=private, sim_time=setup.lockstep, speed=speed
+    )
 
 
 def _own_rover(values: LaunchValues) -> LaunchPlan:
-    setup = _setup(values, values.text("rover"))
-    return _mission_plan(values, setup, private=False, sim_time=values.flag("use_sim_time"))
+    setup, start = _setup(values, values.text("rover"))
+    return _mission_plan(values, setup, start, private=False, sim_time=values.flag("use_sim_time"))
 
 
 def _gazebo(values: LaunchValues) -> LaunchPlan:
-    setup = _setup(values, "gazebo")
+    setup, start = _setup(values, "gazebo")
     speed = values.number("speed", float)
     attach = values.flag("attach")
     flags = ["-r", "-s", "--headless-rendering"] if values.flag("headless") else ["-r"]
@@ -151,7 +164,7 @@ def _gazebo(values: LaunchValues) -> LaunchPlan:
         raise InputError(f"Gazebo's `gz` command is not installed; {_INSTALL_ROS_GZ}")
     bridge = _find_bridge()
     private = not values.flag("network")
-    plan = _mission_plan(values, setup, private=private, sim_time=True, speed=speed)
+    plan = _mission_plan(values, setup, start, private=private, sim_time=True, speed=speed)
 
     folder = tempfile.TemporaryDirectory(prefix="ehwsn_")
     plan.clean_up = folder.cleanup
@@ -202,12 +215,14 @@ _MISSION = (
     *_EVERY,
 )
 _RESUME = LaunchArgument("resume", "false", "Carry on the run that the folder holds.")
+_FOREVER = LaunchArgument("forever", "false", "Start the run or carry it on, with no end.")
 _NETWORK = LaunchArgument("network", "false", "Let other machines see the ROS topics.")
 
 MISSION = LaunchFile(
     (
         *_MISSION,
         _RESUME,
+        _FOREVER,
         _NETWORK,
         LaunchArgument("speed", "100", "At most this many simulated seconds a second."),
     ),
@@ -217,6 +232,7 @@ ROVER = LaunchFile(
     (
         *_MISSION,
         _RESUME,
+        _FOREVER,
         LaunchArgument("part", "", "On one of several machines: base, or a rover's name."),
         LaunchArgument(
             "rover", "external", "Steer by cmd_vel, or give goals to Nav2.", ["external", "nav2"]

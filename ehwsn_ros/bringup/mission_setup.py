@@ -5,13 +5,12 @@ import re
 from dataclasses import dataclass
 from pathlib import Path
 
-from ehwsn_ros.io.run.folder import SCENARIO
-from ehwsn_ros.io.run.resume import is_finished, scenario_to_resume
-from ehwsn_ros.io.scenario import read_scenario
+from ehwsn_ros.io.run.folder import DATABASE, SCENARIO
 from ehwsn_ros.io.scenario.methods import check_methods
 from ehwsn_ros.model.errors import InputError
 from ehwsn_ros.model.scenario import Scenario
 from ehwsn_ros.model.validation import number
+from ehwsn_ros.operations.run_start import RunStart, new_run, resumed_run
 from ehwsn_ros.plugins import loaded_sources
 from ehwsn_ros.simulation.lockstep import actor_name
 
@@ -26,26 +25,27 @@ Parameters = dict[str, object]
 NodeTable = dict[str, Parameters]  # by node; in a fleet, a rover's have its namespace in front
 
 
-def mission_scenario(
+def mission_start(
     path: Path | None,
     out: Path,
     *,
     seed: int | None,
     duration_s: float | None,
     resume: bool,
+    forever: bool,
     part: str,
-) -> Scenario:
-    """Loads the scenario from its file, or from the run that is resumed.
+) -> RunStart:
+    """Loads the scenario from its file, or from the run that is resumed. It writes nothing.
 
     The plug-ins that it names must be loaded, except on a machine that runs only a rover.
     """
     plans_here = part in ("", BASE)
-    if not resume:
-        return read_scenario(path, seed=seed, duration_s=duration_s, to_run=plans_here)
-    scenario = scenario_to_resume(out, path, seed, duration_s)
-    if plans_here and not is_finished(out):
-        check_methods(scenario)
-    return scenario
+    if not (resume or (forever and (out / DATABASE).exists())):
+        return new_run(path, seed, duration_s, to_run=plans_here)
+    start = resumed_run(out, path, seed, duration_s, forever=forever)
+    if plans_here and not start.finished:
+        check_methods(start.scenario)
+    return start
 
 
 def plugin_parameters() -> Parameters:
@@ -99,6 +99,7 @@ class MissionSetup:
     rover: str = "builtin"  # or "external", "nav2" or "gazebo"
     part: str = ""  # "base" or a rover's name, if the mission is on several machines
     steps_gazebo: bool = False  # through our link; otherwise Gazebo runs freely, behind ros_gz
+    forever: bool = False
 
     def __post_init__(self) -> None:
         parts = [BASE, *(rover.name for rover in self.scenario.rovers)]
@@ -106,6 +107,8 @@ class MissionSetup:
             raise InputError(f"the part is {self.part!r}; give one of {', '.join(parts)}")
         if self.steps_gazebo and self.part:
             raise InputError("a mission in Gazebo runs on one machine; leave out --part")
+        if self.rover == "gazebo" and self.forever:
+            raise InputError("a run in Gazebo cannot be carried on; leave out --forever")
         if self.steps_gazebo and "gateway" in self.scenario.document:
             raise InputError(
                 "real sensors cannot keep to Gazebo's clock; remove the scenario's `gateway`, "
@@ -161,7 +164,10 @@ class MissionSetup:
             node_table |= {
                 "planner": plugin_parameters(),
                 "scheduler": shared | plugin_parameters(),
-                "dispatcher": shared | plugin_parameters() | {"resume": True},
+                "dispatcher": shared
+                | plugin_parameters()
+                | {"resume": True}
+                | ({"forever": True} if self.forever else {}),
             }
         return node_table
 

@@ -7,7 +7,18 @@ import sys
 import typer
 
 from ehwsn_ros import __version__
-from ehwsn_ros.cli import doctor, gazebo, mission, reproduce, runs, scenarios, schedule, studies
+from ehwsn_ros.cli import (
+    doctor,
+    gazebo,
+    mission,
+    operator,
+    reproduce,
+    runs,
+    scenarios,
+    schedule,
+    status,
+    studies,
+)
 from ehwsn_ros.cli.help import PlainCommand
 from ehwsn_ros.model.errors import InputError, PlanRejectedError
 
@@ -32,8 +43,10 @@ for command in (
     reproduce.reproduce,
     runs.report,
     runs.export,
+    status.status,
 ):
     app.command(cls=PlainCommand)(command)
+operator.add_to(app)
 
 
 def _show_version(asked: bool) -> None:

@@ -11,15 +11,22 @@ from typing import Annotated
 import typer
 
 from ehwsn_ros.bringup.gazebo_processes import GazeboProcesses, has_display
+from ehwsn_ros.bringup.last_resort import LastResort
 from ehwsn_ros.bringup.mission_setup import (
     BASE,
     LOOPBACK,
     MissionSetup,
     check_namespace,
-    mission_scenario,
+    mission_start,
     with_gazebo_socket,
 )
-from ehwsn_ros.bringup.restart_policy import BAD_INPUT, RestartPolicy, Verdict, prepare
+from ehwsn_ros.bringup.restart_policy import (
+    BAD_INPUT,
+    RETRY_AFTER_S,
+    RestartPolicy,
+    Verdict,
+    prepare,
+)
 from ehwsn_ros.bringup.supervisor import NodeProcesses, private_domain, require_ros
 from ehwsn_ros.cli.gazebo import require_gazebo
 from ehwsn_ros.cli.options import (
@@ -33,16 +40,15 @@ from ehwsn_ros.cli.options import (
     Seed,
     SimTime,
 )
-from ehwsn_ros.cli.terminal import print_notes, print_summary, progress
+from ehwsn_ros.cli.terminal import print_note, print_notes, print_summary, progress
 from ehwsn_ros.io.run import run_db
 from ehwsn_ros.io.run.folder import SUMMARY
-from ehwsn_ros.io.run.resume import is_finished
 from ehwsn_ros.model.document import Document
 from ehwsn_ros.model.errors import InputError
 from ehwsn_ros.report.page import write_report
 from ehwsn_ros.ros.runtime.signals import caught_signals
 
-_WATCH_EVERY_S = 0.05
+_WATCH_EVERY_S = 0.1
 _SHOW_EVERY_S = 1.0
 _WATCHABLE_SPEED = 3.0
 _FLAT_OUT_SPEED = 1e6
@@ -85,18 +91,27 @@ def mission(
     resume: Annotated[
         bool, typer.Option("--resume", help="Carry on the run that the folder holds.")
     ] = False,
+    forever: Annotated[
+        bool, typer.Option("--forever", help="Start the run or carry it on, until it is stopped.")
+    ] = False,
     plugins: Plugins = None,
 ) -> None:
     """Run a mission as ROS 2 nodes."""
-    scenario = mission_scenario(path, out, seed=seed, duration_s=duration, resume=resume, part=part)
+    start = mission_start(
+        path, out, seed=seed, duration_s=duration, resume=resume, forever=forever, part=part
+    )
+    scenario = start.scenario
     in_gazebo = rover == RoverKind.gazebo
     if headless and not in_gazebo:
         raise InputError("--headless is for Gazebo; add --rover gazebo")
-    setup = MissionSetup(scenario, out, rover.value, part, steps_gazebo=in_gazebo)
+    setup = MissionSetup(scenario, out, rover.value, part, steps_gazebo=in_gazebo, forever=forever)
     namespace = check_namespace(namespace)
     require_ros()
-    if resume and is_finished(out):
-        print(f"The run in {out} has already finished.", file=sys.stderr)
+    if start.finished:
+        print(
+            f"The run in {out} has already finished; a longer --duration carries it on.",
+            file=sys.stderr,
+        )
         print_summary(write_report(out), out)
         return
     if in_gazebo and resume:
@@ -112,10 +127,12 @@ def mission(
         environment = stack.enter_context(private_domain(network=network)) if private else {}
         if part and rover == RoverKind.builtin and not network:
             environment = LOOPBACK
-        stack.callback(os.close, prepare(setup, overwrite=overwrite, resume=resume))
+        stack.callback(os.close, prepare(setup, start, overwrite=overwrite))
         number = {**os.environ, **environment}.get("ROS_DOMAIN_ID") or 0
         pace = ", on the wall clock" if rover == RoverKind.builtin and not setup.lockstep else ""
         print_notes(scenario)
+        if start.changes or start.refusal:
+            print_note(start.refusal or f"the run is resumed with changes to {start.changes}")
         signals = caught_signals()
         if gazebo is not None:
             shown = "" if window or headless else ", with no window as there is no display"
@@ -152,8 +169,11 @@ def _supervise(
 ) -> int:
     """Until the mission ends, or a signal comes. Returns our exit code."""
     restarts = RestartPolicy(setup)
+    last_resort = LastResort(setup)
+    retries_s: dict[str, float] = {}
     shown_s = 0.0
-    with nodes, progress(setup.scenario.duration_s) as show:
+    shows_progress = setup.part in ("", BASE) and not setup.forever
+    with nodes, progress(setup.scenario.duration_s, shown=not setup.forever) as show:
         while not signals:
             if gazebo is not None:
                 gazebo.report_closed_window()
@@ -164,12 +184,16 @@ def _supervise(
                 if (verdict := restarts.on_end(name, code)) == Verdict.FINISHED:
                     return 0
                 print(f"ehwsn: the {name} ended with code {code}; {verdict.value}", file=sys.stderr)
+                last_resort.on_end(name, code, verdict)
                 if verdict == Verdict.STOP:
                     return BAD_INPUT if code == BAD_INPUT else 1
-                if verdict == Verdict.RESTART:
-                    nodes.start(name)
+                if verdict != Verdict.GO_ON:
+                    retries_s[name] = time.monotonic() + RETRY_AFTER_S * (verdict == Verdict.RETRY)
+            for name in [name for name, at_s in retries_s.items() if at_s <= time.monotonic()]:
+                del retries_s[name]
+                nodes.start(name)
             time.sleep(_WATCH_EVERY_S)
-            if setup.part in ("", BASE) and time.monotonic() > shown_s + _SHOW_EVERY_S:
+            if shows_progress and time.monotonic() > shown_s + _SHOW_EVERY_S:
                 shown_s = time.monotonic()
                 with suppress(InputError), run_db.reading(setup.out) as database:
                     show(run_db.elapsed_s(database))

@@ -12,7 +12,7 @@ from ehwsn_ros.cli.options import Duration, Out, Overwrite, Plugins, RunFolder, 
 from ehwsn_ros.cli.terminal import print_note, print_notes, print_summary, progress
 from ehwsn_ros.io import load_scenario
 from ehwsn_ros.io.run import run_db
-from ehwsn_ros.io.run.export import write_readings
+from ehwsn_ros.io.run.export import DateRange, ReadingsExport
 from ehwsn_ros.io.run.folder import DATABASE, READINGS
 from ehwsn_ros.model.errors import InputError
 from ehwsn_ros.plugins import counting_calls
@@ -57,18 +57,25 @@ def export(
         Optional[Path],
         typer.Option(metavar="FILE", help="Instead of DIR/readings.csv; - prints them."),
     ] = None,
+    since: Annotated[
+        str, typer.Option("--from", metavar="DATE", help="Such as 2027-05-03, or 2027-05-03 06:00.")
+    ] = "",
+    until: Annotated[
+        str, typer.Option(metavar="DATE", help="A date with no time includes that day.")
+    ] = "",
 ) -> None:
     """Write the collected readings as CSV."""
     with run_db.reading(folder) as database:
+        readings = ReadingsExport(database, DateRange(since, until))
         if str(out) == "-":
-            write_readings(database, sys.stdout)
+            readings.write(sys.stdout)
             return
         out = out or folder / READINGS
         if out.exists() and out.samefile(folder / DATABASE):
             raise InputError(f"{out} is the run itself; choose another file")
         try:
             with out.open("w", encoding="utf-8", newline="") as stream:
-                count = write_readings(database, stream)
+                count = readings.write(stream)
         except OSError as error:
             raise InputError(f"cannot write {out}: {error.strerror}") from None
     print(f"Wrote {counted(count, 'reading')} to {out}")

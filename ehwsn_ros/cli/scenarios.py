@@ -2,6 +2,7 @@
 
 import json
 import sys
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Annotated
 
@@ -84,10 +85,28 @@ def check(path: ScenarioPath = None, as_json: AsJson = False, plugins: Plugins =
         print(f"  schedule {', '.join(schedulers)}")
     if gateway := scenario.document.get("gateway"):
         print(f"  gateway  {gateway['kind']}, at {gateway.get('broker') or gateway['port']}")
+    for line in _calendar_as_read(scenario):
+        print(line)
     for note in scenario.notes:
         print(f"  note     {note}")
     for name, why in unreachable.items():
         print(f"  warning  {name} {why}")
+
+
+def _calendar_as_read(scenario: Scenario) -> Iterator[str]:
+    calendar = scenario.calendar
+    if calendar.shifts:
+        working = scenario.document["hours"]["working"]
+        hours = working if isinstance(working, str) else "; ".join(working)
+        yield f"  hours    {hours}, in {calendar.zone}"
+    for start_s, end_s, reason in calendar.no_go:
+        yield f"  no-go    {calendar.written(start_s)} to {calendar.written(end_s)}: {reason}"
+    for area in calendar.closed_areas:
+        ends = (("from", area.start_s), ("until", area.end_s))
+        dates = [f"{word} {calendar.written(at_s)}" for word, at_s in ends if np.isfinite(at_s)]
+        yield f"  closed   {' '.join([area.name, *dates])}"
+    if calendar.dated or calendar.shifts or calendar.no_go:
+        yield f"  start    {calendar.written(calendar.start_s)}, when simulated"
 
 
 def _terrain_as_read(site: Site) -> Document | None:

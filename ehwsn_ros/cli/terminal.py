@@ -19,7 +19,9 @@ _LINE_EVERY_S = 10.0
 
 
 @contextmanager
-def progress(total: float, noun: str = "") -> Iterator[Callable[[float], None]]:
+def progress(
+    total: float, noun: str = "", *, shown: bool = True
+) -> Iterator[Callable[[float], None]]:
     """Gives a function that takes the amount done. It draws a bar, or lines in a log.
 
     The amounts are seconds, or a count of `noun` if one is given.
@@ -27,7 +29,7 @@ def progress(total: float, noun: str = "") -> Iterator[Callable[[float], None]]:
     console = Console(stderr=True)
     columns = (TextColumn("{task.description}"), BarColumn(), TimeRemainingColumn())
     with Progress(
-        *columns, console=console, transient=True, disable=not console.is_terminal
+        *columns, console=console, transient=True, disable=not (shown and console.is_terminal)
     ) as bar:
         task = bar.add_task("starting", total=total)
         printed_s = time.monotonic()
@@ -82,20 +84,29 @@ def print_summary(summary: Document, folder: Path) -> None:
         hits = f", {units.counted(summary['collisions'], 'collision')}" if known else ""
         more += f"  trouble    {units.counted(summary['skipped_stops'], 'skipped stop')}{hits}\n"
         more += "".join(f"             {text}\n" for text in summary["trouble"])
+    more += "".join(f"  alert      {text}\n" for text in summary["alerts"])
     for name, score in summary["schedulers"].items():
         measure = "mean" if score["measure"] == name else score["measure"]
         more += f"  {name:<10} {measure} {score['mean']:.4g}\n"
     if skipped := summary["skipped"]:
         more += f"  skipped    {', '.join(f'{n:,} {reason}' for reason, n in skipped.items())}\n"
+    charges = summary["charges"]
+    downtime = f"; {units.duration(alone['downtime_s'])} without a rover"
+    if summary["downtime_presumed"]:
+        charges = (
+            f"{charges} confirmed, {summary['unconfirmed_charges']} unconfirmed, "
+            f"{summary['failed_charges']} failed"
+        )
+        downtime = ", presumed from the sensors' silence"
+    since = f" from {summary['started_at'][:16].replace('T', ' ')}" if summary["started_at"] else ""
     print(
         f"{summary['name']}: {units.counted(summary['sensors'], 'sensor')}, "
-        f"{units.duration(summary['duration_s'])}{state}\n"
+        f"{units.duration(summary['duration_s'])}{since}{state}\n"
         f"  tours      {summary['tours']} ({summary['late_tours']} late), "
         f"{units.length(summary['distance_m'])}\n"
-        f"  charges    {summary['charges']}\n"
+        f"  charges    {charges}\n"
         f"  delivered  {units.size(summary['bytes_delivered'])} of "
         f"{units.size(summary['bytes_generated'])}; {units.size(summary['bytes_dropped'])} lost\n"
-        f"  downtime   {units.duration(summary['downtime_s'])}; "
-        f"{units.duration(alone['downtime_s'])} without a rover\n"
+        f"  downtime   {units.duration(summary['downtime_s'])}{downtime}\n"
         f"{more}  report     {folder / 'report.html'}"
     )

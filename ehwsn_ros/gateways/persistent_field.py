@@ -3,6 +3,7 @@
 import io
 import json
 import math
+import sqlite3
 import uuid
 from collections.abc import Sequence
 from dataclasses import replace
@@ -49,6 +50,11 @@ class PersistentField:
     @property
     def wake_s(self) -> float:
         return min(self._field.wake_s, self._resend_s if self._sent_s else math.inf)
+
+    @property
+    def database(self) -> sqlite3.Connection:
+        """The open database at `path`."""
+        return self._database
 
     @property
     def waiting(self) -> int:

@@ -22,3 +22,9 @@ def as_numbers(answer: object) -> Array | None:
     except Exception:  # a user's object may fail to convert in any way
         return None
     return array.astype(float) if array.dtype.kind in "biuf" else None
+
+
+def copy_rows(target: Array, source: Array) -> None:
+    """Copies into the rows that both have. Sensors that were added since have the last rows."""
+    rows = min(len(target), len(source))
+    target[:rows] = source[:rows]

@@ -26,3 +26,7 @@ class PluginError(InputError):
 
 class PlanRejectedError(RuntimeError):
     """A plan failed its independent check."""
+
+
+class RestartNeededError(RuntimeError):
+    """A node has put its files right, and must start again to use them."""

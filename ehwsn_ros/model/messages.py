@@ -289,13 +289,19 @@ class CalendarOffset:
     offset_s: float
 
 
-class OperatorCommand(Enum):
-    """What an operator tells the dispatcher."""
+@dataclass(frozen=True)
+class StartMission:
+    """Tells the dispatcher that every node is ready."""
 
-    START = "start"
-    PAUSE = "pause"
-    RESUME = "resume"
-    RETURN_HOME = "return_home"
+
+@dataclass(frozen=True)
+class Alert:
+    """A person is needed or, if it is no longer `active`, was. `key` names the trouble."""
+
+    time_s: float
+    key: str
+    text: str
+    active: bool = True
 
 
 @dataclass(frozen=True)

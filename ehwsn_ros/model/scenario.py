@@ -1,11 +1,13 @@
 """Everything a user says about a mission, checked and in metres."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import shapely
 
 from ehwsn_ros.model.arrays import Array
+from ehwsn_ros.model.calendar import SiteCalendar
 from ehwsn_ros.model.datum import Datum
 from ehwsn_ros.model.document import Document
 from ehwsn_ros.model.hidden_truth import HiddenTruth
@@ -81,7 +83,9 @@ class Scenario:
     schedulers: Document  # that section of the document, with its positions in metres
     simulation: HiddenTruth  # for the simulators alone
     document: Document  # the same, as a scenario file that refers to no other file
+    calendar: SiteCalendar
     notes: tuple[str, ...] = ()  # what the reader assumed
+    closed: tuple[str, ...] = ()  # the areas that are among `site`'s obstacles for now
 
     @property
     def depot(self) -> Point:
@@ -107,6 +111,15 @@ class Scenario:
     def for_rover(self, rover: Rover) -> "Scenario":
         """The same scenario, with `rover`, `depot` and `interface` those of this rover."""
         return replace(self, rover=rover)
+
+    def with_closed(self, names: Sequence[str]) -> "Scenario":
+        """The same scenario, with just these of the calendar's areas closed to rovers."""
+        if not (names or self.closed):
+            return self
+        areas = [area for area in self.calendar.closed_areas if area.name in names]
+        lasting = self.site.obstacles[: len(self.site.obstacles) - len(self.closed)]
+        site = replace(self.site, obstacles=(*lasting, *(area.shape for area in areas)))
+        return replace(self, site=site, closed=tuple(area.name for area in areas))
 
     def namespace_of(self, rover: Rover) -> str:
         """The rover's ROS namespace, below the mission's own. It is empty for a lone rover."""

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ehwsn_ros.model.arrays import Array
+from ehwsn_ros.model.arrays import Array, copy_rows
 from ehwsn_ros.model.sensors import Sensors
 
 AwakeIntervals = list[tuple[float, float]]  # start and end, in seconds from the start of a step
@@ -35,10 +35,11 @@ class Storage:
         self._capacity_j = sensors.capacity_j
         self._efficiency = sensors.store_efficiency
         self._leak_per_s = sensors.leak_per_day / 86_400
-        self.load_w = sensors.load_w
+        self._retired = sensors.retired
+        self.load_w = sensors.load_w * ~sensors.retired
         self._restart_j = sensors.restart_above * sensors.capacity_j
         self.level_j = sensors.initial_charge * sensors.capacity_j
-        self.dark = self.level_j <= 0
+        self.dark = (self.level_j <= 0) & ~sensors.retired
         self.downtime_s = np.zeros(len(sensors))
         self.balance = EnergyBalance(*np.zeros((7, len(sensors))))
 
@@ -80,9 +81,12 @@ class Storage:
         return own | vars(self.balance)
 
     def restore(self, state: dict[str, Array]) -> None:
-        """Continues from a saved `state`."""
+        """Continues from a saved `state`, which may be of fewer sensors or of other hardware."""
         for name, array in self.state().items():
-            array[:] = state[name]
+            copy_rows(array, state[name])
+        self.balance.spilled_j += np.maximum(self.level_j - self._capacity_j, 0)
+        self.level_j = np.minimum(self.level_j, self._capacity_j)
+        self.dark &= ~self._retired
 
     def spend_on_radio(self, row: int, energy_j: float) -> None:
         """Takes the energy of an upload from the sensor in `row`."""

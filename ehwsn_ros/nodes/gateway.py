@@ -14,7 +14,7 @@ _REAL_TIME_PERIOD_S = 5.0
 class SimulatedGatewayNode(ActorNode):
     """Runs a simulated field, and publishes what a gateway to it would."""
 
-    tick_s = 0.1
+    tick_s = 0.25
 
     def __init__(self) -> None:
         super().__init__("gateway")
@@ -27,6 +27,9 @@ class SimulatedGatewayNode(ActorNode):
         self.attach(
             self._persistent or field, (SensorStates, ChargingRequest, ChargeReport, Readings)
         )
+        if self._persistent and self.folder:
+            self.keep(self._persistent.database, self.folder / FIELD)
+            self.clock.catch_up(self._persistent.time_s)
         self.join(time_s=self._persistent.time_s if self._persistent else 0.0)
 
     def figures(self) -> dict[str, object]:

@@ -9,6 +9,7 @@ import jinja2
 
 from ehwsn_ros.gateways.spool import skipped
 from ehwsn_ros.io.run import run_db
+from ehwsn_ros.io.run.dates import RunDates
 from ehwsn_ros.io.run.folder import REPORT, SUMMARY, write_file
 from ehwsn_ros.io.run.summary import summarise, with_baseline
 from ehwsn_ros.model.document import Document
@@ -37,14 +38,16 @@ def write_report(folder: Path) -> Document:
     with with_baseline(folder, without_rover) as database:
         summary = _summary(database, folder)
         scenario = run_db.stored_scenario(database)
+        dates = RunDates(database)
         events = _events(database)
         context = {
             "summary": summary,
             "replay": replay(database, scenario, summary["duration_s"]),
-            "real": "gateway" in scenario.document and summary["engine"] == "ros",
+            "real": summary["downtime_presumed"],
+            "zone": str(dates.zone),
             "scores": [_score(kind, **score) for kind, score in summary["schedulers"].items()],
             "worst": _worst_sensors(database, scenario.sensors.capacity_j.tolist()),
-            "events": events[:_EVENTS_SHOWN],
+            "events": events[-_EVENTS_SHOWN:],
             "event_count": len(events),
         }
     templates = jinja2.Environment(
@@ -54,7 +57,11 @@ def write_report(folder: Path) -> Document:
         trim_blocks=True,
     )
     templates.filters.update(
-        counted=units.counted, duration=units.duration, size=units.size, metres=units.length
+        counted=units.counted,
+        duration=units.duration,
+        size=units.size,
+        metres=units.length,
+        when=dates.written if dates.dated else units.duration,
     )
     templates.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
     write_file(folder / REPORT, templates.get_template("report.html").render(context))
@@ -69,7 +76,7 @@ def _summary(database: sqlite3.Connection, folder: Path) -> Document:
 def _events(database: sqlite3.Connection) -> list[tuple[float, str]]:
     """In order. One that repeats with nothing between is given once, with a count."""
     events = []
-    rows = database.execute("SELECT time_s, text FROM events ORDER BY time_s")
+    rows = database.execute("SELECT time_s, text FROM events ORDER BY time_s, rowid")
     for text, repeats in groupby(rows, key=lambda row: row[1]):
         (time_s, _), *more = repeats
         events.append((time_s, f"{text} ({len(more) + 1:,} times)" if more else text))
@@ -83,7 +90,10 @@ def _score(scheduler: str, measure: str, mean: float) -> Document:
 
 
 def _worst_sensors(database: sqlite3.Connection, capacity_j: list[float]) -> list[Document]:
-    """Returns the sensors that did worst: by time dark, then data lost, then lowest level."""
+    """Returns the sensors that did worst: by time dark, data lost, failed charges and level.
+
+    One whose level was never known comes before those with the lowest.
+    """
     cursor = database.execute(
         """SELECT sensor, id,
                   max(downtime_s * with_rover) AS dark_s,
@@ -97,8 +107,14 @@ def _worst_sensors(database: sqlite3.Connection, capacity_j: list[float]) -> lis
         dict(zip([name for name, *_ in cursor.description], row, strict=True)) for row in cursor
     ]
     charges = dict(database.execute("SELECT sensor, count(*) FROM charges GROUP BY sensor"))
+    unproven = dict(
+        database.execute(
+            "SELECT sensor, sum(outcome != 'confirmed') FROM charge_attempts GROUP BY sensor"
+        )
+    )
     for row in rows:
+        row["unproven"] = unproven.get(row["sensor"], 0)
         row["lowest"] = row["lowest_j"] and row["lowest_j"] / capacity_j[row["sensor"]]
         row["charges"] = charges.get(row["sensor"], 0)
-    rows.sort(key=lambda r: (-r["dark_s"], -r["lost"], r["lowest"] is None, r["lowest"] or 0))
+    rows.sort(key=lambda r: (-r["dark_s"], -r["lost"], -r["unproven"], r["lowest"] or 0))
     return rows[:_WORST_SHOWN]

@@ -6,7 +6,7 @@ import numpy as np
 import shapely
 
 from ehwsn_ros.io.run import run_db
-from ehwsn_ros.io.run.truth import has_true_track
+from ehwsn_ros.io.run.dates import RunDates
 from ehwsn_ros.io.scenario.site_geometry import corners
 from ehwsn_ros.model.arrays import Array
 from ehwsn_ros.model.document import Document
@@ -32,6 +32,7 @@ def replay(database: sqlite3.Connection, scenario: Scenario, duration_s: float) 
     places = [row[1:3] for rover in rovers for row in rover["track"]]
     places += [rover.depot for rover in scenario.rovers]
     shapes = [shapely.multipoints(np.vstack([sensors.positions_m, places])), scenario.boundary]
+    real = run_db.has_real_sensors(database)
     simulated = run_db.meta(database, "collisions_known")
     return {
         "duration": duration_s,
@@ -45,7 +46,8 @@ def replay(database: sqlite3.Connection, scenario: Scenario, duration_s: float) 
         "positions": sensors.positions_m.round(2).tolist(),
         "asksBelow": (100 * sensors.request_below).tolist(),
         "withRover": _frames(database, sensors.capacity_j, with_rover=True),
-        "withoutRover": _frames(database, sensors.capacity_j, with_rover=False),
+        "withoutRover": None if real else _frames(database, sensors.capacity_j, with_rover=False),
+        "dates": _dates(database, duration_s),
         "rovers": rovers,
         "charges": database.execute(
             "SELECT time_s, sensor, level_j, duration_s FROM charges ORDER BY time_s"
@@ -56,6 +58,22 @@ def replay(database: sqlite3.Connection, scenario: Scenario, duration_s: float) 
         "road": scenario.schedulers.get(DRIVE_BY, {}).get("road", []),
         "scores": _scores(database),
     }
+
+
+def _dates(database: sqlite3.Connection, duration_s: float) -> list[tuple[float, float]]:
+    """From each time on, what to add to a time to read the site's clocks as if they were UTC."""
+    dates = RunDates(database)
+    if not dates.dated:
+        return []
+    changes_s = {0.0, *(time_s for time_s, _ in dates.steps())}
+    changes_s |= {
+        *np.arange(-dates.unix_s(0.0) % 3600, duration_s, 3600).tolist()
+    }  # for summer time
+    rows: list[tuple[float, float]] = []
+    for time_s in sorted(changes_s):
+        shift_s = round(dates.local_s(time_s) - time_s)
+        rows += [] if rows and rows[-1][1] == shift_s else [(time_s, shift_s)]
+    return rows
 
 
 def _rover(database: sqlite3.Connection, rover: Rover) -> Document:
@@ -78,8 +96,6 @@ def _rover(database: sqlite3.Connection, rover: Rover) -> Document:
 
 
 def _true_track(database: sqlite3.Connection, rover: Rover) -> list[tuple[float, float, float]]:
-    if not has_true_track(database):
-        return []
     query = """SELECT round(time_s, 1), round(x, 2), round(y, 2)
                FROM true_track WHERE rover = ? ORDER BY time_s"""
     return database.execute(query, [rover.name]).fetchall()
@@ -106,8 +122,9 @@ def _frames(database: sqlite3.Connection, capacity_j: Array, *, with_rover: bool
             ).fetchall(),
             dtype=float,
         ).T
-        percent = np.nan_to_num(100 * level_j / capacity_j, nan=UNKNOWN).round()
-        levels.append(np.where(dark, DARK, percent).astype(int).tolist())
+        percent = np.nan_to_num(100 * level_j / capacity_j[: len(dark)], nan=UNKNOWN).round()
+        not_yet_added = [UNKNOWN] * (len(capacity_j) - len(dark))
+        levels.append(np.where(dark, DARK, percent).astype(int).tolist() + not_yet_added)
     return {"totals": totals, "levels": levels}
 
 

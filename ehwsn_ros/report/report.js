@@ -3,7 +3,7 @@
 const byId = (id) => document.getElementById(id);
 const data = JSON.parse(byId("replay").textContent);
 const [slider, button] = [byId("time"), byId("play")];
-const maps = [new FieldMap(byId("with-map"), data), new FieldMap(byId("without-map"), data)];
+const maps = [byId("with-map"), byId("without-map")].filter(Boolean).map((svg) => new FieldMap(svg, data));
 const [BLUE, GREY, GREEN, RED] = ["#1c5fc4", "#7b8794", "#1b8a5a", "#e0551b"];
 
 const overTime = (frames, measure) => frames.levels.map((levels, i) => [frames.totals[i][0], measure(levels)])
@@ -19,6 +19,9 @@ const stairs = (rows) => [
   [data.duration, rows.at(-1)?.[1] ?? 0],
 ];
 const toTheEnd = (points) => [...points, ...points.slice(-1).map(([, value]) => [data.duration, value])];
+const baseline = (name, measure) => (
+  data.withoutRover ? [{ name, colour: GREY, dashed: true, points: overTime(data.withoutRover, measure) }] : []
+);
 const percent = { least: 100, label: (value) => `${value}%` };
 
 function bytes(count) {
@@ -30,11 +33,11 @@ const cursors = [
   drawChart(byId("charge-chart"), data.duration, [
     { name: "mean", colour: BLUE, points: overTime(data.withRover, mean) },
     { name: "lowest", colour: RED, points: overTime(data.withRover, lowest) },
-    { name: "mean without a rover", colour: GREY, dashed: true, points: overTime(data.withoutRover, mean) },
+    ...baseline("mean without a rover", mean),
   ], percent),
   drawChart(byId("dark-chart"), data.duration, [
     { name: data.rovers.length > 1 ? "with the rovers" : "with the rover", colour: BLUE, points: overTime(data.withRover, darkCount) },
-    { name: "without a rover", colour: GREY, dashed: true, points: overTime(data.withoutRover, darkCount) },
+    ...baseline("without a rover", darkCount),
   ]),
   drawChart(byId("data-chart"), data.duration, [
     { name: "generated", colour: GREY, points: column(data.withRover.totals, 1) },
@@ -69,9 +72,11 @@ function show() {
   const time = +slider.value;
   const doing = data.rovers.map((_, i) => maps[0].showRover(i, time)).join(", ");
   byId("with-note").textContent = `${maps[0].showLevels(levelsAt(data.withRover, time, data.charges))}; ${doing}`;
-  byId("without-note").textContent = maps[1].showLevels(levelsAt(data.withoutRover, time, []));
+  if (data.withoutRover) byId("without-note").textContent = maps[1].showLevels(levelsAt(data.withoutRover, time, []));
   const day = data.duration >= 86400 ? `day ${Math.floor(time / 86400) + 1}, ` : "";
-  byId("clock").value = day + new Date(time * 1000).toISOString().slice(11, 19);
+  const shift = data.dates[rowAt(data.dates, time)]?.[1];
+  const stamp = new Date((time + (shift ?? 0)) * 1000).toISOString().replace("T", " ");
+  byId("clock").value = shift === undefined ? day + stamp.slice(11, 19) : stamp.slice(0, 19);
   for (const move of cursors) move(time);
 }
 

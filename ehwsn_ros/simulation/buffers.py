@@ -1,10 +1,11 @@
 """The readings that wait in a field's sensors."""
 
 from collections import deque
+from typing import Any
 
 import numpy as np
 
-from ehwsn_ros.model.arrays import Array
+from ehwsn_ros.model.arrays import Array, copy_rows
 from ehwsn_ros.model.sensors import Sensors
 from ehwsn_ros.model.storage import AwakeIntervals
 
@@ -50,7 +51,7 @@ class Buffers:
         """The number of readings in each buffer."""
         return self._taken - self.oldest
 
-    def counters(self, elapsed_s: float) -> dict[str, Array]:
+    def counters(self, elapsed_s: float) -> dict[str, Any]:
         """Returns the buffer fields of `SensorStates`, by name."""
         held = self.held
         return {
@@ -67,11 +68,10 @@ class Buffers:
 
         A sensor keeps the phase of its timer, even through a pause.
         """
-        rows = np.flatnonzero(sampling != self._sampling)
+        period_s = self._default_period_s / np.where(sampling, sampling, 1)
+        rows = np.flatnonzero((sampling != self._sampling) | (period_s != self._period_s))
         left = self._ticks[rows] - (now_s - self._first_tick_s[rows]) / self._period_s[rows]
-        self._period_s[rows] = self._default_period_s[rows] / np.where(
-            sampling[rows], sampling[rows], 1
-        )
+        self._period_s[rows] = period_s[rows]
         self._first_tick_s[rows] = now_s + left * self._period_s[rows]
         self._ticks[rows] = 0
         self._sampling = sampling
@@ -122,12 +122,15 @@ class Buffers:
         runs = [(row, *run) for row, runs in enumerate(self._runs) for run in runs]
         return {"runs": np.array(runs), **self._arrays()}
 
-    def restore(self, state: dict[str, Array]) -> None:
-        """Continues from a saved `state`."""
+    def restore(self, state: dict[str, Array], now_s: float) -> None:
+        """Continues from a saved `state`. Sensors that it lacks begin at `now_s`."""
+        self._first_tick_s += now_s
+        self._origin_s += now_s
         for name, array in self._arrays().items():
-            array[:] = state[name]
+            copy_rows(array, state[name])
         for row, first, origin_s, period_s in state["runs"]:
-            self._runs[int(row)].append((int(first), origin_s, period_s))
+            if row < len(self._runs):
+                self._runs[int(row)].append((int(first), origin_s, period_s))
 
     def _arrays(self) -> dict[str, Array]:
         return {

@@ -8,7 +8,7 @@ import numpy as np
 
 from ehwsn_ros.energy.weather import STEP_S, Weather
 from ehwsn_ros.model.actor import is_due, next_multiple
-from ehwsn_ros.model.arrays import Array
+from ehwsn_ros.model.arrays import Array, copy_rows
 from ehwsn_ros.model.messages import (
     ChargerCommand,
     ChargeReport,
@@ -21,7 +21,7 @@ from ehwsn_ros.model.messages import (
     SensorStates,
 )
 from ehwsn_ros.model.motion import GroundTruth
-from ehwsn_ros.model.scenario import Scenario
+from ehwsn_ros.model.scenario import Scenario, ScenarioChange
 from ehwsn_ros.model.schedules import SensorSchedules
 from ehwsn_ros.model.site import Point
 from ehwsn_ros.model.storage import Storage
@@ -49,35 +49,39 @@ class SimulatedField:
         ChargerCommand,
         CollectionCommand,
         SensorSchedules,
+        ScenarioChange,
     )
 
     def __init__(self, scenario: Scenario, period_s: float = STEP_S) -> None:
-        self._scenario = scenario
         self._period_s = period_s
+        self._presences = {rover.name: RoverPresence(scenario, rover) for rover in scenario.rovers}
+        self._collectors: list[RoverPresence] = []
+        self._start_s = math.inf
+        self._elapsed_s = 0.0
+        self._report_s = 0.0
+        self._out: list[object] = []
+        self._build(scenario)
+
+    def _build(self, scenario: Scenario) -> None:
+        self._scenario = scenario
         self._sensors = scenario.sensors
         sensors = scenario.sensors
         self._weather = Weather(scenario.climate, scenario.seed)
         self.storage = Storage(sensors)
         self._buffers = Buffers(sensors, scenario.seed)
-        self._harvest_per_wm2 = sensors.panel_w * sensors.sunlight / 1000
-        self._request_j = sensors.request_below * sensors.capacity_j
+        self._harvest_per_wm2 = sensors.panel_w * sensors.sunlight / 1000 * ~sensors.retired
+        self._request_j = sensors.request_below * sensors.capacity_j * ~sensors.retired
         self._withdraw_j = (
-            np.minimum(sensors.request_below + _WITHDRAW_MARGIN, 1) * sensors.capacity_j
+            np.minimum(sensors.request_below + _WITHDRAW_MARGIN, 1)
+            * sensors.capacity_j
+            * ~sensors.retired
         )
         self._temperature_offset_c = np.random.default_rng([scenario.seed, 3]).normal(
             0, 1, len(sensors)
         )
         self._requesting = np.zeros(len(sensors), dtype=bool)
-
-        self._presences = {rover.name: RoverPresence(scenario, rover) for rover in scenario.rovers}
-        self._collectors: list[RoverPresence] = []
         self._uploads = RadioUploads(scenario, self.storage, self._buffers)
         self._modes = SensorModes(scenario)
-
-        self._start_s = math.inf
-        self._elapsed_s = 0.0
-        self._report_s = 0.0
-        self._out: list[object] = []
 
     @property
     def wake_s(self) -> float:
@@ -111,14 +115,28 @@ class SimulatedField:
     def restore(self, state: dict[str, Array]) -> None:
         """Continues from a saved `state`. Open charging requests are sent again."""
         self._start_s, self._elapsed_s = state["times_s"].tolist()
-        self._report_s = self._elapsed_s
-        self._requesting = state["asking"]
-        self.storage.restore(state)
-        self._buffers.restore(state)
-        self._modes.restore(state)
+        self._take_up(state)
         self._out += [
             self._request(row, False) for row in np.flatnonzero(self._requesting).tolist()
         ]
+
+    def _take_up(self, state: dict[str, Array]) -> None:
+        self._report_s = self._elapsed_s
+        copy_rows(self._requesting, state["asking"])
+        self.storage.restore(state)
+        self._buffers.restore(state, self._elapsed_s)
+        self._modes.restore(state)
+
+    def _change(self, scenario: Scenario, elapsed_s: float) -> None:
+        """The sensors keep their levels and their readings under an edited scenario."""
+        if scenario.document == self._scenario.document:
+            return
+        self._advance(elapsed_s)
+        state = self.state()
+        self._build(scenario)
+        self._take_up(state)
+        for rover in scenario.rovers:
+            self._presences[rover.name].change(scenario, rover)
 
     def _next_change_s(self) -> float:
         visits_s = (presence.next_change_s for presence in self._collectors)
@@ -126,7 +144,9 @@ class SimulatedField:
 
     def _handle(self, message: object, elapsed_s: float) -> None:
         presence = self._presences.get(getattr(message, "rover", ""))
-        if presence is not None and isinstance(message, RoverState):
+        if isinstance(message, ScenarioChange):
+            self._change(message.scenario, elapsed_s)
+        elif presence is not None and isinstance(message, RoverState):
             self._track_rover(presence, message, elapsed_s)
         elif presence is not None and isinstance(message, GroundTruth):
             presence.has_truth = not message.known_to_rover

@@ -32,6 +32,12 @@ class RoverPresence:
         self._in_range_of: Point | None = None
         self._in_range = (np.empty(0, dtype=int), np.empty(0))
 
+    def change(self, scenario: Scenario, rover: Rover) -> None:
+        """Goes on under an edited scenario."""
+        self._scenario = scenario
+        self.rover = rover
+        self._in_range_of = None
+
     @property
     def charge_w(self) -> float:
         """The power that reaches the sensor being charged, which is zero out of range."""

@@ -17,11 +17,11 @@ class SensorModes:
         self._sensors = scenario.sensors
         self._adapters = adapters_of(scenario)
         self._schedules: dict[str, SensorSchedules] = {}
-        self.next_change_s = 0.0 if self._adapters else math.inf
+        self.next_change_s = 0.0 if self._adapters or self._sensors.retired.any() else math.inf
 
     def handle(self, schedules: SensorSchedules, now_s: float) -> None:
-        """Takes a new schedule. One from a scheduler that the scenario lacks is ignored."""
-        if schedules.scheduler in self._adapters:
+        """Takes a new schedule. One for another scheduler or another field is ignored."""
+        if schedules.scheduler in self._adapters and len(schedules.modes) == len(self._sensors):
             self._schedules[schedules.scheduler] = schedules
             self.next_change_s = now_s
 
@@ -35,6 +35,7 @@ class SensorModes:
 
     def restore(self, state: dict[str, Array]) -> None:
         """Continues from a saved `state`."""
+        self.next_change_s = 0.0
         for kind in (kind for kind in self._adapters if f"{kind}_modes" in state):
             start_s, slot_s = state[f"{kind}_slots_s"].tolist()
             self.handle(
@@ -52,4 +53,6 @@ class SensorModes:
             self.next_change_s = min(self.next_change_s, schedules.next_change_s(now_s))
             if (scheduled := schedules.modes_at(now_s)) is not None:
                 modes[kind] = scheduled
-        return combined_effect(self._sensors, (self._adapters[k].effect(modes[k]) for k in modes))
+        effects = (self._adapters[kind].effect(modes[kind]) for kind in modes)
+        load_w, sampling = combined_effect(self._sensors, effects)
+        return load_w * ~self._sensors.retired, sampling * ~self._sensors.retired

@@ -13,13 +13,15 @@ from ehwsn_ros.mission.sensor_scheduling.scheduler import SensorScheduler
 from ehwsn_ros.mission.solver_request import PLUGIN_FAILED, SolverRequest, solve_request
 from ehwsn_ros.model.actor import Actor
 from ehwsn_ros.model.errors import PluginError
-from ehwsn_ros.model.messages import Event, MissionState, MissionStatus, OperatorCommand, Tour
-from ehwsn_ros.model.scenario import Scenario
+from ehwsn_ros.model.messages import Event, MissionState, MissionStatus, StartMission, Tour
+from ehwsn_ros.model.scenario import Scenario, ScenarioChange
 from ehwsn_ros.simulation.field import SimulatedField
 from ehwsn_ros.simulation.ideal_rover import IdealRover
 from ehwsn_ros.simulation.lockstep import TurnQueue, actor_name
 from ehwsn_ros.simulation.rover import WheeledRover
 from ehwsn_ros.simulation.rover_sensors import with_simulated_sensors
+
+_FOR_ALL = (MissionStatus, ScenarioChange)
 
 
 class Simulation:
@@ -49,12 +51,12 @@ class Simulation:
                 self.turns.listen(
                     actor_name("controller", namespace), executor.overhears, wakes=False
                 )
-        self.post(OperatorCommand.START)
+        self.post(StartMission())
 
     def _add(self, name: str, actor: Actor, rover: str) -> None:
         """A rover's actors hear only of their own rover, and of the mission."""
         self._actors[name] = (actor, rover)
-        own = [kind for kind in actor.listens if rover and kind is not MissionStatus]
+        own = [kind for kind in actor.listens if rover and kind not in _FOR_ALL]
         self.turns.listen(name, [(rover, kind) if kind in own else kind for kind in actor.listens])
 
     def post(self, message: object, rover: str = "") -> None:

@@ -58,7 +58,19 @@ class Checkpoint:
 
     def _sync(self) -> None:
         """Flushes to disk from a thread, so that a slow SD card cannot delay the steering."""
+        synced = self._serial
         while True:
             time.sleep(_SYNC_EVERY_S)
             with suppress(OSError):
-                os.fdatasync(self._file)
+                if not os.fstat(self._file).st_nlink:
+                    self._put_back()
+                if synced != (serial := self._serial):
+                    os.fdatasync(self._file)
+                    synced = serial
+
+    def _put_back(self) -> None:
+        """The file has been deleted. This fails until its folder is there again."""
+        with self._path.open("xb+") as stream:
+            stream.write(os.pread(self._file, 2 * _PAGE, 0))
+            stream.flush()
+            os.dup2(stream.fileno(), self._file, inheritable=False)

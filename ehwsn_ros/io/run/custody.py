@@ -7,9 +7,11 @@ from itertools import count, repeat
 
 import numpy as np
 
+from ehwsn_ros.io.run.dates import DateRecord
 from ehwsn_ros.model.messages import Readings, Receipt
 
 _MAX_SEQUENCE = 2**62  # SQLite's integers are signed
+_MAX_SPAN_S = 1e10  # beyond this, it would have no date
 
 
 class Custody:
@@ -21,23 +23,28 @@ class Custody:
 
     def __init__(self, database: sqlite3.Connection, rows: dict[str, int]) -> None:
         self._database = database
-        self._rows = rows
+        self.rows = rows
+        self._dates = DateRecord(database, "upload_dates")
         self._unreceipted: dict[str, list[int]] = defaultdict(list)
         self.total_bytes = int(database.execute("SELECT total(bytes) FROM uploads").fetchone()[0])
 
     def rejection_reason(self, batch: Readings) -> str:
         """Says why a batch cannot be stored, or returns "" if it can."""
-        if batch.sensor_id not in self._rows:
+        if batch.sensor_id not in self.rows:
             return "the scenario lacks that sensor"
         if {len(batch.ages_s), len(batch.payloads or batch.values)} != {len(batch.values)}:
             return "its lists differ in length"
-        if not np.isfinite(batch.ages_s).all() or batch.first_sequence > _MAX_SEQUENCE:
+        timely = (abs(np.append(batch.ages_s, batch.calendar_offset_s)) < _MAX_SPAN_S).all()
+        if not timely or batch.first_sequence > _MAX_SEQUENCE:
             return "an age or a sequence number is out of range"
         return ""
 
-    def store(self, batch: Readings, time_s: float) -> list[Readings]:
-        """Stores the readings of a valid batch that are new, and returns them as batches."""
-        sensor = self._rows[batch.sensor_id]
+    def store(self, batch: Readings, time_s: float, *, real: bool) -> list[Readings]:
+        """Stores the readings of a valid batch that are new, and returns them as batches.
+
+        A `real` batch is dated by its own `calendar_offset_s`.
+        """
+        sensor = self.rows[batch.sensor_id]
         parts = self._new_parts(batch)
         for part in parts:
             numbers = (part.first_sequence, part.first_sequence + len(part.values) - 1)
@@ -54,6 +61,8 @@ class Custody:
                     None if part.rover else time_s,
                 ),
             ).lastrowid
+            if real:
+                self._dates.add(upload or 0, batch.time_s + batch.calendar_offset_s - time_s)
             taken_s = (time_s - part.ages_s).round(3).tolist()
             columns = (taken_s, part.values.tolist(), part.payloads or repeat(None))
             self._database.executemany(
@@ -92,7 +101,7 @@ class Custody:
                 "first": first,
                 "size": size,
                 "session": batch.session,
-                "sensor": self._rows[batch.sensor_id],
+                "sensor": self.rows[batch.sensor_id],
             },
         )
         gaps = []

@@ -15,10 +15,13 @@ READINGS = "readings.csv"
 SCENARIO = "scenario.used.yaml"
 FIELD = "field.db"
 CHECKPOINT = "{}.state"
+RECORDER_LOCK = ".recorder.lock"
+INBOX = "inbox"
 _DATABASES = (DATABASE, FIELD, "gateway.db")
 _RUN_FILES = (
     *(name + ending for name in _DATABASES for ending in ("", "-wal", "-shm", "-journal")),
-    *(CHECKPOINT.format(f"{role}.*") for role in ("controller", "builtin_rover")),
+    *(CHECKPOINT.format(f"{role}.*") for role in ("controller*", "builtin_rover*", "clock")),
+    f"{INBOX}/*.json",
     SUMMARY,
     REPORT,
     READINGS,

@@ -1,6 +1,6 @@
--- mission.db, format 1. Times are seconds since the mission began; positions are map metres.
+-- mission.db, with mission_2.sql. Times are seconds since the mission began; positions are map metres.
 CREATE TABLE meta (
-    key TEXT PRIMARY KEY,  -- scenario, engine, state, version, setup, start_s, order, collisions_known
+    key TEXT PRIMARY KEY,
     value TEXT NOT NULL    -- JSON
 );
 CREATE TABLE sensors (
@@ -56,8 +56,6 @@ CREATE TABLE track (
     sensor_id TEXT NOT NULL,  -- the one that it is on its way to, or charging
     PRIMARY KEY (rover, time_s)
 ) WITHOUT ROWID;
--- A simulated rover that does not know its exact pose adds the table true_track: see truth.py.
-
 CREATE TABLE tours (
     rover TEXT NOT NULL,
     tour INTEGER NOT NULL,

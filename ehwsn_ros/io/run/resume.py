@@ -1,5 +1,6 @@
 """What a run's record says about how to carry it on."""
 
+import math
 import sqlite3
 from pathlib import Path
 from typing import Any
@@ -7,34 +8,9 @@ from typing import Any
 import numpy as np
 
 from ehwsn_ros.io.run import run_db
-from ehwsn_ros.io.scenario import read_scenario
-from ehwsn_ros.mission.dispatch.progress import MissionProgress
+from ehwsn_ros.mission.dispatch.progress import MissionProgress, VisitRecord
 from ehwsn_ros.model.arrays import Array
-from ehwsn_ros.model.document import Document
-from ehwsn_ros.model.errors import InputError
-from ehwsn_ros.model.messages import MissionState, TourRecord
-from ehwsn_ros.model.scenario import Scenario
-
-
-def scenario_to_resume(
-    folder: Path, path: Path | None, seed: int | None, duration_s: float | None
-) -> Scenario:
-    """Returns the scenario stored in the run. Raises `InputError` if an argument disagrees."""
-    with run_db.reading(folder) as database:
-        scenario = run_db.stored_scenario(database)
-        if run_db.meta(database, "engine") != "ros":
-            raise InputError(f"{folder} is from `ehwsn simulate`; run that again instead")
-    given: Document = dict(scenario.document)
-    if path is not None:
-        given = read_scenario(path, seed=scenario.seed, duration_s=scenario.duration_s).document
-    given |= {k: v for k, v in (("seed", seed), ("duration_s", duration_s)) if v is not None}
-    for key in {**given, **scenario.document}:
-        if given.get(key) != scenario.document.get(key):
-            raise InputError(
-                f"the run in {folder} has another `{key}`; to resume it, leave out the scenario, "
-                "the seed and the duration"
-            )
-    return scenario
+from ehwsn_ros.model.messages import TourRecord
 
 
 def is_finished(folder: Path) -> bool:
@@ -75,7 +51,6 @@ def progress_of(database: sqlite3.Connection, sensors: int) -> MissionProgress |
     return MissionProgress(
         start_s,
         start_s + max(run_db.elapsed_s(database), scalar("SELECT max(time_s) FROM track")),
-        MissionState[run_db.meta(database, "order").upper()],
         tours=scalar("SELECT count(*) FROM tours"),
         charges=scalar("SELECT count(*) FROM charges"),
         collected_bytes=scalar("SELECT sum(bytes) FROM uploads"),
@@ -83,4 +58,16 @@ def progress_of(database: sqlite3.Connection, sensors: int) -> MissionProgress |
         charged_s=by_sensor("SELECT sensor, max(time_s) FROM charges GROUP BY sensor"),
         last_tours=last_tours,
         carrying={rover for (rover,) in carriers},
+        visits=tuple(
+            VisitRecord(
+                name,
+                None if east_m is None else (east_m, north_m),
+                failures,
+                shut_out,
+                *(-math.inf if at_s is None else round(start_s + at_s, 6) for at_s in times_s),
+            )
+            for name, _, east_m, north_m, failures, shut_out, *times_s in database.execute(
+                "SELECT id, visits.* FROM visits JOIN sensors USING (sensor)"
+            )
+        ),
     )

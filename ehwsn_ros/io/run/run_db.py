@@ -1,6 +1,7 @@
 """A run's SQLite files."""
 
 import json
+import re
 import sqlite3
 from collections.abc import Iterable, Iterator
 from contextlib import closing, contextmanager
@@ -12,10 +13,11 @@ import yaml
 from ehwsn_ros import __version__
 from ehwsn_ros.io.run.folder import DATABASE, SCENARIO, WriteError, write_file
 from ehwsn_ros.io.scenario import scenario_from
+from ehwsn_ros.model.document import Document
 from ehwsn_ros.model.errors import InputError
 from ehwsn_ros.model.scenario import Scenario
 
-FORMAT = 1
+FORMAT = 2
 _APPLICATION_ID = int.from_bytes(b"EHWS", "big")
 _Dumper = getattr(yaml, "CSafeDumper", yaml.SafeDumper)
 
@@ -61,17 +63,56 @@ def open_for_writing(path: Path, *, durable: bool = True) -> sqlite3.Connection:
 
 def create(folder: Path, scenario: Scenario, **facts: object) -> None:
     """Writes the scenario and an empty database into a claimed folder. `facts` go into `meta`."""
-    text = yaml.dump(scenario.document, Dumper=_Dumper, sort_keys=False, default_flow_style=None)
+    write_scenario(folder, scenario.document)
+    with creating(folder / DATABASE, _sql("mission.sql") + _sql("mission_2.sql")) as database:
+        set_meta(database, {**facts, "version": __version__, "state": "running"}.items())
+        _set_scenario(database, scenario)
+
+
+def write_scenario(folder: Path, document: Document) -> None:
+    """Writes the copy of the scenario that the nodes read as they start."""
+    text = yaml.dump(document, Dumper=_Dumper, sort_keys=False, default_flow_style=None)
     write_file(folder / SCENARIO, text)
-    tables = Path(__file__).with_name("mission.sql").read_text(encoding="utf-8")
-    with creating(folder / DATABASE, tables) as database:
-        facts |= {"scenario": scenario.document, "version": __version__, "state": "running"}
-        set_meta(database, facts.items())
-        places = zip(scenario.sensors.ids, scenario.sensors.positions_m.tolist(), strict=True)
-        database.executemany(
-            "INSERT INTO sensors VALUES (?, ?, ?, ?)",
-            ((row, name, x, y) for row, (name, (x, y)) in enumerate(places)),
-        )
+
+
+def revise(database: sqlite3.Connection, scenario: Scenario, time_s: float) -> None:
+    """Makes this the run's scenario, and keeps the one that it replaces."""
+    query = "INSERT INTO earlier_scenarios SELECT NULL, ?, value FROM meta WHERE key = 'scenario'"
+    database.execute(query, [time_s])
+    _set_scenario(database, scenario)
+
+
+def _set_scenario(database: sqlite3.Connection, scenario: Scenario) -> None:
+    set_meta(database, [("scenario", scenario.document)])
+    places = zip(scenario.sensors.ids, scenario.sensors.positions_m.tolist(), strict=True)
+    database.executemany(
+        "REPLACE INTO sensors VALUES (?, ?, ?, ?)",
+        ((row, name, x, y) for row, (name, (x, y)) in enumerate(places)),
+    )
+
+
+def open_run_for_writing(folder: Path, *, durable: bool = True) -> sqlite3.Connection:
+    """Opens a run's own database. One of format 1 becomes one of format 2, in one transaction."""
+    database = open_for_writing(folder / DATABASE, durable=durable)
+    if format_of(database) == 1:
+        with writing(folder / DATABASE), database:
+            database.executescript(f"BEGIN; {_sql('mission_2.sql')} PRAGMA user_version = 2;")
+            order = meta(database, "order")
+            ran_out = elapsed_s(database) >= meta(database, "scenario")["duration_s"]
+            if order == "paused" or (order == "recalled" and not ran_out):
+                row = (elapsed_s(database), "pause" if order == "paused" else "home")
+                query = "INSERT INTO commands VALUES (NULL, ?, 'format 1', ?, '{}', 'done', '')"
+                database.execute(query, row)
+    return database
+
+
+def format_of(database: sqlite3.Connection) -> int:
+    """The format of an open database."""
+    return database.execute("PRAGMA user_version").fetchone()[0]
+
+
+def _sql(name: str) -> str:
+    return Path(__file__).with_name(name).read_text(encoding="utf-8")
 
 
 def set_meta(database: sqlite3.Connection, facts: Iterable[tuple[str, object]]) -> None:
@@ -92,6 +133,11 @@ def stored_scenario(database: sqlite3.Connection) -> Scenario:
     return scenario_from(meta(database, "scenario"), to_run=False)
 
 
+def has_real_sensors(database: sqlite3.Connection) -> bool:
+    """Whether the run heard a real gateway. `simulate` simulates even a scenario that has one."""
+    return meta(database, "engine") == "ros" and "gateway" in meta(database, "scenario")
+
+
 def elapsed_s(database: sqlite3.Connection) -> float:
     """How many seconds of the mission are on record."""
     query = "SELECT max(time_s) FROM sensor_history WHERE with_rover = 1"
@@ -104,7 +150,17 @@ def reading(folder: Path) -> Iterator[sqlite3.Connection]:
     if not (folder / DATABASE).is_file():
         raise InputError(f"{folder} holds no run: it has no {DATABASE}")
     with open_for_reading(folder / DATABASE) as database:
+        if format_of(database) == 1:
+            _add_empty_tables(database)
         yield database
+
+
+def _add_empty_tables(database: sqlite3.Connection) -> None:
+    """Gives this connection alone the tables that format 1 lacks. The file stays as it is."""
+    present = {name for (name,) in database.execute("SELECT name FROM sqlite_master")}
+    for name, columns in re.findall(r"(?s)EXISTS (\w+) (.*?);\n", _sql("mission_2.sql")):
+        if name not in present:
+            database.execute(f"CREATE TEMP TABLE {name} {columns}")
 
 
 @contextmanager

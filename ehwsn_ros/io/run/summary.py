@@ -2,11 +2,13 @@
 
 import sqlite3
 from collections.abc import Iterator
-from contextlib import closing, contextmanager
+from contextlib import contextmanager
 from pathlib import Path
 
 from ehwsn_ros.io.run import run_db
+from ehwsn_ros.io.run.dates import RunDates
 from ehwsn_ros.io.run.history import Baseline, add_baseline
+from ehwsn_ros.io.run.operator_log import OperatorLog
 from ehwsn_ros.io.run.run_db import elapsed_s
 from ehwsn_ros.model.actor import INSTANT_S
 from ehwsn_ros.model.document import Document
@@ -17,15 +19,15 @@ _MOST_TROUBLE = 5
 
 @contextmanager
 def with_baseline(folder: Path, baseline: Baseline) -> Iterator[sqlite3.Connection]:
-    """Opens a run for reading. If it lacks the no-rover baseline, a copy in memory gets one."""
+    """Opens a run for reading. If it lacks the no-rover baseline, this connection gets one."""
     with run_db.reading(folder) as database:
-        if database.execute("SELECT 1 FROM sensor_history WHERE with_rover = 0").fetchone():
-            yield database
-            return
-        with closing(sqlite3.connect(":memory:")) as copy:
-            database.backup(copy)
-            add_baseline(copy, run_db.stored_scenario(copy), baseline)
-            yield copy
+        if not database.execute("SELECT 1 FROM sensor_history WHERE with_rover = 0").fetchone():
+            database.execute("CREATE TEMP TABLE sensor_history AS SELECT * FROM sensor_history")
+            database.execute(
+                "CREATE UNIQUE INDEX temp.sampled ON sensor_history (with_rover, time_s, sensor)"
+            )
+            add_baseline(database, run_db.stored_scenario(database), baseline)
+        yield database
 
 
 def summarise(database: sqlite3.Connection) -> Document:
@@ -46,9 +48,11 @@ def summarise(database: sqlite3.Connection) -> Document:
     field = _field_totals(database, with_rover=True)
     events = "SELECT count(*) FROM events WHERE kind ="
     judged = run_db.meta(database, "collisions_known")
+    dates = RunDates(database)
+    unconfirmed = "FROM charge_attempts WHERE outcome IN ('pending', 'unconfirmed')"
     fleet = scenario.get("rovers", 1)
     return {
-        "format": run_db.FORMAT,
+        "format": run_db.format_of(database),
         "name": scenario["name"],
         "engine": run_db.meta(database, "engine"),
         "state": run_db.meta(database, "state"),
@@ -56,6 +60,8 @@ def summarise(database: sqlite3.Connection) -> Document:
         "sensors": len(scenario["sensors"]),
         "rovers": len(fleet) if isinstance(fleet, list) else int(fleet),
         "duration_s": now_s,
+        "started_at": dates.iso(dates.unix_s(0.0)) if dates.dated else None,
+        "ended_at": dates.iso(dates.unix_s(now_s)) if dates.dated else None,
         "tours": scalar("SELECT count(*) FROM tours"),
         "late_tours": scalar(
             "SELECT count(*) FROM tours WHERE coalesce(end_s, :now) > deadline_s + 2 * :instant"
@@ -63,16 +69,23 @@ def summarise(database: sqlite3.Connection) -> Document:
         "skipped_stops": scalar(f"{events} 'skipped'"),
         "collisions": scalar(f"{events} 'collision'") if judged else None,
         "trouble": _trouble(database),
+        "alerts": [alert.text for _, alert in OperatorLog(database).active_alerts()],
         "charges": scalar("SELECT count(*) FROM charges"),
         "charged_j": round(scalar("SELECT total(energy_j) FROM charges"), 3),
+        "unconfirmed_charges": scalar(f"SELECT count(*) {unconfirmed}"),
+        "unconfirmed_j": round(scalar(f"SELECT total(expected_j) {unconfirmed}"), 3),
+        "failed_charges": scalar("SELECT count(*) FROM charge_attempts WHERE outcome = 'failed'"),
         "distance_m": round(scalar(f"SELECT total(driven) FROM ({_DRIVEN})"), 3),
         **field,
+        "downtime_presumed": run_db.has_real_sensors(database),
         "bytes_buffered": field["bytes_buffered"] + carried,
         "bytes_delivered": scalar(f"{uploaded} IS NOT NULL"),
         "bytes_carried": carried,
         "unreachable": [
             text
-            for (text,) in database.execute("SELECT text FROM events WHERE kind = 'unreachable'")
+            for (text,) in database.execute(
+                "SELECT DISTINCT text FROM events WHERE kind = 'unreachable'"
+            )
         ],
         "schedulers": {
             scheduler: {"measure": measure, "mean": mean}
@@ -89,7 +102,8 @@ def _trouble(database: sqlite3.Connection) -> list[str]:
     """What went wrong in the field: the gravest kinds first, and then the most frequent."""
     rows = database.execute(
         """SELECT text, count(*) FROM events
-           WHERE kind IN ('collision', 'stranded', 'stalled', 'skipped') GROUP BY text
+           WHERE kind IN ('collision', 'stranded', 'stalled', 'tour_failed', 'skipped')
+           GROUP BY text
            ORDER BY kind = 'skipped', count(*) DESC, min(time_s) LIMIT ?""",
         [_MOST_TROUBLE],
     )

@@ -3,7 +3,6 @@
 import sqlite3
 from typing import TYPE_CHECKING
 
-from ehwsn_ros.io.run.truth import has_true_track
 from ehwsn_ros.model.errors import InputError
 
 if TYPE_CHECKING:
@@ -18,6 +17,9 @@ _QUERIES = {
     "charges": """
         SELECT time_s, id AS sensor_id, rover, duration_s, energy_j, level_j
         FROM charges JOIN sensors USING (sensor) ORDER BY time_s, sensor""",
+    "charge_attempts": """
+        SELECT time_s, id AS sensor_id, rover, duration_s, expected_j, outcome
+        FROM charge_attempts JOIN sensors USING (sensor) ORDER BY time_s, sensor""",
     "uploads": """
         SELECT time_s, id AS sensor_id, rover, bytes, delivered_s
         FROM uploads JOIN sensors USING (sensor) ORDER BY time_s, upload""",
@@ -38,6 +40,8 @@ _QUERIES = {
         FROM true_track ORDER BY time_s, rover""",
     "scores": "SELECT time_s, scheduler, measure, value, span_s FROM scores ORDER BY time_s",
     "events": "SELECT time_s, kind, text FROM events ORDER BY time_s, rowid",
+    "commands": "SELECT time_s, id, kind, fields, status, message FROM commands ORDER BY number",
+    "alerts": "SELECT time_s, key, text, active FROM alerts ORDER BY number",
 }
 _WHOLE_NUMBERS = ("sequence", "bytes", "tour", "revisions")
 
@@ -48,16 +52,13 @@ def read_run_table(database: sqlite3.Connection, name: str) -> "pandas.DataFrame
         raise InputError(f"a run has no table called {name!r}; use {', '.join(_QUERIES)}")
     import pandas  # slow to load
 
-    query = _QUERIES[name]
-    if name == "true_track" and not has_true_track(database):
-        query = query.replace("FROM true_track", "FROM track WHERE 0")
-    table = pandas.read_sql_query(query, database)
+    table = pandas.read_sql_query(_QUERIES[name], database)
     types: dict[str, type] = {}
     for column in table.columns:
         if column == "value" or column.endswith(("_s", "_j", "_m", "_rad")):
             types[column] = float
         elif column.endswith(_WHOLE_NUMBERS):
             types[column] = int
-        elif column == "dark":
+        elif column in ("dark", "active"):
             types[column] = bool
     return table.astype(types)

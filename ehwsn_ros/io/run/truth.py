@@ -7,18 +7,10 @@ from ehwsn_ros.io.run import run_db
 from ehwsn_ros.model.motion import GroundTruth
 
 _STILL_M = 0.02
-_TABLE = """CREATE TABLE IF NOT EXISTS true_track (
-    rover TEXT NOT NULL,
-    time_s REAL NOT NULL,
-    x REAL NOT NULL,
-    y REAL NOT NULL,
-    yaw REAL NOT NULL,
-    PRIMARY KEY (rover, time_s)
-) WITHOUT ROWID"""
 
 
 class TruthRecord:
-    """The table `true_track` exists only in a run whose rover does not know its exact pose."""
+    """The table `true_track` is empty unless a rover does not know its exact pose."""
 
     def __init__(self, database: sqlite3.Connection) -> None:
         self._database = database
@@ -35,9 +27,7 @@ class TruthRecord:
     def add(self, truth: GroundTruth, time_s: float) -> None:
         """Of a rover at rest, only the first and the last pose are kept."""
         last = self._written.get(truth.rover)
-        if last is None:
-            self._database.execute(_TABLE)
-        elif math.dist(last.pose.point, truth.pose.point) < _STILL_M:
+        if last is not None and math.dist(last.pose.point, truth.pose.point) < _STILL_M:
             self._unwritten[truth.rover] = (time_s, truth)
             return
         rows = [*filter(None, [self._unwritten.pop(truth.rover, None)]), (time_s, truth)]
@@ -46,9 +36,3 @@ class TruthRecord:
             ((each.rover, at_s, *each.pose) for at_s, each in rows),
         )
         self._written[truth.rover] = truth
-
-
-def has_true_track(database: sqlite3.Connection) -> bool:
-    """Whether the run has the table."""
-    query = "SELECT 1 FROM sqlite_master WHERE name = 'true_track'"
-    return database.execute(query).fetchone() is not None

@@ -10,6 +10,7 @@ import shapely
 
 from ehwsn_ros.io.files import bundled
 from ehwsn_ros.io.scenario import site_geometry
+from ehwsn_ros.io.scenario.calendar import calendar_from, date_weather
 from ehwsn_ros.io.scenario.document import read_document
 from ehwsn_ros.io.scenario.methods import check_methods, fill_methods
 from ehwsn_ros.io.scenario.rovers import fleet_from, slope_limit_deg, with_profiles
@@ -27,7 +28,7 @@ from ehwsn_ros.model.document import Document
 from ehwsn_ros.model.errors import InputError
 from ehwsn_ros.model.radio import Band, Radio
 from ehwsn_ros.model.scenario import Scenario, TourSettings
-from ehwsn_ros.model.site import Point, Site
+from ehwsn_ros.model.site import Point, Site, as_point
 
 _MID_LATITUDE = 45.0
 
@@ -54,8 +55,12 @@ def read_scenario(
     seed: int | None = None,
     duration_s: float | None = None,
     to_run: bool = False,
+    like: Scenario | None = None,
 ) -> Scenario:
-    """As `load_scenario`. Unless it is `to_run` here, it may name plug-ins that are not loaded."""
+    """As `load_scenario`. Unless it is `to_run` here, it may name plug-ins that are not loaded.
+
+    If the file gives no datum or no depot, it gets that of the scenario that it is `like`.
+    """
     path = Path(path).expanduser() if path else bundled("farm.yaml")
     document = read_document(path)
     if isinstance(document, dict):
@@ -63,13 +68,18 @@ def read_scenario(
         # A file's name may hold bytes that are not text, which nothing could store or draw.
         document = {"name": os.fsencode(path.stem).decode(errors="replace"), **document}
         document |= {key: value for key, value in overrides.items() if value is not None}
+        if like and like.datum and isinstance(site := document.get("site") or {}, dict):
+            document["site"] = {"datum": like.datum._asdict(), **site}
+    depot = as_point(like.document["site"]["depot"]) if like else None
     try:
-        return scenario_from(document, path.parent, to_run=to_run)
+        return scenario_from(document, path.parent, to_run=to_run, usual_depot=depot)
     except InputError as error:
         raise type(error)(str(error) if str(path) in str(error) else f"{path}: {error}") from None
 
 
-def scenario_from(given: Any, folder: Path = Path(), *, to_run: bool = True) -> Scenario:
+def scenario_from(
+    given: Any, folder: Path = Path(), *, to_run: bool = True, usual_depot: Point | None = None
+) -> Scenario:
     """Checks a parsed scenario, and builds it. `folder` is where the files that it names are.
 
     Unless it is `to_run` in this process, it may name plug-ins that are not loaded.
@@ -91,7 +101,8 @@ def scenario_from(given: Any, folder: Path = Path(), *, to_run: bool = True) -> 
         if key.endswith("_file"):
             document["gateway"][key] = str((folder / Path(name).expanduser()).absolute())
     latitude = (frame.datum or [_MID_LATITUDE])[0]
-    dated = (given.get("weather") or {}).get("start_day") is not None
+    date_weather(document, frame.datum)
+    dated = "start" in document or (given.get("weather") or {}).get("start_day") is not None
     climate = climate_from(document["weather"], folder, latitude, notes, dated=dated)
     fill_methods(document)
 
@@ -102,7 +113,7 @@ def scenario_from(given: Any, folder: Path = Path(), *, to_run: bool = True) -> 
     ground = Site(
         layout.boundary, tuple(shapes), site["clearance_m"], terrain, slope_limit_deg(document)
     )
-    if (depot := layout.depot) is None:
+    if (depot := layout.depot or usual_depot) is None:
         depot = site_geometry.default_depot(ground, positions)
         notes.append(f"no depot is given, so it is amid the sensors, at ({depot[0]}, {depot[1]})")
     site_geometry.check_depot(ground, depot)
@@ -129,6 +140,7 @@ def scenario_from(given: Any, folder: Path = Path(), *, to_run: bool = True) -> 
         schedulers=document["schedulers"],
         simulation=hidden_truth_from(document["simulation"], frame, rovers),
         document=document,
+        calendar=calendar_from(document, frame, rovers, notes),
         notes=tuple(notes),
     )
     if to_run:

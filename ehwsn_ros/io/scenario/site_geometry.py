@@ -76,8 +76,12 @@ def frame_of(site: Document, sensors: list[Document]) -> SiteFrame:
 
 
 def obstacle(frame: SiteFrame, index: int, entry: Document, section: str = "site") -> Obstacle:
-    """Builds entry `index` of a section's `obstacles`. A circle becomes the octagon around it."""
-    where = f"{section}.obstacles[{index}]"
+    """Builds entry `index` of a section's `obstacles`."""
+    return named_shape(frame, f"{section}.obstacles[{index}]", entry)
+
+
+def named_shape(frame: SiteFrame, where: str, entry: Document) -> Obstacle:
+    """Builds an entry that has corners or is a circle, which becomes the octagon around it."""
     if "corners" in entry:
         shape = outline(where, frame.points(f"{where}.corners", entry["corners"]))
     else:

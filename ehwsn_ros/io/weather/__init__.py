@@ -4,6 +4,7 @@ from itertools import islice
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from ehwsn_ros.io.dates import parse_zone
 from ehwsn_ros.io.files import read_bytes
 from ehwsn_ros.io.tables.cells import SPACED, read_grids
 from ehwsn_ros.io.weather import uscrn
@@ -11,7 +12,6 @@ from ehwsn_ros.io.weather.columns import HEADER_WITHIN, find_columns
 from ehwsn_ros.io.weather.downloads import read_download
 from ehwsn_ros.io.weather.samples import IrradianceSamples
 from ehwsn_ros.io.weather.table import from_table
-from ehwsn_ros.io.weather.zones import parse_zone
 from ehwsn_ros.model.errors import InputError
 
 if TYPE_CHECKING:

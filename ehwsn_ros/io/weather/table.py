@@ -7,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
+from ehwsn_ros.io.dates import offset_s
 from ehwsn_ros.io.quoting import quoted
 from ehwsn_ros.io.tables.cells import parse_number
 from ehwsn_ros.io.tables.workbook import Row
@@ -20,7 +21,6 @@ from ehwsn_ros.io.weather.columns import (
 from ehwsn_ros.io.weather.downloads import TILTED
 from ehwsn_ros.io.weather.samples import MIDDLE, START, IrradianceSamples, median_step_s
 from ehwsn_ros.io.weather.times import has_date, read_times
-from ehwsn_ros.io.weather.zones import offset_s
 from ehwsn_ros.model.arrays import Array
 from ehwsn_ros.model.errors import InputError
 

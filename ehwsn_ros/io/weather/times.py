@@ -9,10 +9,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ehwsn_ros.io.dates import offset_s
 from ehwsn_ros.io.quoting import quoted
 from ehwsn_ros.io.tables.cells import parse_number
 from ehwsn_ros.io.weather.samples import DAY_S
-from ehwsn_ros.io.weather.zones import EPOCH, offset_s
+from ehwsn_ros.io.weather.zones import EPOCH
 from ehwsn_ros.model.arrays import Array
 from ehwsn_ros.model.errors import InputError
 

@@ -1,45 +1,16 @@
-"""Time zones: names, offsets, and the hours that daylight saving repeats or skips."""
+"""A weather record's time zone, and the hours that daylight saving repeats or skips."""
 
-import re
-from datetime import datetime, timedelta, timezone, tzinfo
+from datetime import datetime, timedelta, tzinfo
 from pathlib import Path
-from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 import numpy as np
 
-from ehwsn_ros.io.quoting import quoted
 from ehwsn_ros.io.weather.samples import IrradianceSamples
 from ehwsn_ros.model.arrays import Array
 from ehwsn_ros.model.errors import InputError
 
 EPOCH = datetime(1970, 1, 1)
-_OFFSET = re.compile(r"(?:utc|gmt|z)? ?(?:([-+]?)(\d\d?)(?::?([0-5]\d)|(\.\d+))?)?", re.IGNORECASE)
 _QUARTER_S = 900  # clocks change only on a quarter of an hour
-
-
-def offset_s(text: str) -> float | None:
-    """Parses `UTC`, `Z`, `GMT-7`, `+05:30` or `5.5` as seconds east of UTC, or returns None."""
-    if not text or not (found := _OFFSET.fullmatch(text.replace("\u2212", "-"))):
-        return None
-    sign, hours, minutes, fraction = found.groups("0")
-    east_h = (int(hours) + int(minutes) / 60 + float(fraction)) * (-1 if sign == "-" else 1)
-    return round(3600 * east_h) if -12 <= east_h <= 14 else None
-
-
-def parse_zone(time_zone: str | float | None) -> tzinfo | None:
-    """Returns the zone for a name such as "Europe/Rome", or for hours east of UTC."""
-    if time_zone is None:
-        return None
-    name = str(time_zone).strip()
-    if (east_s := offset_s(name)) is not None:
-        return timezone(timedelta(seconds=east_s))
-    try:
-        return ZoneInfo(name)
-    except (ZoneInfoNotFoundError, ValueError, OSError):
-        raise InputError(
-            f"time_zone is {quoted(time_zone)}; give a name such as Europe/Rome, or hours east of "
-            "UTC from -12 to 14, such as -7 or 5.5"
-        ) from None
 
 
 def offsets_s(samples: IrradianceSamples, zone: tzinfo, path: Path) -> Array:

@@ -1,5 +1,7 @@
 """Which sensors want a visit, from what the gateway has reported."""
 
+import math
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -9,6 +11,7 @@ from ehwsn_ros.mission.dispatch.progress import MissionProgress
 from ehwsn_ros.mission.dispatch.task_allocation import Demand
 from ehwsn_ros.mission.harvest_forecast import PluginErrorHandler
 from ehwsn_ros.model.arrays import Array
+from ehwsn_ros.model.calendar import NO_CLOSURE, Closure
 from ehwsn_ros.model.messages import ChargeReport, ChargingRequest, SensorStates
 from ehwsn_ros.model.scenario import Scenario
 from ehwsn_ros.planning.charging.charge_value import SensorLifetimes
@@ -18,12 +21,14 @@ _LONGEST_WAIT_S = 6 * 3600.0
 _WORTH_A_TRIP = 0.03  # below this share of its capacity, a sensor has too little left to send with
 _WORTH_A_CHARGE = 0.6  # above this share, a charge gives too little for the stop
 _TOP_UP_AHEAD_S = 12 * 3600.0
+_NEARLY_FULL = 0.9
+_CLOSURE_MARGIN = 1.2  # on the forecast, as no rover can make up for its error
 _REVISIT_TOURS = 4  # a sensor that is left out waits for a refill, and may miss the next tour too
 _STARVED_AFTER_TOURS = 48  # a sensor that has been dark for this many tours' time comes first
 
 
 class Backoff:
-    """Visits that came to nothing are tried again ever less often."""
+    """Visits for data that came to nothing are tried again ever less often."""
 
     def __init__(self, count: int) -> None:
         self.until_s = np.full(count, -np.inf)
@@ -53,11 +58,21 @@ class DemandTracker:
         count = len(self._sensors)
         self._sets_out_by_forecast = scenario.tours.set_out == "forecast"
         self._forecast = LifetimeForecast(scenario, on_plugin_error)
+        self._charge_w = scenario.rover.charger.delivered_w
+        self._chargers = sum(rover.charges for rover in scenario.rovers) or 1
+        self._preparing_for = NO_CLOSURE
         self.asking = np.zeros(count, dtype=bool)
         self.charged_s = np.full(count, -np.inf)
         self._asked_s = np.full(count, -np.inf)
-        self.charge_backoff = Backoff(count)
         self.data_backoff = Backoff(count)
+
+    def take_over(self, earlier: "DemandTracker") -> None:
+        """Keeps what was known under an earlier scenario, which may have had fewer sensors."""
+        count = len(earlier.asking)
+        self.asking[:count] = earlier.asking
+        self.charged_s[:count] = earlier.charged_s
+        self._asked_s[:count] = earlier._asked_s
+        self._forecast.take_over(earlier._forecast)
 
     def carry_on(self, progress: MissionProgress) -> None:
         """Takes up the requests that were open in a run's record."""
@@ -66,13 +81,18 @@ class DemandTracker:
         self.asking = np.isfinite(self._asked_s) & (self._asked_s >= self.charged_s)
 
     def with_levels(self, states: SensorStates) -> SensorStates:
-        """Fills in unknown levels: full, or the request threshold if the sensor has asked."""
+        """Fills in the levels to plan by.
+
+        A sensor that has fallen silent is presumed dark. Another whose level is unknown is taken to
+        be at its request threshold if it has asked, and otherwise to need nothing.
+        """
         unknown = np.isnan(states.level_j)
         sensors = self._sensors
-        if not unknown.any():
+        if not (unknown.any() or np.any(states.stale)):
             return states
         guess_j = sensors.capacity_j * np.where(self.asking, sensors.request_below, 1)
-        return replace(states, level_j=np.where(unknown, guess_j, states.level_j))
+        level_j = np.where(states.stale, 0.0, np.where(unknown, guess_j, states.level_j))
+        return replace(states, level_j=level_j, dark=states.dark | states.stale)
 
     def hear(self, message: ChargingRequest | ChargeReport | SensorStates) -> None:
         """Takes in a charging request, a charge report or a report of the field.
@@ -87,31 +107,46 @@ class DemandTracker:
             return
         if isinstance(message, ChargeReport):
             self.charged_s[row] = message.time_s
-            self.charge_backoff.succeed(row)
         else:
             self._asked_s[row] = -np.inf if message.withdrawn else message.time_s
         self.asking[row] = self._asked_s[row] >= max(self.charged_s[row], -1e300)
 
-    def charge(self, states: SensorStates) -> Demand:
-        """The sensors that have asked for a charge.
+    def charge(self, states: SensorStates, allowed: Array) -> Demand:
+        """Those of the `allowed` sensors that have asked for a charge, or have fallen silent.
 
         With `set_out: forecast`, a sensor that will go dark within two tours is due as well, and
         one that will ask within 12 hours is worth a stop.
         """
-        allowed = self.charge_backoff.until_s <= states.time_s
-        due = self.asking & allowed
+        due = (self.asking | states.stale) & allowed
         worthwhile = due
         overdue = due & (self._asked_s < states.time_s - self._tour_s / 2)
         if self._sets_out_by_forecast:
             sensors = self._sensors
             level_j = states.level_j
-            allowed &= (level_j < _WORTH_A_CHARGE * sensors.capacity_j) & (
-                self.charged_s <= states.time_s
-            )
+            low = level_j < _WORTH_A_CHARGE * sensors.capacity_j
+            allowed = allowed & low & (self.charged_s <= states.time_s)
             due = due | allowed & (level_j < self._forecast.needed_j(2 * self._tour_s))
             spare_j = level_j - sensors.request_below * sensors.capacity_j
             worthwhile = due | allowed & (spare_j < self._forecast.needed_j(_TOP_UP_AHEAD_S))
         return Demand(overdue, due, worthwhile)
+
+    def before_closure(self, states: SensorStates, closure: Closure, trips_s: Array) -> Array:
+        """Flags the sensors that would go dark during the closure, once it is time to charge them.
+
+        That is as late as leaves time for them all, and for the rovers to refill in between.
+        `trips_s` is the round trip to each, which is infinite if it cannot be charged.
+        """
+        sensors = self._sensors
+        lasts_s = closure.end_s - states.time_s + 2 * self._tour_s
+        at_risk = np.isfinite(trips_s) & (self.charged_s <= states.time_s)
+        at_risk &= states.level_j < np.minimum(
+            _CLOSURE_MARGIN * self._forecast.needed_j(lasts_s), _NEARLY_FULL * sensors.capacity_j
+        )
+        charge_s = (sensors.capacity_j - states.level_j) / self._charge_w
+        work_s = (charge_s + trips_s)[at_risk].sum() / self._chargers
+        if states.time_s + 2 * (work_s + self._tour_s) >= closure.start_s:
+            self._preparing_for = closure
+        return at_risk & (self._preparing_for == closure)
 
     def data(self, states: SensorStates, *, any_at_all: bool = False) -> Demand:
         """The sensors that hold data, and have the energy to send it.
@@ -124,15 +159,19 @@ class DemandTracker:
             2 * states.stored_bytes / self._sensors.buffer_bytes,
         )
         able = (states.level_j > _WORTH_A_TRIP * self._sensors.capacity_j) & ~states.dark
+        able = (able | states.stale) & ~self._sensors.retired
         able &= (states.stored_bytes > 0) & (self.data_backoff.until_s <= states.time_s)
         if any_at_all:
             return Demand(able & (urgency >= 1.5), able, able)
         return Demand(able & (urgency >= 1.5), able & (urgency >= 1), able & (urgency >= 0.5))
 
     def lifetimes(
-        self, states: SensorStates, rows: Array, charge_w: float
+        self, states: SensorStates, rows: Array, charge_w: float, ordered: Sequence[int] = ()
     ) -> SensorLifetimes | None:
-        """How long each of these sensors will last, and what a charger of `charge_w` adds."""
+        """How long each of these sensors will last, and what a charger of `charge_w` adds.
+
+        The rows whose visit the operator has `ordered` come before all others.
+        """
         if not len(rows):
             return None
         sensors = self._sensors
@@ -143,6 +182,8 @@ class DemandTracker:
         )
         starved = (waited_s > _STARVED_AFTER_TOURS * self._tour_s) & (waited_s == waited_s.max())
         life_per_s = charge_w * sensors.store_efficiency[rows] / drain_w
-        return SensorLifetimes(
-            life_s, life_per_s, _REVISIT_TOURS * self._tour_s, np.flatnonzero(starved)[:1].tolist()
-        )
+        revisit_s = _REVISIT_TOURS * self._tour_s
+        if states.time_s < self._preparing_for.start_s < math.inf:
+            revisit_s = max(revisit_s, self._preparing_for.end_s - states.time_s)
+        urgent = {*np.flatnonzero(starved)[:1], *np.flatnonzero(np.isin(rows, ordered))}
+        return SensorLifetimes(life_s, life_per_s, revisit_s, sorted(map(int, urgent)))

@@ -1,292 +1,294 @@
-"""Decides when each rover sets out, what for, and when its tour should change."""
+"""Runs a mission: takes in reports and commands, and keeps its parts in step."""
 
 import math
-from collections.abc import Sequence
-from dataclasses import replace
+from collections.abc import Iterable, Sequence
 
-import numpy as np
-
-from ehwsn_ros.mission.dispatch.demand import DemandTracker
-from ehwsn_ros.mission.dispatch.partition import NOBODY
+from ehwsn_ros.mission.dispatch.activity import activity_of
+from ehwsn_ros.mission.dispatch.alerts import Symptom
+from ehwsn_ros.mission.dispatch.fleet_monitor import FleetMonitor
+from ehwsn_ros.mission.dispatch.health_monitor import HealthMonitor
+from ehwsn_ros.mission.dispatch.hours import WorkingHours
+from ehwsn_ros.mission.dispatch.orders import StandingOrders
 from ehwsn_ros.mission.dispatch.progress import MissionProgress
-from ehwsn_ros.mission.dispatch.reachability import fleet_reachability
-from ehwsn_ros.mission.dispatch.rover_status import RoverStatus
-from ehwsn_ros.mission.dispatch.states import MISSION_TRANSITIONS, MissionTrigger, RoverTrigger
-from ehwsn_ros.mission.dispatch.task_allocation import Demand, TaskAllocation
-from ehwsn_ros.mission.dispatch.tour_planning import NO_PLAN, Planned, Planning, plan_tour, stops_of
-from ehwsn_ros.mission.solver_request import (
-    PLUGIN_FAILED,
-    SolverFailure,
-    SolverRequest,
-    SolverResponse,
-)
+from ehwsn_ros.mission.dispatch.states import COMMAND_TRIGGERS, MISSION_TRANSITIONS, MissionTrigger
+from ehwsn_ros.mission.dispatch.tour_scheduler import Leeway, TourScheduler
+from ehwsn_ros.mission.dispatch.workload import SensorNews, Workload
+from ehwsn_ros.mission.solver_request import SolverRequest, SolverResponse
 from ehwsn_ros.mission.state_machine import StateMachine
 from ehwsn_ros.model import messages as m
 from ehwsn_ros.model.actor import is_due, next_multiple
-from ehwsn_ros.model.arrays import Array
-from ehwsn_ros.model.messages import MissionState, OperatorCommand, Phase
-from ehwsn_ros.model.scenario import Scenario
-from ehwsn_ros.planning.plan import Plan
+from ehwsn_ros.model.calendar import EARLIEST_DATE_S
+from ehwsn_ros.model.commands import Command, CommandKind, CommandResult, CommandStatus
+from ehwsn_ros.model.messages import MissionState, Phase
+from ehwsn_ros.model.scenario import Scenario, ScenarioChange
 
 LOST_AFTER_S = 10.0  # of silence, from a controller that reports every second
-_RETRY_S = 300.0  # after a plan with nothing in it
 _REVIEW_EVERY_S = 30.0  # an idle rover is considered for a tour this often
+_HEALTH_EVERY_S = 5.0
+_IDLE_HEARTBEAT_S = 1.0
 _LATE_DATA_S = 120.0  # past the end, for readings that the gateway has counted
-_UNANSWERED_S = 15.0
-_HELD_TOO_LONG_S = 45.0
-_RESTORING = {
-    MissionState.PAUSED: MissionTrigger.PAUSE,
-    MissionState.RECALLED: MissionTrigger.RETURN_HOME,
-}
+_SLOW_START_S = 120.0
 
 
 class Dispatcher:
     """Sees only what the gateway and the controllers report. `states.py` has its states.
 
-    If a step ends with a `SolverRequest`, its `SolverResponse` is owed in a later step.
+    If a step ends with a `SolverRequest`, its `SolverResponse` is owed in a later step. Until it
+    is sent a `CalendarOffset`, the date is that of the scenario's simulated start.
     """
 
     listens = (
-        OperatorCommand,
+        m.StartMission,
+        Command,
+        m.CalendarOffset,
         m.SensorStates,
         m.ChargingRequest,
+        m.ChargeAttempt,
         m.ChargeReport,
         m.Readings,
         m.RoverState,
+        m.TourResult,
     )
 
     def __init__(
-        self, scenario: Scenario, heartbeat_s: float = math.inf, lost_after_s: float = math.inf
+        self,
+        scenario: Scenario,
+        heartbeat_s: float = math.inf,
+        lost_after_s: float = math.inf,
+        *,
+        forever: bool = False,
     ) -> None:
-        """It repeats its status every `heartbeat_s`. A rover silent for `lost_after_s` is lost."""
-        self._scenario = scenario
+        """While a rover is out, it repeats its status every `heartbeat_s`.
+
+        A rover that is silent for `lost_after_s` is lost. A mission `forever` has no end.
+        """
         self._heartbeat_s = heartbeat_s
-        self._lost_after_s = lost_after_s
-        reachabilities, self._unreachable = fleet_reachability(scenario)
-        self._rovers = {
-            rover.name: RoverStatus(index, scenario.for_rover(rover), reachabilities[index])
-            for index, rover in enumerate(scenario.rovers)
-        }
-        self._tour_s = max(reachability.budget_s for reachability in reachabilities)
-        self._demand = DemandTracker(
-            scenario, self._tour_s, lambda error: self._note(PLUGIN_FAILED, str(error))
-        )
-        self._tasks = TaskAllocation(scenario, reachabilities)
+        self._forever = forever
+        self._out: list[object] = []
+        self._orders = StandingOrders(self._reply)
+        self._workload = Workload(scenario, self._orders, self._out)
+        self._rovers = self._workload.rovers
+        self._fleet = FleetMonitor(self._workload, lost_after_s, self._out)
+        self._scheduler = TourScheduler(self._workload, self._out)
+        self._health = HealthMonitor(self._workload, self._fleet)
+        self._hours = WorkingHours(scenario.calendar)
         self._machine = StateMachine(MISSION_TRANSITIONS, MissionState.WAITING)
         self._after_start = MissionTrigger.RESUME  # what the operator asked for while it waited
         self._resumed = False
+        self._time_up = False  # the rovers were called home because the duration had passed
+        self._on_wall_clock = False
+        self._edit: Scenario | None = None  # to go on with, once this step's mail is in
         self.detail = ""  # what it is waiting for, before the start
-        self.wake_s = 0.0
+        self.troubles: dict[str, str] = {}  # of its host, by key; each is an alert while it lasts
         self._now_s = 0.0
         self._start_s = 0.0  # of the mission
         self._up_s = 0.0  # of this dispatcher, which is later after a restart
         self._review_s = 0.0
-        self._states: m.SensorStates | None = None
+        self._health_s = 0.0
+        self._beat_s = 0.0
+        self._states_heard_s = 0.0
         self._fresh_states = False
-        self._tours = 0
         self._charges = 0
         self._collected_bytes = 0
-        self._planning: tuple[Planning, RoverStatus, m.TourRecord] | None = None
-        self._announced: tuple[MissionState, str] | None = None
-        self._out: list[object] = []
+        self._hold = ""  # why the hours or a hold keep the rovers at home
+        self._announced: tuple[object, ...] = ()
+        self._activities: tuple[m.RoverActivity, ...] = ()
 
     @property
     def state(self) -> MissionState:
         return self._machine.state
 
+    @property
+    def wake_s(self) -> float:
+        waiting = self.state == MissionState.WAITING
+        return self._beat_s if waiting else min(self._beat_s, self._hours.wake_s)
+
+    @property
+    def calendar_offset_s(self) -> float:
+        """What is added to the mission's clock for Unix time."""
+        if self._on_wall_clock:
+            return self._hours.offset_s
+        return self._workload.scenario.calendar.start_s - self._start_s
+
+    @property
+    def alerts(self) -> dict[str, str]:
+        """The text of each active alert, by its key."""
+        return self._health.alerts.active
+
+    @property
+    def is_busy(self) -> bool:
+        """Whether any rover has a tour, or is on the move."""
+        return any(
+            rover.tour or (rover.state and rover.state.phase != Phase.IDLE)
+            for rover in self._rovers.values()
+        )
+
     def carry_on(self, progress: MissionProgress) -> None:
-        """Takes up a run's record, before the first step. A paused mission stays paused."""
+        """Takes up a run's record, before the first step."""
         self._start_s = progress.start_s
-        self._after_start = _RESTORING.get(progress.state, MissionTrigger.RESUME)
         self._resumed = True
-        self._tours = progress.tours
+        self._scheduler.tours = progress.tours
         self._charges = progress.charges
         self._collected_bytes = progress.collected_bytes
-        self._demand.carry_on(progress)
-        for rover in self._rovers.values():
-            rover.carry_on(progress)
+        self._workload.carry_on(progress)
+
+    def take_up_alerts(self, alerts: Iterable[m.Alert]) -> None:
+        """These are active already. Each ends once its trouble has stayed away."""
+        self._health.alerts.carry_on(alerts)
+
+    def edit(self, scenario: Scenario) -> None:
+        """Goes on with this scenario from the next step, which tells the other actors."""
+        self._edit = scenario
 
     def step(self, now_s: float, inbox: Sequence[object]) -> list[object]:
         """Takes in its mail, does all that can be done at `now_s`, and returns what to send."""
         self._now_s = now_s
+        self._workload.now_s = now_s
+        if self._edit is not None:
+            self._change(self._edit.with_closed(self._workload.scenario.closed))
         request = None
         for message in inbox:
             if isinstance(message, SolverResponse):
-                request = self._go_on_planning(message)
+                request = self._scheduler.go_on(message)
             else:
                 self._hear(message)
         if self.state not in (MissionState.WAITING, MissionState.FINISHED):
-            for rover in self._rovers.values():
-                self._monitor(rover)
+            self._supervise()
             request = request or self._decide()
+        if is_due(self._health_s, now_s):
+            self._review_health()
         self._announce()
-        out = self._out
-        self._out = []
-        return out if request is None else [*out, request]
+        out = [*self._out] if request is None else [*self._out, request]
+        self._out.clear()
+        return out
 
     def _hear(self, message: object) -> None:
-        if isinstance(message, OperatorCommand):
-            self._obey(message)
-        elif isinstance(message, m.SensorStates):
+        if isinstance(message, m.SensorStates):
             self._hear_states(message)
         elif isinstance(message, m.RoverState) and message.rover in self._rovers:
-            self._rovers[message.rover].hear(message, self._now_s)
-        elif isinstance(message, m.Readings | m.ChargingRequest | m.ChargeReport):
-            row = self._scenario.sensors.rows.get(message.sensor_id)
-            if row is not None:
-                self._hear_sensor(row, message)
+            self._workload.hear_rover(message)
+        elif isinstance(message, SensorNews):
+            if (row := self._workload.scenario.sensors.rows.get(message.sensor_id)) is not None:
+                self._charges += isinstance(message, m.ChargeReport)
+                self._collected_bytes += getattr(message, "size_bytes", 0)
+                self._workload.hear_sensor(row, message)
+        elif isinstance(message, m.TourResult):
+            self._fleet.hear_result(message, self._now_s)
+        elif isinstance(message, m.CalendarOffset):
+            self._on_wall_clock = True
+            self._hours.change(self._workload.scenario.calendar, message.offset_s)
+        elif isinstance(message, Command):
+            self._obey(message)
+        elif isinstance(message, m.StartMission) and self._machine.allows(MissionTrigger.START):
+            self._start()
 
     def _hear_states(self, states: m.SensorStates) -> None:
-        self._states = self._demand.with_levels(states)
+        self._workload.hear_states(states)
+        self._states_heard_s = self._now_s
         self._fresh_states = True
-        self._demand.hear(self._states)
         if is_due(self._review_s, states.time_s):
             self._review_s = states.time_s + _REVIEW_EVERY_S
             for rover in self._rovers.values():
                 rover.has_news |= rover.tour is None
 
-    def _hear_sensor(
-        self, row: int, message: m.Readings | m.ChargingRequest | m.ChargeReport
-    ) -> None:
-        if isinstance(message, m.Readings):
-            self._collected_bytes += message.size_bytes
-            self._tasks.collecting.holder[row] = NOBODY
-            self._demand.data_backoff.succeed(row)
-            if message.rover in self._rovers:
-                self._rovers[message.rover].carrying = True
-            return
-        self._demand.hear(message)
-        if isinstance(message, m.ChargeReport):
-            self._charges += 1
-            return
-        concerned = (self._tasks.charging.owner_of(row), self._tasks.charging.holder[row])
-        for rover in self._rovers.values():
-            rover.has_news |= rover.index in concerned
-
-    def _obey(self, command: OperatorCommand) -> None:
-        trigger = MissionTrigger[command.name]
-        if not self._machine.allows(trigger):
-            if self.state == MissionState.WAITING:
+    def _obey(self, command: Command) -> None:
+        self._orders.obey(command)
+        if command.kind == CommandKind.REPLACE_SENSOR:
+            self._workload.follow_up.forget(command.sensor)
+        if (trigger := COMMAND_TRIGGERS.get(command.kind)) is not None:
+            self._time_up = False
+            if self._machine.allows(trigger):
+                self._machine.fire(trigger)
+            elif self.state == MissionState.WAITING:
                 self._after_start = trigger
-        elif trigger == MissionTrigger.START:
-            self._start()
-        else:
-            self._machine.fire(trigger)
-            self._note(command.value, f"the operator called {command.value}")
+        self._reconsider(excuse_holds=command.kind in (*COMMAND_TRIGGERS, CommandKind.RELEASE))
+
+    def _reconsider(self, *, excuse_holds: bool = False) -> None:
         for rover in self._rovers.values():
             rover.has_news = True
             rover.not_before_s = self._now_s
-            rover.heard_s = max(rover.heard_s, self._up_s)
-            rover.unheld_s = self._now_s
+            if excuse_holds and not rover.stalled:
+                rover.unheld_s = self._now_s
 
     def _start(self) -> None:
         self._machine.fire(MissionTrigger.START)
         self._machine.fire(self._after_start)
         self.detail = ""
         self._up_s = self._now_s
+        self._states_heard_s = self._now_s
         self._start_s = self._start_s if self._resumed else self._now_s
+        self._hours.change(self._workload.scenario.calendar, self.calendar_offset_s)
+        self._reconsider(excuse_holds=True)
+        for rover in self._rovers.values():
+            rover.heard_s = self._now_s
         self._announce()
         if self._resumed:
             self._note("resumed", "the dispatcher carries on from the run's record")
         else:
-            for sensor, why in self._unreachable.items():
+            for sensor, why in self._workload.unreachable.items():
                 self._note("unreachable", f"{sensor} {why}")
 
-    def _is_stalled(self, rover: RoverStatus) -> bool:
-        held = bool(rover.state and rover.state.hold) and self.state != MissionState.PAUSED
-        return held and self._now_s > rover.unheld_s + _HELD_TOO_LONG_S
-
-    def _is_stuck(self, rover: RoverStatus) -> bool:
-        return self._now_s > rover.heard_s + self._lost_after_s or self._is_stalled(rover)
-
-    def _monitor(self, rover: RoverStatus) -> None:
-        """Notices that a rover is lost or found, has ended its tour, or has brought data home."""
-        stalled = self._is_stalled(rover)
-        if stalled and not rover.stalled and rover.state:
-            self._note("stalled", f"{rover.name} cannot move: {rover.state.hold}")
-        rover.stalled = stalled
-        lost = self._scenario.is_fleet and self._is_stuck(rover)
-        if lost != rover.lost:
-            self._reallocate(rover, lost=lost)
-        state = rover.state
-        tour = rover.tour
-        if state is None or rover.lost:
+    def _change(self, scenario: Scenario) -> None:
+        offset_s = self.calendar_offset_s
+        before = self._workload.scenario
+        self._edit = None
+        self._out.append(ScenarioChange(self._now_s, scenario))
+        self._hours.change(scenario.calendar, offset_s)
+        if scenario.document == before.document and scenario.closed == before.closed:
             return
-        if tour is not None and state.tour_id != tour.tour_id:
-            if rover.on_tour:
-                text = f"{rover.name} has restarted, which ends tour {tour.tour_id}"
-                self._note("restarted", text)
-                self._close_tour(rover, self._now_s, cut_short=True)
-            elif self._now_s > tour.start_s + _UNANSWERED_S:
-                self._note("no_answer", f"{rover.name} did not take up tour {tour.tour_id}")
-                self._close_tour(rover, self._now_s)
-        elif tour is not None and state.phase == Phase.IDLE:
-            self._close_tour(rover, state.time_s)
-        if rover.carrying and state.phase == Phase.IDLE and state.at_depot:
-            self._out.append(m.Delivery(self._now_s, rover.name))
-            rover.carrying = False
+        self._scheduler.abandon()
+        self._workload.change(scenario)
+        self._reconsider()
+        for rover in self._rovers.values():
+            rover.interrupted = rover.tour is not None
+            rover.called_home &= self._now_s >= self._end_s
+        if self._time_up and self._now_s < self._end_s and self.state == MissionState.RECALLED:
+            self._time_up = False
+            self._machine.fire(MissionTrigger.RESUME)
 
-    def _reallocate(self, rover: RoverStatus, *, lost: bool) -> None:
-        """A lost rover's tour is over. Should it hear us, or come back, it is to drive home."""
-        rover.availability.fire(RoverTrigger.LOSE if lost else RoverTrigger.FIND)
-        news = "is out of action; its work passes to the others" if lost else "is back"
-        self._note("lost" if lost else "found", f"{rover.name} {news}")
-        if rover.tour is not None:
-            self._out.append(m.Tour(rover.tour.tour_id, (), self._now_s, rover=rover.name))
-            self._close_tour(rover, self._now_s)
-        self._tasks.share_among(list(self._rovers.values()))
-        for other in self._rovers.values():
-            other.has_news = True
+    def _supervise(self) -> None:
+        """Applies the calendar, the orders and what the rovers have learnt, and follows them."""
+        workload = self._workload
+        if self._hours.update(self._now_s) and self._hours.closed != workload.scenario.closed:
+            for name in sorted({*self._hours.closed} ^ {*workload.scenario.closed}):
+                state = "closed" if name in self._hours.closed else "open again"
+                self._note("area", f"the area {name} is {state}")
+            self._change(workload.scenario.with_closed(self._hours.closed))
+            self._hours.update(self._now_s)
+        holds = [f"held by {name}" for name in self._orders.holds]
+        if (hold := "; ".join(filter(None, [self._hours.reason, *holds]))) != self._hold:
+            self._hold = hold
+            self._note("hold", f"rovers stay at home: {hold}" if hold else "rovers may work again")
+            self._reconsider()
+        for rover in [] if self._scheduler.is_planning else self._rovers.values():
+            if rover.relearn():
+                text = "{} uses {:.0%} of the energy, at {:.0%} of the speed, in the scenario"
+                self._note("learnt", text.format(rover.name, *rover.factors))
+                workload.change(workload.scenario)
+        workload.refuse_impossible_visits()
+        standing = self._orders.stopped or self.state == MissionState.PAUSED
+        running = self.state == MissionState.RUNNING and not holds
+        self._fleet.review(self._now_s, running=running, standing=standing)
+        if self.state == MissionState.RECALLED and all(r.is_home for r in self._rovers.values()):
+            self._orders.note_home()
 
-    def _close_tour(self, rover: RoverStatus, end_s: float, *, cut_short: bool = False) -> None:
-        """Sensors that it missed are put off, unless it was the rover that failed."""
-        assert rover.tour is not None
-        failed = rover.lost or cut_short or not (rover.state and rover.state.at_depot)
-        if self.state == MissionState.RUNNING and not failed:
-            demand = self._demand
-            uncharged = rover.visited & (demand.charged_s < rover.tour.start_s)
-            for row in np.flatnonzero(uncharged & demand.asking & ~rover.shut_out).tolist():
-                self._note("no_charge", f"{self._scenario.sensors.ids[row]} reported no charge")
-            demand.charge_backoff.fail(uncharged, end_s)
-            demand.data_backoff.fail(self._tasks.collecting.held_by(rover), end_s)
-        self._out.append(replace(rover.tour, end_s=end_s))
-        if not rover.lost:
-            rover.availability.fire(RoverTrigger.CLOSE_TOUR)
-        rover.tour = None
-        rover.not_before_s = end_s + (0.0 if cut_short else self._scenario.tours.rest_s)
-        rover.has_news |= cut_short
-        self._tasks.assign(rover, False, False)
+    @property
+    def _end_s(self) -> float:
+        return math.inf if self._forever else self._start_s + self._workload.scenario.duration_s
 
     def _decide(self) -> SolverRequest | None:
-        """The first request of a new plan, if one is called for. Tours under way go first."""
-        states = self._states
-        if states is None or self._planning is not None:
+        states = self._workload.states
+        if states is None or self._scheduler.is_planning:
             return None
-        end_s = self._start_s + self._scenario.duration_s
-        if is_due(end_s, states.time_s):
+        if is_due(self._end_s, states.time_s):
             self._wind_up(states)
             return None
         self._fresh_states = False
-        running = self.state == MissionState.RUNNING
-        with_news = [rover for rover in self._rovers.values() if rover.has_news and rover.state]
-        revisable = [rover for rover in with_news if rover.can_revise and running]
-        demands: tuple[Demand, Demand] | None = None  # the same for every rover, once it has toured
-        for rover in revisable + [rover for rover in with_news if not rover.tour]:
-            assert rover.state is not None
-            rover.has_news = bool(rover.state.hold)
-            may_set_out = rover.is_idle(self._now_s) and self.state != MissionState.PAUSED
-            if not (rover.tour or may_set_out):
-                continue
-            first = self._now_s < self._start_s + self._tour_s and not rover.last_tour_id
-            if demands is None or first:
-                demands = (self._demand.charge(states), self._demand.data(states, any_at_all=first))
-            work = self._tasks.work_for(rover, *demands, states.stored_bytes) if running else None
-            if not rover.state.at_depot or rover.tour or (work and rover.is_charged):
-                work = work or (np.zeros_like(rover.visited),) * 2
-                if (request := self._plan(rover, states, end_s, *work)) is not None:
-                    return request
-            demands = None if first else demands
-        return None
+        may_move = self.state != MissionState.PAUSED and not self._orders.stopped
+        may_work = may_move and self.state == MissionState.RUNNING and not self._hold
+        return self._scheduler.decide(
+            Leeway(may_work, may_move, self._start_s, self._end_s, self._hours.closure)
+        )
 
     def _wind_up(self, states: m.SensorStates) -> None:
         """Ends the mission on a report of the field, once all that the report counts has arrived.
@@ -294,13 +296,15 @@ class Dispatcher:
         Rovers that are still out are called home. They get one more tour's time to get there,
         unless they cannot move.
         """
-        overtime_s = states.time_s - max(self._start_s + self._scenario.duration_s, self._up_s)
+        overtime_s = states.time_s - max(self._end_s, self._up_s)
         for rover in self._rovers.values():
             if rover.state and not (rover.tour or rover.state.at_depot or rover.called_home):
                 rover.called_home = True
-                self._adopt(NO_PLAN, rover, rover.new_tour(self._now_s))
-        coming = any(rover.tour and not self._is_stuck(rover) for rover in self._rovers.values())
-        if coming and self._machine.allows(MissionTrigger.TIME_UP) and overtime_s < self._tour_s:
+                self._scheduler.call_home(rover)
+        coming = any(r.tour and not self._fleet.is_stuck(r) for r in self._rovers.values())
+        coming &= not self._orders.stopped and overtime_s < self._workload.tour_s
+        if coming and self._machine.allows(MissionTrigger.TIME_UP):
+            self._time_up |= self.state == MissionState.RUNNING
             self._machine.fire(MissionTrigger.TIME_UP)
             self._fresh_states = False
         elif self._fresh_states and (
@@ -308,78 +312,71 @@ class Dispatcher:
         ):
             self._machine.fire(MissionTrigger.FINISH)
 
-    def _plan(
-        self, rover: RoverStatus, states: m.SensorStates, end_s: float, *work: Array
-    ) -> SolverRequest | None:
-        assert rover.state is not None
-        tour = rover.tour or rover.new_tour(self._now_s, end_s)
-        request = rover.tour_request(states, tour, *work)
-        rows = np.flatnonzero(request.to_charge)
-        charge_w = rover.scenario.rover.charger.delivered_w
-        request = replace(
-            request,
-            start_s=max(rover.state.ready_s, self._now_s) - self._start_s,
-            lifetimes=self._demand.lifetimes(states, rows, charge_w),
-        )
-        self._planning = (plan_tour(rover.scenario, rover.reachability, request), rover, tour)
-        return self._go_on_planning(SolverResponse(None))
-
-    def _go_on_planning(self, response: SolverResponse) -> SolverRequest | None:
-        assert self._planning is not None
-        planning, rover, tour = self._planning
-        try:
-            return planning.send(response.result)
-        except StopIteration as finished:
-            self._planning = None
-            self._adopt(finished.value, rover, tour)
-            return None
-
-    def _adopt(self, answer: Planned, rover: RoverStatus, tour: m.TourRecord) -> None:
-        """Sends a plan to its rover, as a new tour or as a revision of the one under way."""
-        assert rover.state is not None
-        if isinstance(answer, SolverFailure) and not answer.infeasible:
-            kind = PLUGIN_FAILED if answer.by_plugin else "plan_failed"
-            self._note(kind, f"planning failed: {answer.message}")
-        plan = answer if isinstance(answer, Plan) else NO_PLAN
-        stops = stops_of(self._scenario, plan)
-        if tour.tour_id <= rover.last_tour_id:
-            if rover.tour is None or isinstance(answer, SolverFailure):
-                return  # the tour has ended meanwhile, or keeps the plan that it has
-            tour = replace(tour, revisions=tour.revisions + 1)
-        elif (stops or not rover.state.at_depot) and not rover.lost:
-            rover.availability.fire(RoverTrigger.SEND_TOUR)
-            self._tours += 1
-            rover.last_tour_id = tour.tour_id
-            tour = replace(tour, start_s=self._now_s)
-        else:
-            rover.not_before_s = self._now_s + _RETRY_S
+    def _review_health(self) -> None:
+        self._health_s = self._now_s + _HEALTH_EVERY_S
+        own = {key: Symptom(text) for key, text in self.troubles.items()}
+        if self._on_wall_clock and self._now_s + self._hours.offset_s < EARLIEST_DATE_S:
+            text = "this computer's date is not set, so working hours and dates are wrong"
+            own["clock"] = Symptom(text, _SLOW_START_S)
+        if self.state == MissionState.WAITING:
+            own["start"] = Symptom(f"the mission cannot start: {self.detail}", _SLOW_START_S)
+            for key in self.alerts.keys() - own.keys():
+                self._health.alerts.keep(key, self._now_s)
+            self._out += self._health.alerts.review(self._now_s, own)
             return
-        rover.tour = tour
-        charges = rover.visited.copy()
-        charges[[stop.site for stop in plan.stops if stop.charging]] = True
-        self._tasks.assign(rover, charges, np.array(plan.collected_bytes or 0.0) > 0)
-        rover.passed_last = any(stop.road for stop in stops)
-        self._out += [tour, m.Tour(tour.tour_id, stops, tour.deadline_s, rover=rover.name)]
+        if self._scheduler.trouble:
+            own["planner"] = Symptom(self._scheduler.trouble)
+        self._out += self._health.review(self._now_s, self._states_heard_s, own)
 
-    def _note(self, kind: str, text: str) -> None:
-        self._out.append(m.Event(self._now_s, kind, text))
+    def _kept_home(self) -> m.RoverActivity | None:
+        if self.state == MissionState.WAITING:
+            return m.RoverActivity("", "starting", "the mission is starting")
+        if self.state != MissionState.RUNNING:
+            return m.RoverActivity(
+                "", self.state.name.lower(), f"the mission is {self.state.name.lower()}"
+            )
+        until_s = 0.0 if self._orders.holds else self._hours.closure.end_s
+        return m.RoverActivity("", "held", self._hold, until_s) if self._hold else None
 
     def _announce(self) -> None:
-        news = (self.state, self.detail)
-        if news == self._announced and not is_due(self.wake_s, self._now_s):
+        kept_home = self._kept_home()
+        activities = tuple(
+            activity_of(rover, silent=self._fleet.is_silent(rover), kept_home=kept_home)
+            for rover in self._rovers.values()
+        )
+        for was, now in zip(self._activities or activities, activities, strict=True):
+            if now.reason in ("battery", "no_plan") and was.reason != now.reason:
+                self._note("waiting", now.text)
+        self._activities = activities
+        detail = self.detail or self._hold
+        duration_s = 0.0 if self._forever else self._workload.scenario.duration_s
+        news = (self.state, detail, self._orders.stopped, duration_s, [a.text for a in activities])
+        if news == self._announced and not is_due(self._beat_s, self._now_s):
             return
         self._announced = news
-        beats = self._heartbeat_s != math.inf
-        self.wake_s = next_multiple(self._now_s, self._heartbeat_s) if beats else math.inf
+        period_s = self._heartbeat_s if self.is_busy else max(self._heartbeat_s, _IDLE_HEARTBEAT_S)
+        self._beat_s = math.inf if period_s == math.inf else next_multiple(self._now_s, period_s)
         status = m.MissionStatus(
             self._now_s,
             self._start_s,
             self.state,
-            self.detail,
-            self._scenario.duration_s,
-            tours=self._tours,
+            detail,
+            duration_s,
+            tours=self._scheduler.tours,
             charges=self._charges,
-            open_requests=int(self._demand.asking.sum()),
+            open_requests=int(self._workload.demand.asking.sum()),
             bytes_collected=self._collected_bytes,
+            held=bool(self._hold),
+            stopped=self._orders.stopped,
+            calendar_offset_s=self.calendar_offset_s,
+            rovers=activities,
         )
         self._out.append(status)
+
+    def _reply(self, command: Command, status: CommandStatus, message: str) -> None:
+        self._out.append(
+            CommandResult(self._now_s, command.id, command.kind.value, status, message)
+        )
+
+    def _note(self, kind: str, text: str) -> None:
+        self._out.append(m.Event(self._now_s, kind, text))

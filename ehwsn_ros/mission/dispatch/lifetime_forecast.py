@@ -38,6 +38,11 @@ class LifetimeForecast:
         self._slot = 0
         self._refresh()
 
+    def take_over(self, earlier: "LifetimeForecast") -> None:
+        """Keeps the hourly harvests that were learnt under an earlier scenario."""
+        self._harvest_w[:, : len(earlier._sensors)] = np.roll(earlier._harvest_w, -earlier._slot, 0)
+        self._refresh()
+
     def hear(self, states: SensorStates) -> None:
         """Takes in a report of the field. The forecast is made again once an hour."""
         if self._hour_start is None:
@@ -75,9 +80,11 @@ class LifetimeForecast:
         self._needed_j = np.maximum.accumulate(spent_j, axis=0)  # to last each number of hours
 
     def needed_j(self, time_s: float) -> Array:
-        """The level that lasts this long, for up to a day."""
+        """The level that lasts this long. Beyond a day, the mean drain is taken to go on."""
         slot, part = divmod(min(time_s / _SLOT_S, _SLOTS - 1e-9), 1)
-        return (1 - part) * self._needed_j[int(slot)] + part * self._needed_j[int(slot) + 1]
+        within_j = (1 - part) * self._needed_j[int(slot)] + part * self._needed_j[int(slot) + 1]
+        beyond_s = time_s - _SLOTS * _SLOT_S
+        return within_j + self.drain_w * beyond_s if beyond_s > 0 else within_j
 
     def lifetime_s(self, states: SensorStates, rows: Array) -> Array:
         """Seconds until each of these sensors goes dark, if it is not charged."""

@@ -10,6 +10,7 @@ from ehwsn_ros.mission.dispatch.drive_by import Road, passing_rover, road_of
 from ehwsn_ros.model.arrays import Array
 from ehwsn_ros.model.errors import InputError
 from ehwsn_ros.model.scenario import Scenario
+from ehwsn_ros.model.site import Point
 from ehwsn_ros.model.vehicle import Vehicle
 from ehwsn_ros.navigation.free_space import free_space_of
 from ehwsn_ros.navigation.roadmap import roadmap_of
@@ -19,6 +20,7 @@ from ehwsn_ros.planning.trip import Budget
 
 SHORTEST_CHARGE_S = 10.0
 _USUAL_BUDGET_S = 1800.0
+_LORAWAN = ("chirpstack", "things_stack")  # their sensors need no rover to be heard
 _ROUNDING_S = 2.0  # the controller rounds each leg and each dwell up to a whole second
 
 
@@ -57,6 +59,9 @@ def fleet_reachability(scenario: Scenario) -> tuple[list[Reachability], dict[str
     uncharged &= bool(chargers)
     unheard = np.all([np.isinf(reach.data_trip_s) for reach in reachabilities], axis=0)
     unheard &= any(rover.collects for rover in scenario.rovers)
+    unheard &= scenario.document.get("gateway", {}).get("kind") not in _LORAWAN
+    uncharged &= ~scenario.sensors.retired
+    unheard &= ~scenario.sensors.retired
     too_steep = _cut_off_by_slopes(scenario, uncharged & walled_off)
     faults = (
         (too_steep, "cannot be charged: ground steeper than rover.max_slope_deg cuts it off"),
@@ -74,6 +79,22 @@ def fleet_reachability(scenario: Scenario) -> tuple[list[Reachability], dict[str
         scenario.sensors.ids[row]: ", and ".join(text for mask, text in faults if mask[row])
         for row in np.flatnonzero(uncharged | unheard).tolist()
     }
+
+
+def aimed(scenario: Scenario, reachability: Reachability, aims: dict[int, Point]) -> Reachability:
+    """With the spots of these rows moved, for sensors that are sought off their listed places."""
+    if not aims:
+        return reachability
+    rows = np.array(list(aims))
+    places_m = scenario.sensors.positions_m[rows] + list(aims.values())
+    spots = roadmap_of(scenario.site).parking(places_m, scenario.depot, scenario.rover.reach_m)
+    trips_s = _round_trips_s(scenario, reachability.vehicle, spots)
+    usable = np.isfinite(trips_s + reachability.charge_trip_s[rows])
+    spots_m = reachability.spots_m.copy()
+    spots_m[rows[usable]] = spots[usable]
+    charge_trip_s = reachability.charge_trip_s.copy()
+    charge_trip_s[rows[usable]] = trips_s[usable]
+    return replace(reachability, spots_m=spots_m, charge_trip_s=charge_trip_s)
 
 
 def _cut_off_by_slopes(scenario: Scenario, walled_off: Array) -> Array:
@@ -123,7 +144,8 @@ def _reachability_of(scenario: Scenario, sites: Array) -> Reachability:
                 f"and {limit.energy_j:,.0f} J"
             )
         data_trip_s[road.in_range] = road.trip_s
-    charge_trip_s = np.where(chargeable, spot_trips_s, np.inf)
+    charge_trip_s = np.where(chargeable & ~sensors.retired, spot_trips_s, np.inf)
+    data_trip_s[sensors.retired] = np.inf
     return Reachability(
         vehicle=vehicle,
         budget_s=budget_s,

@@ -15,7 +15,10 @@ from ehwsn_ros.model.arrays import Array
 from ehwsn_ros.model.messages import Phase, RoverState, SensorStates, TourRecord
 from ehwsn_ros.model.scenario import Scenario
 from ehwsn_ros.model.site import as_point
+from ehwsn_ros.model.vehicle import Rover
 from ehwsn_ros.navigation.roadmap import roadmap_of
+
+_WORTH_RELEARNING = 0.08
 
 
 class RoverStatus:
@@ -40,7 +43,46 @@ class RoverStatus:
         self.called_home = False
         self.has_news = False  # since it was last considered for a plan
         self.visited = np.zeros(len(scenario.sensors), dtype=bool)  # on this tour, for a charge
+        self.worked = np.zeros_like(self.visited)  # those of them at which it has parked
         self.shut_out = np.zeros_like(self.visited)  # those of them that it could not get to
+        self.interrupted = False  # the scenario has changed during this tour
+        self.failed_tours = 0  # in a row
+        self.failure = ""  # why the latest of them failed
+        self.obstacle = ""  # what keeps it from work that is due: "battery" or "no_plan"
+        self.factors = (1.0, 1.0)  # the drain and the speed that its tours are planned by
+
+    def change(self, scenario: Scenario, reachability: Reachability) -> None:
+        """Goes on under a new view of the scenario, which may have more sensors."""
+        more = (0, len(scenario.sensors) - len(self.visited))
+        self.scenario = scenario
+        self.reachability = reachability
+        self.visited = np.pad(self.visited, more)
+        self.worked = np.pad(self.worked, more)
+        self.shut_out = np.pad(self.shut_out, more)
+        self.has_news = True
+
+    def relearn(self) -> bool:
+        """Takes up the drain and the speed that it reports, if they have moved enough to matter."""
+        if self.state is None:
+            return False
+        reported = (self.state.drain_factor, min(self.state.speed_factor, 1.0))
+        moved = any(
+            abs(math.log(new / old)) > _WORTH_RELEARNING
+            for new, old in zip(reported, self.factors, strict=True)
+        )
+        if moved:
+            self.factors = reported
+        return moved
+
+    def as_learnt(self, rover: Rover) -> Rover:
+        """The scenario's rover, with the drain and the speed that it has shown."""
+        if self.factors == (1.0, 1.0):
+            return rover
+        drain, speed = self.factors
+        listed = rover.vehicle
+        drawn = ("idle_w", "drive_j_per_m", "charger_w", "mass_kg")
+        scaled = {name: drain * getattr(listed, name) for name in drawn}
+        return replace(rover, vehicle=replace(listed, speed_mps=speed * listed.speed_mps, **scaled))
 
     @property
     def lost(self) -> bool:
@@ -62,11 +104,13 @@ class RoverStatus:
         if not state.hold:
             self.unheld_s = now_s
         if state.stop is not None and state.stop.sensor_id in self.scenario.sensors.rows:
-            self.visited[self.scenario.sensors.rows[state.stop.sensor_id]] = True
+            row = self.scenario.sensors.rows[state.stop.sensor_id]
+            self.visited[row] = True
+            self.worked[row] |= state.phase == Phase.WORKING
         for sensor_id in state.shut_out if self.tour and state.tour_id == self.tour.tour_id else ():
-            if (row := self.scenario.sensors.rows.get(sensor_id)) is not None:
-                self.visited[row] = True
-                self.shut_out[row] = True
+            if sensor_id in self.scenario.sensors.rows:
+                self.visited[self.scenario.sensors.rows[sensor_id]] = True
+                self.shut_out[self.scenario.sensors.rows[sensor_id]] = True
 
     def carry_on(self, progress: MissionProgress) -> None:
         """Takes up its part of a run's record, after a restart."""
@@ -98,19 +142,23 @@ class RoverStatus:
         return state.phase == Phase.IDLE and not state.hold and is_due(self.not_before_s, now_s)
 
     @property
-    def is_charged(self) -> bool:
-        """Whether its battery has enough for a whole tour, or most of what it can hold."""
-        assert self.state is not None
+    def wanted_j(self) -> float:
+        """The battery that it sets out with: enough for a whole tour, or most of what it holds."""
         rover = self.scenario.rover
         budget_s = self.reachability.budget_s
         full_tour_j = rover.vehicle.energy_j(budget_s, budget_s * rover.vehicle.speed_mps)
-        wanted_j = min(full_tour_j, 0.75 * (rover.battery_j - rover.reserve_j)) * (rover.dock_w > 0)
-        return self.state.battery_j - rover.reserve_j >= wanted_j
+        usable_j = min(full_tour_j, 0.75 * (rover.battery_j - rover.reserve_j))
+        return rover.reserve_j + usable_j * (rover.dock_w > 0)
+
+    @property
+    def is_home(self) -> bool:
+        return bool(self.state and self.state.at_depot and not self.tour)
 
     def new_tour(self, now_s: float, end_s: float = math.inf) -> TourRecord:
         """The record of a tour that would begin now, and be over by `end_s`."""
         assert self.state is not None
         self.visited[:] = False
+        self.worked[:] = False
         self.shut_out[:] = False
         tour_id = max(self.last_tour_id, self.state.tour_id) + 1
         return TourRecord(tour_id, self.name, now_s, min(now_s + self.reachability.budget_s, end_s))

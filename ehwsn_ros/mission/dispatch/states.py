@@ -6,6 +6,7 @@ The mission as a whole has a `MissionState`, and each rover has an `Availability
 from enum import Enum, auto
 
 from ehwsn_ros.mission.state_machine import Transitions
+from ehwsn_ros.model.commands import CommandKind
 from ehwsn_ros.model.messages import MissionState
 
 
@@ -29,6 +30,12 @@ MISSION_TRANSITIONS: Transitions[MissionTrigger, MissionState] = (
     (MissionTrigger.TIME_UP, [_M.RUNNING, _M.RECALLED], _M.RECALLED),
     (MissionTrigger.FINISH, _BEGUN, _M.FINISHED),
 )
+
+COMMAND_TRIGGERS = {
+    CommandKind.PAUSE: MissionTrigger.PAUSE,
+    CommandKind.RESUME: MissionTrigger.RESUME,
+    CommandKind.HOME: MissionTrigger.RETURN_HOME,
+}
 
 
 class Availability(Enum):

@@ -24,6 +24,10 @@ class Demand(NamedTuple):
     due: Array  # is worth a tour
     worthwhile: Array  # is worth a stop on one
 
+    def also(self, due: Array) -> "Demand":
+        """The same demand, with these sensors due as well."""
+        return Demand(self.overdue, self.due | due, self.worthwhile | due)
+
 
 class TaskPool:
     """The tasks of one kind, charging or collecting. There is one for each sensor.
@@ -36,6 +40,7 @@ class TaskPool:
         """Each rover's round trips are infinite for the sensors that it cannot serve."""
         self._positions_m = positions_m
         self._round_trip_s = np.array(round_trips_s)
+        self.shortest_trip_s = self._round_trip_s.min(axis=0)
         self.holder = np.full(len(positions_m), NOBODY)
         self._owner = owners(positions_m, self._round_trip_s)
 

@@ -1,6 +1,6 @@
 """Makes one tour that charges and collects, out of the two planners' results."""
 
-from collections.abc import Generator
+from collections.abc import Generator, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -104,15 +104,18 @@ def _charge_and_collect(
         return SolverFailure(str(error), isinstance(error, InfeasibleError))
 
 
-def stops_of(scenario: Scenario, plan: Plan) -> tuple[Stop, ...]:
-    """The plan's stops, as a controller takes them."""
+def stops_of(scenario: Scenario, plan: Plan, aims: Mapping[int, Point]) -> tuple[Stop, ...]:
+    """The plan's stops, as a controller takes them. `aims` has the sensors' offsets, by row."""
     if isinstance(plan, PassPlan):
         return (plan.stop,) if plan.stop else ()
-    ids = scenario.sensors.ids
-    return tuple(
-        Stop(stop.position, stop.dwell_s, ids[stop.site] if stop.charging else "", stop.committed)
-        for stop in plan.stops
-    )
+    stops = []
+    for planned in plan.stops:
+        stop = Stop(planned.position, planned.dwell_s, committed=planned.committed)
+        if planned.charging:
+            offset = aims.get(planned.site, stop.sensor_offset)
+            stop = replace(stop, sensor_id=scenario.sensors.ids[planned.site], sensor_offset=offset)
+        stops.append(stop)
+    return tuple(stops)
 
 
 NO_PLAN = Plan((), (), 0.0, 0.0, 0.0)

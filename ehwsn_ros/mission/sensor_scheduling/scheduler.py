@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -23,11 +24,12 @@ from ehwsn_ros.model.messages import (
     SchedulerEvent,
     SensorStates,
 )
-from ehwsn_ros.model.scenario import Scenario
+from ehwsn_ros.model.scenario import Scenario, ScenarioChange
 
 _RETRY_S = 1800.0
 _MOST_SCORES = 1000
 _UNKNOWN_CHARGE = 0.5
+_DEPENDS_ON = ("sensors", "sensor_defaults", "schedulers", "radio", "weather")
 
 
 class SensorScheduler:
@@ -39,10 +41,20 @@ class SensorScheduler:
     If a step ends with a `SolverRequest`, its `SolverResponse` is owed in a later step.
     """
 
-    listens = (MissionStatus, ChargeReport, SensorStates)
+    listens = (MissionStatus, ChargeReport, SensorStates, ScenarioChange)
 
     def __init__(self, scenario: Scenario) -> None:
+        self._start_s = math.inf
+        self._now_s = 0.0
+        self._score_s = 0.0
+        self._pending: tuple[ActiveSchedule, FieldSnapshot, ExpectedHarvest] | None = None
+        self._out: list[object] = []
+        self._begin(scenario)
+
+    def _begin(self, scenario: Scenario) -> None:
+        """Starts with no schedules and no forecasts."""
         self._scenario = scenario
+        self._states: SensorStates | None = None
         self._harvest = HarvestTracker(
             scenario, lambda error: self._note(PLUGIN_FAILED, str(error))
         )
@@ -53,12 +65,6 @@ class SensorScheduler:
             if scenario.schedulers[schedule.kind].get("method") == UNSCHEDULED:
                 schedule.due_s = math.inf
         self._score_every_s = 60.0 * math.ceil(scenario.duration_s / _MOST_SCORES / 60)
-        self._start_s = math.inf
-        self._now_s = 0.0
-        self._score_s = 0.0
-        self._states: SensorStates | None = None
-        self._pending: tuple[ActiveSchedule, FieldSnapshot, ExpectedHarvest] | None = None
-        self._out: list[object] = []
 
     @property
     def wake_s(self) -> float:
@@ -71,6 +77,11 @@ class SensorScheduler:
         for message in inbox:
             if isinstance(message, MissionStatus) and message.state != MissionState.WAITING:
                 self._start_s = message.start_s
+            elif isinstance(message, ScenarioChange):
+                was = self._scenario.document
+                self._scenario = message.scenario
+                if any(was[key] != message.scenario.document[key] for key in _DEPENDS_ON):
+                    self._begin(message.scenario)
             elif isinstance(message, ChargeReport):
                 for schedule in self._active:
                     schedule.charged_j += message.energy_j
@@ -91,6 +102,12 @@ class SensorScheduler:
         elapsed_s = states.time_s - self._start_s
         if elapsed_s == -math.inf or (last and states.time_s < last.time_s):
             return
+        if len(states.level_j) != len(self._scenario.sensors):
+            return
+        retired = self._scenario.sensors.retired
+        states = replace(
+            states, level_j=np.where(retired, 0, states.level_j), dark=states.dark | retired
+        )
         self._states = states
         self._harvest.hear(elapsed_s, states.harvested_j)
         if last is None:
@@ -101,7 +118,8 @@ class SensorScheduler:
                 elapsed_s, self._harvest.stored_j, self._scenario.schedulers["stray"]
             ):
                 schedule.due_s = min(schedule.due_s, self._now_s)
-        if is_due(min(self._score_s, self._scenario.duration_s), elapsed_s):
+        ends = not is_due(self._scenario.duration_s, last.time_s - self._start_s)
+        if is_due(min(self._score_s, self._scenario.duration_s if ends else math.inf), elapsed_s):
             self._score_s = next_multiple(elapsed_s, self._score_every_s)
             self._out += filter(None, (schedule.score(states.time_s) for schedule in self._active))
 
@@ -129,6 +147,8 @@ class SensorScheduler:
         assert self._pending is not None
         schedule, field, forecast = self._pending
         self._pending = None
+        if schedule not in self._active:  # it was asked for before an edit
+            return
         if isinstance(result, SolverFailure):
             schedule.put_off(self._now_s + _RETRY_S)
             text = f"no {schedule.kind} schedule could be made: {result.message}"

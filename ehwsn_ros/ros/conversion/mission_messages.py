@@ -30,6 +30,13 @@ from ehwsn_ros.ros.conversion.geometry import (
 
 _TIMES = {"time_s": "stamp", "until_s": "until", "start_s": "start"}
 _STATE_COLUMNS = [field.name for field in fields(own.SensorStates)][1:-1]
+TOUR_CODES = {
+    own.TourOutcome.DONE: msg.ErrorCode.OK,
+    own.TourOutcome.REPLACED: msg.ErrorCode.REPLACED,
+    own.TourOutcome.CANCELLED: msg.ErrorCode.CANCELLED,
+    own.TourOutcome.INVALID: msg.ErrorCode.INVALID_REQUEST,
+    own.TourOutcome.FAILED: msg.ErrorCode.INFEASIBLE,
+}
 
 
 def flat_message(ros_type: type) -> Callable[[Any], Any]:
@@ -69,7 +76,8 @@ def flat_from(own_type: type) -> Callable[[Any], Any]:
                 value = seconds(value)
             elif get_origin(field.type) is tuple:
                 entry = get_args(field.type)[0]
-                value = tuple(map(flat_from(entry), value) if is_dataclass(entry) else value)
+                nested = isinstance(entry, type) and is_dataclass(entry)
+                value = tuple(map(flat_from(entry), value) if nested else value)
             elif isinstance(field.type, type) and issubclass(field.type, Enum):
                 value = field.type(value)
             elif not isinstance(value, int | float | str):
@@ -87,7 +95,9 @@ def charger_message(command: own.ChargerCommand) -> msg.ChargerCommand:
 
 
 def states_message(sensors: Sensors, states: own.SensorStates) -> msg.SensorStates:
-    columns = [np.broadcast_to(getattr(states, c), len(sensors)).tolist() for c in _STATE_COLUMNS]
+    columns = [
+        np.broadcast_to(getattr(states, c), len(states.level_j)).tolist() for c in _STATE_COLUMNS
+    ]
     entries = [
         msg.SensorState(
             id=sensors.ids[row],
@@ -110,6 +120,7 @@ def states_from(sensors: Sensors, message: msg.SensorStates) -> own.SensorStates
     silent = msg.SensorState(stale=True, level_j=math.nan, load_w=math.nan, silent_s=math.nan)
     entries = [heard.get(name, silent) for name in sensors.ids]
     columns = {c: np.array([getattr(entry, c) for entry in entries]) for c in _STATE_COLUMNS}
+    _require_finite(*(columns[name] for name in ("downtime_s", "oldest_age_s")))
     troubles = tuple(map(flat_from(own.Trouble), message.troubles))
     return own.SensorStates(seconds(message.header.stamp), **columns, troubles=troubles)
 
@@ -191,11 +202,22 @@ def rover_message(state: own.RoverState) -> msg.RoverState:
     )
 
 
+def _require_finite(*values: Any) -> None:
+    if not all(np.isfinite(value).all() for value in values):
+        raise ValueError("it has a number that is not finite")
+
+
 def rover_from(state: msg.RoverState) -> own.RoverState:
+    """Raises `ValueError` for a state that no controller of this release would send."""
+    pose = pose_from(state.pose.position, state.pose.orientation)
+    stops = [(stop.position.x, stop.position.y, stop.dwell_s) for stop in state.stop]
+    _require_finite([*pose, state.battery_j, state.distance_m, state.ready_battery_j], stops)
+    if not (0 < state.drain_factor < math.inf and 0 < state.speed_factor < math.inf):
+        raise ValueError("its drain_factor or speed_factor is not a positive number")
     return own.RoverState(
         time_s=seconds(state.header.stamp),
         rover=state.rover,
-        pose=pose_from(state.pose.position, state.pose.orientation),
+        pose=pose,
         battery_j=state.battery_j,
         distance_m=state.distance_m,
         phase=own.Phase(state.phase),
@@ -246,3 +268,10 @@ def tour_from(goal: ExecuteTour.Goal) -> own.Tour:
     """Reads an action goal. A deadline of zero means none."""
     stops = tuple(stop_from(stop) for stop in goal.stops)
     return own.Tour(goal.tour_id, stops, seconds(goal.deadline) or math.inf, goal.supervised)
+
+
+def tour_result_from(tour: own.Tour, result: ExecuteTour.Result) -> own.TourResult:
+    """Reads the result of the goal that sent `tour`. An unknown error code is a failure."""
+    outcomes = {code: outcome for outcome, code in TOUR_CODES.items()}
+    outcome = outcomes.get(result.error_code, own.TourOutcome.FAILED)
+    return own.TourResult(tour, outcome, result.message, result.stops_done, result.stops_skipped)

@@ -1,6 +1,8 @@
 """Runs one part of a mission as a node: in turns under the built-in rover's clock, or freely."""
 
+import math
 import secrets
+import sqlite3
 import time
 from collections import Counter, defaultdict, deque
 from collections.abc import Iterable, Sequence
@@ -14,19 +16,25 @@ from rclpy.publisher import Publisher
 
 from ehwsn_ros.io.run.checkpoint import Checkpoint
 from ehwsn_ros.io.run.folder import CHECKPOINT, lock_shared
+from ehwsn_ros.io.run.rescue import rescue
 from ehwsn_ros.model.actor import Actor, is_due
+from ehwsn_ros.model.messages import CalendarOffset, SensorStates
+from ehwsn_ros.model.scenario import Scenario, ScenarioChange
+from ehwsn_ros.model.schedules import SensorSchedules
 from ehwsn_ros.model.vehicle import Rover
 from ehwsn_ros.msg import Join, Turn, TurnDone
 from ehwsn_ros.ros.conversion.geometry import seconds
 from ehwsn_ros.ros.runtime.node import PackageNode
+from ehwsn_ros.ros.runtime.node_clock import NodeClock
 from ehwsn_ros.ros.runtime.parameters import scenario_for_rover, scenario_of
-from ehwsn_ros.ros.runtime.topics import PER_ROVER, Topic, latched, mission_topics
+from ehwsn_ros.ros.runtime.topics import PER_ROVER, latched, mission_topics
 from ehwsn_ros.simulation.lockstep import actor_name
 
 TURN_TOPIC = "_lockstep/{}"
 DONE_TOPIC = "_lockstep/done"
 JOIN_TOPIC = "_lockstep/join"
 _MAIL_TIMEOUT_S = 3.0  # what has not come by then was lost with its sender
+_UNREADABLE_FOR_S = 60.0
 
 
 class _Turn(NamedTuple):
@@ -67,7 +75,13 @@ class ActorNode(PackageNode):
         self.folder = Path(out).expanduser() if out else None
         self.enter_folder()
         self.topics = mission_topics(self.scenario)
+        clock_file = CHECKPOINT.format(f"clock.{self.role.replace('/', '.')}")
+        self.clock = NodeClock(
+            self, self.folder / clock_file if self.folder and not self.lockstep else None
+        )
         self.now_s = 0.0
+        self._document = self.scenario.document
+        self._unreadable: dict[str, tuple[float, str]] = {}  # by topic: when, and what was wrong
         self.awaiting_response = False  # from a solver; simulated time waits too
         self._stepping = False
         self.sent: list[str] = []
@@ -112,7 +126,23 @@ class ActorNode(PackageNode):
         if self.lockstep:
             self.every(0.5, self._try_turn)
         else:
-            self.every(self.tick_s, self.tick)
+            self.tick_timer = self.every(self.tick_s, self.tick)
+
+    def pace(self, period_s: float) -> None:
+        """Out of lockstep, sets how often `tick` runs when no message comes."""
+        period_ns = round(period_s * 1e9)
+        if not self.lockstep and period_ns != self.tick_timer.timer_period_ns:
+            self.tick_timer.timer_period_ns = period_ns
+            self.tick_timer.reset()
+
+    def keep(self, database: sqlite3.Connection, path: Path) -> None:
+        """Should this open database be deleted, it is put back and the node ends, to restart."""
+
+        def check() -> None:
+            if not path.exists():
+                raise rescue(database, path, self._document)
+
+        self.every(1.0, check)
 
     def _subscribe(self, kinds: Iterable[type], rovers: Sequence[Rover]) -> list[str]:
         names = []
@@ -120,7 +150,7 @@ class ActorNode(PackageNode):
             topic = self.topics[kind]
             owners = rovers if kind in PER_ROVER else [None]
             for name in (self.full_name(topic.name, rover) for rover in owners):
-                on_message = partial(self._receive, topic, name)
+                on_message = partial(self._receive, kind, name)
                 self.create_subscription(topic.ros_type, name, on_message, latched(topic.depth))
                 names.append(name)
         return names
@@ -160,7 +190,9 @@ class ActorNode(PackageNode):
 
     def tick(self) -> None:
         """Out of lockstep, steps the actor if it is due. Time never runs backwards for it."""
-        self.now_s = max(self.now_s, self.get_clock().now().nanoseconds / 1e9)
+        self.now_s = max(self.now_s, self.clock.now_s())
+        if (offsets := self.clock.look_after()) and CalendarOffset in self.actor.listens:
+            self._queues = defaultdict(deque, {"calendar": deque(offsets), **self._queues})
         if self.now_s and self.is_due():
             self.step(self._rest_of_mail())
 
@@ -186,6 +218,8 @@ class ActorNode(PackageNode):
 
     def send(self, message: object) -> None:
         """Publishes one of the actor's messages on its topic."""
+        if isinstance(message, ScenarioChange):
+            self._follow(message.scenario)
         name, publisher = self._topic_publishers[type(message)]
         publisher.publish(self.topics[type(message)].to_ros(message))
         if self.lockstep:
@@ -197,15 +231,39 @@ class ActorNode(PackageNode):
 
     def faults(self) -> list[str]:
         waiting = not (self.lockstep or self.now_s)
-        return ["use_sim_time is set, and no /clock has come"] if waiting else []
+        faults = ["use_sim_time is set, and no /clock has come"] if waiting else []
+        since_s = time.monotonic() - _UNREADABLE_FOR_S
+        return faults + [text for at_s, text in self._unreadable.values() if at_s > since_s]
+
+    def on_unreadable(self, text: str) -> None:
+        """A message has been passed over. This is called at most once a minute for a topic."""
+        self.get_logger().warning(text)
 
     def close(self) -> None:
         for _, publisher in self._topic_publishers.values():
             with suppress(RuntimeError):
                 publisher.wait_for_all_acked(Duration(seconds=0.1))
 
-    def _receive(self, topic: Topic, name: str, message: object) -> None:
-        self.deliver(topic.from_ros(message), name)
+    def _receive(self, kind: type, name: str, ros_message: object) -> None:
+        try:
+            message = self.topics[kind].from_ros(ros_message)
+        except (ValueError, ArithmeticError) as error:  # from a later release, or a user's node
+            if time.monotonic() > self._unreadable.get(name, (-math.inf,))[0] + _UNREADABLE_FOR_S:
+                text = f"a message on {name} was passed over: {error}"
+                self._unreadable[name] = (time.monotonic(), text)
+                self.on_unreadable(text)
+            return
+        if isinstance(message, ScenarioChange):
+            self._follow(message.scenario)
+        if not self.lockstep:
+            self.clock.hear(message)
+        self.deliver(message, name)
+
+    def _follow(self, scenario: Scenario) -> None:
+        """Some messages are converted by the list of sensors."""
+        self._document = scenario.document
+        topics = mission_topics(scenario)
+        self.topics |= {kind: topics[kind] for kind in (SensorStates, SensorSchedules)}
 
     def _on_turn(self, turn: Turn) -> None:
         if turn.life == self._life:

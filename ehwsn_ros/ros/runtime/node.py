@@ -16,13 +16,12 @@ from rclpy.node import Node
 from rclpy.signals import SignalHandlerOptions
 from rclpy.timer import Timer
 
-from ehwsn_ros.model.errors import InputError
+from ehwsn_ros.model.errors import InputError, RestartNeededError
 from ehwsn_ros.plugins import load_plugin
 from ehwsn_ros.ros.runtime.dds import udp_settings
-from ehwsn_ros.ros.runtime.signals import caught_signals
+from ehwsn_ros.ros.runtime.signals import caught_signals, wake_on_signal
 
 _Setting = TypeVar("_Setting", bool, int, float, str)
-_SIGNAL_WITHIN_S = 0.05
 _LEAVE_WITHIN_S = 5
 
 
@@ -105,9 +104,10 @@ def run(make_node: Callable[[], PackageNode]) -> None:
         node = _made(make_node)
         executor = SingleThreadedExecutor()
         executor.add_node(node)
+        wake_on_signal(executor.wake)
         try:
             while not (signals or node.finished):
-                executor.spin_once(_SIGNAL_WITHIN_S)
+                executor.spin_once()
         finally:
             node.close()
             signal.alarm(_LEAVE_WITHIN_S)
@@ -116,6 +116,8 @@ def run(make_node: Callable[[], PackageNode]) -> None:
     except InputError as error:
         print(f"ehwsn: {error}", file=sys.stderr)
         sys.exit(2)
+    except RestartNeededError as error:
+        sys.exit(f"ehwsn: {error}")
     finally:
         signal.alarm(_LEAVE_WITHIN_S)  # also if the node was never made, or could not close
         rclpy.try_shutdown()

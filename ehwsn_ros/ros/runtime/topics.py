@@ -12,11 +12,13 @@ from sensor_msgs.msg import BatteryState, Imu, LaserScan, NavSatFix
 from ehwsn_ros import msg
 from ehwsn_ros.model import messages as own
 from ehwsn_ros.model import motion
-from ehwsn_ros.model.scenario import Scenario
+from ehwsn_ros.model.commands import CommandResult
+from ehwsn_ros.model.scenario import Scenario, ScenarioChange
 from ehwsn_ros.model.schedules import Score, SensorSchedules
 from ehwsn_ros.ros.conversion import mission_messages as mission
 from ehwsn_ros.ros.conversion import rover_messages as rover
 from ehwsn_ros.ros.conversion import sensor_messages as sensor
+from ehwsn_ros.ros.conversion.command_messages import change_from, change_message
 from ehwsn_ros.simulation.chassis import SCAN_RANGE_M
 
 
@@ -83,6 +85,11 @@ def mission_topics(scenario: Scenario) -> dict[type, Topic]:
         **flat("scores", Score, 100),
         **flat("collection_commands", own.CollectionCommand),
         **flat("mission_status", own.MissionStatus),
+        **flat("alerts", own.Alert, 100),
+        **flat("command_results", CommandResult, 100),
+        ScenarioChange: Topic(
+            "scenario_changes", msg.ScenarioChange, change_message, change_from, 1
+        ),
         **flat("events", own.Event, burst),
         **flat("gateway_events", own.GatewayEvent, burst, msg.Event),
         **flat("scheduler_events", own.SchedulerEvent, 10, msg.Event),

@@ -13,7 +13,7 @@ from visualization_msgs.msg import Marker, MarkerArray
 
 from ehwsn_ros.gazebo.rover import rover_urdf
 from ehwsn_ros.model.messages import RoverState, SensorStates, Tour
-from ehwsn_ros.model.scenario import Scenario
+from ehwsn_ros.model.scenario import Scenario, ScenarioChange
 from ehwsn_ros.model.site import Point
 from ehwsn_ros.model.vehicle import Rover
 from ehwsn_ros.navigation.roadmap import roadmap_of
@@ -53,7 +53,11 @@ class MissionView:
 
     def hear(self, message: object) -> None:
         """Takes in a message of the mission, and keeps what is to be drawn of it."""
-        if isinstance(message, SensorStates):
+        if isinstance(message, ScenarioChange):
+            self._scenario = message.scenario
+            self._states = None
+            self._site = []
+        elif isinstance(message, SensorStates) and len(message.dark) == len(self._scenario.sensors):
             self._states = message
         elif isinstance(message, RoverState) and message.rover in self._trails:
             self._rovers[message.rover] = message
@@ -110,7 +114,12 @@ class MissionView:
 
     def _draw_site(self) -> list[Marker]:
         scenario = self._scenario
-        shapes = filter(None, [scenario.boundary, *(shape for _, shape in scenario.obstacles)])
+        closed = [
+            area.shape for area in scenario.calendar.closed_areas if area.name in scenario.closed
+        ]
+        shapes = filter(
+            None, [scenario.boundary, *(shape for _, shape in scenario.obstacles), *closed]
+        )
         ends = [end for shape in shapes for edge in pairwise(shape.exterior.coords) for end in edge]
         depots = [rover.depot for rover in scenario.rovers]
         return [

@@ -1,32 +1,25 @@
 """The `execute_tour` action. The tour executor decides on every goal, and ends each once."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 from rclpy.action import ActionServer, CancelResponse
 from rclpy.action.server import ServerGoalHandle
 from rclpy.callback_groups import ReentrantCallbackGroup
-from rclpy.node import Node
 from rclpy.task import Future
 
 from ehwsn_ros.action import ExecuteTour
 from ehwsn_ros.model.messages import CancelTour, RoverState, Tour, TourOutcome, TourResult
-from ehwsn_ros.msg import ErrorCode
-from ehwsn_ros.ros.conversion.mission_messages import rover_message, tour_from
+from ehwsn_ros.ros.conversion.mission_messages import TOUR_CODES, rover_message, tour_from
+from ehwsn_ros.ros.runtime.actor_node import ActorNode
 
 ACTION = "execute_tour"
-_CODES = {
-    TourOutcome.DONE: ErrorCode.OK,
-    TourOutcome.REPLACED: ErrorCode.REPLACED,
-    TourOutcome.CANCELLED: ErrorCode.CANCELLED,
-    TourOutcome.INVALID: ErrorCode.INVALID_REQUEST,
-    TourOutcome.FAILED: ErrorCode.INFEASIBLE,
-}
 
 
 class TourServer:
     """The action server. It delivers goals as `Tour`, and cancellations as `CancelTour`."""
 
-    def __init__(self, node: Node, name: str, deliver: Callable[[object, str], None]) -> None:
+    def __init__(self, node: ActorNode, name: str, deliver: Callable[[object, str], None]) -> None:
         self._node = node
         self._name = name
         self._deliver = deliver
@@ -57,6 +50,8 @@ class TourServer:
 
     def _accept(self, goal: ServerGoalHandle) -> None:
         tour = tour_from(goal.request)
+        if not (tour.supervised or self._node.lockstep):  # another client goes by the ROS clock
+            tour = replace(tour, deadline_s=tour.deadline_s - self._node.clock.calendar_offset_s)
         self._goals[tour] = goal
         self._results[bytes(goal.goal_id.uuid)] = Future(executor=self._node.executor)
         goal.execute()
@@ -82,7 +77,7 @@ class TourServer:
         else:
             goal.abort()
         return ExecuteTour.Result(
-            error_code=_CODES[result.outcome],
+            error_code=TOUR_CODES[result.outcome],
             message=result.message,
             stops_done=result.stops_done,
             stops_skipped=result.stops_skipped,

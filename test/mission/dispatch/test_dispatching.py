@@ -8,6 +8,7 @@ from sites import BARN, only, simulated, yard
 from ehwsn_ros.io import load_scenario
 from ehwsn_ros.io.scenario import scenario_from
 from ehwsn_ros.model import messages as m
+from ehwsn_ros.model.commands import Command, CommandKind
 from ehwsn_ros.model.motion import Odometry
 from ehwsn_ros.simulation.simulator import Simulation
 
@@ -101,7 +102,9 @@ def with_orders(orders):
 
 @pytest.mark.parametrize("at_s", [0, 5, 15, 30, 70])
 def test_a_pause_at_any_moment_holds_the_rover_until_it_is_resumed(at_s):
-    messages = with_orders([(at_s, m.OperatorCommand.PAUSE), (at_s + 60, m.OperatorCommand.RESUME)])
+    messages = with_orders(
+        [(at_s, Command(CommandKind.PAUSE)), (at_s + 60, Command(CommandKind.RESUME))]
+    )
     held = [o for o in only(Odometry, messages) if at_s + 2 < o.time_s < at_s + 60]
     assert held and not any(o.speed_mps or o.turn_radps for o in held)
     assert set(charged(messages)) == {"near", "behind"}
@@ -110,6 +113,6 @@ def test_a_pause_at_any_moment_holds_the_rover_until_it_is_resumed(at_s):
 
 @pytest.mark.parametrize("at_s", [0, 5, 15, 30])
 def test_return_home_at_any_moment_brings_the_rover_back_for_good(at_s):
-    messages = with_orders([(at_s, m.OperatorCommand.RETURN_HOME)])
+    messages = with_orders([(at_s, Command(CommandKind.HOME))])
     assert len(charged(messages)) < 2
     assert all(s.at_depot for s in only(m.RoverState, messages) if s.time_s > at_s + 40)

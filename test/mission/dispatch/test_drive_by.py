@@ -9,6 +9,7 @@ from sites import only, simulated, yard
 from ehwsn_ros.io.scenario import scenario_from
 from ehwsn_ros.mission.dispatch.reachability import fleet_reachability
 from ehwsn_ros.model import messages as m
+from ehwsn_ros.model.commands import Command, CommandKind
 from ehwsn_ros.model.motion import Odometry
 from ehwsn_ros.model.schedules import SensorSchedules
 from ehwsn_ros.simulation.simulator import Simulation
@@ -70,7 +71,7 @@ def test_the_rover_does_not_stop_between_the_ends_of_the_road():
 def test_after_a_pause_it_drives_the_rest_of_the_road():
     simulation = Simulation(scenario_from(roadside()), wheels=True)
     messages = []
-    orders = [(20, m.OperatorCommand.PAUSE), (30, m.OperatorCommand.RESUME)]
+    orders = [(20, Command(CommandKind.PAUSE)), (30, Command(CommandKind.RESUME))]
     for message in simulation:
         messages.append(message)
         if orders and simulation.turns.now_s > orders[0][0]:
