@@ -16,7 +16,7 @@ from ros_probe import until
 from sites import EHWSN, saved, yard
 
 from ehwsn_ros.io.run import run_db
-from ehwsn_ros.io.run.export import write_readings
+from ehwsn_ros.io.run.export import ReadingsExport
 from ehwsn_ros.msg import Readings, RoverState
 from ehwsn_ros.ros.runtime.topics import latched
 
@@ -71,7 +71,7 @@ def audit(run, batches):
     """Each reading that left a sensor is in the export exactly once. Returns how many."""
     summary = json.loads((run / "summary.json").read_text())
     with run_db.reading(run) as database:
-        write_readings(database, stream := io.StringIO())
+        ReadingsExport(database).write(stream := io.StringIO())
     rows = list(csv.DictReader(io.StringIO(stream.getvalue())))
     stored = {(row["sensor_id"], int(row["sequence"])): float(row["value"]) for row in rows}
     assert len(stored) == len(rows) > 0, "a reading was doubled"

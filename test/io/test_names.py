@@ -11,7 +11,7 @@ from sites import ehwsn, saved, yard
 
 from ehwsn_ros.gazebo.world import build_world
 from ehwsn_ros.io.run import run_db
-from ehwsn_ros.io.run.export import write_readings
+from ehwsn_ros.io.run.export import ReadingsExport
 from ehwsn_ros.io.scenario import scenario_from
 
 MARKUP = "</script><marquee a='1'>{{ 7 * 7 }}&amp;]]>"
@@ -45,7 +45,7 @@ def test_in_the_report(run):
 
 def test_in_the_export(run):
     with run_db.reading(run) as database:
-        write_readings(database, stream := io.StringIO())
+        ReadingsExport(database).write(stream := io.StringIO())
     rows = list(csv.DictReader(io.StringIO(stream.getvalue())))
     assert {row["sensor_id"] for row in rows} == {MARKUP, "'@SUM(1)", "007"}
     assert {row["rover"] for row in rows} <= {f"'{ROVERS[0]}", ROVERS[1]}

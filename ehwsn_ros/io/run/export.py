@@ -40,10 +40,13 @@ class DateRange(NamedTuple):
     until: str = ""  # a date with no time includes that whole day
 
 
+_NO_LIMITS = DateRange()
+
+
 class ReadingsExport:
     """A run's readings within a range of dates. A bad range raises `InputError` at once."""
 
-    def __init__(self, database: sqlite3.Connection, limits: DateRange) -> None:
+    def __init__(self, database: sqlite3.Connection, limits: DateRange = _NO_LIMITS) -> None:
         self._database = database
         self._dates = RunDates(database)
         if any(limits) and not self._dates.dated:

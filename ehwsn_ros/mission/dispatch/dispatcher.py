@@ -12,7 +12,7 @@ from ehwsn_ros.mission.dispatch.orders import StandingOrders
 from ehwsn_ros.mission.dispatch.progress import MissionProgress
 from ehwsn_ros.mission.dispatch.states import COMMAND_TRIGGERS, MISSION_TRANSITIONS, MissionTrigger
 from ehwsn_ros.mission.dispatch.tour_scheduler import Leeway, TourScheduler
-from ehwsn_ros.mission.dispatch.workload import SensorNews, Workload
+from ehwsn_ros.mission.dispatch.workload import SensorNews, FleetWorkload
 from ehwsn_ros.mission.solver_request import SolverRequest, SolverResponse
 from ehwsn_ros.mission.state_machine import StateMachine
 from ehwsn_ros.model import messages as m
@@ -66,7 +66,7 @@ class Dispatcher:
         self._forever = forever
         self._out: list[object] = []
         self._orders = StandingOrders(self._reply)
-        self._workload = Workload(scenario, self._orders, self._out)
+        self._workload = FleetWorkload(scenario, self._orders, self._out)
         self._rovers = self._workload.rovers
         self._fleet = FleetMonitor(self._workload, lost_after_s, self._out)
         self._scheduler = TourScheduler(self._workload, self._out)

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from ehwsn_ros.mission.dispatch.rover_status import RoverStatus
 from ehwsn_ros.mission.dispatch.states import RoverTrigger
-from ehwsn_ros.mission.dispatch.workload import Workload
+from ehwsn_ros.mission.dispatch.workload import FleetWorkload
 from ehwsn_ros.model import messages as m
 from ehwsn_ros.model.messages import Phase, TourOutcome
 
@@ -17,7 +17,7 @@ _MOST_FAILED_TOURS = 3
 class FleetMonitor:
     """Closes tours, and passes a lost rover's work on. Its messages are added to `out`."""
 
-    def __init__(self, workload: Workload, lost_after_s: float, out: list[object]) -> None:
+    def __init__(self, workload: FleetWorkload, lost_after_s: float, out: list[object]) -> None:
         self._workload = workload
         self._lost_after_s = lost_after_s
         self._out = out

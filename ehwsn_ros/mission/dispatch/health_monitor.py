@@ -6,7 +6,7 @@ import numpy as np
 
 from ehwsn_ros.mission.dispatch.alerts import AlertTracker, Symptom
 from ehwsn_ros.mission.dispatch.fleet_monitor import FleetMonitor
-from ehwsn_ros.mission.dispatch.workload import Workload
+from ehwsn_ros.mission.dispatch.workload import FleetWorkload
 from ehwsn_ros.model.messages import Alert
 
 _GATEWAY_SILENT_S = 90.0
@@ -17,7 +17,7 @@ _NEGLECTED_S = 86_400.0
 class HealthMonitor:
     """Gathers the troubles of the rovers, the gateway and the sensors."""
 
-    def __init__(self, workload: Workload, fleet: FleetMonitor) -> None:
+    def __init__(self, workload: FleetWorkload, fleet: FleetMonitor) -> None:
         self._workload = workload
         self._fleet = fleet
         self.alerts = AlertTracker()

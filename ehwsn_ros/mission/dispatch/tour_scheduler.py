@@ -11,7 +11,7 @@ from ehwsn_ros.mission.dispatch.rover_status import RoverStatus
 from ehwsn_ros.mission.dispatch.states import RoverTrigger
 from ehwsn_ros.mission.dispatch.task_allocation import Demand
 from ehwsn_ros.mission.dispatch.tour_planning import NO_PLAN, Planned, Planning, plan_tour, stops_of
-from ehwsn_ros.mission.dispatch.workload import Workload
+from ehwsn_ros.mission.dispatch.workload import FleetWorkload
 from ehwsn_ros.mission.solver_request import (
     PLUGIN_FAILED,
     SolverFailure,
@@ -48,7 +48,7 @@ class _Job(NamedTuple):
 class TourScheduler:
     """Plans one tour at a time, through `SolverRequest`s. Its other messages are added to `out`."""
 
-    def __init__(self, workload: Workload, out: list[object]) -> None:
+    def __init__(self, workload: FleetWorkload, out: list[object]) -> None:
         self._workload = workload
         self._out = out
         self._job: _Job | None = None

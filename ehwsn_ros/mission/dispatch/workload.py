@@ -23,7 +23,7 @@ SensorNews = m.Readings | m.ChargingRequest | m.ChargeReport | m.ChargeAttempt
 _SETTLE_IN_S = 60.0  # a sensor that has been added is missing from reports already on their way
 
 
-class Workload:
+class FleetWorkload:
     """Which sensors want a visit, and which rover could make it. Events are added to `out`."""
 
     def __init__(self, scenario: Scenario, orders: StandingOrders, out: list[object]) -> None:

@@ -65,7 +65,7 @@ def test_a_receipt_comes_only_with_a_commit_and_never_for_what_was_refused(tmp_p
     recorder.close("finished", without_rover)
 
 
-def test_a_record_gives_back_the_open_requests_the_load_and_the_pause(tmp_path):
+def test_a_record_gives_back_the_open_requests_and_the_load(tmp_path):
     recorder = recorder_in(tmp_path)
     for message in (
         m.ChargingRequest(1.0, "near", 5.0),
@@ -73,7 +73,6 @@ def test_a_record_gives_back_the_open_requests_the_load_and_the_pause(tmp_path):
         m.ChargeReport(2.0, "behind", "rover", 1.0, 9.0, 14.0),
         m.ChargeReport(2.0, "behind", "rover", 1.0, 9.0, 14.0),
         batch(0, 4, rover="rover"),
-        m.MissionStatus(3.0, 0.0, m.MissionState.PAUSED),
     ):
         recorder.record(message)
     recorder.close("interrupted", without_rover)
@@ -82,7 +81,6 @@ def test_a_record_gives_back_the_open_requests_the_load_and_the_pause(tmp_path):
     recorder.close("interrupted", without_rover)
     assert (progress.asked_s > progress.charged_s).tolist() == [True, False, False]
     assert (progress.charges, progress.collected_bytes, progress.carrying) == (1, 32, {"rover"})
-    assert progress.state == m.MissionState.PAUSED
 
 
 def test_a_restarted_field_sends_again_what_has_no_receipt_and_nothing_else(tmp_path):

@@ -7,7 +7,7 @@ import pytest
 from sites import yard
 
 from ehwsn_ros.io.run import run_db
-from ehwsn_ros.io.run.export import write_readings
+from ehwsn_ros.io.run.export import ReadingsExport
 from ehwsn_ros.io.run.folder import claim, lock_shared
 from ehwsn_ros.io.run.recorder import Recorder
 from ehwsn_ros.io.run.summary import summarise, with_baseline
@@ -64,7 +64,7 @@ def test_an_export_holds_every_delivered_reading_and_no_formula(tmp_path):
         sensor["id"] = name
     record(tmp_path, document)
     with run_db.reading(tmp_path) as database:
-        write_readings(database, stream := io.StringIO())
+        ReadingsExport(database).write(stream := io.StringIO())
     rows = list(csv.DictReader(io.StringIO(stream.getvalue())))
     assert {row["sensor_id"] for row in rows} == {"'=1+1", *names[1:]}
     assert sum(int(row["bytes"]) for row in rows) == summary_of(tmp_path)["bytes_delivered"]
