@@ -1,6 +1,5 @@
 """The gateway of real sensors."""
 
-import time
 from collections.abc import Mapping
 
 from ehwsn_ros.gateways.gateway import Gateway
@@ -26,7 +25,13 @@ class RealGatewayNode(ActorNode):
             )
         if self.folder is None:
             raise InputError("the parameter out is empty; give the folder for the gateway's spool")
-        self._gateway = Gateway(self.scenario, self.folder, time.time())
+        self._gateway = Gateway(
+            self.scenario,
+            self.folder,
+            self.clock.now_s(),
+            calendar_offset_s=self.clock.calendar_offset_s,
+        )
+        self.keep(self._gateway.database, self._gateway.path)
         self._logged = ""
         self._mail: list[object] = []
         self.attach(self._gateway, Gateway.sends)

@@ -85,7 +85,7 @@ class Recorder:
         }
         self._writers = self._early_writers | self._writers
         with self.writing(), database:
-            run_db.set_meta(database, [("state", "running")])
+            run_db.set_meta(database, [("state", "running"), ("status", None)])
             database.execute("DELETE FROM sensor_history WHERE with_rover = 0")
             (folder / SUMMARY).unlink(missing_ok=True)  # of the run before it was resumed
 

@@ -12,7 +12,7 @@ from ehwsn_ros.mission.dispatch.orders import StandingOrders
 from ehwsn_ros.mission.dispatch.progress import MissionProgress
 from ehwsn_ros.mission.dispatch.states import COMMAND_TRIGGERS, MISSION_TRANSITIONS, MissionTrigger
 from ehwsn_ros.mission.dispatch.tour_scheduler import Leeway, TourScheduler
-from ehwsn_ros.mission.dispatch.workload import SensorNews, FleetWorkload
+from ehwsn_ros.mission.dispatch.workload import FleetWorkload, SensorNews
 from ehwsn_ros.mission.solver_request import SolverRequest, SolverResponse
 from ehwsn_ros.mission.state_machine import StateMachine
 from ehwsn_ros.model import messages as m
