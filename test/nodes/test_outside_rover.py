@@ -2,6 +2,11 @@
 
 import json
 import math
+import os
+import shutil
+import socket
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -10,6 +15,7 @@ from sites import ehwsn, saved
 
 pytest.importorskip("ehwsn_ros.msg", reason="ehwsn_ros was installed without ROS 2")
 
+from driving import Drive
 from geometry_msgs.msg import PoseStamped, Twist
 from outside_rover import OutsideRover
 from ros_probe import Probe, until
@@ -88,3 +94,28 @@ def test_the_doctor_with_no_rover_says_so(tmp_path):
     result = ehwsn("doctor", "--listen", 1)
     assert result.returncode == 1
     assert "nothing publishes /odom" in result.stdout and "nothing subscribes" in result.stdout
+
+
+@pytest.fixture
+def discovery_server(monkeypatch):
+    """Every later node is a plain client of it, as a TurtleBot 4 sets up all but its terminals."""
+    program = shutil.which("fast-discovery-server", path=f"{sys.prefix}/bin:{os.environ['PATH']}")
+    if not program:
+        pytest.skip("Fast DDS's discovery server is not installed")
+    with socket.socket(type=socket.SOCK_DGRAM) as free:
+        free.bind(("127.0.0.1", 0))
+        port = free.getsockname()[1]
+    with subprocess.Popen([program, "-i", "0", "-l", "127.0.0.1", "-p", str(port)]) as server:
+        monkeypatch.setenv("ROS_DISCOVERY_SERVER", f"127.0.0.1:{port}")
+        monkeypatch.setenv("ROS_SUPER_CLIENT", "False")
+        yield
+        server.terminate()
+
+
+@pytest.mark.usefixtures("discovery_server")
+def test_a_rover_behind_a_discovery_server_is_found_and_driven(tmp_path):
+    with Probe() as ros:
+        drive = Drive(ros, tmp_path)
+        drive.until_driving()
+        said = doctor(tmp_path).stdout
+    assert "/cmd_vel is taken as geometry_msgs/msg/Twist" in said

@@ -13,6 +13,7 @@ import rclpy
 from geometry_msgs.msg import TwistStamped
 from lifecycle_msgs.msg import State
 from lifecycle_msgs.srv import GetState
+from nav_msgs.msg import Odometry
 from rclpy.action import ActionServer, CancelResponse, GoalResponse
 from rclpy.callback_groups import ReentrantCallbackGroup
 from rclpy.parameter import Parameter
@@ -27,11 +28,18 @@ from ehwsn_ros.io.scenario import read_scenario
 from ehwsn_ros.mission.control.localization.localizer import Localizer
 from ehwsn_ros.model.errors import InputError
 from ehwsn_ros.model.messages import Event, Trouble
-from ehwsn_ros.model.motion import BatteryLevel, ChargerPower, DockGoal, DockResult, Fault, Velocity
+from ehwsn_ros.model.motion import (
+    BatteryLevel,
+    ChargerPower,
+    DockGoal,
+    DockResult,
+    Fault,
+    Velocity,
+    WheelOdometry,
+)
 from ehwsn_ros.msg import Heartbeat
 from ehwsn_ros.ros.conversion.geometry import seconds, stamp
 from ehwsn_ros.ros.rover.emergency_stop import EmergencyStop
-from ehwsn_ros.ros.rover.graph import discovery_limit
 from ehwsn_ros.ros.rover.rover_link import HEARTBEAT_TOPIC, RoverLink
 from ehwsn_ros.ros.runtime.node import PackageNode
 
@@ -179,12 +187,25 @@ def test_an_idle_rover_beats_seldom_but_says_at_once_that_it_is_busy(host):
     assert host.until(lambda: beats and beats[-1].busy)
 
 
-def test_a_plain_client_of_a_discovery_server_says_why_it_may_wait(host, monkeypatch):
-    monkeypatch.setenv("ROS_DISCOVERY_SERVER", "127.0.0.1:11811")  # the node is already made
-    host.link().check()
-    assert "set ROS_SUPER_CLIENT=TRUE" in host.all(Fault)[-1].text
-    monkeypatch.setenv("ROS_SUPER_CLIENT", "TRUE")
-    assert not discovery_limit()
+def test_an_idle_rovers_odometry_comes_in_batches_and_a_busy_ones_as_it_is_sent(host):
+    def sent_and_heard(count):
+        """Each message is sent alone, and the node then has ample time to wake for it."""
+        host.heard.clear()
+        for _ in range(count):
+            wheels.publish(Odometry())
+            host.spin(0.02)
+        return len(host.all(WheelOdometry))
+
+    link = host.link(interface={"pose_timeout_s": 5})
+    wheels = host.create_publisher(Odometry, "odom", 10)
+    host.until(lambda: sent_and_heard(1))
+    link.keep_alive(busy=False, must_stand=False)
+    start_s = time.monotonic()
+    assert 0 < sent_and_heard(40) <= 2 + (time.monotonic() - start_s) / 0.25 * 2
+    host.spin(0.8)
+    assert sent_and_heard(1) == 1  # a slow topic waits for no batch
+    link.send(Velocity(host.now_s, 1.0))
+    assert sent_and_heard(40) > 30
 
 
 @pytest.mark.parametrize(

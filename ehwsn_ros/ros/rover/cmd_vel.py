@@ -10,7 +10,7 @@ from std_msgs.msg import Header
 from ehwsn_ros.model.motion import Velocity
 from ehwsn_ros.model.rover_interface import RoverInterface
 from ehwsn_ros.ros.conversion.rover_messages import twist_message
-from ehwsn_ros.ros.rover.graph import discovery_limit, node_of
+from ehwsn_ros.ros.rover.graph import node_of
 
 TYPES = {"twist": "geometry_msgs/msg/Twist", "twist_stamped": "geometry_msgs/msg/TwistStamped"}
 
@@ -48,10 +48,7 @@ class Subscribers:
         wanted = self._interface.cmd_vel_type
         types = self.types()
         if not self.endpoints:
-            limit = discovery_limit() if wanted == "auto" else ""
-            return f"nothing subscribes to {self.topic}" + (
-                f", or so it seems: {limit}" if limit else ""
-            )
+            return f"nothing subscribes to {self.topic}"
         if not types:
             heard = ", ".join(sorted({info.topic_type for info in self.endpoints}))
             return f"{self.topic} is taken as {heard}, which is no kind of twist"

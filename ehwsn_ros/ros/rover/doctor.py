@@ -28,10 +28,10 @@ from ehwsn_ros.ros.rover.drive_findings import (
     stop_findings,
 )
 from ehwsn_ros.ros.rover.finding import FAULT, OK, WARNING, Finding
-from ehwsn_ros.ros.rover.graph import discovery_limit, graph_poll
+from ehwsn_ros.ros.rover.graph import graph_poll
 from ehwsn_ros.ros.rover.nav2 import Nav2Client
 from ehwsn_ros.ros.rover.rover_inputs import POSE_TYPES, POWER_TYPES, RoverInputs
-from ehwsn_ros.ros.runtime.dds import udp_settings
+from ehwsn_ros.ros.runtime.dds import discovery_settings, udp_settings
 from ehwsn_ros.ros.runtime.node import PackageNode
 
 _MOST_SKEW_S = 0.5  # diff_drive_controller drops a stamped command that is older
@@ -48,7 +48,7 @@ def examine(
     scenario: Scenario, *, nav2: bool, sim_time: bool, namespace: str, listen_s: float
 ) -> list[Finding]:
     """Listens to `scenario.rover` for `listen_s` seconds, and returns the findings."""
-    os.environ.update(udp_settings(os.environ))
+    os.environ.update(udp_settings(os.environ) | discovery_settings(os.environ))
     rclpy.init(args=["--ros-args", "-r", f"__ns:=/{namespace.strip('/')}"])
     try:
         doctor = Doctor(scenario, nav2=nav2)
@@ -116,8 +116,6 @@ class Doctor(PackageNode):
         if self._missing:
             yield Finding.of_problem(FAULT, "software", self._missing)
             return
-        if limit := discovery_limit():
-            yield Finding.of_problem(WARNING, "discovery", limit)
         source = self._interface.pose_source
         if source in ("odom", "navsat"):
             yield self._topic("odom", FAULT)

@@ -1,7 +1,6 @@
 """Looks for other nodes' publishers and subscribers, on one timer for the whole node."""
 
-import os
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from functools import cache
 
 from rclpy.topic_endpoint_info import TopicEndpointInfo
@@ -51,14 +50,3 @@ def sibling(name: str, other: str) -> str:
     """The name `other`, in the namespace of `name`."""
     namespace, slash, _ = name.rpartition("/")
     return f"{namespace}{slash}{other}"
-
-
-def discovery_limit(environment: Mapping[str, str] = os.environ) -> str:
-    """Why this process may not see a node that is there, and what to do. Empty if it sees all."""
-    sees_all = environment.get("ROS_SUPER_CLIENT", "").lower() in ("true", "1")
-    if sees_all or not environment.get("ROS_DISCOVERY_SERVER"):
-        return ""
-    return (
-        "a plain client of a Discovery Server sees only the topics that it already uses; "
-        "set ROS_SUPER_CLIENT=TRUE"
-    )

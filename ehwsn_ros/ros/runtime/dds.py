@@ -23,3 +23,12 @@ def udp_settings(environment: Mapping[str, str]) -> dict[str, str]:
     if environment.get(PROFILES) or not readable:
         return {TRANSPORTS: "UDPv4"}
     return {TRANSPORTS: "UDPv4", PROFILES: str(bundled("fastdds.xml"))}
+
+
+def discovery_settings(environment: Mapping[str, str]) -> dict[str, str]:
+    """Makes a client of a Discovery Server a super client, even if it is told otherwise.
+
+    A plain client sees only the topics that it already uses, so it would never find the rover's
+    `cmd_vel`. A TurtleBot 4 sets `ROS_SUPER_CLIENT=False` everywhere but in a terminal.
+    """
+    return {"ROS_SUPER_CLIENT": "TRUE"} if environment.get("ROS_DISCOVERY_SERVER") else {}

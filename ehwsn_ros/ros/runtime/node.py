@@ -18,7 +18,7 @@ from rclpy.timer import Timer
 
 from ehwsn_ros.model.errors import InputError, RestartNeededError
 from ehwsn_ros.plugins import load_plugin
-from ehwsn_ros.ros.runtime.dds import udp_settings
+from ehwsn_ros.ros.runtime.dds import discovery_settings, udp_settings
 from ehwsn_ros.ros.runtime.signals import caught_signals, wake_on_signal
 
 _Setting = TypeVar("_Setting", bool, int, float, str)
@@ -100,7 +100,7 @@ def run(make_node: Callable[[], PackageNode]) -> None:
     signals = caught_signals()
     rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
     try:
-        os.environ.update(udp_settings(os.environ))
+        os.environ.update(udp_settings(os.environ) | discovery_settings(os.environ))
         node = _made(make_node)
         executor = SingleThreadedExecutor()
         executor.add_node(node)
