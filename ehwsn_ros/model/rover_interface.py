@@ -23,6 +23,7 @@ class RoverInterface:
     heading_error_rad: float
     battery_topic: str
     battery_volts: tuple[float, ...]  # when empty and when full; () if unknown
+    battery_timeout_s: float
     charger_power_topic: str
     scan_topic: str
     scan_pose: Pose  # of the scanner, on the rover

@@ -108,6 +108,14 @@ class Scenario:
         """The same scenario, with `rover`, `depot` and `interface` those of this rover."""
         return replace(self, rover=rover)
 
+    def with_edits(self, edited: "Scenario") -> "Scenario":
+        """`edited`, as this view's rover sees it. Its interface, dock kind and datum stay."""
+        own = self.rover
+        rover = next(rover for rover in edited.rovers if rover.name == own.name)
+        dock = replace(rover.dock, kind=own.dock.kind)
+        rover = replace(rover, interface=own.interface, dock=dock)
+        return replace(edited, rover=rover, datum=self.datum)
+
     def namespace_of(self, rover: Rover) -> str:
         """The rover's ROS namespace, below the mission's own. It is empty for a lone rover."""
         return rover.slug if self.is_fleet else ""

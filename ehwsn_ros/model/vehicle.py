@@ -9,7 +9,7 @@ from typing import overload
 
 from ehwsn_ros.model.arrays import Array
 from ehwsn_ros.model.rover_interface import RoverInterface
-from ehwsn_ros.model.site import Point
+from ehwsn_ros.model.site import Point, Pose
 from ehwsn_ros.model.validation import number
 
 _MOST_RINGS = 4
@@ -169,15 +169,27 @@ class Rover:
         """Where to look for a sensor that takes no charge, from its listed place. Zero is first.
 
         They are a hexagonal grid, nearest first, so that every point within `search_m` is in
-        reach of one.
+        reach of one, although the rover parks half its reach short of each.
         """
         spacing_m = math.sqrt(3) * self.reach_m
-        most_m = self.charger.search_m + self.reach_m if self.charger.search_m else 0.0
+        most_m = self.charger.search_m + 1.5 * self.reach_m if self.charger.search_m else 0.0
         steps = range(-_MOST_RINGS, _MOST_RINGS + 1)
         grid = (spacing_m * (a + b * cmath.rect(1, math.pi / 3)) for a in steps for b in steps)
         points = [(round(p.real, 3) + 0.0, round(p.imag, 3) + 0.0) for p in grid]
         points.sort(key=lambda p: (round(math.hypot(*p), 2), math.atan2(p[1], p[0])))
         return tuple(p for p in points if math.hypot(*p) <= min(most_m, _MOST_RINGS * spacing_m))
+
+    @cached_property
+    def docked_pose(self) -> Pose:
+        """Its pose on the dock, where it starts. With no kind of dock, it faces east."""
+        return Pose(*self.depot, 0.0 if self.dock.kind == "none" else self.dock.yaw_rad)
+
+    @cached_property
+    def home(self) -> Point:
+        """Where its tours end: the depot, or the place before it where docking begins."""
+        if self.dock.kind == "none":
+            return self.depot
+        return self.docked_pose.then(Pose(-self.dock.approach_m, 0.0)).point
 
     def gap_to_m(self, other: "Rover") -> float:
         """Returns the distance that the two rovers must keep between their centres."""

@@ -3,21 +3,24 @@
 import time
 from concurrent.futures import ThreadPoolExecutor
 
+from ehwsn_ros.io.run.checkpoint import Checkpoint
+from ehwsn_ros.io.run.folder import CHECKPOINT
 from ehwsn_ros.mission.control.drive import Drive, GoalDrive
+from ehwsn_ros.mission.control.lasting_state import LastingState
 from ehwsn_ros.mission.control.localization.localizer import Localizer
 from ehwsn_ros.mission.control.path_follower import PathFollower
 from ehwsn_ros.mission.control.safety_monitor import SafetyMonitor
 from ehwsn_ros.mission.control.tour_executor import TourExecutor
+from ehwsn_ros.model.errors import InputError
 from ehwsn_ros.model.messages import (
     ChargerCommand,
     CollectionCommand,
     MissionState,
     MissionStatus,
-    Phase,
     RoverState,
     TourResult,
 )
-from ehwsn_ros.model.motion import DriveGoal, Fault, Velocity
+from ehwsn_ros.model.motion import DockGoal, DriveGoal, Fault, Velocity
 from ehwsn_ros.model.schedules import SensorSchedules
 from ehwsn_ros.ros.rover.emergency_stop import EmergencyStop
 from ehwsn_ros.ros.rover.rover_link import RoverLink
@@ -48,6 +51,8 @@ class ControllerNode(ActorNode):
         drive: Drive = PathFollower(self.scenario)
         if kind == "nav2":
             drive = GoalDrive(interface.nav2_grace_s, needs_scans=False)
+            if self.scenario.rover.dock.kind == "approach":
+                raise InputError("rover.dock.kind approach steers by cmd_vel; with Nav2, give nav2")
         self._localizer = Localizer(self.scenario)
         self._worker = None if self.lockstep else ThreadPoolExecutor(1)
         self._tour_executor = TourExecutor(
@@ -74,6 +79,9 @@ class ControllerNode(ActorNode):
             )
             self.every(_CHARGER_EVERY_S, self._repeat_charger)
         self._checkpoint = self.checkpoint()
+        # A file of its own, so that the first keeps the layout that older runs have.
+        learned = CHECKPOINT.format(f"controller.{self.scenario.rover.slug}.learned")
+        self._learned = Checkpoint(self.folder / learned) if self.folder else None
         if self._checkpoint and self._checkpoint.values:
             self._restore(*self._checkpoint.values)
         if self._rover_link is not None:
@@ -95,11 +103,10 @@ class ControllerNode(ActorNode):
     def _restore(self, battery_j: float, distance_m: float, stopped: float, *place: float) -> None:
         """Takes up a checkpoint. The numbers go in first, as any `deliver` may overwrite it."""
         self._restarted = True
-        self._tour_executor.estimate.restore(battery_j, distance_m)
-        if place:
-            self._localizer.restore(place)
+        learned = self._learned.values if self._learned else ()
+        self._tour_executor.restore(LastingState(battery_j, distance_m, place, learned))
         if stopped:
-            self._emergency.restore()
+            self._emergency.restore(int(stopped))
         if self._rover_link is not None:
             self.deliver(Fault("restart", "its controller has just restarted"))
             self._settling = self.every(_SETTLE_S, self._settled)
@@ -114,12 +121,11 @@ class ControllerNode(ActorNode):
             name = self.scenario.rover.name
             self.send(ChargerCommand(self.now_s, name, ""))
             self.send(CollectionCommand(self.now_s, name, self.now_s))
-        if self._checkpoint:
-            estimate = self._tour_executor.estimate
-            place = self._localizer.state() if self._tour_executor.localizer else ()
-            self._checkpoint.write(
-                (estimate.battery_j, estimate.distance_m, self._emergency.engaged, *place)
-            )
+        if self._checkpoint and self._learned:
+            battery_j, distance_m, place, learned = self._tour_executor.save()
+            if learned != self._learned.values:
+                self._learned.write(learned)
+            self._checkpoint.write((battery_j, distance_m, self._emergency.sources, *place))
 
     def is_due(self) -> bool:
         return True  # so that it notices when an input falls silent
@@ -132,13 +138,13 @@ class ControllerNode(ActorNode):
             for message in inbox
         )
         if self._rover_link is not None:
-            busy = self._tour_executor.phase != Phase.IDLE
+            busy = self._tour_executor.busy
             self._rover_link.keep_alive(busy=busy, must_stand=self._emergency.engaged)
 
     def send(self, message: object) -> None:
         if isinstance(message, TourResult):
             self._tour_server.finish(message)
-        elif self._rover_link is not None and isinstance(message, Velocity | DriveGoal):
+        elif self._rover_link is not None and isinstance(message, Velocity | DriveGoal | DockGoal):
             self._rover_link.send(message)
         else:
             super().send(message)

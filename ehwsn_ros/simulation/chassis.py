@@ -47,7 +47,7 @@ class KinematicChassis:
     def __init__(self, scenario: Scenario, world: TrueWorld, *, scanner: bool) -> None:
         self._rover = scenario.rover
         self._world = world
-        self.pose = Pose(*scenario.depot)
+        self.pose = scenario.rover.docked_pose
         self.time_s = 0.0
         self._wheel_pose = Pose(0.0, 0.0)
         self._commanded_mps = 0.0

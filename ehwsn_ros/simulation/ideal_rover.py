@@ -3,18 +3,27 @@
 import math
 from collections import deque
 from collections.abc import Sequence
-from itertools import pairwise
+from itertools import accumulate, pairwise
 
 import shapely
 
-from ehwsn_ros.model.actor import is_due
+from ehwsn_ros.model.actor import is_due, next_multiple
 from ehwsn_ros.model.leg import Leg
 from ehwsn_ros.model.messages import ChargerCommand
-from ehwsn_ros.model.motion import DriveGoal, DriveResult, GroundTruth, Odometry, Scan
-from ehwsn_ros.model.scenario import Scenario
+from ehwsn_ros.model.motion import (
+    DockGoal,
+    DockResult,
+    DriveGoal,
+    DriveResult,
+    GroundTruth,
+    Odometry,
+    Scan,
+)
+from ehwsn_ros.model.scenario import Scenario, ScenarioChange
 from ehwsn_ros.model.site import Pose
 from ehwsn_ros.simulation.chassis import SCAN_ANGLES_RAD, SCAN_RANGE_M
 from ehwsn_ros.simulation.rover_battery import TrueBattery
+from ehwsn_ros.simulation.rover_condition import RoverCondition
 from ehwsn_ros.simulation.true_world import TrueWorld
 
 _Timetable = deque[tuple[float, Pose]]
@@ -23,25 +32,33 @@ _Timetable = deque[tuple[float, Pose]]
 _STOP_SHORT_M = 1.2
 _CREEP_TO_M = 0.25
 _LOOK_S = 5.0
+_DOCKING_MPS = 0.15
+_CHARGE_REPORT_S = 60.0
+_DRIVE_REPORT_S = 10.0
 
 
 class IdealRover:
     """It follows a `DriveGoal` exactly and on time, so it needs few steps to simulate.
 
-    It stops short of an unmapped obstacle, and sends one scan from there.
+    It stops short of an unmapped obstacle, and sends one scan from there. It docks by itself.
     """
 
-    listens = (DriveGoal, ChargerCommand)
+    listens = (DriveGoal, DockGoal, ChargerCommand, ScenarioChange)
 
-    def __init__(self, scenario: Scenario) -> None:
+    def __init__(self, scenario: Scenario, *, condition: RoverCondition | None = None) -> None:
+        """With a `condition` it also reports every 10 s along a leg, and every minute at rest."""
+        self.condition = condition or RoverCondition()
+        self._reports_often = condition is not None
+        self._scenario = scenario
         self._rover = scenario.rover
         self._world = TrueWorld(scenario)
         self._has_unmapped = bool(scenario.simulation.obstacles)
         # The planners' clearance rules out any collision, unless the rover is wider than it.
         self._may_collide = scenario.site.clearance_m < scenario.rover.radius_m
-        self.battery = TrueBattery(scenario)
+        self.battery = TrueBattery(scenario, self.condition)
         self.wake_s = 0.0
         self._goal_id: int | None = None
+        self._dock_goal_id: int | None = None
         self._blocked = False
         self._waypoints: _Timetable = deque()
         self._truths = [GroundTruth(0.0, self._rover.name, self.pose, known_to_rover=True)]
@@ -57,28 +74,56 @@ class IdealRover:
             self._drive_to(*self._waypoints.popleft())
         if not self._waypoints:
             self.battery.move(now_s, self.pose, moving=False)
-        elif any(isinstance(message, DriveGoal) for message in inbox):
+        elif woken or any(isinstance(message, DriveGoal | DockGoal) for message in inbox):
             until_s, ahead = self._waypoints[0]
             woken = True
             share = (now_s - self.battery.time_s) / (until_s - self.battery.time_s)
-            self._drive_to(now_s, _between(self.pose, ahead, share))
+            if not is_due(now_s, self.battery.time_s):
+                self._drive_to(now_s, _between(self.pose, ahead, share))
         out: list[object] = [*self._truths]
         self._truths = []
         if woken:
-            out += [Odometry(now_s, self.pose), self.battery.report()]
+            out += [Odometry(now_s, self.pose), *self.battery.report()]
         if self._goal_id is not None and not self._waypoints:
             if self._has_unmapped:
                 ranges_m = self._world.ranges_m(self.pose, SCAN_ANGLES_RAD, SCAN_RANGE_M, now_s)
                 out.append(Scan.of_ranges(now_s, SCAN_ANGLES_RAD, ranges_m, SCAN_RANGE_M))
             out.append(DriveResult(self._goal_id, blocked=self._blocked))
             self._goal_id = None
+        if self._dock_goal_id is not None and not self._waypoints:
+            out.append(DockResult(self._dock_goal_id))
+            self._dock_goal_id = None
         for message in inbox:
             if isinstance(message, ChargerCommand):
                 self.battery.charging = bool(message.sensor_id)
             elif isinstance(message, DriveGoal):
                 self._take_goal(message, now_s)
-        self.wake_s = self._waypoints[0][0] if self._waypoints else math.inf
+            elif isinstance(message, DockGoal):
+                self._take_dock_goal(message, now_s)
+            elif isinstance(message, ScenarioChange):
+                self._rover = self._scenario.with_edits(message.scenario).rover
+                self.battery.change(self._rover)
+        self.wake_s = self._next_report_s(now_s)
         return out
+
+    def _next_report_s(self, now_s: float) -> float:
+        often = self._reports_often
+        if self._waypoints:
+            report_s = next_multiple(now_s, _DRIVE_REPORT_S) if often else math.inf
+            return min(self._waypoints[0][0], report_s)
+        filling = self.battery.level_j < self._rover.battery_j and self.battery.is_on_dock(
+            self.pose
+        )
+        return next_multiple(now_s, _CHARGE_REPORT_S) if often or filling else math.inf
+
+    def _take_dock_goal(self, goal: DockGoal, now_s: float) -> None:
+        self._dock_goal_id = goal.goal_id if goal.action else None
+        self._waypoints = deque()
+        if goal.action:
+            docked = self._rover.docked_pose
+            end = docked if goal.action == "dock" else Pose(*self._rover.home, docked.yaw)
+            time_s = math.ceil(math.dist(self.pose.point, end.point) / _DOCKING_MPS) + 1
+            self._waypoints.append((now_s + time_s, end))
 
     def _drive_to(self, time_s: float, pose: Pose) -> None:
         if self._may_collide and pose.point != self.pose.point:
@@ -100,7 +145,15 @@ class IdealRover:
     def _timetable(self, leg: Leg, now_s: float, arrive_s: float) -> _Timetable:
         *on_the_way, (_, last) = leg.timetable(self.pose)
         points = [(min(now_s + after_s, arrive_s), pose) for after_s, pose in on_the_way[1:]]
-        return deque([*points, (arrive_s, last)])
+        points.append((arrive_s, last))
+        # A slow rover loses time in proportion to the distance.
+        lost_s_per_m = (1 / self.condition.speed_factor - 1) / self._rover.vehicle.speed_mps
+        places = [self.pose.point, *(pose.point for _, pose in points)]
+        along_m = accumulate(math.dist(*pair) for pair in pairwise(places))
+        return deque(
+            (time_s + lost_s_per_m * driven_m, pose)
+            for (time_s, pose), driven_m in zip(points, along_m, strict=True)
+        )
 
     def _stop_short(self, now_s: float) -> None:
         """Cuts the timetable off before the first unmapped obstacle on it."""

@@ -15,16 +15,18 @@ from ehwsn_ros.model.motion import (
     Velocity,
     WheelOdometry,
 )
-from ehwsn_ros.model.scenario import Scenario
+from ehwsn_ros.model.scenario import Scenario, ScenarioChange
 from ehwsn_ros.model.site import Pose
 from ehwsn_ros.simulation.chassis import Chassis, ChassisState, KinematicChassis
 from ehwsn_ros.simulation.rover_battery import TrueBattery
+from ehwsn_ros.simulation.rover_condition import RoverCondition
 from ehwsn_ros.simulation.rover_sensors import RoverSensors
 from ehwsn_ros.simulation.true_world import TrueWorld
 
 ODOMETRY_S = 0.1
 _COMMAND_TIMEOUT_S = 0.5
 _TRUTH_S = 1.0
+_SETTLED_S = 5.0
 _ROLLING_MPS = 0.05  # a person who walks into a rover that is slower than this was not hit by it
 _SAME_COLLISION_S = 2.0
 
@@ -35,11 +37,24 @@ class WheeledRover:
     On the built-in chassis, in a scenario with nothing hidden, it reports its exact pose instead.
     """
 
-    listens = (Velocity, ChargerCommand)
+    listens = (Velocity, ChargerCommand, ScenarioChange)
     sends = (GroundTruth, BatteryLevel, Odometry, WheelOdometry, GyroReading, SatelliteFix, Scan)
 
-    def __init__(self, scenario: Scenario, chassis: Chassis | None = None) -> None:
-        """Without a `chassis` it has the built-in one. It starts on the dock, facing east."""
+    def __init__(
+        self,
+        scenario: Scenario,
+        chassis: Chassis | None = None,
+        *,
+        condition: RoverCondition | None = None,
+        docked_step_s: float | None = None,
+    ) -> None:
+        """Without a `chassis` it has the built-in one. It starts on the dock.
+
+        At rest there, it reports only every `docked_step_s` if that is given.
+        """
+        self.condition = condition or RoverCondition()
+        self._scenario = scenario
+        self._docked_step_s = docked_step_s
         self._rover = scenario.rover
         self._terrain = scenario.site.terrain
         self._world = TrueWorld(scenario)
@@ -48,7 +63,7 @@ class WheeledRover:
         self.chassis = chassis or KinematicChassis(scenario, self._world, scanner=realistic)
         self._idle_s = 1.0 if chassis is None else ODOMETRY_S  # Gazebo's rovers move as one
         self._others = {rover.name: rover.radius_m for rover in scenario.rovers}
-        self.battery = TrueBattery(scenario)
+        self.battery = TrueBattery(scenario, self.condition)
         self.wake_s = 0.0
         self._command = Velocity(0.0)
         self._commanded_s = -math.inf
@@ -82,6 +97,9 @@ class WheeledRover:
         for message in inbox:
             if isinstance(message, ChargerCommand):
                 self.battery.charging = bool(message.sensor_id)
+            elif isinstance(message, ScenarioChange):
+                self._rover = self._scenario.with_edits(message.scenario).rover
+                self.battery.change(self._rover)
             elif isinstance(message, Velocity) and math.isfinite(
                 message.speed_mps + message.turn_radps
             ):
@@ -89,12 +107,17 @@ class WheeledRover:
                 self._commanded_s = now_s
         if self.battery.level_j <= 0 or now_s > self._commanded_s + _COMMAND_TIMEOUT_S:
             self._command = Velocity(now_s)
-        speed_mps = _clamp(self._command.speed_mps, self._top_speed_mps(body.pose))
+        top_mps = self.condition.speed_factor * self._top_speed_mps(body.pose)
+        speed_mps = _clamp(self._command.speed_mps, top_mps)
         turn_radps = _clamp(self._command.turn_radps, self._rover.vehicle.turn_rate_radps)
         self.chassis.command(speed_mps, turn_radps)
         self._moving = bool(speed_mps or turn_radps or abs(body.speed_mps) > 1e-3)
         watching = self._sensors is not None and now_s <= self._commanded_s + _COMMAND_TIMEOUT_S
-        self.wake_s = next_multiple(now_s, ODOMETRY_S if self._moving or watching else self._idle_s)
+        step_s = ODOMETRY_S if self._moving or watching else self._idle_s
+        resting = now_s > self._commanded_s + _SETTLED_S and not self.battery.charging
+        if self._docked_step_s and resting and self.battery.is_on_dock(body.pose):
+            step_s = self._docked_step_s
+        self.wake_s = next_multiple(now_s, step_s)
         return out
 
     def _top_speed_mps(self, pose: Pose) -> float:
@@ -122,7 +145,7 @@ class WheeledRover:
             if is_due(self.wake_s, now_s):
                 out += self._sensors.read(now_s, body)
         if is_due(self._battery_s, now_s):
-            out.append(self.battery.report())
+            out += self.battery.report()
             self._battery_s = next_multiple(now_s, 1.0)
         return out
 

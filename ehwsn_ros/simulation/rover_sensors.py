@@ -38,13 +38,21 @@ def with_simulated_sensors(scenario: Scenario) -> Scenario:
     interface = replace(
         scenario.interface,
         pose_source="navsat",
-        frame_origin=Pose(*scenario.depot),
+        frame_origin=scenario.rover.docked_pose,
         heading_error_rad=0.05,
         scan_pose=Pose(0.0, 0.0),
         scan_height_m=scan_height_m(scenario),
     )
     view = scenario.for_rover(replace(scenario.rover, interface=interface))
     return replace(view, datum=scenario.datum or Datum(scenario.climate.latitude, 0.0))
+
+
+def with_simulated_dock(scenario: Scenario) -> Scenario:
+    """The scenario for a simulated rover that obeys `cmd_vel`, which has no docking server."""
+    rover = scenario.rover
+    if rover.dock.kind in ("none", "approach"):
+        return scenario
+    return scenario.for_rover(replace(rover, dock=replace(rover.dock, kind="none")))
 
 
 class RoverSensors:

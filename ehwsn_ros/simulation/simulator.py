@@ -19,7 +19,7 @@ from ehwsn_ros.simulation.field import SimulatedField
 from ehwsn_ros.simulation.ideal_rover import IdealRover
 from ehwsn_ros.simulation.lockstep import TurnQueue, actor_name
 from ehwsn_ros.simulation.rover import WheeledRover
-from ehwsn_ros.simulation.rover_sensors import with_simulated_sensors
+from ehwsn_ros.simulation.rover_sensors import with_simulated_dock, with_simulated_sensors
 
 
 class Simulation:
@@ -40,6 +40,7 @@ class Simulation:
         self._add("dispatcher", self.dispatcher, "")
         for rover in scenario.rovers:
             view = scenario.for_rover(rover)
+            view = with_simulated_dock(view) if wheels else view
             namespace = scenario.namespace_of(rover)
             self.rovers.append(WheeledRover(view) if wheels else IdealRover(view))
             executor = _controller(view, wheels=wheels)

@@ -96,6 +96,9 @@ def fleet_from(
             depots[i] = site_geometry.vacant_depot(site, depot, list(depots.values()), spacing_m)
         site_geometry.check_depot(site, depots[i], f"rovers[{i}].depot")
         rovers.append(_rover_from(entry, charger, depots[i]))
+        if rovers[-1].home != depots[i]:
+            where = "the place rover.dock.approach_m before the dock, against rover.dock.yaw_rad,"
+            site_geometry.check_depot(site, rovers[-1].home, where)
     for one, other in combinations(rovers, 2):
         if one.slug == other.slug:
             raise InputError(f"{one.name!r} and {other.name!r} would share a namespace; rename one")
@@ -118,6 +121,8 @@ def _rover_from(entry: Document, charger: Charger, depot: Point) -> Rover:
     )
     vehicle = Vehicle(**{key: float(entry[key]) for key in vehicle_keys}, charger_w=charger.power_w)
     rover_keys = ("battery_j", "reserve", "dock_w", "position_error_m", "radius_m")
+    dock = _dock_from(entry["dock"])
+    yaw_rad = 0.0 if dock.kind == "none" else dock.yaw_rad
     return Rover(
         entry["name"],
         vehicle,
@@ -125,8 +130,8 @@ def _rover_from(entry: Document, charger: Charger, depot: Point) -> Rover:
         **{key: float(entry[key]) for key in rover_keys},
         role=entry["role"],
         depot=depot,
-        interface=interface_from(entry["interface"], depot),
-        dock=_dock_from(entry["dock"]),
+        interface=interface_from(entry["interface"], depot, yaw_rad),
+        dock=dock,
     )
 
 
@@ -135,14 +140,15 @@ def _dock_from(entry: Document) -> Dock:
     return Dock(**{"id": "", "dock_action": "", "undock_action": "", **entry})
 
 
-def interface_from(entry: Document, depot: Point) -> RoverInterface:
+def interface_from(entry: Document, depot: Point, yaw_rad: float = 0.0) -> RoverInterface:
     """Builds a rover's interface from `rover.interface`, with the defaults filled in.
 
     Unless `frame_origin` is given, odometry starts at the depot facing east, and any other pose is
     in the site's own frame.
     """
     entry = validated_scenario({"sensors": "", "rover": {"interface": entry}})["rover"]["interface"]
-    origin = [*depot, 0] if entry["pose_source"] == "odom" else [0, 0, 0]
+    origins = {"odom": [*depot, yaw_rad], "navsat": [0, 0, yaw_rad]}
+    origin = origins.get(entry["pose_source"], [0, 0, 0])
     poses = {"frame_origin": entry.get("frame_origin", origin), "scan_pose": entry["scan_pose"]}
     entry["battery_volts"] = tuple(map(float, entry.get("battery_volts", ())))
     if entry["battery_volts"] and entry["battery_volts"][0] >= entry["battery_volts"][1]:

@@ -205,6 +205,7 @@ properties:
             minItems: 2
             maxItems: 2
             items: {type: number, minimum: 0.1, maximum: 2000}
+          battery_timeout_s: {type: number, minimum: 1, maximum: 1.0e+6, default: 90}
           charger_power_topic: {<<: *topic, default: charger_power}
           scan_topic: {<<: *topic, default: scan}
           scan_pose: {<<: *pose, default: [0, 0, 0]}

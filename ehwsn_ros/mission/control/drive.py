@@ -6,6 +6,7 @@ from typing import NamedTuple, Protocol
 from ehwsn_ros.model.actor import is_due
 from ehwsn_ros.model.leg import Leg
 from ehwsn_ros.model.motion import DriveGoal, DriveResult
+from ehwsn_ros.model.scenario import Scenario
 from ehwsn_ros.model.site import Point, Pose
 
 IN_ITS_WAY = "something is in its way"
@@ -38,6 +39,9 @@ class Drive(Protocol):
 
     def halt(self, now_s: float, out: list[object]) -> None:
         """Stops the rover, and abandons the leg."""
+
+    def change(self, scenario: Scenario) -> None:
+        """Takes up an edited scenario."""
 
 
 class GoalDrive:
@@ -75,3 +79,6 @@ class GoalDrive:
         if self.wake_s != math.inf:
             out.append(DriveGoal(self._goal_id, None))
             self.wake_s = math.inf
+
+    def change(self, scenario: Scenario) -> None:
+        """The rover keeps its own settings."""

@@ -8,12 +8,14 @@ from typing import NamedTuple
 import numpy as np
 
 from ehwsn_ros.mission.control.obstacles.detours import FoundObstacles
+from ehwsn_ros.mission.control.sensor_search import believed_place
 from ehwsn_ros.mission.control.standing_rovers import COMPASS, StandingRovers
+from ehwsn_ros.mission.control.way_out import on_free_ground, way_out
 from ehwsn_ros.model.actor import INSTANT_S
 from ehwsn_ros.model.leg import Leg
 from ehwsn_ros.model.messages import Stop
 from ehwsn_ros.model.scenario import Scenario
-from ehwsn_ros.model.site import Point, Pose, as_point
+from ehwsn_ros.model.site import Point, Pose, Site, as_point
 from ehwsn_ros.navigation.road import road_path
 from ehwsn_ros.navigation.roadmap import Polyline, roadmap_of
 from ehwsn_ros.navigation.trajectory import leg_along
@@ -59,6 +61,7 @@ class LegPlanner:
     start: Pose
     found: FoundObstacles
     others: StandingRovers
+    before_closures: Site | None = None  # the ground that it may cross to get out of a closed area
 
     def to_stop(self, stop: Stop) -> StopEstimate | NoWay:
         """The way to a stop, or to another spot that serves as well, and the way home from it."""
@@ -77,7 +80,7 @@ class LegPlanner:
 
     def to_depot(self, *, now: bool = True) -> LegEstimate | NoWay:
         """The way home. Unless it is to be driven `now`, the other rovers are left out."""
-        depot = self.scenario.depot
+        depot = self.scenario.rover.home
         return self._leg(self.start.point, self.start.yaw, depot, now=now) or self._no_way(depot)
 
     def along(self, stop: Stop, yaw: float | None) -> LegEstimate | NoWay:
@@ -104,21 +107,22 @@ class LegPlanner:
 
     def _home_after(self, way: LegEstimate) -> LegEstimate | None:
         """If found obstacles seem to shut it, it is priced by the map alone."""
-        home = self._leg(way.leg.end, way.leg.end_yaw, self.scenario.depot, now=False)
+        depot = self.scenario.rover.home
+        home = self._leg(way.leg.end, way.leg.end_yaw, depot, now=False)
         if home is None and self.found:
-            path = self._mapped_path(way.leg.end, self.scenario.depot)
+            path = self._mapped_path(way.leg.end, depot)
             return path and self._estimate(path, way.leg.end_yaw)
         return home
 
     def _spots(self, stop: Stop) -> Iterator[Point]:
         """The stop's own spot, and then the best few others if something has been found."""
-        if self.found.vacant(np.array([stop.position]))[0]:
-            yield stop.position
+        own = self._free_spot(stop)
+        if self.found.vacant(np.array([own]))[0]:
+            yield own
         if not self.found:
             return
-        sensors = self.scenario.sensors
         if stop.sensor_id:
-            centre = sensors.positions_m[sensors.rows[stop.sensor_id]]
+            centre = np.array(believed_place(self.scenario, stop))
             radii_m = self.scenario.rover.reach_m * np.array([0.5, 0.65, 0.8, 1.0])
         else:
             centre = np.array(stop.position)
@@ -132,12 +136,29 @@ class LegPlanner:
                 yield as_point(spots[0])
                 spots = spots[np.hypot(*(spots - spots[0]).T) > radii_m[0] * 1.5]
 
+    def _free_spot(self, stop: Stop) -> Point:
+        """A search, or an edit of the site, can put a charging spot on ground that is not free."""
+        if not stop.sensor_id:
+            return stop.position
+        spot = self._on_free_ground(stop.position)
+        near = math.dist(spot, believed_place(self.scenario, stop)) <= self.scenario.rover.reach_m
+        return spot if near else stop.position
+
     def _leg(
         self, start: Point, yaw: float | None, goal: Point, *, now: bool
     ) -> LegEstimate | None:
-        path = self._mapped_path(start, goal)
-        if path is not None:
-            path = self._detour(path) if now else self._around_found(path)
+        scenario = self.scenario
+        out = None
+        if self.before_closures is not None:
+            home = scenario.rover.home
+            out = way_out(scenario.site, self.before_closures, start, home, self.found)
+        if out is not None and out.points[-1] == goal:
+            path: Polyline | None = out
+        else:
+            path = self._mapped_path(out.points[-1] if out else start, goal)
+            path = path and (self._detour(path) if now else self._around_found(path))
+            if out and path:
+                path = Polyline(out.points + path.points[1:], (*out.slack_m, 0.0, *path.slack_m))
         if path is None:
             return None
         if path.points[0] != start:  # it was too close to an obstacle, and first moves clear
@@ -151,10 +172,7 @@ class LegPlanner:
         return roadmap.path(self._on_free_ground(start), goal)
 
     def _on_free_ground(self, point: Point) -> Point:
-        roadmap = roadmap_of(self.scenario.site)
-        if roadmap.is_free(np.array([point]))[0]:
-            return point
-        return as_point(roadmap.nearest_free(np.array([point]), self.scenario.depot)[0])
+        return on_free_ground(self.scenario.site, point, self.scenario.depot)
 
     def _around_found(self, path: Polyline) -> Polyline | None:
         return self.found.around(roadmap_of(self.scenario.site), path)

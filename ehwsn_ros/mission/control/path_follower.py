@@ -38,14 +38,7 @@ class PathFollower:
     needs_scans = True
 
     def __init__(self, scenario: Scenario, period_s: float = 0.1) -> None:
-        rover = scenario.rover
-        self._vehicle = rover.vehicle
-        self._monitor = CollisionMonitor(
-            rover, min(_MOST_SWERVE_M, 0.8 * scenario.site.clearance_m)
-        )
-        self._waiting = Waiting(rover.vehicle)
-        self._can_reverse = scenario.interface.can_reverse
-        self._back_out = BackOut(self._monitor, rover.vehicle.speed_mps)
+        self._set_up(scenario)
         self._backed_out: DriveEnd | None = None  # how the leg ends, once it has backed out
         self._period_s = period_s
         self._stretches: deque[Stretch] = deque()
@@ -56,6 +49,23 @@ class PathFollower:
         self._progress: tuple[float, Pose] | None = None
         self.wake_s = math.inf
         self.blocked = False
+
+    def _set_up(self, scenario: Scenario) -> None:
+        rover = scenario.rover
+        self._settings = (rover, scenario.site.clearance_m)
+        self._vehicle = rover.vehicle
+        self._monitor = CollisionMonitor(
+            rover, min(_MOST_SWERVE_M, 0.8 * scenario.site.clearance_m)
+        )
+        self._waiting = Waiting(rover.vehicle)
+        self._can_reverse = scenario.interface.can_reverse
+        self._back_out = BackOut(self._monitor, rover.vehicle.speed_mps)
+
+    def change(self, scenario: Scenario) -> None:
+        if self._settings != (scenario.rover, scenario.site.clearance_m):
+            sighting = self._monitor.sighting
+            self._set_up(scenario)
+            self._monitor.sighting = sighting
 
     def start(self, now_s: float, leg: Leg, arrive_s: float, out: list[object]) -> None:
         self._stretches = deque(leg.stretches)

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import shapely
 
+from ehwsn_ros.mission.control.sensor_search import believed_place
 from ehwsn_ros.model.arrays import Array
 from ehwsn_ros.model.messages import Stop
 from ehwsn_ros.model.scenario import Scenario
@@ -18,7 +19,7 @@ COMPASS = np.array([(math.cos(a), math.sin(a)) for a in np.arange(12) * math.tau
 
 @dataclass(frozen=True, eq=False)
 class StandingRovers:
-    """Where each of the others stands or will stand, and how far to keep from its centre."""
+    """Where the other rovers stand or will stand, and the docks, and how far to keep from each."""
 
     scenario: Scenario
     places_m: Array
@@ -28,9 +29,8 @@ class StandingRovers:
         """The stop, moved aside if another rover has its spot and there is one as good."""
         if not len(self.gaps_m):
             return stop
-        sensors = self.scenario.sensors
         if stop.sensor_id:
-            sensor_m = sensors.positions_m[sensors.rows[stop.sensor_id]]
+            sensor_m = np.array(believed_place(self.scenario, stop))
             spots = sensor_m + self.scenario.rover.reach_m * COMPASS
         else:
             spots = stop.position + 1.5 * self.gaps_m.max() * COMPASS

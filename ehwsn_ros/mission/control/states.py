@@ -1,6 +1,7 @@
 """The controller's states, and every transition between them.
 
-A safety hold is not a state. It fires HALT, and nothing else fires until the hold is over.
+A safety hold is not a state. It fires HALT, and nothing else fires until the hold is over. The
+rover undocks while it is DEPARTING, and docks while it is TURNING_HOME.
 """
 
 from enum import Enum, auto
@@ -51,6 +52,7 @@ CONTROL_TRANSITIONS: Transitions[ControlTrigger, ControlState] = (
 )
 
 MOVING = (_S.DRIVING, _S.PASSING, _S.RETURNING)
+HOMEWARD = (_S.TURNING_HOME, _S.RETURNING)
 
 # What `rover_state` reports in each state.
 PHASES = {

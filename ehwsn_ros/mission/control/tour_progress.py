@@ -2,7 +2,7 @@
 
 import math
 from collections import deque
-from collections.abc import Container
+from collections.abc import Callable, Container
 
 from ehwsn_ros.model.errors import InputError
 from ehwsn_ros.model.messages import Stop, Tour, TourOutcome, TourResult
@@ -22,6 +22,8 @@ class TourProgress:
         self.stop: Stop | None = None  # the one that it drives to or works at
         self.failures = 0  # in reaching that stop, or the depot
         self.shut_out: tuple[str, ...] = ()  # the sensors that it could not get to
+        self.searching = False  # for that stop's sensor, which took no power at the first spot
+        self.ending = (TourOutcome.DONE, "")  # the result once it is home
         self._blocks: list[Point] = []  # where it was stopped on the way to that stop
         self._charged: set[str] = set()
         self._done = 0
@@ -33,14 +35,43 @@ class TourProgress:
         self.tour = tour
         self._queue = deque(tour.stops)
 
-    def next_stop(self) -> Stop | None:
-        """Returns the current stop, or else moves on to the next. None if none is left.
+    def refusal(self, tour: Tour, sensor_ids: Container[str], *, busy: bool) -> TourResult | None:
+        """The answer to a tour that can neither revise this one nor follow it."""
+        try:
+            check_tour(tour, sensor_ids)
+        except InputError as error:
+            return TourResult(tour, TourOutcome.INVALID, str(error))
+        last = self.tour
+        same = (tour.tour_id, tour.supervised) == (last.tour_id, last.supervised)
+        if not same if busy else same and tour.supervised:
+            why = f"tour {last.tour_id} {'is under way' if busy else 'has ended'}"
+            return TourResult(tour, TourOutcome.FAILED, why)
+        return None
+
+    def edit_stops(self, edit: Callable[[Stop], Stop | None]) -> None:
+        """Passes every stop that is left through `edit`, and skips those that it drops."""
+        edited = list(map(edit, self._queue))
+        self._queue = deque(filter(None, edited))
+        self._skipped += len(edited) - len(self._queue)
+        if self.stop is not None:
+            self.stop = edit(self.stop)
+            if self.stop is None:
+                self.skip_stop()
+
+    def search_at(self, spot: Stop) -> None:
+        """Tries the current stop's sensor from another spot."""
+        self._leave_stop()
+        self.stop = spot
+        self.searching = True
+
+    def next_stop(self, aim: Callable[[Stop], Stop]) -> Stop | None:
+        """Returns the current stop, or else the next as `aim` has it. None if none is left.
 
         A revision that was planned during a charge may list that sensor again. It is left out.
         """
         while self.stop is None and self._queue:
             stop = self._queue.popleft()
-            self.stop = None if stop.sensor_id and stop.sensor_id in self._charged else stop
+            self.stop = None if stop.sensor_id and stop.sensor_id in self._charged else aim(stop)
         return self.stop
 
     def note_block(self, here: Point) -> bool:
@@ -70,6 +101,7 @@ class TourProgress:
     def _leave_stop(self) -> None:
         self.stop = None
         self.failures = 0
+        self.searching = False
         self._blocks = []
 
     def result(self, outcome: TourOutcome, message: str) -> TourResult:
@@ -92,6 +124,7 @@ def check_tour(tour: Tour, sensor_ids: Container[str]) -> None:
             raise InputError(f"stops[{i}].dwell_s is {stop.dwell_s:g}; it must be at most 1e8")
         if stop.sensor_id and stop.sensor_id not in sensor_ids:
             raise InputError(f"stops[{i}] names {stop.sensor_id!r}, which the scenario lacks")
+        points(f"stops[{i}].sensor_offset", [stop.sensor_offset])
         points(f"stops[{i}].road", stop.road, _MOST_CORNERS)
         if stop.road and stop.sensor_id:
             raise InputError(

@@ -25,6 +25,7 @@ _IMMINENT_S = 2.5
 _ADRIFT_M = 1.5
 _COASTING_S = 1.5  # a rover that falls silent goes on for about this long
 _COASTING_ERROR_M = 0.8
+_DOCK_M = 0.15  # half its depth
 _STANDING = np.empty((0, 3))
 
 
@@ -59,8 +60,14 @@ class Traffic:
 
     def __init__(self, scenario: Scenario, silent_after_s: float = math.inf) -> None:
         """Another rover that has been silent for `silent_after_s` is taken to have stopped."""
-        self._scenario = scenario
         self._silent_after_s = silent_after_s
+        self._heard: dict[str, RoverState] = {}
+        self.way = _STANDING  # our own
+        self.change(scenario)
+
+    def change(self, scenario: Scenario) -> None:
+        """Takes up an edited scenario."""
+        self._scenario = scenario
         own = scenario.rover
         rank = [rover.name for rover in scenario.rovers].index(own.name)
         self._parked = {
@@ -70,8 +77,12 @@ class Traffic:
             for order, rover in enumerate(scenario.rovers)
             if order != rank
         }
-        self._heard: dict[str, RoverState] = {}
-        self.way = _STANDING  # our own
+        # A dock stands at the docked rover's nose, and may be too low for a scanner to see.
+        self._docks = [
+            (rover.docked_pose.then(Pose(rover.radius_m + _DOCK_M, 0.0)).point, rover.radius_m)
+            for rover in scenario.rovers
+            if rover.dock.kind != "none"
+        ]
 
     def hear(self, state: RoverState) -> None:
         """Takes in another rover's report."""
@@ -94,10 +105,12 @@ class Traffic:
         return list(others.values())
 
     def standing(self, now_s: float) -> StandingRovers:
-        """Where each of the others stands or will stand."""
+        """Where each of the others stands or will stand, and where the docks are."""
         others = self._others(now_s)
-        places_m = np.array([other.way[-1, 1:] for other in others])
-        return StandingRovers(self._scenario, places_m, np.array([other.gap_m for other in others]))
+        places_m = [other.way[-1, 1:] for other in others] + [place for place, _ in self._docks]
+        gaps_m = [other.gap_m for other in others]
+        gaps_m += [half_m + self._scenario.rover.radius_m for _, half_m in self._docks]
+        return StandingRovers(self._scenario, np.array(places_m), np.array(gaps_m))
 
     def bodies(self, now_s: float) -> Array:
         """A row for each other rover: about where it is now, and a radius that covers it."""

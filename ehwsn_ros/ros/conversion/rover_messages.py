@@ -10,6 +10,12 @@ from ehwsn_ros.model.motion import BatteryLevel, Odometry, Velocity, WheelOdomet
 from ehwsn_ros.model.site import Point, Pose
 from ehwsn_ros.ros.conversion.geometry import header, pose_from, pose_message, seconds
 
+_STATUSES = {
+    None: BatteryState.POWER_SUPPLY_STATUS_UNKNOWN,
+    True: BatteryState.POWER_SUPPLY_STATUS_CHARGING,
+    False: BatteryState.POWER_SUPPLY_STATUS_DISCHARGING,
+}
+
 
 def twist_message(velocity: Velocity | Odometry | WheelOdometry) -> Twist:
     """The forward speed and the turn rate, as a twist."""
@@ -39,16 +45,19 @@ def odometry_from(depot: Point, message: nav.Odometry) -> Odometry:
 
 
 def battery_message(level: BatteryLevel) -> BatteryState:
-    """A battery state with only its percentage, from 0 to 1, measured."""
+    """A battery state with only its percentage, from 0 to 1, and its status."""
     unmeasured = ("voltage", "temperature", "current", "charge", "capacity", "design_capacity")
     return BatteryState(
         header=header(level.time_s, "base_link"),
         percentage=float(level.share),
         present=True,
+        power_supply_status=_STATUSES[level.charging],
         **dict.fromkeys(unmeasured, math.nan),
     )
 
 
 def battery_from(message: BatteryState) -> BatteryLevel:
     """Reads the built-in rover's battery level."""
-    return BatteryLevel(seconds(message.header.stamp), message.percentage)
+    status = message.power_supply_status
+    charging = None if status == _STATUSES[None] else status == _STATUSES[True]
+    return BatteryLevel(seconds(message.header.stamp), message.percentage, charging)

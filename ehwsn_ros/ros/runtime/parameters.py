@@ -8,7 +8,7 @@ from ehwsn_ros.io.scenario.rovers import interface_from
 from ehwsn_ros.model.errors import InputError
 from ehwsn_ros.model.scenario import Scenario
 from ehwsn_ros.ros.runtime.node import PackageNode
-from ehwsn_ros.simulation.rover_sensors import with_simulated_sensors
+from ehwsn_ros.simulation.rover_sensors import with_simulated_dock, with_simulated_sensors
 
 _ROVERS = ("builtin", "external", "nav2", "gazebo")
 _loaded = cache(read_scenario)
@@ -45,6 +45,8 @@ def with_rover_kind(
     kind = node.setting("rover", default, f"One of {', '.join(_ROVERS)}.")
     if kind not in _ROVERS:
         raise InputError(f"the parameter rover is {kind!r}; give {', '.join(_ROVERS)}")
+    if kind in ("builtin", "gazebo"):
+        scenario = with_simulated_dock(scenario)
     if has_simulated_sensors(scenario, kind):
         # Its topics and time-outs are the default ones, whatever is said of a real rover.
         own = scenario.interface

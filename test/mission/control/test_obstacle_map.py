@@ -17,7 +17,7 @@ def sighting_after(correction, crate_moves_rad):
     """A parked rover sees a crate 3 m ahead, and again after its pose has been corrected."""
     scenario = scenario_from(yard())
     estimate = StateEstimate(scenario)
-    around = Surroundings(scenario, estimate, 3.0)
+    around = Surroundings(estimate, 3.0)
     for time_s, pose, bearing_rad in ((0, Pose(0, 0), 0), (0.8, correction, crate_moves_rad)):
         estimate.move(time_s, Odometry(time_s, pose, reckoned=Pose(7, -2, 1)))
         ranges_m = np.where(np.abs(ANGLES_RAD - bearing_rad) < 0.15, 3.0, np.inf)

@@ -21,19 +21,22 @@ _REST_M = 0.1
 _REST_RAD = 0.05
 _REST_S = 1.0
 _BIAS_MEMORY_S = 60.0
+_CLOCK_STEP_S = 0.2  # stamps that gain this much on the steady clock at once have been stepped
 
 
 class DeadReckoning:
     """`pose` is in a frame of its own, which is the rover's `odom` frame at first."""
 
     def __init__(self, vehicle: Vehicle) -> None:
-        self._vehicle = vehicle
+        self.vehicle = vehicle
         self.pose = Pose(0.0, 0.0)
         self.raw: Pose | None = None  # the rover's latest odometry, as it gave it
         self.uses_gyro = False  # in the latest step
         self.gyro_is_reversed = False
         self.missed_m = 0.0  # the most that it can have driven uncounted, at the latest reset
-        self._time_s: float | None = None
+        self._time_s: float | None = None  # the latest stamp, and when it arrived
+        self._heard_s = 0.0
+        self._elapsed_s = 0.0  # by the stamps, less their steps
         self._rest: tuple[float, Pose] | None = None  # since when it has stayed near which pose
         self._at_rest = False
         self._gyro: GyroReading | None = None
@@ -60,7 +63,14 @@ class DeadReckoning:
     def hear_wheels(self, odometry: WheelOdometry, now_s: float) -> bool:
         """Moves `pose` on. Returns whether the odometry had been reset to zero."""
         time_s = odometry.time_s or now_s
-        step_s = 0.0 if self._time_s is None else max(time_s - self._time_s, 0.0)
+        step_s = 0.0 if self._time_s is None else time_s - self._time_s
+        steady_s = now_s - self._heard_s
+        self._heard_s = now_s
+        if not 0 <= step_s <= steady_s + _CLOCK_STEP_S:
+            self._gyro_then_rad = None  # its total has the step in it
+            # Messages that were held up also come close together, and their stamps are true.
+            step_s = step_s if 0 < step_s <= _LONGEST_ROLL_S else steady_s
+        self._elapsed_s += step_s
         before = self.raw
         self.raw = odometry.pose
         self._time_s = time_s
@@ -72,10 +82,10 @@ class DeadReckoning:
         if self._is_reset(step, odometry.pose, step_s):
             self._rest = None
             self.pose = self.pose.then(odometry.pose)
-            most_m = self._vehicle.speed_mps * self._rolled_s(step_s)
+            most_m = self.vehicle.speed_mps * self._rolled_s(step_s)
             self.missed_m = max(most_m - math.hypot(*odometry.pose.point), 0.0)
             return True
-        self._at_rest = self._is_at_rest(time_s, odometry.pose)
+        self._at_rest = self._is_at_rest(self._elapsed_s, odometry.pose)
         self.uses_gyro = gyro_rad is not None and not self.gyro_is_reversed
         if gyro_rad is not None and step_s:
             step = step._replace(yaw=self._fused(step.yaw, gyro_rad, step_s, odometry))
@@ -95,8 +105,8 @@ class DeadReckoning:
         return min(step_s, _STANDING_ROLL_S if self._at_rest else _LONGEST_ROLL_S)
 
     def _can_drive(self, step: Pose, time_s: float) -> bool:
-        most_m = _ORIGIN_M + self._vehicle.speed_mps * time_s
-        most_rad = _ORIGIN_RAD + self._vehicle.turn_rate_radps * time_s
+        most_m = _ORIGIN_M + self.vehicle.speed_mps * time_s
+        most_rad = _ORIGIN_RAD + self.vehicle.turn_rate_radps * time_s
         return math.hypot(*step.point) <= most_m and abs(step.yaw) <= most_rad
 
     def _is_at_rest(self, time_s: float, pose: Pose) -> bool:

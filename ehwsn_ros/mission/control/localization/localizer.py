@@ -47,9 +47,8 @@ class Localizer:
         self._needs_fixes = interface.pose_source in ("pose", "navsat")
         self._most_blind_m = interface.dead_reckoning_m
         self._heading_error_rad = interface.heading_error_rad
-        self._usual_error_m = scenario.rover.position_error_m
-        self._limit_m = max(scenario.site.clearance_m, scenario.rover.position_error_m)
         self._reckoning = DeadReckoning(scenario.rover.vehicle)
+        self.change(scenario)
         self._history = PoseHistory()
         self._origin = interface.frame_origin  # of the dead-reckoned frame, on the site
         self._filter = PoseFilter(self._origin.yaw, interface.heading_error_rad)
@@ -65,6 +64,12 @@ class Localizer:
         self._fault = ""
         self._now_s = 0.0
         self._out: list[object] = []
+
+    def change(self, scenario: Scenario) -> None:
+        """Takes up an edited scenario."""
+        self._usual_error_m = scenario.rover.position_error_m
+        self._limit_m = max(scenario.site.clearance_m, scenario.rover.position_error_m)
+        self._reckoning.vehicle = scenario.rover.vehicle
 
     @property
     def odom_origin(self) -> Pose:

@@ -58,14 +58,19 @@ class ObstacleMap:
     """Holds one point for each small cell in which the scanner has seen something stand."""
 
     def __init__(self, scenario: Scenario) -> None:
+        self.points = np.empty(0, _POINT)
+        self._looks: deque[_Look] = deque()
+        self.change(scenario)
+
+    def change(self, scenario: Scenario) -> None:
+        """Takes up an edited scenario, and keeps what has been seen."""
         self._site = scenario.site
+        vars(self).pop("_edges", None)
         self._scan_height_m = scenario.interface.scan_height_m
         self._radius_m = scenario.rover.radius_m
         vehicle = scenario.rover.vehicle
         stopping_m = vehicle.speed_mps**2 / (2 * vehicle.accel_mps2) + vehicle.speed_mps
         self._range_m = max(RANGE_M, stopping_m + self._radius_m + 1)
-        self.points = np.empty(0, _POINT)
-        self._looks: deque[_Look] = deque()
 
     def hear(
         self, now_s: float, scan: Scan, pose: Pose, reckoned: Pose, error_m: float, rovers: Array

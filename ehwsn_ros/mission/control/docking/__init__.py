@@ -1,0 +1,1 @@
+"""Getting on and off the dock, and knowing whether it charges."""
