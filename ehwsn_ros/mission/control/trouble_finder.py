@@ -32,7 +32,8 @@ class TroubleFinder:
         dock = self._docking.trouble
         if dock or "hold" in raised or "stranded" in raised:
             self._excused_until_s = now_s + _REFILL_S
-        battery = "" if UNREADABLE_BATTERY in raised.inputs else self._battery(now_s)
+        unreadable = UNREADABLE_BATTERY in raised or UNREADABLE_BATTERY in raised.inputs
+        battery = "" if unreadable else self._battery(now_s)
         if "stranded" in raised:
             stranded = stranded or "the rover has yet to get home"
         elif "hold" in raised or battery == _READS_NOTHING:
@@ -53,4 +54,6 @@ class TroubleFinder:
             return "" if switched_off else f"{SILENT_BATTERY}, so the rover stays at its depot"
         if battery.reading is None or (now_s < self._excused_until_s and not is_raised):
             return ""
-        return _READS_NOTHING if battery.reading < (_NO_LONGER_EMPTY if is_raised else _EMPTY) else ""
+        return (
+            _READS_NOTHING if battery.reading < (_NO_LONGER_EMPTY if is_raised else _EMPTY) else ""
+        )

@@ -58,7 +58,6 @@ class ChargeMonitor:
     def read(self, now_s: float, reading: BatteryLevel, rover: Rover) -> Charge:
         """What the readings of this stay show, with this one."""
         noise = self._smooth(now_s, reading.share)
-        self.status_works |= bool(reading.charging)
         status = reading.charging if self.status_works and not self.status_lies else None
         if status is not False:
             self._denied_s = None

@@ -130,6 +130,7 @@ class Docking:
         if watching and not self._watching:
             self._monitor.begin()
         self._watching = watching
+        self._monitor.status_works |= bool(reading.charging)
         if not rover.dock_w:
             self._solve(_NO_CHARGE)
         elif watching:
