@@ -5,27 +5,23 @@ import sys
 import time
 
 import pytest
-from sites import saved, yard
 
 pytest.importorskip("ehwsn_ros.msg", reason="ehwsn_ros was installed without ROS 2")
 
-import rclpy
 from geometry_msgs.msg import TwistStamped
 from lifecycle_msgs.msg import State
 from lifecycle_msgs.srv import GetState
+from link_host import Host
 from nav_msgs.msg import Odometry
 from rclpy.action import ActionServer, CancelResponse, GoalResponse
 from rclpy.callback_groups import ReentrantCallbackGroup
 from rclpy.parameter import Parameter
 from rclpy.task import Future
-from ros_probe import until
 from rosgraph_msgs.msg import Clock
 from sensor_msgs.msg import BatteryState
 from std_msgs.msg import Bool, Float32, Float64
 from std_srvs.srv import SetBool
 
-from ehwsn_ros.io.scenario import read_scenario
-from ehwsn_ros.mission.control.localization.localizer import Localizer
 from ehwsn_ros.model.errors import InputError
 from ehwsn_ros.model.messages import Event, Trouble
 from ehwsn_ros.model.motion import (
@@ -40,50 +36,13 @@ from ehwsn_ros.model.motion import (
 from ehwsn_ros.msg import Heartbeat
 from ehwsn_ros.ros.conversion.geometry import seconds, stamp
 from ehwsn_ros.ros.rover.emergency_stop import EmergencyStop
-from ehwsn_ros.ros.rover.rover_link import HEARTBEAT_TOPIC, RoverLink
-from ehwsn_ros.ros.runtime.node import PackageNode
-
-
-class Host(PackageNode):
-    """Stands in for the controller. It spins only while the test waits."""
-
-    now_s = 7.0  # a mission clock that is far from the ROS clock
-
-    def __init__(self, folder):
-        super().__init__("host")
-        self.folder = folder
-        self.heard = []
-        self.deliver = self.heard.append
-
-    def link(self, *, nav2=False, **rover):
-        self.scenario = read_scenario(saved(yard(rover=rover), self.folder))
-        return RoverLink(self, Localizer(self.scenario), nav2=nav2, needs_watchdog=False)
-
-    def until(self, condition):
-        return until(lambda: rclpy.spin_once(self, timeout_sec=0.01) or condition(), timeout_s=30)
-
-    def spin(self, duration_s, meanwhile=lambda: None):
-        end_s = time.monotonic() + duration_s
-        self.until(lambda: meanwhile() or time.monotonic() > end_s)
-
-    def all(self, kind):
-        return [message for message in self.heard if isinstance(message, kind)]
-
-    def dock(self, link, action):
-        self.heard.clear()
-        link.send(DockGoal(3, action))
-        (result,) = self.until(lambda: self.all(DockResult))
-        assert result.goal_id == 3
-        return result.failure
+from ehwsn_ros.ros.rover.rover_link import HEARTBEAT_TOPIC
 
 
 @pytest.fixture
 def host(tmp_path):
-    rclpy.init()
-    node = Host(tmp_path)
-    yield node
-    node.destroy_node()
-    rclpy.shutdown()
+    with Host(tmp_path) as node:
+        yield node
 
 
 class Server:

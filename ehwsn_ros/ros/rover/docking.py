@@ -76,8 +76,9 @@ class DockClient:
         self._server = _SERVERS[rover.dock.kind]
         names = dock_actions(rover.dock)
         self._types = dict(zip(("dock", "undock"), _action_types(rover.dock.kind), strict=True))
+        usual_node = "docking_server" if rover.dock.kind == "nav2" else ""
         self._clients = {
-            verb: GoalClient(node, kind, name, self._server)
+            verb: GoalClient(node, kind, name, self._server, usual_node)
             for (verb, kind), name in zip(self._types.items(), names, strict=True)
         }
         self._goal: DockGoal | None = None

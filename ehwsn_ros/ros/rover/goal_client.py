@@ -40,11 +40,13 @@ class GoalClient:
     failure is held back until the server has said that it is still active.
     """
 
-    def __init__(self, node: Node, kind: Any, action: str, server: str) -> None:
+    def __init__(
+        self, node: Node, kind: Any, action: str, server: str, usual_node: str = ""
+    ) -> None:
         self._action = action
         self._server = server
         self._client = ActionClient(node, kind, action)
-        self._lifecycle = LifecycleMonitor(node, action)
+        self._lifecycle = LifecycleMonitor(node, action, usual_node)
         self._current: Future | None = None  # the future of the latest goal's acceptance
         self._held: tuple[float, Callable[[], None]] | None = None
 
@@ -55,10 +57,10 @@ class GoalClient:
 
     def check(self) -> str:
         """Why the server cannot take a goal. Empty if it can. Call it at each poll of the graph."""
-        if not self._client.server_is_ready():
-            return f"{self._server} offers no {self._action}"
         if problem := self._lifecycle.check():
             return f"{self._server}'s node {problem}"
+        if not self._client.server_is_ready():
+            return f"{self._server} offers no {self._action}"
         if self._held is not None and self._lifecycle.is_known_since(self._held[0]):
             self._held[1]()
         return ""

@@ -9,7 +9,7 @@ from rclpy.client import Client
 from rclpy.node import Node
 from rclpy.task import Future
 
-from ehwsn_ros.ros.rover.graph import node_of
+from ehwsn_ros.ros.rover.graph import node_of, sibling
 
 _ASK_EVERY_S = 0.9
 _MOST_UNANSWERED = 4  # DDS itself takes 20 s to miss a node that was killed
@@ -19,11 +19,13 @@ class LifecycleMonitor:
     """Asks an action's server for its state about once a second.
 
     Nav2's actions exist from when their nodes are configured, but reject goals until they are
-    active. A server that is no lifecycle node is taken to be active.
+    active. Before that, the node is looked for beside the action, by its `usual_name`. A server
+    that is no lifecycle node is taken to be active.
     """
 
-    def __init__(self, node: Node, action: str) -> None:
+    def __init__(self, node: Node, action: str, usual_name: str = "") -> None:
         self._node = node
+        self._usual = [sibling(node.resolve_topic_name(action), usual_name)] if usual_name else []
         self._status_topic = f"{node.resolve_topic_name(action)}/_action/status"
         self._server = ""
         self._client: Client | None = None
@@ -44,6 +46,8 @@ class LifecycleMonitor:
             return f"{self._server} does not answer; restart it"
         if self._state is None:
             return f"{self._server} has yet to say that it is active"
+        if self._state.id == State.PRIMARY_STATE_UNCONFIGURED:
+            return f"{self._server} is unconfigured; see why its lifecycle manager did not start it"
         if self._state.id != State.PRIMARY_STATE_ACTIVE:
             return f"{self._server} is {self._state.label}; activate it with its lifecycle manager"
         return ""
@@ -72,7 +76,8 @@ class LifecycleMonitor:
             self._missed = 0
 
     def _find_server(self) -> None:
-        servers = map(node_of, self._node.get_publishers_info_by_topic(self._status_topic))
+        publishers = self._node.get_publishers_info_by_topic(self._status_topic)
+        servers = list(map(node_of, publishers)) or self._usual
         managed = (
             name
             for name in servers

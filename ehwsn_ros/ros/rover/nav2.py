@@ -80,7 +80,7 @@ class Nav2Client:
         self._in_rover_frame = in_rover_frame
         self._deliver = deliver
         self._action = navigate_to_pose()
-        self._client = GoalClient(node, self._action, interface.nav2_action, "Nav2")
+        self._client = GoalClient(node, self._action, interface.nav2_action, "Nav2", "bt_navigator")
         self._follower = GoalCanceller(node, follow_path_action(interface))
         self._leg_id = 0
         self._ahead = list[Pose]()
