@@ -174,7 +174,7 @@ class BrokerlessRig(Rig):
     def acknowledge(self, stored):
         self.acknowledged += stored
 
-    def send(self, address, downlink):
+    def send(self, address, downlink, _expires_s):
         self.downlinks.append((address, downlink))
 
     def close(self):

@@ -171,8 +171,8 @@ class StandInField:
         for _ in stored:
             self._backlog.popleft()
 
-    def send(self, address, downlink, *more):
-        self.downlinks.append((self.unix_s, *self._format.message(address, downlink, *more)))
+    def send(self, address, downlink, expires_s):
+        self.downlinks.append((self.unix_s, *self._format.message(address, downlink, expires_s)))
 
     def close(self):
         """The broker keeps the session, so the same field serves the next gateway."""

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator, Sequence
 
-from ehwsn_ros.gateways.json_fields import lookup
+from ehwsn_ros.gateways.field_paths import lookup
 from ehwsn_ros.gateways.uplinks import Uplink, finite_number
 from ehwsn_ros.model.battery_gauge import BatteryGauge, BatteryReport
 

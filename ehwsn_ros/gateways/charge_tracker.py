@@ -1,21 +1,15 @@
 """Follows each charge from the rover's commands to the sensor's own word on it."""
 
-import json
-import math
 import sqlite3
-from dataclasses import dataclass
-from itertools import pairwise
-from statistics import median
 
-from ehwsn_ros.gateways.charge_evidence import ChargeConditions, ChargeFinding, weigh_levels
+from ehwsn_ros.gateways.charge_attempts import AttemptRecord, AttemptStore, ChargeNews
+from ehwsn_ros.gateways.charge_evidence import ChargeFinding
+from ehwsn_ros.gateways.charge_judge import ChargeJudge
 from ehwsn_ros.gateways.field_state import FieldState
 from ehwsn_ros.gateways.silence import SilenceMonitor
-from ehwsn_ros.gateways.spool import compact_json
 from ehwsn_ros.model.messages import (
-    ChargeAttempt,
     ChargeOutcome,
     ChargerCommand,
-    ChargeReport,
     Phase,
     RoverState,
 )
@@ -23,46 +17,7 @@ from ehwsn_ros.model.scenario import Scenario
 
 _SILENCE_S = 5.0  # after which a controller is taken to have died, and its charger with it
 _VISIT_S = 300.0  # the longest pause between the bursts of one visit
-_OVERDUE_PERIODS = 1.5
-_WAIT_PERIODS = 4
-_LEAST_WAIT_S = 120.0
-_MOTE_WAIT_S = 30.0
-_DAILY_WAIT_S = 50 * 3600.0  # two of a network server's daily levels
-_LINK_WAIT_S = 3 * 86_400.0  # on top of the wait, for a link that is down
-_ENOUGH_LEVELS = 3
 _MAX_BURSTS = 100
-_KEPT = 2  # attempts for each sensor, to send again
-
-ChargeNews = ChargeAttempt | ChargeReport
-
-
-@dataclass
-class _Attempt:
-    """The bursts at one sensor that are judged together. It is stored by field name."""
-
-    sensor_id: str
-    rover: str
-    generation: int  # of the sensor's device
-    bursts: list[list[float]]  # on and off, by the rover's clock
-    was_flat: bool
-    charger: str = ""  # the rover whose charger is on now
-    time_s: float | None = None  # the end of the first burst, which names the attempt
-    duration_s: float = 0.0
-    expected_j: float = 0.0
-    listened_s: float = 0.0  # the listening time at the end of the last burst
-    heard: bool = False  # since it began
-    outcome: str = ChargeOutcome.PENDING.value
-    energy_j: float = 0.0
-    level_j: float = math.nan
-
-    def messages(self) -> list[ChargeNews]:
-        if self.time_s is None:
-            return []
-        head = (self.time_s, self.sensor_id, self.rover, self.duration_s)
-        attempt = ChargeAttempt(*head, self.expected_j, ChargeOutcome(self.outcome))
-        if attempt.outcome != ChargeOutcome.CONFIRMED:
-            return [attempt]
-        return [attempt, ChargeReport(*head, self.energy_j, self.level_j)]
 
 
 class ChargeTracker:
@@ -80,11 +35,11 @@ class ChargeTracker:
         silence: SilenceMonitor,
         carrier: str,
     ) -> None:
-        self._database = database
+        self._store = AttemptStore(database)
         self._field_state = field_state
         self._silence = silence
         self._carrier = carrier
-        self._open: dict[int, _Attempt] = {}  # by row
+        self._open: dict[int, AttemptRecord] = {}  # by row
         self._timeouts_s: dict[int, float] = {}  # of the chargers that are on, by row
         self._visiting: dict[str, str] = {}  # the sensor of each rover's present stop
         self._news: list[ChargeNews] = []
@@ -92,6 +47,7 @@ class ChargeTracker:
     def configure(self, scenario: Scenario, now_s: float) -> None:
         """Takes the scenario, at first and after each change. The caller commits."""
         self._sensors = scenario.sensors
+        self._judge = ChargeJudge(scenario.sensors, self._field_state, self._silence, self._carrier)
         self._chargers = {rover.name: rover.charger for rover in scenario.rovers}
         for attempt in self._stored():
             row = self._sensors.rows[attempt.sensor_id]
@@ -131,11 +87,10 @@ class ChargeTracker:
         """Notes an uplink that the sensor made at `time_s`. The caller commits."""
         if (attempt := self._open.get(row)) is None or attempt.heard:
             return
-        early_s = attempt.bursts[0][0] - time_s
-        attempt.heard = early_s <= 0
-        if 0 < early_s < _OVERDUE_PERIODS * self._sensors.sample_period_s[row]:
-            attempt.was_flat = False  # its report was only late
-        self._save(attempt)
+        attempt.heard = time_s >= attempt.bursts[0][0]
+        if self._judge.was_only_late(row, attempt, time_s):
+            attempt.was_flat = False
+        self._store.save(attempt)
 
     def take_news(self, now_s: float, *, times_in_doubt: bool) -> list[ChargeNews]:
         """Judges what can be judged, and returns what is new. The caller commits."""
@@ -145,11 +100,12 @@ class ChargeTracker:
             if attempt.charger:
                 continue
             paused_s = now_s - self._off_s(row)
-            gone = attempt.generation != self._field_state.records[row].generation
             visited = paused_s < _VISIT_S and attempt.sensor_id in self._visiting.values()
-            if gone or self._sensors.retired[row] or paused_s > self._wait_s(row) + _LINK_WAIT_S:
+            if self._judge.is_hopeless(row, attempt, now_s):
                 self._close(row, ChargeFinding(ChargeOutcome.UNCONFIRMED))
-            elif not (visited or times_in_doubt) and (finding := self._judge(row, now_s)):
+            elif visited or times_in_doubt:
+                continue
+            elif finding := self._judge.judge(row, attempt, now_s):
                 self._close(row, finding)
         news = self._news
         self._news = []
@@ -165,12 +121,13 @@ class ChargeTracker:
     def _switch_on(self, row: int, rover: str, time_s: float, now_s: float) -> None:
         record = self._field_state.records[row]
         if row in self._open and time_s - self._off_s(row) > _VISIT_S:
-            finding = weigh_levels(self._conditions(row), record.levels, final=False)
+            finding = self._judge.weigh(row, self._open[row])
             if finding.outcome != ChargeOutcome.PENDING:
                 self._close(row, finding)
         if row not in self._open:
             name = self._sensors.ids[row]
-            self._open[row] = _Attempt(name, rover, record.generation, [], self._seems_flat(row))
+            was_flat = self._judge.seems_flat(row)
+            self._open[row] = AttemptRecord(name, rover, record.generation, [], was_flat)
             self._field_state.hold(row, time_s)
         attempt = self._open[row]
         if len(attempt.bursts) >= _MAX_BURSTS:
@@ -178,7 +135,7 @@ class ChargeTracker:
         attempt.bursts.append([time_s, time_s])
         attempt.charger = rover
         self._timeouts_s[row] = now_s + _SILENCE_S
-        self._save(attempt)
+        self._store.save(attempt)
 
     def _extend(self, row: int, time_s: float, now_s: float) -> None:
         burst = self._open[row].bursts[-1]
@@ -186,7 +143,7 @@ class ChargeTracker:
         burst[1] = time_s
         self._timeouts_s[row] = max(self._timeouts_s[row], now_s + _SILENCE_S)
         if worth_saving:
-            self._save(self._open[row])
+            self._store.save(self._open[row])
 
     def _switch_off(self, row: int) -> None:
         del self._timeouts_s[row]
@@ -206,82 +163,13 @@ class ChargeTracker:
             self._field_state.mark_changed(row)
             self._news += attempt.messages()
         elif attempt.time_s is None:
-            query = "DELETE FROM attempts WHERE sensor = ? AND start_s = ?"
-            self._database.execute(query, (attempt.sensor_id, on_s))
+            self._store.delete(attempt)
             del self._open[row]
             self._field_state.release(row)
             return
         else:
             attempt.bursts.pop()
-        self._save(attempt)
-
-    def _seems_flat(self, row: int) -> bool:
-        record = self._field_state.records[row]
-        if self._carrier:
-            return record.unanswered_s is not None
-        silence_s = self._silence.silence_s(row)
-        overdue = silence_s > _OVERDUE_PERIODS * self._sensors.sample_period_s[row]
-        flat = self._silence.may_be_flat(row, record.heard_s + silence_s)
-        return record.stale or bool(overdue and flat)
-
-    def _judge(self, row: int, now_s: float) -> ChargeFinding | None:
-        """Returns the attempt's outcome, or None if it is worth waiting for more reports."""
-        attempt = self._open[row]
-        levels = self._field_state.records[row].levels
-        waited_s = self._silence.settled_s - attempt.listened_s
-        answer_due = waited_s > self._answer_within_s(row)
-        final = waited_s > self._wait_s(row)
-        finding = weigh_levels(self._conditions(row), levels, final=final)
-        if finding.outcome == ChargeOutcome.UNCONFIRMED:
-            count = sum(level.time_s >= self._off_s(row) for level in levels)
-            return finding if answer_due or count >= _ENOUGH_LEVELS else None
-        if finding.outcome != ChargeOutcome.PENDING:
-            return finding
-        if answer_due and not attempt.heard:
-            if attempt.rover == self._carrier:
-                self._silence.on_unanswered(row, now_s)
-                return ChargeFinding(ChargeOutcome.FAILED)
-            ran_flat = self._silence.may_be_flat(row, now_s) and not self._silence.in_doubt
-            if not self._carrier and (attempt.was_flat or ran_flat):
-                return ChargeFinding(ChargeOutcome.FAILED)
-        if final and attempt.was_flat and attempt.heard:  # all that is known is that it woke
-            return ChargeFinding(ChargeOutcome.CONFIRMED, float(self._sensors.restart_above[row]))
-        return ChargeFinding(ChargeOutcome.UNCONFIRMED) if final else None
-
-    def _answer_within_s(self, row: int) -> float:
-        """How long a working sensor may take to be heard after a charge."""
-        if self._open[row].rover == self._carrier:
-            return _MOTE_WAIT_S
-        if self._carrier:
-            return float(self._silence.stale_after_s[row])
-        return max(_WAIT_PERIODS * float(self._sensors.sample_period_s[row]), _LEAST_WAIT_S)
-
-    def _wait_s(self, row: int) -> float:
-        """How long it may take to report a level, going by how often it has."""
-        answer_s = self._answer_within_s(row)
-        start_s = self._open[row].bursts[0][0]
-        levels = self._field_state.records[row].levels
-        times_s = [level.time_s for level in levels if level.time_s <= start_s]
-        if self._carrier or not times_s:
-            return answer_s
-        gaps_s = [late - early for early, late in pairwise(times_s)] or [math.inf]
-        unreported_s = 0.0 if self._open[row].was_flat else start_s - times_s[-1]
-        usual_s = max(median(gaps_s), unreported_s)
-        return max(answer_s, min(_WAIT_PERIODS * usual_s, _DAILY_WAIT_S))
-
-    def _conditions(self, row: int) -> ChargeConditions:
-        sensors = self._sensors
-        attempt = self._open[row]
-        share_per_j = float(sensors.store_efficiency[row] / sensors.capacity_j[row])
-        leak_per_s = sensors.leak_per_day[row] / 86_400 / 2  # when it is half full
-        return ChargeConditions(
-            attempt.bursts,
-            expected=attempt.expected_j * share_per_j,
-            drain_per_s=float(sensors.load_w[row] / sensors.capacity_j[row] + leak_per_s),
-            sun_per_s=float(sensors.panel_w[row] * sensors.sunlight[row]) * share_per_j,
-            restart_above=float(sensors.restart_above[row]),
-            was_flat=attempt.was_flat,
-        )
+        self._store.save(attempt)
 
     def _close(self, row: int, finding: ChargeFinding) -> None:
         attempt = self._open.pop(row)
@@ -293,20 +181,8 @@ class ChargeTracker:
         attempt.level_j = finding.share * capacity_j
         self._field_state.records[row].charge_failed = finding.outcome == ChargeOutcome.FAILED
         self._field_state.release(row)
-        self._save(attempt)
-        self._database.execute(
-            """DELETE FROM attempts WHERE sensor = :sensor AND start_s NOT IN (
-               SELECT start_s FROM attempts WHERE sensor = :sensor
-               ORDER BY start_s DESC LIMIT :n)""",
-            {"sensor": attempt.sensor_id, "n": _KEPT},
-        )
+        self._store.save(attempt)
         self._news += attempt.messages()
 
-    def _save(self, attempt: _Attempt) -> None:
-        values = (attempt.sensor_id, attempt.bursts[0][0], compact_json(vars(attempt)))
-        self._database.execute("REPLACE INTO attempts VALUES (?, ?, ?)", values)
-
-    def _stored(self) -> list[_Attempt]:
-        rows = self._database.execute("SELECT attempt FROM attempts ORDER BY start_s")
-        attempts = (_Attempt(**json.loads(saved)) for (saved,) in rows)
-        return [attempt for attempt in attempts if attempt.sensor_id in self._sensors.rows]
+    def _stored(self) -> list[AttemptRecord]:
+        return [a for a in self._store.load() if a.sensor_id in self._sensors.rows]

@@ -1,21 +1,25 @@
 """What is sent to sensors, and its encoding. `docs/gateways.md` gives the bytes."""
 
 import struct
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ehwsn_ros.model.schedules import SensorSchedules
 
 MAX_BYTES = 51  # a LoRaWAN payload at EU868's slowest rate
+MIN_BYTES = 11  # and at AS923's, under its limit on dwell time
 SCHEDULERS = ("other", "coverage", "slots", "missions", "speeds", "tasks")  # by their codes
 _REPORT = 1
 _COLLECT = 2
 _SCHEDULE = 3
 _CLOCK = 4
+_SHORT_SCHEDULE = 5
 _COLLECT_LAYOUT = struct.Struct(">BH")
 _CLOCK_LAYOUT = struct.Struct(">BIH")
 _SCHEDULE_HEAD = struct.Struct(">BBIHIBH")
+_SHORT_HEAD = struct.Struct(">BB3sHB")
+_LEAST_MODE_BYTES = 4  # for which the long head is worth its size
 _MODE_BITS = 8 * (MAX_BYTES - _SCHEDULE_HEAD.size)
 _MAX_MODE_WIDTH = 31
 _ROUNDING_MS = 2
@@ -48,6 +52,12 @@ class ScheduleDownlink:
     start_ms: int
     slot_ms: int
     modes: tuple[int, ...]
+    short: bool = False  # it is in whole seconds, and goes with the short head
+
+    @property
+    def end_ms(self) -> int:
+        """When its last slot ends."""
+        return self.start_ms + len(self.modes) * self.slot_ms
 
     def covers(self, wanted: "ScheduleDownlink") -> bool:
         """Whether it agrees with `wanted`, and reaches at least halfway through it."""
@@ -60,6 +70,13 @@ class ScheduleDownlink:
 
 
 Downlink = ReportDownlink | CollectDownlink | ClockDownlink | ScheduleDownlink
+
+
+def topic_of(downlink: Downlink) -> str:
+    """Names what a downlink is about. A later one on the same topic replaces it."""
+    if isinstance(downlink, ScheduleDownlink):
+        return downlink.scheduler
+    return "level" if isinstance(downlink, ReportDownlink) else "upload"
 
 
 def next_part(
@@ -83,6 +100,17 @@ def next_part(
     return ScheduleDownlink(name, start_ms, slot_ms, tuple(modes.tolist()))
 
 
+def fitted(part: ScheduleDownlink, max_bytes: int) -> ScheduleDownlink | None:
+    """Cuts a part down to `max_bytes`. Returns None if that would need times that are too fine."""
+    width = _width(max(part.modes))
+    if max_bytes >= _SCHEDULE_HEAD.size + _LEAST_MODE_BYTES:
+        return replace(part, modes=part.modes[: 8 * (max_bytes - _SCHEDULE_HEAD.size) // width])
+    modes = part.modes[: 8 * (max_bytes - _SHORT_HEAD.size) // width]
+    if not modes or part.slot_ms % 1000 or part.slot_ms > 1000 * 0xFFFF:
+        return None
+    return replace(part, start_ms=round(part.start_ms, -3), modes=modes, short=True)
+
+
 def encode(downlink: Downlink) -> bytes:
     """Returns a downlink's payload, which has at most `MAX_BYTES` bytes."""
     if isinstance(downlink, ReportDownlink):
@@ -94,9 +122,12 @@ def encode(downlink: Downlink) -> bytes:
     width = _width(max(downlink.modes))
     start = divmod(downlink.start_ms, 1000)
     code = SCHEDULERS.index(downlink.scheduler)
-    head = _SCHEDULE_HEAD.pack(
-        _SCHEDULE, code, *start, downlink.slot_ms, width, len(downlink.modes)
-    )
+    count = len(downlink.modes)
+    if downlink.short:
+        times = ((start[0] % 2**24).to_bytes(3, "big"), downlink.slot_ms // 1000)
+        head = _SHORT_HEAD.pack(_SHORT_SCHEDULE, code << 5 | width, *times, count)
+    else:
+        head = _SCHEDULE_HEAD.pack(_SCHEDULE, code, *start, downlink.slot_ms, width, count)
     bits = np.array(downlink.modes)[:, None] >> np.arange(width)[::-1] & 1
     return head + np.packbits(bits).tobytes()
 

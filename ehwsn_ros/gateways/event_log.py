@@ -10,6 +10,7 @@ from ehwsn_ros.model.messages import GatewayEvent
 _MAX_UNKNOWN_DEVICES = 100
 _MAX_WAITING = 100
 _AGAIN_AFTER_S = 600.0
+_DAY_S = 86_400.0
 _LISTED = 5
 
 
@@ -34,11 +35,17 @@ class EventLog:
         """Queues an event."""
         self._events.append(GatewayEvent(now_s, kind, text))
 
-    def add_throttled(self, now_s: float, kind: str, text: str) -> None:
-        """Queues at most one event of each kind in ten minutes."""
+    def add_throttled(
+        self, now_s: float, kind: str, text: str, quiet_s: float = _AGAIN_AFTER_S
+    ) -> None:
+        """Queues at most one event of each kind in `quiet_s`."""
         if now_s >= self._quiet_until_s.get(kind, -math.inf):
-            self._quiet_until_s[kind] = now_s + _AGAIN_AFTER_S
+            self._quiet_until_s[kind] = now_s + quiet_s
             self.add(now_s, kind, text)
+
+    def add_daily(self, now_s: float, kind: str, text: str) -> None:
+        """Queues at most one event of each kind in a day, for a state that lasts."""
+        self.add_throttled(now_s, kind, text, _DAY_S)
 
     def add_unknown_device(self, now_s: float, names: Sequence[str]) -> None:
         """Reports, once in a run, a device that is not in the scenario."""

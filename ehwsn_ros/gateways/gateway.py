@@ -6,17 +6,21 @@ from collections.abc import Sequence
 from contextlib import ExitStack
 from pathlib import Path
 
-from ehwsn_ros.gateways.charge_tracker import ChargeNews, ChargeTracker
+from ehwsn_ros.gateways.charge_attempts import ChargeNews
+from ehwsn_ros.gateways.charge_tracker import ChargeTracker
 from ehwsn_ros.gateways.downlink_queue import DownlinkQueue
+from ehwsn_ros.gateways.downlink_sender import DownlinkSender
 from ehwsn_ros.gateways.event_log import EventLog, short_list
 from ehwsn_ros.gateways.field_state import FieldState
 from ehwsn_ros.gateways.ingest import Ingest
+from ehwsn_ros.gateways.link_monitor import LinkMonitor
 from ehwsn_ros.gateways.links import LORAWAN, link_from
+from ehwsn_ros.gateways.mote_beacon import MoteBeacon
 from ehwsn_ros.gateways.outbox import Outbox
 from ehwsn_ros.gateways.server_clock import ServerClock
 from ehwsn_ros.gateways.silence import SilenceMonitor
 from ehwsn_ros.gateways.spool import Spool
-from ehwsn_ros.gateways.uplinks import IngestOutcome, Link, LinkEvent, Uplink
+from ehwsn_ros.gateways.uplinks import IngestOutcome, Link, LinkEvent, ServerError, Uplink
 from ehwsn_ros.model import messages as m
 from ehwsn_ros.model.document import Document
 from ehwsn_ros.model.errors import InputError
@@ -27,7 +31,6 @@ _REPORT_S = 5.0
 _MIN_REPORT_S = 0.5
 _REPORTED_PER_S = 500  # sensors; a large field reports less often
 _BASE_TIMEOUT_S = 3.0
-_CONNECT_WITHIN_S = 3.0
 _BACKLOG_WITHIN_S = 3.0  # of connecting, a broker has begun to send what it kept
 _HANDOVER_S = 10.0
 _BUSY_S = 1.0  # after an event, more are likely
@@ -101,7 +104,10 @@ class Gateway:
             self._ingest = Ingest(spool, field_state, self._outbox, self._event_log, clock)
             self._silence = SilenceMonitor(database, field_state, close_range=link.close_range)
             self._charges = ChargeTracker(database, field_state, self._silence, carrier)
-            self._downlinks = DownlinkQueue(link, field_state, clock, carrier)
+            self._sender = DownlinkSender(link, database, field_state, self._event_log)
+            self._downlinks = DownlinkQueue(
+                self._sender, field_state, clock, self._event_log, close_range=link.close_range
+            )
             with spool.transaction():
                 self._configure(scenario, now_s)
                 self._save()
@@ -114,13 +120,13 @@ class Gateway:
         self._status_s = -math.inf
         self._end_s = math.inf
         self._under_way = False
-        self._link_fault = ""
-        self._grace_until_s = now_s + _CONNECT_WITHIN_S
+        self._carrier = carrier
+        self._beacon = MoteBeacon()
+        self._link_monitor = LinkMonitor(self._event_log, now_s)
         self._started_s = now_s
         self._polled_s = now_s
-        self._up_since_s = math.inf
         self._live = False  # what the next poll finds has come since the last
-        self._busy_until_s = now_s + _RECONNECT_S
+        self._busy_until_s = now_s
 
     @property
     def database(self) -> sqlite3.Connection:
@@ -135,7 +141,9 @@ class Gateway:
     @property
     def busy(self) -> bool:
         """Whether the next step should come soon. Otherwise a few steps a second will do."""
-        return self._polled_s < self._busy_until_s or self._downlinks.is_calling
+        link = self._link_monitor
+        connecting = not link.is_up and self._polled_s < link.down_since_s + _RECONNECT_S
+        return self._polled_s < self._busy_until_s or connecting or self._beacon.is_calling
 
     def step(self, now_s: float, inbox: Sequence[object]) -> list[object]:
         """Handles `inbox`, polls the link, sends downlinks, and returns the messages to publish."""
@@ -147,18 +155,15 @@ class Gateway:
         # After the mission's end no base would store new uplinks, so they stay with the broker.
         if now_s < self._end_s or self._link.close_range:
             self._poll(now_s)
-            self._check_link(now_s)
         else:
-            self._up_since_s = math.inf
+            self._link_monitor.stop_listening()
             self._live = False
         with self._spool.transaction():
             charges = self._charges.take_news(now_s, times_in_doubt=self._clock.in_doubt)
             out = [*self._outbox.due(now_s), *self._report(now_s, charges)]
+            self._queue_downlinks(now_s, charges)
             self._save()
-        for charge in charges:
-            if isinstance(charge, m.ChargeAttempt) and charge.outcome == m.ChargeOutcome.PENDING:
-                self._downlinks.request_level(self._sensors.rows[charge.sensor_id])
-        self._downlinks.send_due(now_s)
+        self._send_downlinks(now_s)
         return out + self._event_log.take() if self._under_way else out
 
     def faults(self) -> list[str]:
@@ -182,7 +187,7 @@ class Gateway:
 
         It stays "" for the first seconds, while the link connects.
         """
-        return self._link_fault
+        return self._link_monitor.fault
 
     def close(self) -> None:
         """Closes the link and the spool."""
@@ -203,15 +208,19 @@ class Gateway:
 
     def _poll(self, now_s: float) -> None:
         """Takes in what waits at the link, and keeps account of the time spent listening."""
-        was_up = self._up_since_s < math.inf and not self._link.fault
-        self._silence.listen(now_s - self._polled_s if was_up else 0.0)
-        waited_s = now_s - self._polled_s if was_up and self._live else math.inf
+        link = self._link_monitor
+        was_up = link.is_up
+        listening = was_up and not self._link.fault
+        self._silence.listen(now_s - self._polled_s if listening else 0.0)
+        waited_s = now_s - self._polled_s if listening and self._live else math.inf
         drained = self._receive(now_s, waited_s)
+        link.update(now_s, self._link.fault)
+        if was_up and not (link.is_up or self._link.close_range):
+            with self._spool.transaction():
+                self._downlinks.on_link_lost(self._polled_s, now_s)
+                self._save()
         self._polled_s = now_s
-        if self._link.fault and self._up_since_s < math.inf:
-            self._busy_until_s = now_s + _RECONNECT_S
-        self._up_since_s = math.inf if self._link.fault else min(self._up_since_s, now_s)
-        self._live = drained and now_s >= self._up_since_s + _BACKLOG_WITHIN_S
+        self._live = drained and now_s >= link.up_since_s + _BACKLOG_WITHIN_S
         if self._live:
             self._silence.settle()
 
@@ -221,7 +230,7 @@ class Gateway:
         for _ in range(_STEP_GROUPS):
             if not (group := self._link.receive(now_s + self._clock.offset_s)):
                 return True
-            self._busy_until_s = max(self._busy_until_s, now_s + _BUSY_S)
+            self._busy_until_s = now_s + _BUSY_S
             with self._spool.transaction():
                 self._check_clock(group, now_s, waited_s)
                 outcomes = [self._process(event, now_s) for event in group]
@@ -252,18 +261,24 @@ class Gateway:
             age_s *= not self._link.close_range
             self._silence.on_heard(row, now_s, age_s)
             self._charges.on_heard(row, now_s - age_s)
-            self._downlinks.on_uplink(row, event, now_s)
+            self._downlinks.on_uplink(row, event, now_s - age_s)
+        if row is not None and isinstance(event, ServerError):
+            self._downlinks.on_error(row, event, now_s)
         return outcome
 
-    def _check_link(self, now_s: float) -> None:
-        fault = self._link.fault
-        if not fault:
-            self._grace_until_s = 0.0
-        if fault != self._link_fault and now_s >= self._grace_until_s:
-            if not (fault and self._link_fault):
-                kind = "link_down" if fault else "link_up"
-                self._event_log.add(now_s, kind, fault or "the gateway hears its sensors again")
-            self._link_fault = fault
+    def _queue_downlinks(self, now_s: float, charges: list[ChargeNews]) -> None:
+        for charge in charges:
+            if isinstance(charge, m.ChargeAttempt) and charge.outcome == m.ChargeOutcome.PENDING:
+                self._downlinks.request_level(self._sensors.rows[charge.sensor_id], now_s)
+        if self._link_monitor.is_up:
+            self._downlinks.admit_due(now_s)
+
+    def _send_downlinks(self, now_s: float) -> None:
+        offset_s = self._clock.offset_s
+        if self._sender.flush(now_s, offset_s):
+            self._busy_until_s = now_s + _BUSY_S  # a hang-up loses uplinks until it is noticed
+        for downlink in self._beacon.due(now_s, offset_s):
+            self._link.send("", downlink, now_s + offset_s)
 
     def _handle(self, message: object, now_s: float) -> None:
         if isinstance(message, m.CalendarOffset):
@@ -274,13 +289,15 @@ class Gateway:
         if isinstance(message, m.Receipt):
             self._outbox.apply_receipt(message, now_s)
             if self._outbox.waiting:
-                self._busy_until_s = max(self._busy_until_s, now_s + _BUSY_S)
+                self._busy_until_s = now_s + _BUSY_S
         if isinstance(message, m.MissionStatus):
             self._on_status(message)
         if isinstance(message, m.ChargerCommand | m.RoverState):
             self._charges.handle(message, now_s)
         if isinstance(message, SensorSchedules | m.CollectionCommand | m.RoverState):
             self._downlinks.handle(message)
+        if isinstance(message, m.CollectionCommand) and message.rover == self._carrier != "":
+            self._beacon.call_until(message.until_s)
 
     def _on_status(self, status: m.MissionStatus) -> None:
         """Follows the mission.
@@ -314,8 +331,8 @@ class Gateway:
         if silent := [self._sensors.ids[row] for row in self._silence.update()]:
             text = f"nothing has been heard lately from {short_list(silent)}"
             self._event_log.add(now_s, "stale", text)
-        link = (m.Trouble("link", self._link_fault),) if self._link_fault else ()
-        states = self._field_state.states(now_s, link + self._silence.troubles())
+        troubles = self._link_monitor.troubles + self._silence.troubles()
+        states = self._field_state.states(now_s, troubles)
         requests = self._field_state.requests(now_s, repeat=self._repeat)
         charges = self._charges.recent() if self._repeat else charges
         self._reported_s = now_s

@@ -10,7 +10,14 @@ from ehwsn_ros.gateways.outbox import Outbox
 from ehwsn_ros.gateways.sensor_record import LevelReport, is_newer
 from ehwsn_ros.gateways.server_clock import ServerClock
 from ehwsn_ros.gateways.spool import Spool
-from ehwsn_ros.gateways.uplinks import IngestOutcome, LinkEvent, Reading, Skipped, Uplink
+from ehwsn_ros.gateways.uplinks import (
+    IngestOutcome,
+    LinkEvent,
+    Reading,
+    ServerError,
+    Skipped,
+    Uplink,
+)
 from ehwsn_ros.model.battery_gauge import gauges
 from ehwsn_ros.model.devices import Devices
 from ehwsn_ros.model.scenario import Scenario
@@ -69,6 +76,9 @@ class Ingest:
             outcome = event.outcome
             if str(event):
                 self._event_log.add_throttled(now_s, outcome.value, f"skipped {event}")
+        elif isinstance(event, ServerError):
+            outcome = IngestOutcome.NOT_AN_UPLINK
+            row = self._devices.row(event.names)
         elif (row := self._devices.row(event.names)) is None:
             outcome = IngestOutcome.UNKNOWN_DEVICE
             self._event_log.add_unknown_device(now_s, event.names)

@@ -108,13 +108,3 @@ def timestamp(document: JsonObject, key: str) -> float | None:
         value = whole.timestamp() + float(fraction or 0)
     time_s = finite_number(value)
     return time_s if time_s is not None and _EARLIEST_S <= time_s < _LATEST_S else None
-
-
-def lookup(document: JsonObject, path: str) -> object:
-    """Returns the value at a key or a dotted path of keys, or None if there is none."""
-    if path in document:
-        return document[path]
-    value: object = document
-    for key in path.split("."):
-        value = value.get(key) if isinstance(value, dict) else None
-    return value

@@ -13,10 +13,11 @@ from ehwsn_ros.gateways.broker import PASSWORD_VARIABLE, USERNAME_VARIABLE, Brok
 from ehwsn_ros.gateways.downlinks import Downlink
 from ehwsn_ros.gateways.json_fields import MAX_PAYLOAD_BYTES, JsonObject, dump
 from ehwsn_ros.gateways.mqtt_client import MqttClient
-from ehwsn_ros.gateways.uplinks import Link, LinkEvent, Skipped, Uplink
+from ehwsn_ros.gateways.uplinks import Link, LinkEvent, ServerError, Skipped, Uplink
 
 _FIRST_RETRY_S = 0.1
 _LONGEST_RETRY_S = 5.0
+_STEADY_S = 10.0  # a connection that ends sooner does not shorten the wait for the next
 _GROUP_EVENTS = 500  # the most that one commit takes
 _READ_AHEAD_EVENTS = 10 * _GROUP_EVENTS
 _MAX_BACKLOG_BYTES = 256 * MAX_PAYLOAD_BYTES
@@ -29,18 +30,18 @@ _REFUSED_VERSION = {1, 132}
 class MqttFormat(Protocol):
     """The topics and payloads of one kind of network server."""
 
-    topics: list[str]
+    topics: list[str]  # the first is that of the uplinks
 
     def default_address(self, device: str) -> str:
         """As `Link.default_address`."""
 
-    def parse(self, topic: str, payload: bytes) -> Uplink:
-        """Returns the uplink in a message.
+    def parse(self, topic: str, payload: bytes) -> Uplink | ServerError:
+        """Returns the uplink or the error in a message.
 
         If there is none, it raises `Skipped` and nothing else.
         """
 
-    def message(self, address: str, downlink: Downlink) -> tuple[str, JsonObject]:
+    def message(self, address: str, downlink: Downlink, expires_s: float) -> tuple[str, JsonObject]:
         """Returns the topic and the JSON that send a downlink to `address`."""
 
 
@@ -50,6 +51,12 @@ class _MqttMessage(NamedTuple):
     client: paho.Client
     packet_id: int
     qos: int
+
+
+class _Publication(NamedTuple):
+    topic: str
+    payload: str
+    is_reply: bool  # only a reply outlives its connection; a downlink may be what ended it
 
 
 def _code(reason: object) -> int:
@@ -79,13 +86,14 @@ class MqttLink(Link):
         self._reason = ""
         self._answered = False
         self._subscribed = False
+        self._subscribed_s = 0.0
         self._retry_s = 0.0
         self._wait_s = _FIRST_RETRY_S
         self._backlog: deque[_MqttMessage] = deque()
         self._backlog_bytes = 0
         self._group: list[tuple[_MqttMessage, LinkEvent]] = []
-        self._waiting: deque[tuple[str, str]] = deque(maxlen=_MAX_WAITING_DOWNLINKS)
-        self._unconfirmed: dict[int, tuple[str, str]] = {}
+        self._waiting: deque[_Publication] = deque(maxlen=_MAX_WAITING_DOWNLINKS)
+        self._unconfirmed: dict[int, _Publication] = {}
 
     @property
     def fault(self) -> str:
@@ -116,11 +124,11 @@ class MqttLink(Link):
             if message.client is self._client:
                 message.client.ack(message.packet_id, message.qos)
             if on_disk and isinstance(event, Uplink) and event.reply is not None:
-                self._waiting.append(event.reply)
+                self._waiting.append(_Publication(*event.reply, is_reply=True))
 
-    def send(self, address: str, downlink: Downlink) -> None:
-        topic, command = self._format.message(address, downlink)
-        self._waiting.append((topic, dump(command)))
+    def send(self, address: str, downlink: Downlink, expires_s: float) -> None:
+        topic, command = self._format.message(address, downlink, expires_s)
+        self._waiting.append(_Publication(topic, dump(command), is_reply=False))
 
     def close(self) -> None:
         if (client := self._client) is not None:
@@ -136,7 +144,7 @@ class MqttLink(Link):
     def _exchange(self, client: MqttClient) -> bool:
         while self._subscribed and self._waiting and len(self._unconfirmed) < _GROUP_EVENTS:
             message = self._waiting.popleft()
-            self._unconfirmed[client.publish(*message, qos=1).mid] = message
+            self._unconfirmed[client.publish(message.topic, message.payload, qos=1).mid] = message
         # After acknowledgements, a broker with a small window needs a moment to send more.
         timeout_s = 0.002 if self._group and not client.is_mqtt_5 else 0.0
         for _ in range(_READ_AHEAD_EVENTS):
@@ -187,10 +195,10 @@ class MqttLink(Link):
     def _on_subscribe(
         self, _client: object, _data: object, _mid: int, granted: Sequence[object], *_: object
     ) -> None:
-        self._subscribed = all(_code(code) < 128 for code in granted)
+        self._subscribed = bool(granted) and _code(granted[0]) < 128
         if self._subscribed:
             self._reason = ""
-            self._wait_s = _FIRST_RETRY_S
+            self._subscribed_s = time.monotonic()
         else:
             self._reason = f"does not let us subscribe to {self._format.topics[0]}"
 
@@ -210,7 +218,11 @@ class MqttLink(Link):
             self._versions.rotate()
             if self._versions[0] == paho.MQTTv5:
                 reason = "does not answer; check its port, and whether it needs mqtts://"
-        self._waiting.extendleft(reversed(self._unconfirmed.values()))
+        if self._subscribed and time.monotonic() >= self._subscribed_s + _STEADY_S:
+            self._wait_s = _FIRST_RETRY_S
+        unsent = [*self._unconfirmed.values(), *self._waiting]
+        self._waiting.clear()
+        self._waiting.extend(message for message in unsent if message.is_reply)
         self._client = None
         self._subscribed = False
         self._unconfirmed = {}

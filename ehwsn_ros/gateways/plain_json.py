@@ -67,7 +67,7 @@ class PlainJson:
             reply=reply,
         )
 
-    def message(self, address: str, downlink: Downlink) -> tuple[str, JsonObject]:
+    def message(self, address: str, downlink: Downlink, expires_s: float) -> tuple[str, JsonObject]:
         command: Document = {"command": "report"}
         if isinstance(downlink, CollectDownlink):
             command = {"command": "collect", "duration_s": downlink.duration_s}

@@ -3,10 +3,17 @@
 import json
 import math
 from bisect import insort
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
 from typing import NamedTuple
 
-from ehwsn_ros.gateways.uplinks import SensorCounters
+from ehwsn_ros.gateways.downlinks import (
+    MAX_BYTES,
+    MIN_BYTES,
+    ScheduleDownlink,
+    decode_schedule,
+    encode,
+)
+from ehwsn_ros.gateways.uplinks import DataRate, SensorCounters
 
 _MAX_CLOCK_SKEW_S = 300.0
 _KEPT_LEVELS = 10
@@ -76,6 +83,19 @@ class SensorRecord:
     dropped_mark: float | None = None
     harvested_mark_j: float | None = None
 
+    downlinks_s: list[float] = field(default_factory=list)  # those of the last day
+    unheard: list[str] = field(default_factory=list)  # their topics, since its last uplink
+    # By scheduler, the part that it holds: its long encoding in hex, and whether it went short.
+    schedules: dict[str, tuple[str, bool]] = field(default_factory=dict)
+    schedules_join: str = ""
+    called_s: float = -math.inf  # the end of its last call to upload
+    delivers_unasked: bool = False
+    has_held: bool = False  # it has at some time said that readings wait on it
+    spreading_factor: int = 0  # of its last uplink
+    rate_bytes: int = MAX_BYTES  # what a downlink is expected to carry at that rate
+    refused_factor: int = 0  # at this spreading factor and above,
+    refused_bytes: int = MAX_BYTES  # the server has refused more than this
+
     @classmethod
     def from_json(cls, saved: str) -> "SensorRecord":
         """Reads a record from the spool, also one from before charges were confirmed."""
@@ -110,6 +130,31 @@ class SensorRecord:
             dropped=self.dropped,
             harvested_j=self.harvested_j,
         )
+
+    def schedule(self, scheduler: str) -> ScheduleDownlink | None:
+        """Returns the part of a scheduler's schedule that the sensor is taken to hold."""
+        digits, short = self.schedules.get(scheduler, ("", False))
+        part = decode_schedule(bytes.fromhex(digits))
+        return part and replace(part, short=short)
+
+    def set_schedule(self, part: ScheduleDownlink) -> None:
+        """Notes a part that the sensor now holds."""
+        self.schedules[part.scheduler] = (encode(replace(part, short=False)).hex(), part.short)
+
+    def set_data_rate(self, rate: DataRate) -> None:
+        """Notes the data rate of an uplink."""
+        self.spreading_factor = rate.spreading_factor
+        self.rate_bytes = rate.downlink_bytes
+
+    def refuse_over(self, max_bytes: int) -> None:
+        """Notes the server's own limit on a downlink, at the sensor's present data rate."""
+        self.refused_factor = self.spreading_factor
+        self.refused_bytes = max(max_bytes, MIN_BYTES)
+
+    def downlink_bytes(self, given: int | None) -> int:
+        """The most that a downlink may carry. `given` replaces the guess from the data rate."""
+        refused = self.refused_bytes if self.spreading_factor >= self.refused_factor else MAX_BYTES
+        return min(int(given or self.rate_bytes), refused)
 
     def add_level(self, level: LevelReport, charge_start_s: float, *, wins_tie: bool) -> None:
         """Adds to `levels`. Those from before `charge_start_s` are not pushed out by later ones."""

@@ -57,7 +57,7 @@ class MoteLink(Link):
             if on_disk and isinstance(event, Uplink) and event.reading is not None:
                 self._write(ack_frame(event.address, event.join, event.reading.sequence))
 
-    def send(self, address: str, downlink: Downlink) -> None:
+    def send(self, address: str, downlink: Downlink, expires_s: float) -> None:
         self._write(downlink_frame(address, downlink))
 
     def close(self) -> None:

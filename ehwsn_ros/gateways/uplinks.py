@@ -52,6 +52,13 @@ class SensorCounters(NamedTuple):
     harvested_j: float | None = None
 
 
+class DataRate(NamedTuple):
+    """How a LoRaWAN uplink was sent, and what the downlink that answers it is expected to carry."""
+
+    spreading_factor: int
+    downlink_bytes: int
+
+
 @dataclass(frozen=True)
 class Uplink:
     """One message from a sensor. `time_s` is in Unix seconds, or None if it states no time."""
@@ -67,9 +74,21 @@ class Uplink:
     counters: SensorCounters | None = None
     echo: ScheduleDownlink | None = None  # a schedule that the sensor confirms
     reply: tuple[str, str] | None = None  # to publish once the reading is on disk
+    data_rate: DataRate | None = None
 
 
-LinkEvent = Uplink | Skipped
+@dataclass(frozen=True)
+class ServerError:
+    """A network server's report of a failure with one device. It is no sign of life."""
+
+    names: tuple[str, ...]
+    text: str
+    of_downlink: bool
+    max_bytes: int | None = None  # if a downlink was too long
+    payload: bytes = b""  # of the downlink that was dropped, if the server gives it
+
+
+LinkEvent = Uplink | ServerError | Skipped
 
 
 class Link(Protocol):
@@ -91,8 +110,11 @@ class Link(Protocol):
     def acknowledge(self, stored: Sequence[bool]) -> None:
         """Acknowledges the last group. `stored` says which events have their reading on disk."""
 
-    def send(self, address: str, downlink: Downlink) -> None:
-        """Sends a downlink. Through a base mote, an empty address is a broadcast."""
+    def send(self, address: str, downlink: Downlink, expires_s: float) -> None:
+        """Sends a downlink that is of no use after the Unix time `expires_s`.
+
+        It may be lost with the connection. Through a base mote, an empty address is a broadcast.
+        """
 
     def close(self) -> None:
         """Disconnects from the broker or the port."""

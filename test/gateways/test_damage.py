@@ -5,7 +5,7 @@ import random
 import zlib
 
 import pytest
-from gateway_rig import chirpstack, chirpstack_up, plain, stamp, things_stack_up
+from gateway_rig import EUIS, chirpstack, chirpstack_up, plain, stamp, things_stack_up
 from hypothesis import given
 from hypothesis import strategies as st
 from sites import only
@@ -17,10 +17,18 @@ from ehwsn_ros.gateways.uplinks import IngestOutcome, Skipped, Uplink
 from ehwsn_ros.model.messages import GatewayEvent, Readings
 
 BATTERY = {"value": 50, "received_at": stamp(0)}
+CHIRPSTACK_RADIO = {"frequency": 923_200_000, "modulation": {"lora": {"spreadingFactor": 10}}}
+TOO_LONG = {"level": "ERROR", "code": "DOWNLINK_PAYLOAD_SIZE", "description": "too long"}
+FAILURE = {
+    "downlink": {"f_port": 77, "frm_payload": "AQ=="},
+    "error": {"name": "application_downlink_too_long", "attributes": {"max": 11}},
+}
 SOUND = {
     "chirpstack": [
         chirpstack_up("near", 1, 0, b="3.7 V"),
         chirpstack("near", "status", 0, batteryLevel=5, externalPowerSource=False),
+        chirpstack("near", "up", 0, txInfo=CHIRPSTACK_RADIO, regionConfigId="as923"),
+        chirpstack("near", "log", 0, **TOO_LONG, context={"max_payload_size": "11"}),
     ],
     "things_stack": [
         things_stack_up(
@@ -29,7 +37,12 @@ SOUND = {
             f_cnt=1,
             decoded_payload={"value": 1, "b": 4},
             last_battery_percentage=BATTERY,
-        )
+            settings={"frequency": "923200000", "data_rate": {"lora": {"spreading_factor": 10}}},
+        ),
+        (
+            "v3/orchard/devices/near/down/failed",
+            {"end_device_ids": {"dev_eui": EUIS["near"]}, "downlink_failed": FAILURE},
+        ),
     ],
     "json": [
         plain("near", session="s", sequence=1, time=stamp(0), value=1, battery_v=3.5, confirm=True),
@@ -75,7 +88,7 @@ def test_any_value_in_any_field_gets_a_fate(rig_of, kind):
 @pytest.mark.parametrize("kind", SOUND)
 def test_any_bytes_are_parsed_or_skipped(kind):
     chance, outcomes = random.Random(1), set()
-    parser = FORMATS[kind]({"downlink_port": 1, "prefix": "ehwsn"})
+    parser = FORMATS[kind]({"downlink_port": 1, "downlink_expiry": True, "prefix": "ehwsn"})
     payloads = [
         b"",
         b"[" * 200_000,

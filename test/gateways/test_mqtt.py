@@ -41,7 +41,8 @@ def test_an_uplink_comes_up_and_a_schedule_goes_down(broker, tmp_path, kind):
         "chirpstack": (
             chirpstack_up("near", 0, 0, 7),
             f"application/orchard/device/{EUIS['near']}/command/down",
-            {"devEui": EUIS["near"], "confirmed": False, "fPort": 77, "data": data},
+            {"devEui": EUIS["near"], "confirmed": False, "fPort": 77, "data": data}
+            | {"expiresAt": "2096-10-02T07:09:41Z"},
         ),
         "things_stack": (
             things_stack_up("near", 0, decoded_payload={"value": 7}),

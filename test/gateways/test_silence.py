@@ -1,10 +1,12 @@
 """A sensor's silence is downtime. That of the link, the network or the gateway is not."""
 
+from itertools import groupby
+
 import numpy as np
 import pytest
 from sites import only
 
-from ehwsn_ros.model.messages import SensorStates
+from ehwsn_ros.model.messages import GatewayEvent, SensorStates
 
 HOUR_S = 3600
 FULL = {"initial_charge": 1}
@@ -77,3 +79,17 @@ def test_two_silent_sensors_are_not_a_network(field_rig):
     rig.field.network_up = False
     rig.run(3 * HOUR_S)
     assert rig.states.stale.all() and not troubles(rig)
+
+
+@pytest.mark.parametrize(("drops", "spells"), [(1, [()]), (100, [(), ("link",), ()])])
+def test_a_blink_is_no_trouble_and_a_link_that_keeps_dropping_is_one(field_rig, drops, spells):
+    rig = field_rig(hardware=FULL)
+    rig.run(900)
+    for fault in ["the broker hung up", ""] * drops:
+        rig.field.fault = fault
+        rig.run(10, 5)
+    rig.run(120, 5)
+    keys = (tuple(t.key for t in states.troubles) for states in only(SensorStates, rig.out))
+    assert [key for key, _ in groupby(keys)] == spells
+    kinds = [event.kind for event in only(GatewayEvent, rig.out)]
+    assert kinds == ["link_down", "link_up"] * min(drops, 3)

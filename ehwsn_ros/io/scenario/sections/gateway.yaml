@@ -27,6 +27,11 @@ properties:
   prefix: {description: "a topic with no + or #", type: string, pattern: "^[^+#\\x00-\\x1f]{1,256}$", default: ehwsn}
   downlinks: {type: boolean, default: true}
   downlink_port: {type: integer, minimum: 1, maximum: 223, default: 77}
+  downlinks_per_minute: {type: number, minimum: 0.01, maximum: 1.0e+6}
+  downlinks_per_day: {type: integer, minimum: 1, maximum: 1000}
+  max_downlink_bytes: {type: integer, minimum: 11, maximum: 51}
+  downlink_expiry: {type: boolean, default: true}
+  call_all: {type: boolean, default: false}
 
   port: {description: "a serial port, such as /dev/ttyUSB0; a broker's port goes in its address", type: string, minLength: 1}
   baud: {type: integer, minimum: 300, maximum: 1.0e+7, default: 115200}
