@@ -14,7 +14,7 @@ from ehwsn_ros.gateways.event_log import EventLog, short_list
 from ehwsn_ros.gateways.field_state import FieldState
 from ehwsn_ros.gateways.ingest import Ingest
 from ehwsn_ros.gateways.link_monitor import LinkMonitor
-from ehwsn_ros.gateways.links import LORAWAN, link_from
+from ehwsn_ros.gateways.links import LINK_KEYS, LORAWAN, link_from
 from ehwsn_ros.gateways.mote_beacon import MoteBeacon
 from ehwsn_ros.gateways.outbox import Outbox
 from ehwsn_ros.gateways.server_clock import ServerClock
@@ -97,6 +97,7 @@ class Gateway:
             clock = ServerClock(database, calendar_offset_s, by_server=settings["kind"] in LORAWAN)
             self._spool = spool
             self._link = link
+            self._link_settings = settings
             self._field_state = field_state
             self._clock = clock
             self._outbox = Outbox(spool, carrier, len(scenario.sensors))
@@ -174,7 +175,7 @@ class Gateway:
         faults = [f"{what}: {short_list(names)}" for what, names in named.items() if names]
         if self._link.fault:
             return [self._link.fault, *faults]
-        return [*(trouble.text for trouble in self._silence.troubles()), *faults]
+        return [*(trouble.text for trouble in self._silence.troubles() + self._outdated), *faults]
 
     def figures(self) -> dict[str, int]:
         """Returns the number of events with each outcome, and of batches that await a receipt."""
@@ -195,6 +196,7 @@ class Gateway:
 
     def _configure(self, scenario: Scenario, now_s: float) -> None:
         self._sensors = scenario.sensors
+        self._outdated = _outdated_link(self._link_settings, scenario.document["gateway"])
         self._field_state.configure(scenario, now_s)
         self._silence.configure(scenario)
         self._ingest.configure(scenario)
@@ -331,13 +333,19 @@ class Gateway:
         if silent := [self._sensors.ids[row] for row in self._silence.update()]:
             text = f"nothing has been heard lately from {short_list(silent)}"
             self._event_log.add(now_s, "stale", text)
-        troubles = self._link_monitor.troubles + self._silence.troubles()
+        troubles = self._link_monitor.troubles + self._silence.troubles() + self._outdated
         states = self._field_state.states(now_s, troubles)
         requests = self._field_state.requests(now_s, repeat=self._repeat)
         charges = self._charges.recent() if self._repeat else charges
         self._reported_s = now_s
         self._repeat = False
         return [*charges, states, *requests]
+
+
+def _outdated_link(in_use: Document, wanted: Document) -> tuple[m.Trouble, ...]:
+    """Returns a trouble if an edit of the link's own settings is waiting for a restart."""
+    keys = ", ".join(f"gateway.{key}" for key in LINK_KEYS if in_use.get(key) != wanted.get(key))
+    return (m.Trouble("settings", f"restart the mission to apply {keys}"),) if keys else ()
 
 
 def _mote_carrier(scenario: Scenario, settings: Document) -> str:

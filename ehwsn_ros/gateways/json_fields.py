@@ -13,7 +13,7 @@ MAX_PAYLOAD_BYTES = 256 * 1024
 MAX_NESTING = 32
 MAX_NAME_CHARS = 256
 _STAMP = re.compile(
-    r"(\d{4}-\d\d-\d\d)[Tt ](\d\d:\d\d:\d\d)(\.\d{1,12})?([Zz]|[+-]\d\d:\d\d)", re.A
+    r"(\d{4}-\d\d-\d\d)[Tt ](\d\d:\d\d:\d\d)(\.\d{1,12})?([Zz]|[+-]\d\d:?\d\d)", re.A
 )
 # Outside the years 2000 to 2100, a time comes from a clock that was never set.
 _EARLIEST_S = 946_684_800
@@ -101,8 +101,9 @@ def timestamp(document: JsonObject, key: str) -> float | None:
     value = document.get(key)
     if isinstance(value, str) and (match := _STAMP.fullmatch(value)):
         day, clock, fraction, zone = match.groups()
+        offset = "+00:00" if zone in "Zz" else f"{zone[:3]}:{zone[-2:]}"
         try:
-            whole = datetime.fromisoformat(f"{day}T{clock}{'+00:00' if zone in 'Zz' else zone}")
+            whole = datetime.fromisoformat(f"{day}T{clock}{offset}")
         except ValueError:
             return None
         value = whole.timestamp() + float(fraction or 0)

@@ -16,6 +16,12 @@ FORMATS: dict[str, Callable[[Document], MqttFormat]] = {
     "json": PlainJson,
 }
 LORAWAN = ("chirpstack", "things_stack")
+# The settings that a link reads only when it is built.
+LINK_KEYS = (
+    *("kind", "rover", "port", "baud", "broker", "client_id", "application", "prefix"),
+    *("credentials_file", "ca_file", "certificate_file", "key_file"),
+    *("downlink_port", "downlink_expiry"),
+)
 
 
 def link_from(settings: Document, source: str) -> Link:

@@ -14,6 +14,7 @@ _KEY = "listened_s"
 _STALE_PERIODS = 3
 _MIN_STALE_S = 7200.0
 _SMALLEST_NETWORK = 3  # sensors; fewer may well fall silent together
+_MISSED_PERIODS = 1.5  # a silence of this length has missed a report
 _SAVE_EVERY_S = 60.0
 _LOAD_MARGIN = 1.25  # a sensor may draw this much more than the scenario says
 _GAUGE_MARGIN = 0.02  # and hold this share less than it reported
@@ -22,10 +23,10 @@ _GAUGE_MARGIN = 0.02  # and hold this share less than it reported
 class SilenceMonitor:
     """Measures each sensor's silence in listening time, which passes only while the link is up.
 
-    A silence longer than `stale_after_s` is downtime, from when the next report was due. While the
-    whole field is silent, the network is the likelier cause, and only a sensor that may have run
-    flat becomes stale. A base mote hears nothing between visits, so there only the time between
-    unanswered visits is downtime.
+    A silence longer than `stale_after_s` is downtime, from when the next report was due. So is a
+    shorter one that follows an empty battery. While the whole field is silent, the network is the
+    likelier cause, and only a sensor that may have run flat becomes stale. A base mote hears
+    nothing between visits, so there only the time between unanswered visits is downtime.
     """
 
     def __init__(
@@ -77,6 +78,7 @@ class SilenceMonitor:
         at_s = self.listened_s - waited_s
         record = self._field_state.records[row]
         self._count(row, at_s)
+        self._count_blackout(row, at_s)
         if (quiet_s := at_s - self._any_heard_s) > self._outage_after_s:
             self._excuse(quiet_s, at_s)
         self._any_heard_s = max(self._any_heard_s, at_s)
@@ -130,7 +132,8 @@ class SilenceMonitor:
         """Decides whether a sensor is stale at the listening time `until_s`, and adds downtime."""
         record = self._field_state.records[row]
         from_s = record.silent_from_s or 0.0
-        down_from_s = from_s + float(self._due_s[row])
+        # One that ran flat did so, on average, halfway to its next report.
+        down_from_s = from_s + float(self._due_s[row]) / (2 if self._was_empty(row) else 1)
         stale = bool(until_s - from_s > self.stale_after_s[row] and not self._sensors.retired[row])
         if stale and not record.stale and self._in_doubt_at(until_s):
             level_age_s = record.heard_s - record.levels[-1].time_s if record.levels else 0.0
@@ -143,6 +146,24 @@ class SilenceMonitor:
             record.counted_s = max(record.counted_s, until_s)
         record.stale = stale
         self._field_state.mark_changed(row)
+
+    def _count_blackout(self, row: int, until_s: float) -> None:
+        """Counts a silence that was too short to be stale, if the sensor was empty before it."""
+        record = self._field_state.records[row]
+        from_s = record.silent_from_s or 0.0
+        period_s = float(self._sensors.sample_period_s[row])
+        missed = until_s - from_s > _MISSED_PERIODS * period_s
+        counted = record.stale or record.retired or self._close_range
+        if missed and not counted and self._was_empty(row) and not self._in_doubt_at(until_s):
+            record.downtime_s += max(until_s - max(from_s + period_s / 2, record.counted_s), 0.0)
+            record.counted_s = max(record.counted_s, until_s)
+
+    def _was_empty(self, row: int) -> bool:
+        """Whether its last uplink gave a level that might not last until the next."""
+        record = self._field_state.records[row]
+        due_s = float(self._due_s[row])
+        fresh = bool(record.levels) and record.heard_s - record.levels[-1].time_s < due_s
+        return fresh and self._lasts_s(row, record) < due_s
 
     def _in_doubt_at(self, listened_s: float) -> bool:
         # The doubt begins early, or those that were heard least recently would be stale first.

@@ -7,13 +7,13 @@ from ehwsn_ros.model.errors import InputError
 from ehwsn_ros.ros.runtime.actor_node import ActorNode
 from ehwsn_ros.ros.runtime.node import run
 
-_BUSY_TICK_S = 0.05
+_IDLE_TICK_S = 0.5
 
 
 class RealGatewayNode(ActorNode):
     """Runs the `Gateway` to real sensors, on the wall clock."""
 
-    tick_s = 0.5  # while the gateway is not busy
+    tick_s = 0.05
     default_out = "runs/mission"
 
     def __init__(self) -> None:
@@ -35,7 +35,6 @@ class RealGatewayNode(ActorNode):
         self._logged = ""
         self._mail: list[object] = []
         self.attach(self._gateway, Gateway.sends)
-        self._busy_timer = self.every(_BUSY_TICK_S, self.tick)
 
     def deliver(self, message: object, topic: str = "") -> None:
         """Mail waits for the next tick, as a step may have many uplinks to store first."""
@@ -45,10 +44,7 @@ class RealGatewayNode(ActorNode):
         mail = self._mail
         self._mail = []
         super().step(inbox + mail)
-        if not self._gateway.busy:
-            self._busy_timer.cancel()
-        elif self._busy_timer.is_canceled():
-            self._busy_timer.reset()
+        self.pace(self.tick_s if self._gateway.busy else _IDLE_TICK_S)
         if (link_fault := self._gateway.link_fault) != self._logged:
             self._logged = link_fault
             self.get_logger().warning(link_fault or "the link to the sensors is back")

@@ -8,6 +8,7 @@ from gateway_rig import chirpstack_up
 from sites import only
 
 from ehwsn_ros.gateways.downlinks import decode_schedule
+from ehwsn_ros.gateways.json_fields import timestamp
 from ehwsn_ros.model.messages import CalendarOffset, Readings
 from ehwsn_ros.model.schedules import SensorSchedules
 
@@ -81,3 +82,8 @@ def test_one_stamp_from_the_future_or_the_past_moves_nothing(rig_of):
     batches = only(Readings, rig.out)
     assert [round(batch.calendar_offset_s) for batch in batches] == [0, 1e8, 0, 0, 0]
     assert [round(batch.ages_s[0]) for batch in batches] == [0, 0, 0, 1e8, 0]
+
+
+@pytest.mark.parametrize("stamp", ["10:00:00Z", "12:00:00+02:00", "04:30:00-0530"])
+def test_a_stamp_in_any_zone(stamp):
+    assert timestamp({"time": f"2026-05-01T{stamp}"}, "time") == 1_777_629_600

@@ -109,3 +109,13 @@ def test_a_mission_whose_end_moves_later_takes_up_what_waited(field_rig):
     rig.run(HOUR_S)
     assert len(rig.readings) == len(rig.field.readings)
     assert not rig.states.downtime_s.any()
+
+
+def test_an_edit_of_the_link_itself_asks_for_a_restart(field_rig):
+    rig = field_rig()
+    rig.document["gateway"] |= {"downlink_port": 5}
+    rig.step(rig.edit(0))
+    (trouble,) = rig.states.troubles
+    assert trouble == m.Trouble("settings", "restart the mission to apply gateway.downlink_port")
+    rig.restart()
+    assert not rig.states.troubles

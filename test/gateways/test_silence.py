@@ -93,3 +93,15 @@ def test_a_blink_is_no_trouble_and_a_link_that_keeps_dropping_is_one(field_rig, 
     assert [key for key, _ in groupby(keys)] == spells
     kinds = [event.kind for event in only(GatewayEvent, rig.out)]
     assert kinds == ["link_down", "link_up"] * min(drops, 3)
+
+
+def test_blackouts_too_short_to_be_stale_are_downtime_and_lost_packets_are_not(field_rig):
+    rig = field_rig(sensors=6, hardware=FULL | {"sample_period_s": 600}, loss=0.05)
+    for _ in range(8):
+        rig.field.sensors["s0"].level_j = 15
+        rig.run(2.5 * HOUR_S)
+        rig.charge("s0", 50)
+    rig.run(HOUR_S)
+    assert not any(ever_stale(rig))
+    assert rig.field.dark_s["s0"] > 4 * HOUR_S
+    assert rig.states.downtime_s == pytest.approx(list(rig.field.dark_s.values()), rel=0.1)
