@@ -64,6 +64,7 @@ benchmark: install
 	$(BIN)/python benchmarks/scheduling/run.py
 	$(BIN)/python benchmarks/scheduling/services.py
 	$(BIN)/python benchmarks/gateway.py
+	$(BIN)/python benchmarks/rate_limit.py
 	$(BIN)/python benchmarks/oversized.py
 	$(BIN)/python benchmarks/kills.py
 	$(BIN)/python benchmarks/gazebo_speed.py

@@ -1,4 +1,4 @@
-"""What is sent to sensors, and its encoding. `docs/gateways.md` gives the bytes."""
+"""What is sent to sensors, and its encoding. `docs/downlinks.md` gives the bytes."""
 
 import struct
 from dataclasses import dataclass, replace
