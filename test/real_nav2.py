@@ -95,7 +95,7 @@ def _parameters(map_path):
                 "use_battery_status": True,
                 "docking_threshold": 0.1,
             },
-            "controller": {"use_collision_detection": False},
+            "controller": {"use_collision_detection": False, "transform_tolerance": 2.0},
         },
         "map_manager": {"node_names": ["map_server"], "autostart": True, "bond_timeout": 0.0},
         "navigation_manager": {"node_names": list(SERVERS), "bond_timeout": 0.0},

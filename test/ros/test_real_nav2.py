@@ -78,6 +78,8 @@ def test_the_doctor_passes_only_an_active_nav2(nav2, tmp_path):
 def test_a_mission_waits_out_an_inactive_nav2_and_an_emergency_stop(ros, nav2, tmp_path):
     mission = Mission(ros, tmp_path)
     mission.until_held("/bt_navigator is unconfigured")
+    (trouble,) = until(lambda: mission.states[-1].troubles, "a call for help", 120)
+    assert "/bt_navigator is unconfigured" in trouble.text
     nav2.manage("STARTUP")
     ros.client(SetBool, "emergency_stop")
     until(lambda: nav2.track[-1][0] > 1, "it to drive")
@@ -107,7 +109,6 @@ def test_the_rover_stops_when_a_node_is_killed(ros, nav2, tmp_path, victim):
     os.kill(pids[victim], signal.SIGKILL)
     killed_m = nav2.track[-1][0]
     until(nav2.is_at_rest, "it to stop")
-    print("ROLLED", victim, nav2.track[-1][0] - killed_m)
     assert nav2.track[-1][0] < 8
     mission.until_held("restarted" if victim == "controller" else "Nav2")
 
@@ -147,3 +148,14 @@ def test_docking_and_undocking(nav2, tmp_path):
         assert host.dock(link, "dock") == "Nav2 gave up: the dock does not charge"
         nav2.manage("PAUSE")
         assert "/docking_server is inactive" in host.dock(link, "undock")
+
+
+def test_a_mission_leaves_its_dock_and_docks_again(ros, nav2, tmp_path):
+    nav2.manage("STARTUP")
+    sensors = [PEN["sensors"][0] | {"x": -4, "y": 3}]
+    rover = PEN["rover"] | {"dock": {"kind": "nav2"}}
+    mission = Mission(ros, tmp_path, PEN | {"sensors": sensors, "rover": rover})
+    until(lambda: "is on its dock" in mission.said(), "it to dock", 240)
+    assert mission.summary_once_home()["charges"] == 1
+    leaving = next(place for place in nav2.track if math.hypot(*place) > 0.5)
+    assert abs(leaving[1]) < 0.05 and math.hypot(*nav2.track[-1]) < 0.15
