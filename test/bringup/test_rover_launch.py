@@ -28,7 +28,7 @@ def test_it_drives_an_outside_rover_and_stops_it_at_shutdown(ros, launched):
     until(lambda: rover.x > 1, "the rover to drive")
     yield
     assert rover.commands[-1][1:] == (0, 0)
-    assert list(launched.exit_codes.values()) == [0] * 6
+    assert list(launched.exit_codes.values()) == [0] * 6, launched.exit_codes
 
 
 def test_a_missing_gazebo_gets_a_message_that_says_what_to_install(tmp_path):

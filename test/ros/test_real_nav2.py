@@ -107,7 +107,6 @@ def test_the_rover_stops_when_a_node_is_killed(ros, nav2, tmp_path, victim):
     until(lambda: nav2.track[-1][0] > 0.5, "it to drive")
     pids = nodes_of(mission.process) | {"bt_navigator": nav2.servers["bt_navigator"].pid}
     os.kill(pids[victim], signal.SIGKILL)
-    killed_m = nav2.track[-1][0]
     until(nav2.is_at_rest, "it to stop")
     assert nav2.track[-1][0] < 8
     mission.until_held("restarted" if victim == "controller" else "Nav2")
