@@ -39,13 +39,15 @@ class WorldFrame:
         """The point of the ground at a place in the world."""
         return x, y, float(self.height_m((x, y))) if self.terrain else 0.0
 
-    def lying(self, x: float, y: float, span_m: float) -> tuple[float, ...]:
-        """The pose of something `span_m` across that lies on the ground and faces east."""
-        offsets = np.array([(1, 0), (-1, 0), (0, 1), (0, -1)]) * span_m / 2
-        east, west, north, south = self.height_m(np.add(offsets, (x, y))).tolist()
-        pitch = -math.atan2(east - west, span_m)
-        roll = math.atan2((north - south) * math.cos(pitch), span_m)
-        return (*self.on_ground(x, y), roll, pitch, 0.0)
+    def lying(self, x: float, y: float, span_m: float, yaw: float = 0.0) -> tuple[float, ...]:
+        """The pose of something `span_m` across that lies on the ground and faces `yaw`."""
+        cos = math.cos(yaw)
+        sin = math.sin(yaw)
+        offsets = np.array([(cos, sin), (-cos, -sin), (-sin, cos), (sin, -cos)]) * span_m / 2
+        ahead, behind, left, right = self.height_m(np.add(offsets, (x, y))).tolist()
+        pitch = -math.atan2(ahead - behind, span_m)
+        roll = math.atan2((left - right) * math.cos(pitch), span_m)
+        return (*self.on_ground(x, y), roll, pitch, yaw)
 
     def walker_pose(self, walker: Walker, time_s: float) -> tuple[float, ...]:
         """A walker's x, y, z and yaw in the world."""

@@ -87,7 +87,8 @@ def add_rover(world: ET.Element, scenario: Scenario, frame: WorldFrame, *, stepp
     rover = scenario.rover
     r = rover.radius_m
     mass_kg = rover.vehicle.mass_kg or _DEFAULT_KG
-    x, y, z, *tilt = frame.lying(*frame.in_world(*rover.depot), 2 * r)
+    yaw = rover.docked_pose.yaw if rover.dock.kind == "approach" else 0.0
+    x, y, z, *tilt = frame.lying(*frame.in_world(*rover.depot), 2 * r, yaw)
     drop_m = 0.03 if frame.terrain else 0.0
     model = add(world, "model", rover.slug, pose=(x, y, z + drop_m, *tilt))
     centre = [r * share for share in _CENTRE_OF_MASS]

@@ -152,9 +152,9 @@ class SceneryBuilder:
             yield Part(self._block(outline, self._least_m), _STONE, scanned=True)
             yield Part(self._column(x, y, radius_m, self._least_m), None, collides=True)
 
-    def dock(self, x: float, y: float, radius_m: float) -> Iterator[Part]:
+    def dock(self, x: float, y: float, radius_m: float, yaw: float) -> Iterator[Part]:
         """A mat, which is too thin to drive into."""
-        pose = self._frame.lying(x, y, 2 * radius_m)
+        pose = self._frame.lying(x, y, 2 * radius_m, yaw)
         yield Part(Solid("box", (5 * radius_m, 5 * radius_m, 0.02), pose), _ROOF)
         yield Part(Solid("cylinder", (2 * radius_m, 0.026), pose), _WHITE)
         yield Part(Solid("cylinder", (1.7 * radius_m, 0.032), pose), _BLUE)

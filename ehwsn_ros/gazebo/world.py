@@ -167,7 +167,7 @@ class _WorldBuilder:
             self._add_fixture("fence", builder.fence(area))
         self._add_ground(area, [(scenery.kind_of(name), shape) for _, name, shape in obstacles])
         for rover, depot in zip(scenario.rovers, depots, strict=True):
-            self._add_fixture("depot", builder.dock(*depot, rover.radius_m))
+            self._add_fixture("depot", builder.dock(*depot, rover.radius_m, rover.docked_pose.yaw))
         for model, name, shape in obstacles:
             self._add_fixture(model, builder.obstacle(name, shape))
         posts = scenario.site.obstacles[len(scenario.obstacles) :]

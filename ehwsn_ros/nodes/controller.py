@@ -1,5 +1,6 @@
 """Carries out one rover's tours."""
 
+import math
 import time
 from concurrent.futures import ThreadPoolExecutor
 
@@ -11,6 +12,7 @@ from ehwsn_ros.mission.control.localization.localizer import Localizer
 from ehwsn_ros.mission.control.path_follower import PathFollower
 from ehwsn_ros.mission.control.safety_monitor import SafetyMonitor
 from ehwsn_ros.mission.control.tour_executor import TourExecutor
+from ehwsn_ros.model import motion
 from ehwsn_ros.model.errors import InputError
 from ehwsn_ros.model.messages import (
     ChargerCommand,
@@ -34,6 +36,11 @@ _CHARGER_EVERY_S = 0.25
 _SHUTDOWN_SPIN_S = 0.3
 _SETTLE_S = 5.0  # a real rover comes to rest, and the watchdog lets go of it
 _BUILTIN_POSE_S = 2.0  # at rest, the built-in rover reports once a second
+# While the rover rests at its depot:
+_RESTING_TICK_S = 0.5
+_RESTING_REPORT_S = 3.0  # well within the silence after which the dispatcher gives a rover up
+_RESTING_CHECKPOINT_S = 30.0
+_ROUTINE = (*Localizer.listens, motion.Odometry, motion.Scan, motion.BatteryLevel)
 
 
 class ControllerNode(ActorNode):
@@ -53,18 +60,26 @@ class ControllerNode(ActorNode):
             drive = GoalDrive(interface.nav2_grace_s, needs_scans=False)
             if self.scenario.rover.dock.kind == "approach":
                 raise InputError("rover.dock.kind approach steers by cmd_vel; with Nav2, give nav2")
+        self._stretch = 1.0
+        if not self.lockstep:
+            text = "How fast simulated time runs; it stretches time-outs."
+            self._stretch = max(1, self.setting("speed", 1.0, text))
         self._localizer = Localizer(self.scenario)
         self._worker = None if self.lockstep else ThreadPoolExecutor(1)
         self._tour_executor = TourExecutor(
             self.scenario,
             drive,
             self._safety(builtin=builtin),
+            docked_report_s=None if self.lockstep else _RESTING_REPORT_S,
+            battery_timeout_s=interface.battery_timeout_s * self._stretch,
             localizer=self._localizer if sensors or not builtin else None,
             worker=self._worker,
         )
         self._rover_link: RoverLink | None = None
         self._closing = False
         self._restarted = False
+        self._resting = False
+        self._checkpoint_due_s = -math.inf
         if builtin:
             self.topics |= simulated_rover_topics(self.scenario, sensors=sensors)
         sends = (RoverState, ChargerCommand, CollectionCommand, SensorSchedules, Velocity)
@@ -77,7 +92,7 @@ class ControllerNode(ActorNode):
             self._rover_link = RoverLink(
                 self, self._localizer, nav2=kind == "nav2", needs_watchdog=watched
             )
-            self.every(_CHARGER_EVERY_S, self._repeat_charger)
+            self._charger_timer = self.every(_CHARGER_EVERY_S, self._repeat_charger)
         self._checkpoint = self.checkpoint()
         # A file of its own, so that the first keeps the layout that older runs have.
         learned = CHECKPOINT.format(f"controller.{self.scenario.rover.slug}.learned")
@@ -92,12 +107,11 @@ class ControllerNode(ActorNode):
         if self.lockstep:
             return SafetyMonitor(self.scenario.boundary)  # no message is ever late in lockstep
         interface = self.scenario.interface
-        speed = self.setting("speed", 1.0, "How fast simulated time runs; it stretches time-outs.")
         return SafetyMonitor(
             self.scenario.boundary,
-            pose_timeout_s=_BUILTIN_POSE_S if builtin else interface.pose_timeout_s * max(1, speed),
-            dispatcher_timeout_s=interface.dispatcher_timeout_s * max(1, speed),
-            scan_timeout_s=_BUILTIN_POSE_S if builtin else interface.scan_timeout_s * max(1, speed),
+            pose_timeout_s=_BUILTIN_POSE_S if builtin else interface.pose_timeout_s * self._stretch,
+            dispatcher_timeout_s=interface.dispatcher_timeout_s * self._stretch,
+            scan_timeout_s=_BUILTIN_POSE_S if builtin else interface.scan_timeout_s * self._stretch,
         )
 
     def _restore(self, battery_j: float, distance_m: float, stopped: float, *place: float) -> None:
@@ -121,11 +135,27 @@ class ControllerNode(ActorNode):
             name = self.scenario.rover.name
             self.send(ChargerCommand(self.now_s, name, ""))
             self.send(CollectionCommand(self.now_s, name, self.now_s))
-        if self._checkpoint and self._learned:
-            battery_j, distance_m, place, learned = self._tour_executor.save()
-            if learned != self._learned.values:
-                self._learned.write(learned)
-            self._checkpoint.write((battery_j, distance_m, self._emergency.sources, *place))
+        self._write_checkpoints()
+
+    def _write_checkpoints(self) -> None:
+        """At rest only the battery changes, which is not worth wearing out an SD card for."""
+        if self._checkpoint is None or self._learned is None:
+            return
+        battery_j, distance_m, place, learned = self._tour_executor.save()
+        values = (battery_j, distance_m, self._emergency.sources, *place)
+        news = learned != self._learned.values or values[1:3] != self._checkpoint.values[1:3]
+        if learned != self._learned.values:
+            self._learned.write(learned)
+        if news or not self._resting or self.now_s >= self._checkpoint_due_s:
+            self._checkpoint_due_s = self.now_s + _RESTING_CHECKPOINT_S
+            self._checkpoint.write(values)
+
+    def deliver(self, message: object, topic: str = "") -> None:
+        """A resting rover's own reports wait for the next tick. All else is acted on at once."""
+        if self._resting and isinstance(message, _ROUTINE):
+            self._queues[topic].append(message)
+        else:
+            super().deliver(message, topic)
 
     def is_due(self) -> bool:
         return True  # so that it notices when an input falls silent
@@ -140,6 +170,20 @@ class ControllerNode(ActorNode):
         if self._rover_link is not None:
             busy = self._tour_executor.busy
             self._rover_link.keep_alive(busy=busy, must_stand=self._emergency.engaged)
+        if not self.lockstep:
+            self._set_pace()
+
+    def _set_pace(self) -> None:
+        """The watchdog's heartbeat and an emergency stop's commands need the full rate."""
+        link = self._rover_link
+        needed = self._emergency.engaged or (link is not None and link.busy)
+        resting = self._tour_executor.resting and not needed and self._stretch == 1
+        if resting == self._resting:
+            return
+        self._resting = resting
+        self.pace(_RESTING_TICK_S if resting else self.tick_s)
+        if link is not None:
+            (self._charger_timer.cancel if resting else self._charger_timer.reset)()
 
     def send(self, message: object) -> None:
         if isinstance(message, TourResult):

@@ -44,6 +44,7 @@ class StateEstimate:
         self.error_m = 0.0  # of the position, if the localizer knows it
         self.corrected_m = 0j  # the sum of the jumps that were no motion, as east + 1j * north
         self.located = False
+        self.on_dock = False  # as docking has left it, whatever the pose has wandered to since
         self.distance_m = 0.0
 
     @property
@@ -56,6 +57,8 @@ class StateEstimate:
         rover = self.rover
         if rover.dock.kind == "none":
             return math.dist(self.pose.point, rover.depot) <= rover.dock_range_m
+        if self.on_dock:
+            return True
         x, y, _ = rover.docked_pose.inverse().then(self.pose)
         return math.hypot(max(x, -rover.dock.approach_m - x, 0.0), y) <= rover.dock_range_m
 

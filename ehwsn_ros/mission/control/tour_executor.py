@@ -102,6 +102,11 @@ class TourExecutor:
         return self.state != ControlState.IDLE or self.docking.moving
 
     @property
+    def resting(self) -> bool:
+        """Whether it stands at its depot with nothing to do."""
+        return self.estimate.located and not self.busy and self.estimate.at_depot
+
+    @property
     def wake_s(self) -> float:
         timers_s = (self._tours.retry_s, self.docking.retry_s, self.estimate.battery.silent_s)
         return min(
@@ -165,9 +170,9 @@ class TourExecutor:
         if saved.place and self.localizer is not None:
             self.localizer.restore(saved.place)
         if learned := saved.learned:
-            self.docking.restore(learned[14:17])
-            self._troubles.restore(int(learned[17]))
-            self._tours.search.restore(learned[18:])
+            self.docking.restore(learned[14:18])
+            self._troubles.restore(int(learned[18]))
+            self._tours.search.restore(learned[19:])
 
     def _hear(self, message: object) -> None:
         now_s = self._now_s
@@ -207,6 +212,8 @@ class TourExecutor:
         battery = self.estimate.battery
         on_tour = self.state != ControlState.IDLE
         hold = self._safety.hold(self._now_s, supervised=on_tour and tours.progress.tour.supervised)
+        if self.docking.manoeuvres and not self._safety.fault:
+            self.docking.locate()
         if on_tour and self.phase != Phase.RETURNING:
             if self._safety.recalled:
                 tours.turn_home("the rover was called home")
@@ -236,15 +243,13 @@ class TourExecutor:
             self.docking.enter(self._now_s, self._tours.out)
         else:
             self.docking.halt(self._now_s, self._tours.out)
-            self.docking.locate()
 
     def _note(self, kind: str, text: str) -> None:
         self._reporter.note(self._now_s, kind, text)
 
     def _flush(self) -> list[object]:
         """What this step has to send, behind a report of the state if one is called for."""
-        resting = not self.busy and self.estimate.at_depot
-        period_s = self._docked_report_s if resting else self._report_s
+        period_s = self._docked_report_s if self.resting else self._report_s
         report = self._reporter.report(self._now_s, period_s, self.hold, self._troubles.raised)
         out = self._tours.out
         self._tours.out = []

@@ -66,7 +66,7 @@ class TourSequencer:
         self.budget = TourBudget(self._estimate, worker)
         self.search = SensorSearch()
         self.progress = TourProgress(m.Tour(0, (), 0.0, supervised=False))  # the last, while idle
-        self.stranded = ""  # why it gave up on the depot, until it gets there
+        self.stranded = ""  # why it gave up on the depot, until it sets out from there again
         self.retry_s = 0.0
         self.now_s = 0.0
         self.out: list[object] = []
@@ -155,6 +155,7 @@ class TourSequencer:
             self.progress.revise(tour)
         else:
             self.progress = TourProgress(tour)
+            self.stranded = "" if self._estimate.at_depot else self.stranded
             self._around.begin_tour(self.now_s)
             self._docking.begin_tour()
             self._machine.fire(ControlTrigger.ACCEPT_TOUR)
@@ -245,7 +246,6 @@ class TourSequencer:
         else:
             self._around.note_arrived(self.progress.target)
             if stop is None:
-                self.stranded = ""
                 if not self._docking.manoeuvres:
                     self.end(*self.progress.ending)
             elif passed:

@@ -40,6 +40,8 @@ class BridgedChassis:
         self._name = scenario.rover.name
         self._frame = WorldFrame(scenario)
         self.time_s = 0.0  # that instant
+        self._stamp_s = 0.0  # and Gazebo's own time then, which goes back when it is reset
+        self._lead_s = 0.0
         self._body_s = 0.0
         self._body_history = PoseHistory()
         self._wheel_history = PoseHistory()
@@ -70,12 +72,12 @@ class BridgedChassis:
         self._scan = None
         twist = self._wheels.twist.twist
         return ChassisState(
-            self._body_history.at(self.time_s),
-            self._wheel_history.at(self.time_s),
+            self._body_history.at(self._stamp_s),
+            self._wheel_history.at(self._stamp_s),
             twist.linear.x,
             twist.angular.z,
             ranges_m=lidar_ranges_m(scan.ranges) if scan else None,
-            scanned_s=seconds(scan.header.stamp) if scan else 0.0,
+            scanned_s=seconds(scan.header.stamp) + self._lead_s if scan else 0.0,
             others=[(name, pose.point) for name, pose in self._poses.items() if name != self._name],
         )
 
@@ -108,9 +110,13 @@ class BridgedChassis:
 
     def _catch_up(self) -> None:
         time_s = min(self._body_s, seconds(self._wheels.header.stamp) if self._wheels else 0.0)
-        if time_s > self.time_s:
-            self.time_s = time_s
+        step_s = time_s - self._stamp_s
+        self._stamp_s = time_s
+        if step_s > 0:
+            self.time_s = time_s + self._lead_s
             self._node.tick()
+        else:
+            self._lead_s -= step_s
 
     def _steer(self, walker: Walker, cmd_vel: Publisher, odometry: Odometry) -> None:
         """Gazebo takes a velocity in the walker's own frame."""

@@ -207,4 +207,5 @@ def test_a_rover_that_cannot_get_home_says_why_until_it_is_there():
     rig.tamper = lambda heard: heard
     rig.finish()
     rig.run(200)
+    rig.tour(m.Stop((2.5, 7), 300))
     assert rig.alerts() == ["+stranded", "-stranded"]

@@ -10,7 +10,7 @@ from ehwsn_ros.io.scenario import scenario_from
 from ehwsn_ros.mission.control.docking.states import DockState
 from ehwsn_ros.model import messages as m
 from ehwsn_ros.model.errors import InputError
-from ehwsn_ros.model.motion import DockGoal, DockResult, DriveGoal, Fault
+from ehwsn_ros.model.motion import DockGoal, DockResult, DriveGoal, Fault, Odometry
 from ehwsn_ros.model.site import Pose
 
 HOUR_S = 3600
@@ -146,3 +146,15 @@ def test_a_dock_with_no_room_before_it_is_refused():
     document["rover"]["dock"]["approach_m"] = 8
     with pytest.raises(InputError, match="approach_m"):
         scenario_from(document)
+
+
+def test_a_docked_rover_stays_docked_when_its_pose_wanders_and_across_a_restart():
+    rig = RoverRig(docked_yard("nav2"), wheels=False)
+    rig.tour(SHORT)
+    off = Odometry(0, Pose(0, 0.9, 0.5))
+    rig.tamper = lambda heard: [off if isinstance(each, Odometry) else each for each in heard]
+    said = rig.run(HOUR_S)
+    rig.restart()
+    assert not only(DockGoal, said + rig.run(HOUR_S)) and rig.state.at_depot
+    rig.set_out(SHORT)
+    assert [goal.action for goal in only(DockGoal, rig.run(1))] == ["undock"]

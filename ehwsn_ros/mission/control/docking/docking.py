@@ -34,6 +34,7 @@ class Docking:
         self._monitor = ChargeMonitor()
         self._machine = StateMachine(DOCK_TRANSITIONS, DockState.PART_WAY)
         self._placed = False
+        self._was_docked = False  # before a restart
         self._watching = False
         self._failures = 0
         self._redock = False
@@ -109,18 +110,20 @@ class Docking:
     def locate(self) -> None:
         """Goes by the pose where no manoeuvre has put the rover."""
         estimate = self._estimate
-        if not self._placed:
-            self._placed = True
-            if math.dist(estimate.pose.point, estimate.rover.depot) <= estimate.rover.dock_range_m:
-                self._machine.fire(DockTrigger.FIND_DOCKED)
-        if not estimate.at_depot and self._machine.allows(DockTrigger.FIND_AWAY):
-            self._machine.fire(DockTrigger.FIND_AWAY)
+        rover = estimate.rover
+        apart_m = math.dist(estimate.pose.point, rover.depot)
+        if not self._placed and (self._was_docked or apart_m <= rover.dock_range_m):
+            self._fire(DockTrigger.FIND_DOCKED)
+        self._placed = True
+        carried_off = apart_m > rover.dock.approach_m + rover.dock_range_m
+        if (carried_off or not estimate.at_depot) and self._machine.allows(DockTrigger.FIND_AWAY):
+            self._fire(DockTrigger.FIND_AWAY)
 
     def halt(self, now_s: float, out: list[object]) -> None:
         """Stops any manoeuvre. That is no failure."""
         if self.moving:
             self.drive.halt(now_s, out)
-            self._machine.fire(DockTrigger.HALT)
+            self._fire(DockTrigger.HALT)
 
     def watch(self, now_s: float, reading: BatteryLevel, *, idle: bool) -> None:
         """Takes in a battery reading, and judges the charge if the rover should be getting one."""
@@ -137,15 +140,17 @@ class Docking:
             self._judge(now_s, self._monitor.read(now_s, reading, rover))
 
     def save(self) -> tuple[float, ...]:
-        """Three numbers for `restore`."""
+        """Four numbers for `restore`."""
         monitor = self._monitor
-        return (_PROBLEMS.index(self._problem), monitor.status_works, monitor.status_lies)
+        docked = self.state == DockState.DOCKED if self._placed else self._was_docked
+        return (_PROBLEMS.index(self._problem), monitor.status_works, monitor.status_lies, docked)
 
     def restore(self, saved: Sequence[float]) -> None:
         self._problem = _PROBLEMS[int(saved[0])]
         self._failures = (_ATTEMPTS - 1) * bool(self._problem)
         self._monitor.status_works = bool(saved[1])
         self._monitor.status_lies = bool(saved[2])
+        self._was_docked = bool(saved[3])
 
     def _judge(self, now_s: float, charge: Charge) -> None:
         if charge == Charge.CHARGING:
@@ -169,11 +174,10 @@ class Docking:
 
     def _carry_on(self, now_s: float, out: list[object]) -> None:
         estimate = self._estimate
-        self.locate()
         if not self.moving or (ended := self.drive.update(now_s, estimate.pose, out)) is None:
             return
         docking = self.state == DockState.DOCKING
-        self._machine.fire(DockTrigger.HALT if ended.failure else DockTrigger.ARRIVE)
+        self._fire(DockTrigger.HALT if ended.failure else DockTrigger.ARRIVE)
         if ended.failure:
             self._fail(now_s, _NO_EXIT if self._leaving else _NO_ENTRY, ended.failure)
         elif not docking:
@@ -185,8 +189,12 @@ class Docking:
             if not (estimate.battery.measured and estimate.rover.dock_w):
                 self._judge(now_s, Charge.NOT_NEEDED)
 
-    def _start(self, now_s: float, trigger: DockTrigger, out: list[object]) -> None:
+    def _fire(self, trigger: DockTrigger) -> None:
         self._machine.fire(trigger)
+        self._estimate.on_dock = self.state == DockState.DOCKED
+
+    def _start(self, now_s: float, trigger: DockTrigger, out: list[object]) -> None:
+        self._fire(trigger)
         self.drive.start(now_s, trigger.name.lower(), self._estimate.rover, out)
 
     def _fail(self, now_s: float, problem: str, why: str) -> None:
