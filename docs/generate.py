@@ -11,6 +11,7 @@ from collections.abc import Mapping
 from importlib import import_module
 from pathlib import Path
 
+from ehwsn_ros.mission.control.docking.states import DOCK_TRANSITIONS
 from ehwsn_ros.mission.control.states import CONTROL_TRANSITIONS
 from ehwsn_ros.mission.dispatch.states import MISSION_TRANSITIONS, ROVER_TRANSITIONS
 
@@ -141,6 +142,7 @@ def pages():
         "api": reference(),
         "mission": state_diagram(MISSION_TRANSITIONS),
         "rover": state_diagram(ROVER_TRANSITIONS),
+        "docking": state_diagram(DOCK_TRANSITIONS),
         "controller": state_diagram(CONTROL_TRANSITIONS),
     }
     return {
