@@ -12,7 +12,6 @@ from ehwsn_ros.mission.control.localization.localizer import Localizer
 from ehwsn_ros.mission.control.path_follower import PathFollower
 from ehwsn_ros.mission.control.safety_monitor import SafetyMonitor
 from ehwsn_ros.mission.control.tour_executor import TourExecutor
-from ehwsn_ros.model import motion
 from ehwsn_ros.model.errors import InputError
 from ehwsn_ros.model.messages import (
     ChargerCommand,
@@ -22,7 +21,16 @@ from ehwsn_ros.model.messages import (
     RoverState,
     TourResult,
 )
-from ehwsn_ros.model.motion import DockGoal, DriveGoal, Fault, Velocity
+from ehwsn_ros.model.motion import (
+    BatteryLevel,
+    ChargerPower,
+    DockGoal,
+    DriveGoal,
+    Fault,
+    Odometry,
+    Scan,
+    Velocity,
+)
 from ehwsn_ros.model.schedules import SensorSchedules
 from ehwsn_ros.ros.rover.emergency_stop import EmergencyStop
 from ehwsn_ros.ros.rover.rover_link import RoverLink
@@ -40,7 +48,7 @@ _BUILTIN_POSE_S = 2.0  # at rest, the built-in rover reports once a second
 _RESTING_TICK_S = 0.5
 _RESTING_REPORT_S = 3.0  # well within the silence after which the dispatcher gives a rover up
 _RESTING_CHECKPOINT_S = 30.0
-_ROUTINE = (*Localizer.listens, motion.Odometry, motion.Scan, motion.BatteryLevel)
+_ROUTINE = (*Localizer.listens, Odometry, Scan, BatteryLevel, ChargerPower)
 
 
 class ControllerNode(ActorNode):

@@ -158,6 +158,7 @@ class TourSequencer:
             self.stranded = "" if self._estimate.at_depot else self.stranded
             self._around.begin_tour(self.now_s)
             self._docking.begin_tour()
+            self.retry_s = 0.0
             self._machine.fire(ControlTrigger.ACCEPT_TOUR)
 
     def _proceed(self) -> bool:
