@@ -150,7 +150,8 @@ def test_a_full_disk_acknowledges_nothing(rig_of):
 
 
 @pytest.mark.parametrize(
-    ("change", "why"), [("user_version = 2", "format 2"), ("application_id = 7", "not written by")]
+    ("change", "why"),
+    [("user_version = 99", "format 99"), ("application_id = 7", "not written by")],
 )
 def test_a_spool_that_is_not_ours_is_refused_untouched(tmp_path, change, why):
     Spool(tmp_path).close()
