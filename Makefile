@@ -66,6 +66,8 @@ benchmark: install
 	$(BIN)/python benchmarks/gateway.py
 	$(BIN)/python benchmarks/oversized.py
 	$(BIN)/python benchmarks/kills.py
+	$(BIN)/python benchmarks/season.py
+	$(BIN)/python benchmarks/idle_cpu.py
 	$(BIN)/python benchmarks/gazebo_speed.py
 	$(BIN)/python benchmarks/gazebo_sites.py
 

@@ -50,11 +50,14 @@ class RecordedMission:
     ) -> None:
         self._folder = folder
         self.recorder = Recorder(folder, scenario, durable=durable)
-        self.dispatcher = Dispatcher(scenario, heartbeat_s, lost_after_s, forever=forever)
+        real = "gateway" in scenario.document
+        self.dispatcher = Dispatcher(
+            scenario, heartbeat_s, lost_after_s, forever=forever, real_sensors=real
+        )
         database = self.recorder.database
         log = OperatorLog(database)
         self._commands = CommandHandler(database, folder, scenario, live=True)
-        simulated = "" if "gateway" in scenario.document else " (simulated)"
+        simulated = "" if real else " (simulated)"
         self.notifier = Notifier(database, scenario.name + simulated, alert_addresses)
         self._early: list[object] = []  # what a gateway said before the mission began
         self._orders: list[Command] = log.standing_orders()  # for the dispatcher's next step

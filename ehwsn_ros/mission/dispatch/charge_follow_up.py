@@ -8,13 +8,13 @@ import numpy as np
 
 from ehwsn_ros.mission.dispatch.progress import VisitRecord
 from ehwsn_ros.model.arrays import Array
-from ehwsn_ros.model.messages import ChargeAttempt, ChargeOutcome, Event
+from ehwsn_ros.model.messages import ChargeAttempt, ChargeOutcome, Event, Stop, TourRecord
 from ehwsn_ros.model.scenario import Scenario
 from ehwsn_ros.model.site import Point, as_point
 from ehwsn_ros.navigation.roadmap import roadmap_of
 
 _LISTED_PLACE = (0.0, 0.0)
-_QUICK_TRIES = 7  # the usual spot and the six around it
+_RING = 6  # spots around the usual one; that is tried again after each so many
 _LEAST_TRIES = 3
 _FIRST_WAIT_S = 600.0
 _LONGEST_SEARCH_WAIT_S = 2 * 3600.0
@@ -35,11 +35,12 @@ class ChargeFollowUp:
     and the visits go on ever less often. Events and changed records are added to `out`.
     """
 
-    def __init__(self, scenario: Scenario, out: list[object]) -> None:
+    def __init__(self, scenario: Scenario, out: list[object], *, real_sensors: bool) -> None:
+        self._real_sensors = real_sensors
         self._scenario = scenario
         self._out = out
         self._records: dict[str, VisitRecord] = {}
-        self._tried: dict[str, Point] = {}  # where a rover last worked for each sensor
+        self._tried: dict[str, Stop] = {}  # where a rover last worked for each sensor
         self._attempted_s: dict[str, float] = {}
         self.not_before_s = np.full(len(scenario.sensors), -math.inf)
 
@@ -83,15 +84,15 @@ class ChargeFollowUp:
                 )
         return troubles
 
-    def note_working(self, sensor_id: str, offset: Point) -> None:
+    def note_working(self, stop: Stop) -> None:
         """A rover is charging here, which may be a spot that it has found by itself."""
-        self._tried[sensor_id] = offset
+        self._tried[stop.sensor_id] = stop
 
     def hear_attempt(self, attempt: ChargeAttempt, now_s: float) -> None:
         """Takes in a real gateway's news of a charge. It may come more than once."""
         name = attempt.sensor_id
         record = self._record(name)
-        self._attempted_s[name] = max(self._attempted_s.get(name, -math.inf), attempt.time_s)
+        self._attempted_s[name] = now_s
         if attempt.time_s <= record.judged_s:
             return
         if attempt.outcome == ChargeOutcome.PENDING:
@@ -108,14 +109,15 @@ class ChargeFollowUp:
         record = self._record(sensor_id)
         if time_s <= record.judged_s:
             return
-        offset = self._tried.get(sensor_id) or self._aim(record)
+        tried = self._tried.get(sensor_id)
+        offset = tried.sensor_offset if tried else self._aim(record)
         east_m, north_m = offset
         if offset not in (record.offset, _LISTED_PLACE):
             text = f"{sensor_id} takes a charge {east_m:+.1f} m east and {north_m:+.1f} m north"
             self._note(now_s, "sensor_found", f"{text} of its listed place")
         self._update(VisitRecord(sensor_id, offset, judged_s=time_s))
 
-    def close_tour(self, missed: Array, worked: Array, start_s: float, end_s: float) -> None:
+    def close_tour(self, missed: Array, worked: Array, tour: TourRecord, end_s: float) -> None:
         """Takes the sensors that a tour set out for, and that have reported no charge since.
 
         The rover `worked` at some of them. A real gateway judges those itself, in its own time.
@@ -123,7 +125,14 @@ class ChargeFollowUp:
         for row in np.flatnonzero(missed).tolist():
             name = self._scenario.sensors.ids[row]
             record = self._record(name)
-            if self._attempted_s.get(name, -math.inf) >= start_s:
+            if self._attempted_s.get(name, -math.inf) >= tour.start_s:
+                continue
+            if worked[row] and self._real_sensors:  # its gateway was down, so nobody can tell
+                dwell_s = self._tried[name].dwell_s if name in self._tried else 0.0
+                amounts = (dwell_s, dwell_s * self._scenario.rover.charger.delivered_w)
+                unseen = ChargeAttempt(end_s, name, tour.rover, *amounts, ChargeOutcome.UNCONFIRMED)
+                self._out.append(unseen)
+                self.hear_attempt(unseen, end_s)
                 continue
             if worked[row]:
                 self._fail(record, end_s, end_s)
@@ -144,9 +153,9 @@ class ChargeFollowUp:
         self._update(VisitRecord(record.sensor_id, record.offset, failures, 0, ended_s, until_s))
 
     def _quick_tries(self, record: VisitRecord) -> int:
-        """A spot that has worked before gets a second try."""
-        spots = min(len(self._scenario.rover.search_offsets), _QUICK_TRIES)
-        return max(spots + (record.offset is not None), _LEAST_TRIES)
+        """The usual spot, twice if it has worked before, the ring around it, and it again."""
+        ring = min(len(self._scenario.rover.search_offsets) - 1, _RING)
+        return max(ring + 2 + (record.offset is not None), _LEAST_TRIES)
 
     def _aim(self, record: VisitRecord) -> Point:
         if not record.failures:
@@ -162,8 +171,12 @@ class ChargeFollowUp:
         offsets = np.array(rover.search_offsets)
         spots = roadmap_of(scenario.site).parking(listed_m + offsets, rover.depot, rover.reach_m)
         others = [as_point(offset) for offset in offsets[np.isfinite(spots[:, 0])]]
-        known = [] if record.offset is None else [record.offset] * 2
-        return known + [offset for offset in others if offset != record.offset] or [_LISTED_PLACE]
+        usual = record.offset or _LISTED_PLACE
+        others = [offset for offset in others if offset != usual]
+        rings = (
+            [usual, *others[first : first + _RING]] for first in range(0, len(others) or 1, _RING)
+        )
+        return [usual] * (record.offset is not None) + [spot for ring in rings for spot in ring]
 
     def _record(self, sensor_id: str) -> VisitRecord:
         return self._records.get(sensor_id) or VisitRecord(sensor_id)

@@ -17,7 +17,6 @@ from ehwsn_ros.mission.solver_request import SolverRequest, SolverResponse
 from ehwsn_ros.mission.state_machine import StateMachine
 from ehwsn_ros.model import messages as m
 from ehwsn_ros.model.actor import is_due, next_multiple
-from ehwsn_ros.model.calendar import EARLIEST_DATE_S
 from ehwsn_ros.model.commands import Command, CommandKind, CommandResult, CommandStatus
 from ehwsn_ros.model.messages import MissionState, Phase
 from ehwsn_ros.model.scenario import Scenario, ScenarioChange
@@ -57,16 +56,18 @@ class Dispatcher:
         lost_after_s: float = math.inf,
         *,
         forever: bool = False,
+        real_sensors: bool = False,
     ) -> None:
         """While a rover is out, it repeats its status every `heartbeat_s`.
 
-        A rover that is silent for `lost_after_s` is lost. A mission `forever` has no end.
+        A rover that is silent for `lost_after_s` is lost. A mission `forever` has no end. The
+        gateway to `real_sensors` judges each charge itself.
         """
         self._heartbeat_s = heartbeat_s
         self._forever = forever
         self._out: list[object] = []
         self._orders = StandingOrders(self._reply)
-        self._workload = FleetWorkload(scenario, self._orders, self._out)
+        self._workload = FleetWorkload(scenario, self._orders, self._out, real_sensors=real_sensors)
         self._rovers = self._workload.rovers
         self._fleet = FleetMonitor(self._workload, lost_after_s, self._out)
         self._scheduler = TourScheduler(self._workload, self._out)
@@ -176,7 +177,7 @@ class Dispatcher:
             self._fleet.hear_result(message, self._now_s)
         elif isinstance(message, m.CalendarOffset):
             self._on_wall_clock = True
-            self._hours.change(self._workload.scenario.calendar, message.offset_s)
+            self._hours.set_date(message.offset_s, self._now_s)
         elif isinstance(message, Command):
             self._obey(message)
         elif isinstance(message, m.StartMission) and self._machine.allows(MissionTrigger.START):
@@ -315,8 +316,8 @@ class Dispatcher:
     def _review_health(self) -> None:
         self._health_s = self._now_s + _HEALTH_EVERY_S
         own = {key: Symptom(text) for key, text in self.troubles.items()}
-        if self._on_wall_clock and self._now_s + self._hours.offset_s < EARLIEST_DATE_S:
-            text = "this computer's date is not set, so working hours and dates are wrong"
+        if self._hours.date_is_unset:
+            text = "this computer's date is not set, so its hours and dates are unknown"
             own["clock"] = Symptom(text, _SLOW_START_S)
         if self.state == MissionState.WAITING:
             own["start"] = Symptom(f"the mission cannot start: {self.detail}", _SLOW_START_S)
@@ -335,7 +336,8 @@ class Dispatcher:
             return m.RoverActivity(
                 "", self.state.name.lower(), f"the mission is {self.state.name.lower()}"
             )
-        until_s = 0.0 if self._orders.holds else self._hours.closure.end_s
+        unknown = self._orders.holds or self._hours.date_is_unset
+        until_s = 0.0 if unknown else self._hours.closure.end_s
         return m.RoverActivity("", "held", self._hold, until_s) if self._hold else None
 
     def _announce(self) -> None:

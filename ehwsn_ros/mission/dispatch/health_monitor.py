@@ -41,8 +41,8 @@ class HealthMonitor:
             for trouble in own:
                 symptoms[f"{key}/{trouble.key}"] = Symptom(f"{rover.name}: {trouble.text}")
             text = self._fleet.trouble(rover)
-            if text and not any(trouble.text in text for trouble in own):
-                symptoms[key] = Symptom(text, _PASSING_S * silent)
+            if text and (silent or not own):  # its own account of the cause is better
+                symptoms[key] = Symptom(text, _PASSING_S)
         return symptoms
 
     def _gateway(self, now_s: float, heard_s: float) -> dict[str, Symptom]:

@@ -26,7 +26,9 @@ _SETTLE_IN_S = 60.0  # a sensor that has been added is missing from reports alre
 class FleetWorkload:
     """Which sensors want a visit, and which rover could make it. Events are added to `out`."""
 
-    def __init__(self, scenario: Scenario, orders: StandingOrders, out: list[object]) -> None:
+    def __init__(
+        self, scenario: Scenario, orders: StandingOrders, out: list[object], *, real_sensors: bool
+    ) -> None:
         self.scenario = scenario
         self._orders = orders
         self._out = out
@@ -39,7 +41,7 @@ class FleetWorkload:
         self.tour_s = max(reachability.budget_s for reachability in reachabilities)
         self.demand = DemandTracker(scenario, self.tour_s, self._on_plugin_error)
         self.tasks = TaskAllocation(scenario, reachabilities)
-        self.follow_up = ChargeFollowUp(scenario, out)
+        self.follow_up = ChargeFollowUp(scenario, out, real_sensors=real_sensors)
         self.states: m.SensorStates | None = None
 
     def carry_on(self, progress: MissionProgress) -> None:
@@ -89,7 +91,7 @@ class FleetWorkload:
         rover = self.rovers[state.rover]
         rover.hear(state, self.now_s)
         if state.phase == m.Phase.WORKING and state.stop and state.stop.sensor_id:
-            self.follow_up.note_working(state.stop.sensor_id, state.stop.sensor_offset)
+            self.follow_up.note_working(state.stop)
 
     def hear_sensor(self, row: int, message: SensorNews) -> None:
         """Takes in what the gateway says of the sensor in `row`."""
@@ -156,7 +158,7 @@ class FleetWorkload:
         if judged:
             missed = rover.visited & (self.demand.charged_s < rover.tour.start_s)
             worked = rover.worked & ~rover.shut_out
-            self.follow_up.close_tour(missed, worked, rover.tour.start_s, end_s)
+            self.follow_up.close_tour(missed, worked, rover.tour, end_s)
             self.demand.data_backoff.fail(self.tasks.collecting.held_by(rover), end_s)
         self.tasks.assign(rover, False, False)
 
