@@ -2,6 +2,7 @@
 
 import sqlite3
 import uuid
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
@@ -75,7 +76,7 @@ class CommandHandler:
                 raise InputError(fault)
             if command.kind in EDIT_KINDS:
                 document, message = edited_document(scenario, command, date_s)
-                scenario, warnings = checked_revision(scenario, document, live=self._live)
+                scenario, warnings = checked_revision(scenario, document, date_s, live=self._live)
                 message += warnings
             else:
                 message = self._reply(command)
@@ -118,16 +119,27 @@ class CommandHandler:
         return _REPLIES[command.kind]
 
 
-def checked_revision(before: Scenario, document: Document, *, live: bool) -> tuple[Scenario, str]:
-    """Returns the edited scenario, and a clause on the sensors that no rover can now serve."""
+def checked_revision(
+    before: Scenario, document: Document, date_s: float, *, live: bool
+) -> tuple[Scenario, str]:
+    """Returns the edited scenario, and a clause on the sensors that it puts out of reach.
+
+    That is judged with the areas that are closed at `date_s`.
+    """
     from ehwsn_ros.mission.dispatch.reachability import fleet_reachability  # SciPy is slow to load
 
     after = revised(before, document, live=live)
     for family, name, key in {*chosen_methods(after)} - {*chosen_methods(before)}:
         check_method(family, name, key)
-    _, unreachable = fleet_reachability(after)
-    known = fleet_reachability(before)[1] if unreachable else {}
-    news = [f"{name} {why}" for name, why in unreachable.items() if name not in known]
+
+    def unreachable(scenario: Scenario) -> dict[str, str]:
+        with suppress(InputError):  # a road that is closed for now only makes the rover stop
+            return fleet_reachability(scenario.with_closed(scenario.calendar.closed_at(date_s)))[1]
+        return fleet_reachability(scenario)[1]
+
+    faults = unreachable(after)
+    known = unreachable(before) if faults else {}
+    news = [f"{name} {why}" for name, why in faults.items() if name not in known]
     more = [f"so for {len(news) - _MOST_WARNINGS:,} more"] if news[_MOST_WARNINGS:] else []
     return after, "".join(f"; warning: {text}" for text in news[:_MOST_WARNINGS] + more)
 

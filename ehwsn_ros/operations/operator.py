@@ -8,7 +8,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from ehwsn_ros.io.run import run_db
-from ehwsn_ros.io.run.dates import RunDates
+from ehwsn_ros.io.run.dates import present_date_s
 from ehwsn_ros.io.run.folder import lock_exclusive
 from ehwsn_ros.io.run.inbox import post_command, waiting_commands
 from ehwsn_ros.io.run.operator_log import OperatorLog
@@ -67,8 +67,7 @@ def _handle_alone(folder: Path) -> bool:
             before = run_db.stored_scenario(database)
             handler = CommandHandler(database, folder, before, live=False)
             time_s = run_db.elapsed_s(database)
-            on_wall_clock = RunDates(database).on_wall_clock
-            date_s = time.time() if on_wall_clock else before.calendar.start_s + time_s
+            date_s = present_date_s(database, before)
             for command in waiting_commands(folder):
                 handler.handle(command, time_s, date_s)
             if handler.scenario.duration_s > max(before.duration_s, time_s):

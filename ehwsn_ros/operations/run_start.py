@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from ehwsn_ros.io.run import run_db
+from ehwsn_ros.io.run.dates import present_date_s
 from ehwsn_ros.io.run.folder import DATABASE, SCENARIO
 from ehwsn_ros.io.run.operator_log import OperatorLog
 from ehwsn_ros.io.scenario import read_scenario
@@ -56,6 +57,7 @@ def resumed_run(
         first = database.execute(
             "SELECT document FROM earlier_scenarios ORDER BY revision"
         ).fetchone()
+        date_s = present_date_s(database, stored)
         ended_s = run_db.elapsed_s(database) if run_db.meta(database, "state") == "finished" else 0
     if seed not in (None, stored.seed):
         raise InputError(f"the run in {folder} has another `seed`; to resume it, leave that out")
@@ -73,7 +75,7 @@ def resumed_run(
             document = {**document, "duration_s": duration_s}
         start = replace(start, source=edited)
         if keys := changed_keys(_as_stored(stored.document), _as_stored(document)):
-            scenario, warnings = checked_revision(stored, document, live=False)
+            scenario, warnings = checked_revision(stored, document, date_s, live=False)
             start = replace(start, scenario=scenario, changes=", ".join(keys) + warnings)
     except InputError as error:
         if not forever:

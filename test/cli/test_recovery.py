@@ -54,10 +54,11 @@ def test_a_full_disk_stops_the_mission_and_it_resumes_with_room(ros, tmp_path):
 @pytest.mark.parametrize(
     ("change", "flags", "cause"),
     [
-        ("", ["--duration", 7], "another `duration_s`"),
+        ("", ["--seed", 7], "another `seed`"),
+        ("", ["--duration", -7], "duration_s is -7"),
         ("", ["--rover", "external"], "began with --rover builtin"),
         ("", ["--overwrite"], "not both"),
-        ("PRAGMA user_version = 2", [], "upgrade ehwsn_ros"),
+        ("PRAGMA user_version = 3", [], "upgrade ehwsn_ros"),
         (
             f"UPDATE meta SET value = '{json.dumps('simulate')}' WHERE key = 'engine'",
             [],

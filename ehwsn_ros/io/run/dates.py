@@ -1,6 +1,7 @@
 """The real dates of a run's times."""
 
 import sqlite3
+import time
 from bisect import bisect_right
 from collections.abc import Iterable
 from datetime import datetime, timezone
@@ -8,6 +9,7 @@ from datetime import datetime, timezone
 from ehwsn_ros.io.run import run_db
 from ehwsn_ros.io.scenario.calendar import start_of, zone_of
 from ehwsn_ros.model.calendar import EARLIEST_DATE_S
+from ehwsn_ros.model.scenario import Scenario
 
 _STEP_S = 1.0  # a smaller change of the wall clock is not recorded
 
@@ -74,6 +76,13 @@ class RunDates:
     def steps(self) -> list[tuple[float, float]]:
         """When each setting of the clock began, and the Unix time of zero by it."""
         return list(self._steps)
+
+
+def present_date_s(database: sqlite3.Connection, scenario: Scenario) -> float:
+    """The Unix time now, for a run that is not running. Simulated time stands still meanwhile."""
+    if RunDates(database).on_wall_clock or run_db.has_real_sensors(database):
+        return time.time()
+    return scenario.calendar.start_s + run_db.elapsed_s(database)
 
 
 def _plausible(steps: Iterable[tuple[float, float]]) -> list[tuple[float, float]]:

@@ -57,7 +57,11 @@ def open_for_writing(path: Path, *, durable: bool = True) -> sqlite3.Connection:
     with writing(path):
         database = sqlite3.connect(path)
         level = "FULL" if durable else "NORMAL"
-        database.executescript(f"PRAGMA journal_mode = WAL; PRAGMA synchronous = {level};")
+        # A reader of a run that has ended, such as a long export, holds up the change of journal.
+        database.executescript(
+            f"""PRAGMA busy_timeout = 60000; PRAGMA journal_mode = WAL;
+                PRAGMA busy_timeout = 5000; PRAGMA synchronous = {level};"""
+        )
     return database
 
 
