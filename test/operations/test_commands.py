@@ -44,6 +44,7 @@ class Mission:
         with run_db.reading(self.folder) as database:
             scenario = run_db.stored_scenario(database)
         self._open(scenario)
+        self.simulation.post(only(m.RoverState, self.messages)[-1])  # as its latched topic would
 
     def until(self, time_s):
         """It stops between two steps of the base."""
