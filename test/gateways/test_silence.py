@@ -1,10 +1,12 @@
 """A sensor's silence is downtime. That of the link, the network or the gateway is not."""
 
+from itertools import groupby
+
 import numpy as np
 import pytest
 from sites import only
 
-from ehwsn_ros.model.messages import SensorStates
+from ehwsn_ros.model.messages import GatewayEvent, SensorStates
 
 HOUR_S = 3600
 FULL = {"initial_charge": 1}
@@ -77,3 +79,29 @@ def test_two_silent_sensors_are_not_a_network(field_rig):
     rig.field.network_up = False
     rig.run(3 * HOUR_S)
     assert rig.states.stale.all() and not troubles(rig)
+
+
+@pytest.mark.parametrize(("drops", "spells"), [(1, [()]), (100, [(), ("link",), ()])])
+def test_a_blink_is_no_trouble_and_a_link_that_keeps_dropping_is_one(field_rig, drops, spells):
+    rig = field_rig(hardware=FULL)
+    rig.run(900)
+    for fault in ["the broker hung up", ""] * drops:
+        rig.field.fault = fault
+        rig.run(10, 5)
+    rig.run(120, 5)
+    keys = (tuple(t.key for t in states.troubles) for states in only(SensorStates, rig.out))
+    assert [key for key, _ in groupby(keys)] == spells
+    kinds = [event.kind for event in only(GatewayEvent, rig.out)]
+    assert kinds == ["link_down", "link_up"] * min(drops, 3)
+
+
+def test_blackouts_too_short_to_be_stale_are_downtime_and_lost_packets_are_not(field_rig):
+    rig = field_rig(sensors=6, hardware=FULL | {"sample_period_s": 600}, loss=0.05)
+    for _ in range(8):
+        rig.field.sensors["s0"].level_j = 15
+        rig.run(2.5 * HOUR_S)
+        rig.charge("s0", 50)
+    rig.run(HOUR_S)
+    assert not any(ever_stale(rig))
+    assert rig.field.dark_s["s0"] > 4 * HOUR_S
+    assert rig.states.downtime_s == pytest.approx(list(rig.field.dark_s.values()), rel=0.1)
