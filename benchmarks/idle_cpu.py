@@ -33,12 +33,26 @@ def cpu_s(pid):
 def start(stack, python, domain, broker):
     folder = Path(stack.enter_context(tempfile.TemporaryDirectory()))
     sensors = [{"id": f"s{n}", "x": 10 * n, "y": 20, "initial_charge": 0.9} for n in range(12)]
-    document = {"site": {"depot": [0, 0]}, "sensors": sensors, "gateway": GATEWAY | {"broker": broker.url}}
+    document = {
+        "site": {"depot": [0, 0]},
+        "sensors": sensors,
+        "gateway": GATEWAY | {"broker": broker.url},
+    }
     options = {"env": {**os.environ, "ROS_DOMAIN_ID": str(domain)}, "cwd": folder}
     options |= {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
     for command in (
         [sys.executable, TEST / "outside_rover.py", "twist", "best_effort"],
-        [python, "-m", "ehwsn_ros", "mission", saved(document, folder), "--out", "run", "--rover", "external"],
+        [
+            python,
+            "-m",
+            "ehwsn_ros",
+            "mission",
+            saved(document, folder),
+            "--out",
+            "run",
+            "--rover",
+            "external",
+        ],
     ):
         process = stack.enter_context(subprocess.Popen(command, **options))
         stack.callback(process.terminate)
@@ -47,9 +61,13 @@ def start(stack, python, domain, broker):
 
 def main(*peers):
     with ExitStack() as stack:
-        broker = stack.enter_context(Mosquitto(Path(stack.enter_context(tempfile.TemporaryDirectory()))))
-        pythons = {"this": sys.executable} | {"peer": python for python in peers}
-        missions = [start(stack, python, 14 + n, broker) for n, python in enumerate(pythons.values())]
+        broker = stack.enter_context(
+            Mosquitto(Path(stack.enter_context(tempfile.TemporaryDirectory())))
+        )
+        pythons = dict(zip(("this", "peer"), (sys.executable, *peers), strict=False))
+        missions = [
+            start(stack, python, 14 + n, broker) for n, python in enumerate(pythons.values())
+        ]
         time.sleep(SETTLE_S)
         processes = [{"command": mission.pid, **nodes_of(mission)} for mission in missions]
         before = [{name: cpu_s(pid) for name, pid in each.items()} for each in processes]

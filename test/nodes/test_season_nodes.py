@@ -15,7 +15,7 @@ pytest.importorskip("ehwsn_ros.msg", reason="ehwsn_ros was installed without ROS
 from driving import STRAIGHT, nodes_of
 from geometry_msgs.msg import Point
 from outside_rover import OutsideRover
-from ros_probe import until
+from ros_probe import result_of, until
 from rosgraph_msgs.msg import Clock
 from sites import EHWSN, ehwsn, saved, yard
 from std_msgs.msg import Bool
@@ -58,7 +58,8 @@ def test_services_topics_bad_messages_and_a_deleted_folder(ros, tmp_path):
         assert heard.status("the start").duration_s == 0
 
         def give(kind, **fields):
-            return ros.call(srv.Command, "command", kind=kind, **fields).result
+            request = srv.Command.Request(kind=kind, **fields)
+            return result_of(ros.client(srv.Command, "command").call_async(request)).result
 
         rain.publish(Bool(data=True))
         heard.status("the hold", lambda status: status.held and "held by rain" in status.detail)
@@ -118,7 +119,11 @@ def test_a_rover_drives_on_through_steps_of_the_date_either_way(ros, tmp_path):
     set_date("+0")
     faked = {"LD_PRELOAD": str(FAKETIME), "FAKETIME_TIMESTAMP_FILE": str(offset)}
     faked |= {"FAKETIME_CACHE_DURATION": "1", "FAKETIME_DONT_FAKE_MONOTONIC": "1"}
-    faked |= {"FAKETIME_FORCE_MONOTONIC_FIX": "0"}
+    faked |= {"FAKETIME_FORCE_MONOTONIC_FIX": "0", "PYTHONPATH": str(tmp_path)}
+    # libfaketime 0.9.10 breaks Python's sleep, if it is told to leave the steady clock alone.
+    (tmp_path / "sitecustomize.py").write_text(
+        "import select, time\ntime.sleep = lambda seconds: select.select([], [], [], seconds)"
+    )
     rover, heard, began_s = OutsideRover(ros.node), Listener(ros), time.monotonic()
     command = [*EHWSN, "mission", saved(STRAIGHT, tmp_path), "--out", tmp_path, "--forever"]
     mission = ros.run(
