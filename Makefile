@@ -10,7 +10,7 @@ BUILD_INPUTS := setup.py pyproject.toml package.xml CMakeLists.txt \
 # Without cached bytecode, every node and every test takes seconds longer to start.
 unexport _ROS_WHEELS_BOOTSTRAP_COMPLETE PYTHONDONTWRITEBYTECODE
 
-.PHONY: install demo gazebo docs quick test lint benchmark clean
+.PHONY: install demo gazebo docs quick test lint lint-js benchmark clean
 
 install: $(VENV)/.installed
 	cp -R launch config $(VENV)/share/ehwsn_ros/
@@ -42,7 +42,21 @@ gazebo: install
 docs: install
 	$(BIN)/python docs/generate.py
 
-lint: install $(VENV)/.tools
+node_modules: package.json
+	npm install --no-package-lock --no-audit --no-fund --silent
+	touch $@
+
+# Only the checks of the JavaScript need Node.js. CI has it, so its absence there is a failure.
+ifneq ($(shell command -v npm)$(CI),)
+lint-js: node_modules
+	node_modules/.bin/biome check --error-on-warnings .
+	node_modules/.bin/tsc
+else
+lint-js:
+	@echo "The JavaScript is not checked, as npm is not installed."
+endif
+
+lint: install $(VENV)/.tools lint-js
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
@@ -73,4 +87,4 @@ benchmark: install
 	$(BIN)/python benchmarks/gazebo_sites.py
 
 clean:
-	rm -rf $(VENV) build *.egg-info
+	rm -rf $(VENV) build node_modules *.egg-info
