@@ -37,7 +37,7 @@ endfunction()
 
 set(EHWSN_PYTHON "${Python3_EXECUTABLE}" CACHE STRING "Runs the nodes unless the prefix has its own")
 install_module_runner(ehwsn ${PROJECT_NAME} bin lib/${PROJECT_NAME})
-foreach(node builtin_rover controller dispatcher gateway planner scheduler watchdog)
+foreach(node builtin_rover console controller dispatcher gateway planner scheduler watchdog)
   install_module_runner(${node} ${PROJECT_NAME}.nodes.${node} lib/${PROJECT_NAME})
 endforeach()
 

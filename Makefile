@@ -33,11 +33,11 @@ $(VENV)/.tools: requirements-dev.txt | $(VENV)/.installed
 	touch $@
 
 demo: install
-	$(BIN)/ehwsn mission --out runs/demo --overwrite
+	$(BIN)/ehwsn mission --out runs/demo --overwrite --console 0 --speed 40
 
 gazebo: install
 	$(BIN)/ehwsn install-gazebo --yes
-	$(BIN)/ehwsn mission --rover gazebo --out runs/gazebo --overwrite
+	$(BIN)/ehwsn mission --rover gazebo --out runs/gazebo --overwrite --console 0
 
 docs: install
 	$(BIN)/python docs/generate.py
@@ -83,6 +83,7 @@ benchmark: install
 	$(BIN)/python benchmarks/kills.py
 	$(BIN)/python benchmarks/season.py
 	$(BIN)/python benchmarks/idle_cpu.py
+	$(BIN)/python benchmarks/console.py
 	$(BIN)/python benchmarks/gazebo_speed.py
 	$(BIN)/python benchmarks/gazebo_sites.py
 

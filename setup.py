@@ -30,6 +30,7 @@ WITH_ROS = ROS_SOURCED or ROS_FROM_WHEELS
 
 LIBRARIES = [
     "apprise>=1.7",
+    "fastapi>=0.101",
     "jinja2>=3.1",
     "joblib>=1.3",
     "jsonschema>=4.10",
@@ -39,6 +40,7 @@ LIBRARIES = [
     "paho-mqtt>=1.6",
     "pandas>=2.1",
     "pillow>=10",
+    "prometheus-client>=0.19",
     "pvlib>=0.11",
     "py-rattler>=0.28; sys_platform == 'linux' and platform_machine == 'x86_64'",
     "pyproj>=3.6",
@@ -51,6 +53,7 @@ LIBRARIES = [
     "transforms3d>=0.4.1",
     "typer>=0.9",
     "tzdata",
+    "uvicorn>=0.27",
 ]
 ROS_RUNTIME = ["ros-jazzy-rclpy[fastrtps]==7.1.6", "ros-jazzy-common-interfaces==5.3.6"]
 ROS_GENERATORS = [
@@ -167,7 +170,7 @@ setup(
     license=MANIFEST.findtext("license"),
     python_requires=">=3.10",
     packages=find_packages(include=[NAME, f"{NAME}.*"]),
-    package_data={"": ["*.yaml", "*.html", "*.js", "*.css", "*.sql", "*.j2", "py.typed"]},
+    package_data={"": ["*.yaml", "*.html", "*.js", "*.css", "*.sql", "*.j2", "web/*", "py.typed"]},
     data_files=[(f"share/{NAME}/config", [str(path) for path in Path("config").glob("*.*")])],
     entry_points={"console_scripts": [f"ehwsn = {NAME}.cli.main:main"]},
     setup_requires=build_requirements(),

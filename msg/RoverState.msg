@@ -22,3 +22,4 @@ string[] shut_out              # The sensors of this tour that it could not get 
 Trouble[] troubles             # What a person must mend.
 float64 drain_factor 1.0       # The energy that it really uses, over what the scenario says.
 float64 speed_factor 1.0       # The speed that it really makes, over what the scenario says.
+float32[] found_obstacles      # x and y of each half-metre square where it has seen something unmapped.

@@ -19,7 +19,7 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 _ROS_FIXTURES = {"ros", "launched", "machines", "gazebo"}
-_ROS_FOLDERS = {"nodes", "ros"}
+_ROS_FOLDERS = {"console", "nodes", "ros"}
 
 _lock = socket.socket(socket.AF_UNIX)
 

@@ -25,6 +25,7 @@ LAYERS = [
     "report",
     "api",
     "operations",
+    "console",
     "ros",
     "bringup",
     "nodes",

@@ -25,6 +25,11 @@ from sites import ehwsn, saved, yard
 from ehwsn_ros import open_run, planning
 from ehwsn_ros.bringup import launch_plans
 from ehwsn_ros.cli.main import app
+from ehwsn_ros.console.app import create_app
+from ehwsn_ros.console.live_state import LiveState
+from ehwsn_ros.console.settings import ConsoleSettings
+from ehwsn_ros.console.stream import StateStream
+from ehwsn_ros.io.scenario import scenario_from
 from ehwsn_ros.io.run import tables
 from ehwsn_ros.io.scenario.schema import schema
 from ehwsn_ros.scheduling.families import FAMILIES
@@ -221,6 +226,17 @@ def ros_graph():
     yield "ros topics", sorted(topics)
 
 
+def http_api():
+    state = LiveState(scenario_from(yard()))
+    description = create_app(ConsoleSettings(0), state, StateStream(state), None, None).openapi()
+    for path, methods in description["paths"].items():
+        for method, operation in methods.items():
+            yield f"http {method} {path}", [each["name"] for each in operation.get("parameters", ())]
+    for name, body in description["components"]["schemas"].items():
+        if "ValidationError" not in name:
+            yield f"http body {name}", list(body.get("properties", body.get("enum")))
+
+
 def as_text(surface):
     blocks = ("\n    ".join([heading, *surface[heading]]) for heading in sorted(surface))
     return "\n".join(blocks) + "\n"
@@ -264,6 +280,7 @@ def surface(tmp_path_factory):
             *launch_arguments(),
             *interfaces(),
             *ros_graph(),
+            *http_api(),
         ]
     )
 

@@ -17,10 +17,12 @@ from ehwsn_ros.bringup.mission_setup import (
     MissionSetup,
     NodeTable,
     check_namespace,
+    checked_console,
     mission_start,
     plugin_parameters,
 )
 from ehwsn_ros.bringup.restart_policy import RestartPolicy, prepare
+from ehwsn_ros.console.settings import LOOPBACK_HOST, ConsoleSettings
 from ehwsn_ros.gazebo.bridge import bridge_entries
 from ehwsn_ros.gazebo.world import WorldOptions, write_world
 from ehwsn_ros.model.errors import InputError
@@ -115,7 +117,14 @@ def _setup(values: LaunchValues, rover: str) -> tuple[MissionSetup, RunStart]:
     )
     if start.finished:
         raise InputError(f"the run in {out} has finished")
-    return MissionSetup(start.scenario, out, rover, values.text("part"), forever=forever), start
+    console = None
+    if values.text("console"):
+        texts = (values.text(f"console_{name}") for name in ("host", "certificate", "key"))
+        host, certificate, key = texts
+        settings = ConsoleSettings(values.number("console", int), host, certificate, key)
+        console = checked_console(settings, forever=forever)
+    part = values.text("part")
+    return MissionSetup(start.scenario, out, rover, part, forever=forever, console=console), start
 
 
 def _mission_plan(
@@ -138,6 +147,9 @@ def _mission_plan(
         sim_time=sim_time,
     )
     prepare(setup, start, overwrite=values.flag("overwrite"))
+    if setup.console is not None:
+        print(setup.console.announcement(), file=sys.stderr)  # the log would keep the tokens
+        plan.environment |= setup.console.environment()
     return plan
 
 
@@ -212,6 +224,10 @@ _MISSION = (
     LaunchArgument("duration", "", "Seconds to run. Empty is the scenario's."),
     LaunchArgument("seed", "", "Empty is the scenario's."),
     LaunchArgument("rviz", "false", "Show the mission in RViz."),
+    LaunchArgument("console", "", "The port of the live console. Empty is none, and 0 any."),
+    LaunchArgument("console_host", LOOPBACK_HOST, "Beyond loopback, it needs a certificate."),
+    LaunchArgument("console_certificate", "", "A PEM file, to serve the console with TLS."),
+    LaunchArgument("console_key", "", "Its private key."),
     *_EVERY,
 )
 _RESUME = LaunchArgument("resume", "false", "Carry on the run that the folder holds.")

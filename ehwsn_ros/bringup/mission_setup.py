@@ -5,6 +5,7 @@ import re
 from dataclasses import dataclass
 from pathlib import Path
 
+from ehwsn_ros.console.settings import ConsoleSettings
 from ehwsn_ros.io.run.folder import DATABASE, SCENARIO
 from ehwsn_ros.io.scenario.methods import check_methods
 from ehwsn_ros.model.errors import InputError
@@ -46,6 +47,11 @@ def mission_start(
     if plans_here and not start.finished:
         check_methods(start.scenario)
     return start
+
+
+def checked_console(settings: ConsoleSettings, *, forever: bool) -> ConsoleSettings:
+    """A port that is taken is an `InputError`, but must not keep a season from starting."""
+    return settings if forever and settings.port else settings.on_a_free_port()
 
 
 def plugin_parameters() -> Parameters:
@@ -100,6 +106,7 @@ class MissionSetup:
     part: str = ""  # "base" or a rover's name, if the mission is on several machines
     steps_gazebo: bool = False  # through our link; otherwise Gazebo runs freely, behind ros_gz
     forever: bool = False
+    console: ConsoleSettings | None = None
 
     def __post_init__(self) -> None:
         parts = [BASE, *(rover.name for rover in self.scenario.rovers)]
@@ -107,6 +114,8 @@ class MissionSetup:
             raise InputError(f"the part is {self.part!r}; give one of {', '.join(parts)}")
         if self.steps_gazebo and self.part:
             raise InputError("a mission in Gazebo runs on one machine; leave out --part")
+        if self.console and self.part not in ("", BASE):
+            raise InputError("the console runs at the base, which has the mission's record")
         if self.rover == "gazebo" and self.forever:
             raise InputError("a run in Gazebo cannot be carried on; leave out --forever")
         if self.steps_gazebo and "gateway" in self.scenario.document:
@@ -169,6 +178,8 @@ class MissionSetup:
                 | {"resume": True}
                 | ({"forever": True} if self.forever else {}),
             }
+        if self.console is not None:
+            node_table["console"] = {**plain, "out": str(out), **self.console.parameters()}
         return node_table
 
     def _gateway_part(self) -> str:

@@ -6,7 +6,7 @@ import sys
 import time
 from contextlib import ExitStack, suppress
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Optional
 
 import typer
 
@@ -17,6 +17,7 @@ from ehwsn_ros.bringup.mission_setup import (
     LOOPBACK,
     MissionSetup,
     check_namespace,
+    checked_console,
     mission_start,
     with_gazebo_socket,
 )
@@ -41,6 +42,7 @@ from ehwsn_ros.cli.options import (
     SimTime,
 )
 from ehwsn_ros.cli.terminal import print_note, print_notes, print_summary, progress
+from ehwsn_ros.console.settings import LOOPBACK_HOST, ConsoleSettings
 from ehwsn_ros.io.run import run_db
 from ehwsn_ros.io.run.folder import SUMMARY
 from ehwsn_ros.model.document import Document
@@ -94,6 +96,17 @@ def mission(
     forever: Annotated[
         bool, typer.Option("--forever", help="Start the run or carry it on, until it is stopped.")
     ] = False,
+    console: Annotated[
+        Optional[int],
+        typer.Option(metavar="PORT", help="Serve the live console. 0 is any free port.", show_default=False),
+    ] = None,
+    console_host: Annotated[
+        str, typer.Option(metavar="ADDRESS", help="Beyond loopback, it needs a certificate.")
+    ] = LOOPBACK_HOST,
+    console_certificate: Annotated[
+        str, typer.Option(metavar="FILE", help="In PEM, to serve the console with TLS.")
+    ] = "",
+    console_key: Annotated[str, typer.Option(metavar="FILE", help="Its private key.")] = "",
     plugins: Plugins = None,
 ) -> None:
     """Run a mission as ROS 2 nodes."""
@@ -104,7 +117,13 @@ def mission(
     in_gazebo = rover == RoverKind.gazebo
     if headless and not in_gazebo:
         raise InputError("--headless is for Gazebo; add --rover gazebo")
-    setup = MissionSetup(scenario, out, rover.value, part, steps_gazebo=in_gazebo, forever=forever)
+    served = None
+    if console is not None:
+        settings = ConsoleSettings(console, console_host, console_certificate, console_key)
+        served = checked_console(settings, forever=forever)
+    elif console_certificate or console_key or console_host != LOOPBACK_HOST:
+        raise InputError("those options are for the console; add --console PORT")
+    setup = MissionSetup(scenario, out, rover.value, part, steps_gazebo=in_gazebo, forever=forever, console=served)
     namespace = check_namespace(namespace)
     require_ros()
     if start.finished:
@@ -140,6 +159,9 @@ def mission(
             _await_gazebo(stack.enter_context(gazebo), signals)
             node_table = with_gazebo_socket(node_table, gazebo.socket, lamps=window)
         print(f"Starting the nodes on ROS_DOMAIN_ID={number}{pace}", file=sys.stderr)
+        if served is not None:
+            print(served.announcement(), file=sys.stderr)
+            environment = environment | served.environment()
         code = _supervise(NodeProcesses(node_table, namespace, environment), setup, signals, gazebo)
     if part in ("", BASE) and code != BAD_INPUT:
         print_summary(_summary(out), out)

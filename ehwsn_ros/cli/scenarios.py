@@ -102,9 +102,7 @@ def _calendar_as_read(scenario: Scenario) -> Iterator[str]:
     for start_s, end_s, reason in calendar.no_go:
         yield f"  no-go    {calendar.written(start_s)} to {calendar.written(end_s)}: {reason}"
     for area in calendar.closed_areas:
-        ends = (("from", area.start_s), ("until", area.end_s))
-        dates = [f"{word} {calendar.written(at_s)}" for word, at_s in ends if np.isfinite(at_s)]
-        yield f"  closed   {' '.join([area.name, *dates])}"
+        yield f"  closed   {area.name} {calendar.span_of(area)}".rstrip()
     if calendar.dated or calendar.shifts or calendar.no_go:
         yield f"  start    {calendar.written(calendar.start_s)}, when simulated"
 

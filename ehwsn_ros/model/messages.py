@@ -12,6 +12,8 @@ import numpy as np
 from ehwsn_ros.model.arrays import Array
 from ehwsn_ros.model.site import Point, Pose
 
+FOUND_SQUARE_M = 0.5
+
 
 @dataclass(frozen=True)
 class Trouble:
@@ -241,6 +243,7 @@ class RoverState:
     troubles: tuple[Trouble, ...] = ()
     drain_factor: float = 1.0  # the energy that it really uses, over what the scenario says
     speed_factor: float = 1.0  # the speed that it really makes, over what the scenario says
+    found_obstacles: tuple[Point, ...] = ()  # the middles of squares of `FOUND_SQUARE_M`
 
 
 class MissionState(IntEnum):

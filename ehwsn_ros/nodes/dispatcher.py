@@ -25,6 +25,7 @@ from ehwsn_ros.report.page import write_report
 from ehwsn_ros.ros.conversion.mission_messages import tour_goal, tour_result_from
 from ehwsn_ros.ros.runtime.actor_node import ActorNode
 from ehwsn_ros.ros.runtime.node import run
+from ehwsn_ros.ros.runtime.outlook_publisher import OutlookPublisher
 from ehwsn_ros.ros.rviz.mission_view import MissionView
 from ehwsn_ros.ros.services.operator_server import OperatorServer
 from ehwsn_ros.ros.services.solver_client import SolverClient
@@ -69,6 +70,7 @@ class DispatcherNode(ActorNode):
         }
         OperatorServer(self, self._submit, lambda: self._mission.holds)
         self._view = MissionView(self, self.scenario)
+        self._outlook = OutlookPublisher(self, self._mission)
         self._rovers: dict[str, m.RoverState] = {}
         self._up_s = time.monotonic()
         self._remind_after_s = _REMIND_EVERY_S
@@ -98,6 +100,7 @@ class DispatcherNode(ActorNode):
     def step(self, inbox: list[object]) -> None:
         for message in inbox:
             self._view.hear(message)
+            self._outlook.hear(message)
             if isinstance(message, m.RoverState):
                 self._rovers[message.rover] = message
         super().step(inbox)
@@ -110,6 +113,7 @@ class DispatcherNode(ActorNode):
             self._save()
 
     def send(self, message: object) -> None:
+        self._outlook.hear(message)
         if isinstance(message, m.Tour | ScenarioChange):
             self._view.hear(message)
         if isinstance(message, SolverRequest):
@@ -142,8 +146,7 @@ class DispatcherNode(ActorNode):
 
     def _submit(self, command: Command) -> CommandResult:
         result = self._mission.submit(command, self.now_s)
-        if not self.lockstep:
-            self.tick()
+        self.step_soon()
         return result
 
     def _await_result(self, tour: m.Tour, sent: Future) -> None:
@@ -159,8 +162,9 @@ class DispatcherNode(ActorNode):
         self._mission.look_after(self.now_s, time.monotonic())
         if self._recorder.owes_receipts or time.monotonic() > self._saved_s + _SAVE_EVERY_S:
             self._save()
-        if not self.lockstep:
-            self.tick()
+        if self._mission.wake_s <= self.now_s:
+            self.step_soon()
+        self._outlook.publish_if_due()
 
     def _save(self) -> None:
         self._saved_s = time.monotonic()

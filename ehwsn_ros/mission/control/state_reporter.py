@@ -24,6 +24,7 @@ class StateReporter:
         self._tours = tours
         self._budget = tours.budget
         self._traffic = around.traffic
+        self._obstacles = around.obstacles
         self._periodic = periodic
         self.wake_s = 0.0
         self._reported: tuple[object, ...] = ()
@@ -71,4 +72,5 @@ class StateReporter:
             troubles=troubles,
             drain_factor=estimate.battery.drain.driving,
             speed_factor=estimate.speed.factor,
+            found_obstacles=self._obstacles.found(),
         )

@@ -84,6 +84,10 @@ class ChargeFollowUp:
                 )
         return troubles
 
+    def awaits_report(self, row: int, now_s: float) -> bool:
+        """Whether the sensor has been charged, and has yet to say what came of it."""
+        return self.not_before_s[row] > now_s + _LONGEST_WAIT_S
+
     def note_working(self, stop: Stop) -> None:
         """A rover is charging here, which may be a spot that it has found by itself."""
         self._tried[stop.sensor_id] = stop

@@ -57,7 +57,7 @@ class DemandTracker:
         self._every_s = scenario.tours.collect_every_s
         count = len(self._sensors)
         self._sets_out_by_forecast = scenario.tours.set_out == "forecast"
-        self._forecast = LifetimeForecast(scenario, on_plugin_error)
+        self.forecast = LifetimeForecast(scenario, on_plugin_error)
         self._charge_w = scenario.rover.charger.delivered_w
         self._chargers = sum(rover.charges for rover in scenario.rovers) or 1
         self._preparing_for = NO_CLOSURE
@@ -72,7 +72,7 @@ class DemandTracker:
         self.asking[:count] = earlier.asking
         self.charged_s[:count] = earlier.charged_s
         self._asked_s[:count] = earlier._asked_s
-        self._forecast.take_over(earlier._forecast)
+        self.forecast.take_over(earlier.forecast)
 
     def carry_on(self, progress: MissionProgress) -> None:
         """Takes up the requests that were open in a run's record."""
@@ -100,7 +100,7 @@ class DemandTracker:
         A request and a report may arrive in either order, so their own times decide.
         """
         if isinstance(message, SensorStates):
-            self._forecast.hear(message)
+            self.forecast.hear(message)
             return
         row = self._sensors.rows.get(message.sensor_id)
         if row is None:
@@ -125,10 +125,29 @@ class DemandTracker:
             level_j = states.level_j
             low = level_j < _WORTH_A_CHARGE * sensors.capacity_j
             allowed = allowed & low & (self.charged_s <= states.time_s)
-            due = due | allowed & (level_j < self._forecast.needed_j(2 * self._tour_s))
+            due = due | allowed & (level_j < self.forecast.needed_j(2 * self._tour_s))
             spare_j = level_j - sensors.request_below * sensors.capacity_j
-            worthwhile = due | allowed & (spare_j < self._forecast.needed_j(_TOP_UP_AHEAD_S))
+            worthwhile = due | allowed & (spare_j < self.forecast.needed_j(_TOP_UP_AHEAD_S))
         return Demand(overdue, due, worthwhile)
+
+    def charge_due_s(self, states: SensorStates) -> Array:
+        """Seconds until each sensor is forecast to be due for a charge."""
+        sensors = self._sensors
+        rows = np.arange(len(sensors))
+        spare_j = np.maximum(states.level_j - sensors.request_below * sensors.capacity_j, 0)
+        due_s = self.forecast.lifetime_s(replace(states, level_j=spare_j), rows)
+        if self._sets_out_by_forecast:
+            due_s = np.minimum(due_s, self.forecast.lifetime_s(states, rows) - 2 * self._tour_s)
+        return np.maximum(due_s, 0) * ~self.asking
+
+    def data_due_s(self, states: SensorStates) -> Array:
+        """Seconds until each sensor's data is due. It is infinite for one that holds none."""
+        sensors = self._sensors
+        room_bytes = sensors.buffer_bytes / 2 - states.stored_bytes
+        half_full_s = room_bytes / sensors.reading_bytes * sensors.sample_period_s
+        due_s = np.minimum(self._every_s - states.oldest_age_s, half_full_s)
+        due_s = np.maximum(due_s, self.data_backoff.until_s - states.time_s).clip(0)
+        return np.where((states.stored_bytes > 0) & ~states.dark, due_s, np.inf)
 
     def before_closure(self, states: SensorStates, closure: Closure, trips_s: Array) -> Array:
         """Flags the sensors that would go dark during the closure, once it is time to charge them.
@@ -140,7 +159,7 @@ class DemandTracker:
         lasts_s = closure.end_s - states.time_s + 2 * self._tour_s
         at_risk = np.isfinite(trips_s) & (self.charged_s <= states.time_s)
         at_risk &= states.level_j < np.minimum(
-            _CLOSURE_MARGIN * self._forecast.needed_j(lasts_s), _NEARLY_FULL * sensors.capacity_j
+            _CLOSURE_MARGIN * self.forecast.needed_j(lasts_s), _NEARLY_FULL * sensors.capacity_j
         )
         charge_s = (sensors.capacity_j - states.level_j) / self._charge_w
         work_s = (charge_s + trips_s)[at_risk].sum() / self._chargers
@@ -175,8 +194,8 @@ class DemandTracker:
         if not len(rows):
             return None
         sensors = self._sensors
-        drain_w = self._forecast.drain_w[rows]
-        life_s = self._forecast.lifetime_s(states, rows)
+        drain_w = self.forecast.drain_w[rows]
+        life_s = self.forecast.lifetime_s(states, rows)
         waited_s = np.where(
             self.asking[rows] & states.dark[rows], states.time_s - self._asked_s[rows], 0
         )

@@ -9,6 +9,7 @@ from ehwsn_ros.mission.dispatch.fleet_monitor import FleetMonitor
 from ehwsn_ros.mission.dispatch.health_monitor import HealthMonitor
 from ehwsn_ros.mission.dispatch.hours import WorkingHours
 from ehwsn_ros.mission.dispatch.orders import StandingOrders
+from ehwsn_ros.mission.dispatch.outlook import Outlook, outlook_of
 from ehwsn_ros.mission.dispatch.progress import MissionProgress
 from ehwsn_ros.mission.dispatch.states import COMMAND_TRIGGERS, MISSION_TRANSITIONS, MissionTrigger
 from ehwsn_ros.mission.dispatch.tour_scheduler import Leeway, TourScheduler
@@ -123,6 +124,15 @@ class Dispatcher:
             rover.tour or (rover.state and rover.state.phase != Phase.IDLE)
             for rover in self._rovers.values()
         )
+
+    @property
+    def is_dated(self) -> bool:
+        """Whether `calendar_offset_s` gives real dates, or those of the scenario's `start`."""
+        return self._on_wall_clock or self._workload.scenario.calendar.dated
+
+    def outlook(self) -> Outlook | None:
+        """What it expects of the sensors and the rovers."""
+        return outlook_of(self._workload)
 
     def carry_on(self, progress: MissionProgress) -> None:
         """Takes up a run's record, before the first step."""

@@ -77,6 +77,7 @@ class LifetimeForecast:
             net_w.mean(axis=0), np.maximum(_LEAST_DRAIN * self._load_w, 1e-12)
         )
         spent_j = np.vstack([np.zeros(len(self._load_w)), np.cumsum(net_w * _SLOT_S, axis=0)])
+        self._spent_j = spent_j
         self._needed_j = np.maximum.accumulate(spent_j, axis=0)  # to last each number of hours
 
     def needed_j(self, time_s: float) -> Array:
@@ -85,6 +86,15 @@ class LifetimeForecast:
         within_j = (1 - part) * self._needed_j[int(slot)] + part * self._needed_j[int(slot) + 1]
         beyond_s = time_s - _SLOTS * _SLOT_S
         return within_j + self.drain_w * beyond_s if beyond_s > 0 else within_j
+
+    def levels_j(self, states: SensorStates) -> Array:
+        """Each sensor's level after each of the next 24 hours, if it is not charged."""
+        level_j = states.level_j
+        levels_j = []
+        for step_j in np.diff(self._spent_j, axis=0):
+            level_j = np.clip(level_j - step_j, 0, self._sensors.capacity_j)
+            levels_j.append(level_j)
+        return np.column_stack(levels_j)
 
     def lifetime_s(self, states: SensorStates, rows: Array) -> Array:
         """Seconds until each of these sensors goes dark, if it is not charged."""

@@ -62,7 +62,7 @@ class TaskPool:
         self.holder[self.held_by(rover)] = NOBODY
         self.holder[tasks & (self.holder == NOBODY)] = rover.index
 
-    def own(self, rover: RoverStatus, tasks: Array) -> Array:
+    def own(self, rover: RoverStatus, tasks: Array | bool) -> Array:
         """Those of `tasks` that the rover holds, or that are in its region and free."""
         return tasks & (
             self.held_by(rover) | (self.holder == NOBODY) & (self._owner == rover.index)

@@ -43,6 +43,7 @@ class FleetWorkload:
         self.tasks = TaskAllocation(scenario, reachabilities)
         self.follow_up = ChargeFollowUp(scenario, out, real_sensors=real_sensors)
         self.states: m.SensorStates | None = None
+        self.has_level = np.zeros(0, dtype=bool)  # by sensor: that in `states` is no guess
 
     def carry_on(self, progress: MissionProgress) -> None:
         """Takes up a run's record."""
@@ -84,6 +85,7 @@ class FleetWorkload:
     def hear_states(self, states: m.SensorStates) -> None:
         """A report from before a sensor was added is passed over."""
         if len(states.level_j) == len(self.scenario.sensors):
+            self.has_level = np.isfinite(states.level_j) & ~np.asarray(states.stale)
             self.states = self.demand.with_levels(states)
             self.demand.hear(self.states)
 

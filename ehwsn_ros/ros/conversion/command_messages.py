@@ -10,7 +10,7 @@ from ehwsn_ros.io.scenario import scenario_from
 from ehwsn_ros.model.commands import Command, CommandKind
 from ehwsn_ros.model.errors import InputError
 from ehwsn_ros.model.scenario import Scenario, ScenarioChange
-from ehwsn_ros.ros.conversion.geometry import seconds, stamp
+from ehwsn_ros.ros.conversion.geometry import point_messages, seconds, stamp
 
 
 def command_from_request(request: srv.Command.Request) -> Command:
@@ -22,6 +22,12 @@ def command_from_request(request: srv.Command.Request) -> Command:
         raise InputError(f"the kind is {quoted(request.kind)}; give one of {kinds}") from None
     values = {field.name: getattr(request, field.name) for field in fields(Command)[1:]}
     return Command(kind, **values | {"points": tuple((p.x, p.y) for p in request.points)})
+
+
+def command_request(command: Command) -> srv.Command.Request:
+    """Undoes `command_from_request`."""
+    given = {"kind": command.kind.value, "points": point_messages(command.points)}
+    return srv.Command.Request(**vars(command) | given)
 
 
 def change_message(change: ScenarioChange) -> msg.ScenarioChange:

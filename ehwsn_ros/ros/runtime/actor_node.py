@@ -33,6 +33,7 @@ from ehwsn_ros.simulation.lockstep import actor_name
 TURN_TOPIC = "_lockstep/{}"
 DONE_TOPIC = "_lockstep/done"
 JOIN_TOPIC = "_lockstep/join"
+TURN_WANTED = 0  # a `TurnDone` with this number asks for a turn, for the node in `topics`
 _MAIL_TIMEOUT_S = 3.0  # what has not come by then was lost with its sender
 _UNREADABLE_FOR_S = 60.0
 
@@ -90,6 +91,7 @@ class ActorNode(PackageNode):
         self._turn: _Turn | None = None
         self._life = secrets.randbits(63)
         self._number = 0
+        self._done: Publisher | None = None
 
     def enter_folder(self) -> None:
         """Takes a shared lock on the run folder, if there is one."""
@@ -196,6 +198,13 @@ class ActorNode(PackageNode):
         if self.now_s and self.is_due():
             self.step(self._rest_of_mail())
 
+    def step_soon(self) -> None:
+        """The actor has news from outside. In lockstep, it asks for a turn at the next instant."""
+        if not self.lockstep:
+            self.tick()
+        elif self._done is not None:
+            self._done.publish(TurnDone(number=TURN_WANTED, topics=[self.role]))
+
     def is_due(self) -> bool:
         """Whether the actor has mail, or has reached its `wake_s`."""
         return any(self._queues.values()) or is_due(self.actor.wake_s, self.now_s)
@@ -227,6 +236,7 @@ class ActorNode(PackageNode):
 
     def end_turn(self, done: TurnDone) -> None:
         """Tells the lockstep clock that this node's turn is over."""
+        assert self._done is not None
         self._done.publish(done)
 
     def faults(self) -> list[str]:

@@ -7,7 +7,7 @@ from rosgraph_msgs.msg import Clock
 
 from ehwsn_ros.msg import Join, Turn, TurnDone
 from ehwsn_ros.ros.conversion.geometry import stamp
-from ehwsn_ros.ros.runtime.actor_node import DONE_TOPIC, JOIN_TOPIC, TURN_TOPIC, ActorNode
+from ehwsn_ros.ros.runtime.actor_node import DONE_TOPIC, JOIN_TOPIC, TURN_TOPIC, TURN_WANTED, ActorNode
 from ehwsn_ros.ros.runtime.topics import latched
 from ehwsn_ros.simulation.lockstep import TurnQueue, is_expendable
 
@@ -53,7 +53,12 @@ class LockstepClock:
 
     def hear(self, done: TurnDone) -> None:
         """Takes in the end of a node's turn, and gives the next."""
-        if self._acting and done.number == self.number:
+        if done.number == TURN_WANTED:
+            self._turns.done(done.topics[0], self._turns.now_s)
+            if not (self._acting or self.absent):
+                self._alarm.cancel()
+                self._give_next_turn()
+        elif self._acting and done.number == self.number:
             for topic in done.topics:
                 self._turns.post(topic, topic)
             self._turns.done(self._acting, done.wake_s)

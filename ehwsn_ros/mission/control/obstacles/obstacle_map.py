@@ -9,6 +9,7 @@ import numpy as np
 import shapely
 
 from ehwsn_ros.model.arrays import Array
+from ehwsn_ros.model.messages import FOUND_SQUARE_M
 from ehwsn_ros.model.motion import Scan
 from ehwsn_ros.model.scenario import Scenario
 from ehwsn_ros.model.site import Point, Pose
@@ -23,6 +24,7 @@ _GLIMPSE_S = 3.0  # how long such a point is kept
 _MAPPED_S = 20.0  # and how long one on a mapped obstacle is, since the pose's error changes
 _ON_THE_MAP_M = 0.15
 _MOST_POINTS = 50_000
+_MOST_SHOWN = 300
 _POINT = np.dtype(
     [
         ("cell", np.int64),
@@ -116,6 +118,18 @@ class ObstacleMap:
     def has_any_near(self, point: Point, radius_m: float) -> bool:
         """Whether anything is still remembered around a point."""
         return bool((np.abs(self.points["place"] - complex(*point)) < radius_m).any())
+
+    def found(self) -> tuple[Point, ...]:
+        """The squares in which it has seen something unmapped stand, up to the latest few hundred."""
+        points = self.points
+        if not len(points):
+            return ()
+        lasting = points["last_s"] - points["first_s"] >= _CONFIRM_S
+        places = points["place"][~points["mapped"] & (lasting | points["kept"])][::-1]
+        squares = (np.floor(places.real / FOUND_SQUARE_M) + 1j * np.floor(places.imag / FOUND_SQUARE_M))
+        squares, first = np.unique(squares, return_index=True)
+        middles = (squares[np.argsort(first)[:_MOST_SHOWN]] + 0.5 + 0.5j) * FOUND_SQUARE_M
+        return tuple(zip(middles.real.tolist(), middles.imag.tolist(), strict=True))
 
     def _forget(self, now_s: float, scan: Scan, pose: Pose) -> None:
         points = self.points
