@@ -1,5 +1,6 @@
 """What every node shares: parameters, diagnostics, and an orderly end."""
 
+import gc
 import os
 import signal
 import sys
@@ -121,3 +122,7 @@ def run(make_node: Callable[[], PackageNode]) -> None:
     finally:
         signal.alarm(_LEAVE_WITHIN_S)  # also if the node was never made, or could not close
         rclpy.try_shutdown()
+        # On a busy computer, Python's own exit can outlast launch's patience. Make it short, and
+        # do not let the SIGTERM that follows turn a clean end into a failure.
+        gc.freeze()
+        signal.signal(signal.SIGTERM, signal.SIG_IGN)
