@@ -56,6 +56,10 @@ def test_a_percentage_that_runs_down_to_zero_is_believed():
     assert levels([0.05, 0.0], voltage=11) == [0.05, 0.0]
 
 
+def test_a_leap_to_zero_is_believed_only_if_it_lasts():
+    assert levels([0.8, 0.0, 0.8, *[0.0] * 6]) == [0.8, None, 0.8, *[None] * 5, 0.0]
+
+
 @pytest.mark.parametrize(
     ("volts", "report", "key"),
     [

@@ -95,6 +95,7 @@ class BatteryStateReader:
         self._volts = volts  # when empty and when full
         self._scale = PercentScale()
         self._by_percentage: float | None = None  # the last level that it gave
+        self._percentage_s = 0.0  # when it last gave one
         self._was_present = False
         self._signs_current = False
 
@@ -110,6 +111,7 @@ class BatteryStateReader:
         if 0 < report.percentage <= _MOST_PERCENT:
             share = self._scale.share(report.percentage, now_s, other)
             self._by_percentage = share or self._by_percentage
+            self._percentage_s = now_s
             return share
         has_fallen = report.percentage == 0 and self._by_percentage is not None
         if has_fallen and (self._by_percentage or 0) <= _NEARLY_EMPTY:
@@ -117,7 +119,8 @@ class BatteryStateReader:
         if other is not None:
             return other
         self.problem = self._why_no_level(report)
-        return 0.0 if has_fallen else None
+        # A leap to 0 is a glitch at first. If it lasts, doubt gives the lower level.
+        return 0.0 if has_fallen and now_s > self._percentage_s + _DOUBT_S else None
 
     def _by_other_fields(self, report: BatteryFields) -> float | None:
         if 0 < report.charge <= report.capacity * _MOST_OVERSHOOT < math.inf:
