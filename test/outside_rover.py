@@ -12,6 +12,7 @@ from collections import deque
 
 import numpy as np
 import rclpy
+import rclpy.clock
 from geometry_msgs.msg import PoseStamped, PoseWithCovarianceStamped, Twist, TwistStamped
 from nav_msgs.msg import Odometry
 from rclpy.executors import ExternalShutdownException
@@ -19,6 +20,7 @@ from rclpy.qos import qos_profile_sensor_data
 from rosgraph_msgs.msg import Clock
 from sensor_msgs.msg import BatteryState, Imu, LaserScan, NavSatFix
 
+STEADY = rclpy.clock.Clock(clock_type=rclpy.clock.ClockType.STEADY_TIME)  # the date may be stepped
 DELAY_S, ACCEL_MPS2 = 0.1, 2.0
 DATUM = {"latitude": 45, "longitude": 10}
 NORTH_M_PER_DEGREE, EAST_M_PER_DEGREE = 111_131.8, 78_846.8  # WGS 84, at that latitude
@@ -63,7 +65,7 @@ class OutsideRover:
         node.create_subscription(
             Twist if kind == "twist" else TwistStamped, "cmd_vel", self._hear, 10
         )
-        node.create_timer(0.05, self._step)
+        node.create_timer(0.05, self._step, clock=STEADY)
 
     def _hear(self, message):
         if isinstance(message, TwistStamped):
@@ -94,6 +96,7 @@ class OutsideRover:
     def _publish(self, stamp, _step_s):
         truth, odom = PoseStamped(), Odometry(child_frame_id="base_link")
         odom.header.stamp, odom.header.frame_id = stamp, "odom"
+        truth.header.stamp = stamp
         place(truth.pose, self.x, self.y, self.yaw)
         place(odom.pose.pose, *self._odometry())
         self._truth.publish(truth)

@@ -106,6 +106,8 @@ def test_after_a_power_cut_it_knows_its_place_and_that_it_was_stopped(ros, tmp_p
     drive = Drive(ros, tmp_path)
     until(lambda: drive.rover.x > 2, "it to get away from the depot")
     drive.seconds_to_stop(calling(SetBool, "emergency_stop", data=True))
+    pressing(True)(drive)
+    until(lambda: "button" in drive.states[-1].hold, "the button")
     assert stays_still(drive.rover)
     for pid in (drive.process.pid, *nodes_of(drive.process).values()):
         os.kill(pid, signal.SIGKILL)
@@ -119,7 +121,9 @@ def test_after_a_power_cut_it_knows_its_place_and_that_it_was_stopped(ros, tmp_p
     until(lambda: len(drive.states) > 7, "the resumed controller")
     assert drive.states[-1].pose.position.x == pytest.approx(stood_m, abs=0.2)
     assert "emergency" in drive.states[-1].hold and not drive.rover.speed
-    calling(SetBool, "emergency_stop", data=False)(drive)
+    assert "still engaged by the button" in ros.call(SetBool, "emergency_stop", data=False).message
+    assert stays_still(drive.rover)
+    until(lambda: pressing(False)(drive) or "button" not in drive.states[-1].hold, "the release")
     drive.until_driving()
 
 
@@ -171,7 +175,7 @@ def test_a_wrong_cmd_vel_type_is_named(ros, tmp_path):
 def test_a_listener_that_came_first_does_not_settle_the_cmd_vel_type(ros, tmp_path):
     scenario = str(saved(STRAIGHT, tmp_path))
     overheard = ros.listen(Twist, "cmd_vel")
-    ros.start("watchdog", scenario=scenario)
+    watchdog = ros.start("watchdog", scenario=scenario)
     controller = ros.start("controller", scenario=scenario, needs_watchdog=True)
     until(lambda: ros.node.count_publishers("cmd_vel") == 2, "both to see the listener")
     with Probe("driver") as driver:  # one DDS participant cannot take both types
@@ -181,6 +185,8 @@ def test_a_listener_that_came_first_does_not_settle_the_cmd_vel_type(ros, tmp_pa
         until(lambda: rover.speed > 0.5 and overheard, "it to drive")
         controller.send_signal(signal.SIGKILL)
         assert stays_still(rover)
+        watchdog.terminate()
+        assert watchdog.wait(60) == 0  # with its second DDS participant
 
 
 def test_every_goal_of_someone_else_ends_once_with_its_own_code(ros, tmp_path):
