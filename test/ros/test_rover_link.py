@@ -5,77 +5,44 @@ import sys
 import time
 
 import pytest
-from sites import saved, yard
 
 pytest.importorskip("ehwsn_ros.msg", reason="ehwsn_ros was installed without ROS 2")
 
-import rclpy
 from geometry_msgs.msg import TwistStamped
 from lifecycle_msgs.msg import State
 from lifecycle_msgs.srv import GetState
+from link_host import Host
+from nav_msgs.msg import Odometry
 from rclpy.action import ActionServer, CancelResponse, GoalResponse
 from rclpy.callback_groups import ReentrantCallbackGroup
 from rclpy.parameter import Parameter
 from rclpy.task import Future
-from ros_probe import until
 from rosgraph_msgs.msg import Clock
 from sensor_msgs.msg import BatteryState
 from std_msgs.msg import Bool, Float32, Float64
 from std_srvs.srv import SetBool
 
-from ehwsn_ros.io.scenario import read_scenario
-from ehwsn_ros.mission.control.localization.localizer import Localizer
 from ehwsn_ros.model.errors import InputError
 from ehwsn_ros.model.messages import Event, Trouble
-from ehwsn_ros.model.motion import BatteryLevel, ChargerPower, DockGoal, DockResult, Fault, Velocity
+from ehwsn_ros.model.motion import (
+    BatteryLevel,
+    ChargerPower,
+    DockGoal,
+    DockResult,
+    Fault,
+    Velocity,
+    WheelOdometry,
+)
 from ehwsn_ros.msg import Heartbeat
 from ehwsn_ros.ros.conversion.geometry import seconds, stamp
 from ehwsn_ros.ros.rover.emergency_stop import EmergencyStop
-from ehwsn_ros.ros.rover.graph import discovery_limit
-from ehwsn_ros.ros.rover.rover_link import HEARTBEAT_TOPIC, RoverLink
-from ehwsn_ros.ros.runtime.node import PackageNode
-
-
-class Host(PackageNode):
-    """Stands in for the controller. It spins only while the test waits."""
-
-    now_s = 7.0  # a mission clock that is far from the ROS clock
-
-    def __init__(self, folder):
-        super().__init__("host")
-        self.folder = folder
-        self.heard = []
-        self.deliver = self.heard.append
-
-    def link(self, *, nav2=False, **rover):
-        self.scenario = read_scenario(saved(yard(rover=rover), self.folder))
-        return RoverLink(self, Localizer(self.scenario), nav2=nav2, needs_watchdog=False)
-
-    def until(self, condition):
-        return until(lambda: rclpy.spin_once(self, timeout_sec=0.01) or condition(), timeout_s=30)
-
-    def spin(self, duration_s, meanwhile=lambda: None):
-        end_s = time.monotonic() + duration_s
-        self.until(lambda: meanwhile() or time.monotonic() > end_s)
-
-    def all(self, kind):
-        return [message for message in self.heard if isinstance(message, kind)]
-
-    def dock(self, link, action):
-        self.heard.clear()
-        link.send(DockGoal(3, action))
-        (result,) = self.until(lambda: self.all(DockResult))
-        assert result.goal_id == 3
-        return result.failure
+from ehwsn_ros.ros.rover.rover_link import HEARTBEAT_TOPIC
 
 
 @pytest.fixture
 def host(tmp_path):
-    rclpy.init()
-    node = Host(tmp_path)
-    yield node
-    node.destroy_node()
-    rclpy.shutdown()
+    with Host(tmp_path) as node:
+        yield node
 
 
 class Server:
@@ -179,12 +146,25 @@ def test_an_idle_rover_beats_seldom_but_says_at_once_that_it_is_busy(host):
     assert host.until(lambda: beats and beats[-1].busy)
 
 
-def test_a_plain_client_of_a_discovery_server_says_why_it_may_wait(host, monkeypatch):
-    monkeypatch.setenv("ROS_DISCOVERY_SERVER", "127.0.0.1:11811")  # the node is already made
-    host.link().check()
-    assert "set ROS_SUPER_CLIENT=TRUE" in host.all(Fault)[-1].text
-    monkeypatch.setenv("ROS_SUPER_CLIENT", "TRUE")
-    assert not discovery_limit()
+def test_an_idle_rovers_odometry_comes_in_batches_and_a_busy_ones_as_it_is_sent(host):
+    def sent_and_heard(count):
+        """Each message is sent alone, and the node then has ample time to wake for it."""
+        host.heard.clear()
+        for _ in range(count):
+            wheels.publish(Odometry())
+            host.spin(0.02)
+        return len(host.all(WheelOdometry))
+
+    link = host.link(interface={"pose_timeout_s": 5})
+    wheels = host.create_publisher(Odometry, "odom", 10)
+    host.until(lambda: sent_and_heard(1))
+    link.keep_alive(busy=False, must_stand=False)
+    start_s = time.monotonic()
+    assert 0 < sent_and_heard(40) <= 2 + (time.monotonic() - start_s) / 0.25 * 2
+    host.spin(0.8)
+    assert sent_and_heard(1) == 1  # a slow topic waits for no batch
+    link.send(Velocity(host.now_s, 1.0))
+    assert sent_and_heard(40) > 30
 
 
 @pytest.mark.parametrize(

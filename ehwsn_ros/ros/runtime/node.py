@@ -1,5 +1,6 @@
 """What every node shares: parameters, diagnostics, and an orderly end."""
 
+import gc
 import os
 import signal
 import sys
@@ -18,7 +19,7 @@ from rclpy.timer import Timer
 
 from ehwsn_ros.model.errors import InputError, RestartNeededError
 from ehwsn_ros.plugins import load_plugin
-from ehwsn_ros.ros.runtime.dds import udp_settings
+from ehwsn_ros.ros.runtime.dds import discovery_settings, udp_settings
 from ehwsn_ros.ros.runtime.signals import caught_signals, wake_on_signal
 
 _Setting = TypeVar("_Setting", bool, int, float, str)
@@ -100,7 +101,7 @@ def run(make_node: Callable[[], PackageNode]) -> None:
     signals = caught_signals()
     rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
     try:
-        os.environ.update(udp_settings(os.environ))
+        os.environ.update(udp_settings(os.environ) | discovery_settings(os.environ))
         node = _made(make_node)
         executor = SingleThreadedExecutor()
         executor.add_node(node)
@@ -121,3 +122,7 @@ def run(make_node: Callable[[], PackageNode]) -> None:
     finally:
         signal.alarm(_LEAVE_WITHIN_S)  # also if the node was never made, or could not close
         rclpy.try_shutdown()
+        # On a busy computer, Python's own exit can outlast launch's patience. Make it short, and
+        # do not let the SIGTERM that follows turn a clean end into a failure.
+        gc.freeze()
+        signal.signal(signal.SIGTERM, signal.SIG_IGN)
