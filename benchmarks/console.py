@@ -35,9 +35,10 @@ FLOOD = 300  # connections, each asking again as soon as it is answered
 WATCH = """
 window.seen = {};
 new MutationObserver(() => {
-  if (document.querySelector("#next-list button")) requestAnimationFrame(() => seen.first ??= performance.now());
+  const drawn = requestAnimationFrame;
+  if (document.querySelector("#next-list button")) drawn(() => seen.first ??= performance.now());
   const words = document.getElementById("rovers")?.textContent.match(/paused/)?.[0] ?? "";
-  if (words !== seen.words) requestAnimationFrame(() => Object.assign(seen, { words, changed: Date.now() }));
+  if (words !== seen.words) drawn(() => Object.assign(seen, { words, changed: Date.now() }));
 }).observe(document, { subtree: true, childList: true });
 addEventListener("pointerup", () => { seen.tapped = Date.now(); }, true);
 """
@@ -45,13 +46,18 @@ addEventListener("pointerup", () => { seen.tapped = Date.now(); }, true);
 
 def field():
     chance = random.Random(1)
-    places = ((10 * (n % 50) + chance.uniform(0, 6), 10 * (n // 50) + chance.uniform(0, 6)) for n in range(2500))
+    places = (
+        (10 * (n % 50) + chance.uniform(0, 6), 10 * (n // 50) + chance.uniform(0, 6))
+        for n in range(2500)
+    )
     return {
         "name": "estate",
         "duration_s": 86_400,
         "rovers": ROVERS,
         "sensor_defaults": {"initial_charge": [0.27, 0.95], "backlog_s": 0},
-        "sensors": [{"id": f"s{n}", "x": round(x, 1), "y": round(y, 1)} for n, (x, y) in enumerate(places)],
+        "sensors": [
+            {"id": f"s{n}", "x": round(x, 1), "y": round(y, 1)} for n, (x, y) in enumerate(places)
+        ],
     }
 
 
@@ -80,7 +86,9 @@ def request(line, token, body=""):
 
 @contextmanager
 def asking(port, requests):
-    process = multiprocessing.get_context("spawn").Process(target=keep_asking, args=[port, requests])
+    process = multiprocessing.get_context("spawn").Process(
+        target=keep_asking, args=[port, requests]
+    )
     process.start()
     time.sleep(5)
     try:
@@ -97,7 +105,9 @@ class Wheels:
     def __init__(self, ros, names):
         self.latest = {}
         for name in names:
-            ros.node.create_subscription(Twist, f"{name}/cmd_vel", lambda twist, name=name: self._hear(name, twist), 10)
+            ros.node.create_subscription(
+                Twist, f"{name}/cmd_vel", lambda twist, name=name: self._hear(name, twist), 10
+            )
 
     def _hear(self, name, twist):
         moving = bool(twist.linear.x or twist.angular.z)
@@ -137,7 +147,13 @@ def main(trials=5):
         chromium() as driver,
         asking(mission.port, [request("GET /api/stream", VIEW_TOKEN)] * 19),
     ):
-        wheels = Wheels(ros, [rover["name"].replace(" ", "_").replace("-", "_") for rover in mission.status()["rovers"]])
+        wheels = Wheels(
+            ros,
+            [
+                rover["name"].replace(" ", "_").replace("-", "_")
+                for rover in mission.status()["rovers"]
+            ],
+        )
         page = ConsolePage(driver, mission.url)
         driver.execute_cdp_cmd("Page.addScriptToEvaluateOnNewDocument", {"source": WATCH})
 

@@ -23,10 +23,6 @@ class ConsolePage:
     def __init__(self, driver, url):
         self.driver, self.url = driver, url
 
-    def resize(self, width, height):
-        size = {"width": width, "height": height, "deviceScaleFactor": 1, "mobile": False}
-        self.driver.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", size)
-
     def open(self, token, live=True):
         self.driver.get("about:blank")
         self.driver.get(f"{self.url}#token={token}")
@@ -39,7 +35,9 @@ class ConsolePage:
         until(view.is_displayed, fragment)
 
     def text(self, name):
-        script = "const e = document.getElementById(arguments[0]); return e.hidden ? '' : e.innerText"
+        script = (
+            "const e = document.getElementById(arguments[0]); return e.hidden ? '' : e.innerText"
+        )
         return " ".join(self.driver.execute_script(script, name).split())
 
     def shows(self, name, words, timeout_s=60):
@@ -78,14 +76,22 @@ class ConsolePage:
         self.answer(action or button, **fields)
 
     def map(self, expression):
-        return self.driver.execute_script(f"return document.querySelector('canvas').fieldMap.{expression}")
+        return self.driver.execute_script(
+            f"return document.querySelector('canvas').fieldMap.{expression}"
+        )
 
     def tap(self, east_m, north_m):
         x, y = self.map(f"view.toScreen([{east_m}, {north_m}])")
-        box = self.driver.execute_script("return document.querySelector('canvas').getBoundingClientRect()")
+        box = self.driver.execute_script(
+            "return document.querySelector('canvas').getBoundingClientRect()"
+        )
         actions = ActionChains(self.driver)
-        actions.w3c_actions.pointer_action.move_to_location(round(box["x"] + x), round(box["y"] + y)).click()
+        actions.w3c_actions.pointer_action.move_to_location(
+            round(box["x"] + x), round(box["y"] + y)
+        ).click()
         actions.perform()
 
     def rows(self):
-        return self.driver.execute_script("return [...document.querySelectorAll('tr[data-id]')].map((row) => row.dataset.id)")
+        return self.driver.execute_script(
+            "return [...document.querySelectorAll('tr[data-id]')].map((row) => row.dataset.id)"
+        )

@@ -29,8 +29,8 @@ from ehwsn_ros.console.app import create_app
 from ehwsn_ros.console.live_state import LiveState
 from ehwsn_ros.console.settings import ConsoleSettings
 from ehwsn_ros.console.stream import StateStream
-from ehwsn_ros.io.scenario import scenario_from
 from ehwsn_ros.io.run import tables
+from ehwsn_ros.io.scenario import scenario_from
 from ehwsn_ros.io.scenario.schema import schema
 from ehwsn_ros.scheduling.families import FAMILIES
 
@@ -231,7 +231,10 @@ def http_api():
     description = create_app(ConsoleSettings(0), state, StateStream(state), None, None).openapi()
     for path, methods in description["paths"].items():
         for method, operation in methods.items():
-            yield f"http {method} {path}", [each["name"] for each in operation.get("parameters", ())]
+            yield (
+                f"http {method} {path}",
+                [each["name"] for each in operation.get("parameters", ())],
+            )
     for name, body in description["components"]["schemas"].items():
         if "ValidationError" not in name:
             yield f"http body {name}", list(body.get("properties", body.get("enum")))

@@ -84,7 +84,11 @@ class RestartPolicy:
         # SIGALRM ends a node whose DDS hung as it shut down.
         told_to_end = name.endswith("controller") and code in (0, -signal.SIGALRM)
         if name == "console":
-            return Verdict.RETRY if code == BAD_INPUT or len(ended_s) > MOST_RESTARTS else Verdict.RESTART
+            return (
+                Verdict.RETRY
+                if code == BAD_INPUT or len(ended_s) > MOST_RESTARTS
+                else Verdict.RESTART
+            )
         if code == BAD_INPUT:
             return Verdict.STOP
         if told_to_end and self._mission.part:

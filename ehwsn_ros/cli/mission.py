@@ -98,7 +98,9 @@ def mission(
     ] = False,
     console: Annotated[
         Optional[int],
-        typer.Option(metavar="PORT", help="Serve the live console. 0 is any free port.", show_default=False),
+        typer.Option(
+            metavar="PORT", help="Serve the live console. 0 is any free port.", show_default=False
+        ),
     ] = None,
     console_host: Annotated[
         str, typer.Option(metavar="ADDRESS", help="Beyond loopback, it needs a certificate.")
@@ -123,7 +125,9 @@ def mission(
         served = checked_console(settings, forever=forever)
     elif console_certificate or console_key or console_host != LOOPBACK_HOST:
         raise InputError("those options are for the console; add --console PORT")
-    setup = MissionSetup(scenario, out, rover.value, part, steps_gazebo=in_gazebo, forever=forever, console=served)
+    setup = MissionSetup(
+        scenario, out, rover.value, part, steps_gazebo=in_gazebo, forever=forever, console=served
+    )
     namespace = check_namespace(namespace)
     require_ros()
     if start.finished:

@@ -41,7 +41,9 @@ Text = Annotated[str, Query(max_length=256, pattern=_TEXT)]
 
 
 def _errors(texts: dict[int, str]) -> dict[int | str, dict[str, Any]]:
-    return {code: {"model": schemas.ErrorReply, "description": text} for code, text in texts.items()}
+    return {
+        code: {"model": schemas.ErrorReply, "description": text} for code, text in texts.items()
+    }
 
 
 def _content(media_type: str) -> dict[int | str, dict[str, Any]]:
@@ -53,13 +55,17 @@ def _json(data: bytes, code: int = 200) -> Response:
 
 
 def create_app(
-    settings: ConsoleSettings, state: LiveState, stream: StateStream, send: CommandSender, folder: Path | None
+    settings: ConsoleSettings,
+    state: LiveState,
+    stream: StateStream,
+    send: CommandSender,
+    folder: Path | None,
 ) -> FastAPI:
     """`folder` is the run's, for its history. Without one, only the live state is served."""
     app = FastAPI(
         title="ehwsn_ros console",
         version=__version__,
-        description="A `time_s` is seconds since the mission began. Points are metres east and north.",
+        description="Times are seconds since the mission began. Points are metres east and north.",
         docs_url=None,  # those pages load their scripts from the internet
         redoc_url=None,
     )
@@ -76,7 +82,10 @@ def create_app(
 
     @app.exception_handler(RequestValidationError)
     async def on_invalid(_request: Request, error: RequestValidationError) -> Response:
-        faults = (f"{'.'.join(map(str, e['loc'][1:])) or 'the body'}: {e['msg']}" for e in error.errors()[:5])
+        faults = (
+            f"{'.'.join(map(str, e['loc'][1:])) or 'the body'}: {e['msg']}"
+            for e in error.errors()[:5]
+        )
         return _json(as_json({"detail": "; ".join(faults)}), 422)
 
     @app.exception_handler(InputError)
@@ -106,30 +115,41 @@ def _live_routes(state: LiveState, stream: StateStream, commands: CommandQueue) 
         Their data is JSON, as from the other routes. `status` lacks the sensors, and comes at least
         every two seconds.
         """
-        if stream.viewers >= MOST_VIEWERS and (request.state.role == VIEWER or stream.viewers >= 2 * MOST_VIEWERS):
+        if stream.viewers >= MOST_VIEWERS and (
+            request.state.role == VIEWER or stream.viewers >= 2 * MOST_VIEWERS
+        ):
             raise HTTPException(429, "the console has too many viewers")
         unbuffered = {"X-Accel-Buffering": "no"}  # for nginx
-        return StreamingResponse(stream.events(request.state.role), headers=unbuffered, media_type="text/event-stream")
+        return StreamingResponse(
+            stream.events(request.state.role), headers=unbuffered, media_type="text/event-stream"
+        )
 
     @routes.post(
         "/api/commands",
         response_model=schemas.CommandReply,
         responses={
-            **_errors({
-                400: "The body cannot be read.",
-                403: "The token may only view, or the page is from another origin.",
-                413: "The body is too large.",
-                422: "It is no command.",
-                503: "The dispatcher is not running.",
-                504: "The dispatcher has not answered, and may yet act.",
-            }),
-            409: {"model": schemas.CommandReply | schemas.ErrorReply, "description": "It is refused."},
+            **_errors(
+                {
+                    400: "The body cannot be read.",
+                    403: "The token may only view, or the page is from another origin.",
+                    413: "The body is too large.",
+                    422: "It is no command.",
+                    503: "The dispatcher is not running.",
+                    504: "The dispatcher has not answered, and may yet act.",
+                }
+            ),
+            409: {
+                "model": schemas.CommandReply | schemas.ErrorReply,
+                "description": "It is refused.",
+            },
         },
     )
     async def command(body: schemas.CommandBody) -> Response:
         """Gives a command. It is `done`, or `accepted` and later done or refused."""
         result = await commands.give(body)
-        return _json(as_json(state.reply(result)), 409 if result.status == CommandStatus.REFUSED else 200)
+        return _json(
+            as_json(state.reply(result)), 409 if result.status == CommandStatus.REFUSED else 200
+        )
 
     @routes.get("/metrics", response_class=Response, responses=_content("text/plain"))
     async def metrics() -> Response:
@@ -140,7 +160,9 @@ def _live_routes(state: LiveState, stream: StateStream, commands: CommandQueue) 
 
 
 def _history_routes(state: LiveState, folder: Path | None, tickets: Tickets) -> APIRouter:
-    routes = APIRouter(responses=_errors({404: "There is no such thing.", 422: "The request is wrong."}))
+    routes = APIRouter(
+        responses=_errors({404: "There is no such thing.", 422: "The request is wrong."})
+    )
     reading = asyncio.Semaphore(2)
     making = asyncio.Lock()
     downloads = asyncio.Semaphore(_MOST_DOWNLOADS)
@@ -176,7 +198,9 @@ def _history_routes(state: LiveState, folder: Path | None, tickets: Tickets) -> 
     ) -> Response:
         """The run's log."""
         async with reading:
-            found = await asyncio.to_thread(history.events, run_folder(), kind, search, before or None)
+            found = await asyncio.to_thread(
+                history.events, run_folder(), kind, search, before or None
+            )
         return _json(as_json(found))
 
     @routes.get("/api/ticket", response_model=schemas.TicketReply)
@@ -204,7 +228,9 @@ def _history_routes(state: LiveState, folder: Path | None, tickets: Tickets) -> 
         async with a_turn_to_make():
             await history.run_ehwsn("report", str(run_folder()))
             page = await asyncio.to_thread((run_folder() / REPORT).read_bytes)
-        return Response(page, media_type="text/html", headers={"Content-Security-Policy": _REPORT_POLICY})
+        return Response(
+            page, media_type="text/html", headers={"Content-Security-Policy": _REPORT_POLICY}
+        )
 
     return routes
 

@@ -47,7 +47,9 @@ class CommandQueue:
         if (self._state.stopped or not stop) and not self._limit.allows():
             await asyncio.sleep(SLOW_REFUSAL_S)
             if self._state.stopped or not stop:
-                why = "the rovers are stopped already" if stop else "too many commands; wait a moment"
+                why = (
+                    "the rovers are stopped already" if stop else "too many commands; wait a moment"
+                )
                 raise HTTPException(429, why, {"Retry-After": "1"})
         if stop:
             if self._stopping is None or self._stopping.done():
@@ -82,7 +84,7 @@ class CommandQueue:
         except ConnectionError:
             raise HTTPException(503, "the dispatcher is not running, so nothing was done") from None
         except asyncio.TimeoutError:
-            why = f"the dispatcher has not answered; to be sure, send it again with the id {command.id}"
+            why = f"the dispatcher has not answered; send it again with the id {command.id}"
             raise HTTPException(504, why) from None
         self._state.hear(result)
         return result

@@ -65,7 +65,9 @@ class Tickets:
         return _same(ticket, self._signed(until)) and int(until) > time.monotonic()
 
     def _signed(self, until: str) -> str:
-        return f"{until}.{hmac.new(self._key, until.encode(errors='replace'), 'sha256').hexdigest()}"
+        return (
+            f"{until}.{hmac.new(self._key, until.encode(errors='replace'), 'sha256').hexdigest()}"
+        )
 
 
 class Guard:
@@ -116,7 +118,11 @@ class Guard:
         if scope["method"] == "POST" and path == _COMMANDS:  # it has a limit of its own
             if role != OPERATOR:
                 return 403, "this token may only view"
-            return (403, "a page from another origin may give no command") if _is_foreign(headers) else None
+            return (
+                (403, "a page from another origin may give no command")
+                if _is_foreign(headers)
+                else None
+            )
         if not self._limits[role].allows(_COSTS.get(path, 1)):
             return 429, "too many requests; follow /api/stream instead of asking again and again"
         return None

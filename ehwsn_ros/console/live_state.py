@@ -21,7 +21,11 @@ from ehwsn_ros.model.schedules import DRIVE_BY
 
 _SILENT_AFTER_S = 4.0  # of wall time, without an overview
 _COMMANDS_KEPT = 30
-_PARTS = {ScenarioChange: ("site", "sensors"), m.SensorStates: ("sensors",), SensorForecasts: ("sensors",)}
+_PARTS = {
+    ScenarioChange: ("site", "sensors"),
+    m.SensorStates: ("sensors",),
+    SensorForecasts: ("sensors",),
+}
 _USUAL_SECTIONS = ("tours", "charger", "rover", "sensor_defaults", "hours")
 
 
@@ -191,7 +195,9 @@ class LiveState:
         return {
             "real_sensors": "gateway" in document,
             "boundary": corners(scenario.boundary) if scenario.boundary else None,
-            "obstacles": [{"name": name, "corners": corners(at)} for name, at in scenario.obstacles],
+            "obstacles": [
+                {"name": name, "corners": corners(at)} for name, at in scenario.obstacles
+            ],
             "closed_areas": [
                 {
                     "name": area.name,
@@ -214,7 +220,10 @@ class LiveState:
 
     def reply(self, result: CommandResult) -> Document:
         """A command's result, with its time since the mission began."""
-        return vars(result) | {"time_s": self._elapsed_s(result.time_s), "status": result.status.value}
+        return vars(result) | {
+            "time_s": self._elapsed_s(result.time_s),
+            "status": result.status.value,
+        }
 
     @property
     def _is_live(self) -> bool:
@@ -244,7 +253,9 @@ class LiveState:
         plans: dict[str, RoverPlan],
     ) -> Document:
         state = self._rovers.get(name)
-        activity = activities.get(name) or m.RoverActivity(name, "silent", f"{name} is not heard yet")
+        activity = activities.get(name) or m.RoverActivity(
+            name, "silent", f"{name} is not heard yet"
+        )
         plan = plans.get(name) or RoverPlan(name)
         # A rover that is kept at home sets out once it may, and is needed.
         next_s = max(activity.until_s, plan.next_tour_s) if activity.until_s else 0.0

@@ -35,7 +35,12 @@ class _MissionCollector(Collector):
         for name, text, label, values in (
             ("sensors", "By state.", "state", {s: counts[s] for s in get_args(SensorCondition)}),
             ("sensor_level_ratio", "A share.", "sensor", {s["id"]: s["level"] for s in sensors}),
-            ("rover_battery_ratio", "A share.", "rover", {r["name"]: r["battery"] for r in status["rovers"]}),
+            (
+                "rover_battery_ratio",
+                "A share.",
+                "rover",
+                {r["name"]: r["battery"] for r in status["rovers"]},
+            ),
         ):
             gauge = GaugeMetricFamily(f"ehwsn_{name}", text, labels=[label])
             for key, value in values.items():

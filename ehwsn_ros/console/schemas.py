@@ -57,7 +57,9 @@ class MissionReply(BaseModel):
     time_s: float
     duration_s: float | None = Field(description="Null for a mission with no end.")
     date: str | None = Field(description="ISO 8601, if the mission has dates.")
-    clock_shift_s: float | None = Field(description="Add it to a time for the site's clocks as UTC.")
+    clock_shift_s: float | None = Field(
+        description="Add it to a time for the site's clocks as UTC."
+    )
     sensors_time_s: float | None = Field(description="Of the gateway's latest report.")
     tours: int
     charges: int

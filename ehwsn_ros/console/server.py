@@ -22,8 +22,12 @@ class ConsoleServer:
     def __init__(
         self, settings: ConsoleSettings, state: LiveState, send: CommandSender, folder: Path | None
     ) -> None:
-        _, most = resource.getrlimit(resource.RLIMIT_NOFILE)  # idle connections must not use them up
-        resource.setrlimit(resource.RLIMIT_NOFILE, (most if 0 < most < _MOST_FILES else _MOST_FILES, most))
+        _, most = resource.getrlimit(
+            resource.RLIMIT_NOFILE
+        )  # idle connections must not use them up
+        resource.setrlimit(
+            resource.RLIMIT_NOFILE, (most if 0 < most < _MOST_FILES else _MOST_FILES, most)
+        )
         listener = settings.listen()
         self.port: int = listener.getsockname()[1]
         self._stream = StateStream(state)

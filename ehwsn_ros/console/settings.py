@@ -45,7 +45,9 @@ class ConsoleSettings:
                     "certificate, or keep it on loopback behind a proxy that has one"
                 )
             if min(len(self.token), len(self.view_token)) < _SHORTEST_ON_A_NETWORK:
-                raise InputError(f"beyond loopback, a token needs {_SHORTEST_ON_A_NETWORK} characters")
+                raise InputError(
+                    f"beyond loopback, a token needs {_SHORTEST_ON_A_NETWORK} characters"
+                )
         if self.certificate or self.key:
             try:
                 ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER).load_cert_chain(
@@ -70,7 +72,9 @@ class ConsoleSettings:
         """Opens its port."""
         family = socket.AF_INET if self._address.version == 4 else socket.AF_INET6
         try:
-            return socket.create_server((str(self._address), self.port), family=family, backlog=2048)
+            return socket.create_server(
+                (str(self._address), self.port), family=family, backlog=2048
+            )
         except OSError as error:
             raise InputError(
                 f"the console cannot listen on port {self.port} of {self.host}: "
@@ -98,7 +102,9 @@ class ConsoleSettings:
         host = socket.gethostname() if address.is_unspecified else host
         url = f"http{'s' * bool(self.certificate)}://{host}:{self.port}/"
         own, view = (
-            f"{url} (with the token in {name})" if os.environ.get(name, "").strip() else f"{url}#token={token}"
+            f"{url} (with the token in {name})"
+            if os.environ.get(name, "").strip()
+            else f"{url}#token={token}"
             for name, token in self.environment().items()
         )
         return f"Console: {own}\nTo view only: {view}"

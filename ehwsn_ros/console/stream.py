@@ -44,7 +44,7 @@ class StateStream:
         return self._json[name]
 
     async def events(self, role: str) -> AsyncIterator[bytes]:
-        """First the viewer's role, and then each part as it changes. `status` comes every second."""
+        """The viewer's role, and then each part as it changes. `status` comes every second."""
         sent: dict[str, bytes] = {}
         sent_s = 0.0
         self.viewers += 1

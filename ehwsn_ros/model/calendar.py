@@ -82,7 +82,9 @@ class SiteCalendar:
     def span_of(self, area: ClosedArea) -> str:
         """Such as "until 2027-05-03 06:00". It is empty for an area with no dates."""
         ends = (("from", area.start_s), ("until", area.end_s))
-        return " ".join(f"{word} {self.written(at_s)}" for word, at_s in ends if math.isfinite(at_s))
+        return " ".join(
+            f"{word} {self.written(at_s)}" for word, at_s in ends if math.isfinite(at_s)
+        )
 
     def _closures(self, now_s: float) -> list[Closure]:
         return [each for each in (*self.no_go, *self._off_hours(now_s)) if each.end_s > now_s]

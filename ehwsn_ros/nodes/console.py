@@ -51,7 +51,9 @@ class ConsoleNode(PackageNode):
             spaces = map(scenario.namespace_of, scenario.rovers) if kind is RoverState else [""]
             depth = topic.depth if kind in (CommandResult, Event) else 1
             for name in (actor_name(topic.name, space) for space in spaces):
-                self.create_subscription(topic.ros_type, name, partial(self._hear, kind), latched(depth))
+                self.create_subscription(
+                    topic.ros_type, name, partial(self._hear, kind), latched(depth)
+                )
         self._client = self.create_client(srv.Command, NAME)
         self._outbox: SimpleQueue[tuple[Command, Future[CommandResult]]] = SimpleQueue()
         self._has_mail = self.create_guard_condition(self._send_commands)

@@ -38,7 +38,9 @@ def mission(tmp_path_factory):
 
 
 def test_the_status_shows_the_route_what_was_found_and_then_the_charge(mission):
-    rover = until(lambda: next((r for r in mission.status()["rovers"] if r["route"]), None), "a route")
+    rover = until(
+        lambda: next((r for r in mission.status()["rovers"] if r["route"]), None), "a route"
+    )
     assert rover["route"][-1] == [0, 0] and set(rover["sensors"]) <= {"near", "behind"}
     assert "rover" in mission.sensor("behind")["plan"]
     found = until(lambda: mission.status()["rovers"][0]["found_obstacles"], "the crate")
@@ -74,8 +76,14 @@ def test_every_route_needs_a_token_and_the_second_only_views(mission):
     stop = {"json": {"kind": "stop"}}
     assert mission.request("POST", "api/commands", token=VIEW_TOKEN, **stop).status_code == 403
     ticket = mission.request("GET", "api/ticket", token=VIEW_TOKEN).json()
-    assert mission.request("POST", "api/commands", token="", params=ticket, **stop).status_code == 401
-    for header in ({"Origin": "http://127.0.0.1:1"}, {"Origin": "null"}, {"Sec-Fetch-Site": "same-site"}):
+    assert (
+        mission.request("POST", "api/commands", token="", params=ticket, **stop).status_code == 401
+    )
+    for header in (
+        {"Origin": "http://127.0.0.1:1"},
+        {"Origin": "null"},
+        {"Sec-Fetch-Site": "same-site"},
+    ):
         assert mission.request("POST", "api/commands", headers=header, **stop).status_code == 403
     assert not mission.status()["mission"]["stopped"]
     for path in ("console/web/..%2Fapp.py", "io/web/x"):
@@ -106,7 +114,9 @@ def test_a_command_that_is_sent_twice_acts_once(mission):
     ids=lambda value: str(value)[:30],
 )
 def test_a_bad_command_is_answered_with_its_cause(mission, body, code, said):
-    response = mission.request("POST", "api/commands", data=body, headers={"Content-Type": "application/json"})
+    response = mission.request(
+        "POST", "api/commands", data=body, headers={"Content-Type": "application/json"}
+    )
     assert response.status_code == code and said in response.text
 
 
@@ -171,12 +181,15 @@ def test_the_mission_does_not_notice_a_console_that_hangs_or_dies(mission):
     assert {**nodes_of(mission.process), "console": 0} == {**before, "console": 0}
     for secret in (TOKEN.encode(), VIEW_TOKEN.encode()):
         assert not any(secret in path.read_bytes() for path in mission.run.glob("*.*"))
-        assert secret not in Path(f"/proc/{nodes_of(mission.process)['console']}/cmdline").read_bytes()
+        assert (
+            secret not in Path(f"/proc/{nodes_of(mission.process)['console']}/cmdline").read_bytes()
+        )
 
 
 def test_schemathesis_finds_no_server_error_and_no_undescribed_reply(mission, tmp_path):
     pytest.importorskip("schemathesis")
-    checks = "not_a_server_error,status_code_conformance,content_type_conformance,response_schema_conformance"
+    checks = "not_a_server_error,status_code_conformance,content_type_conformance"
+    checks += ",response_schema_conformance"
     command = [Path(sys.executable).with_name("st"), "run", f"{mission.url}openapi.json"]
     command += ["--header", f"Authorization: Bearer {TOKEN}", "--checks", checks, "--seed", "1"]
     command += ["--exclude-path-regex", "stream|report|readings", "--phases", "examples,fuzzing"]
@@ -198,7 +211,9 @@ def test_schemathesis_finds_no_server_error_and_no_undescribed_reply(mission, tm
         (["--console", "0", "--part", "rover"], "at the base"),
     ],
 )
-def test_a_console_that_cannot_be_served_so_is_refused_before_anything_starts(tmp_path, flags, said):
+def test_a_console_that_cannot_be_served_so_is_refused_before_anything_starts(
+    tmp_path, flags, said
+):
     with socket.create_server(("127.0.0.1", 0)) as taken:
         port = taken.getsockname()[1]
         flags = [flag.format(port=port) for flag in flags]
@@ -217,14 +232,23 @@ def test_the_node_alone_makes_its_tokens_and_serves_tls(tmp_path):
     )
     command = [sys.executable, "-m", "ehwsn_ros.nodes.console", "--ros-args", "-r", "__ns:=/alone"]
     command += ["-p", "port:=0", "-p", "certificate:=certificate.pem", "-p", "key:=key.pem"]
-    with subprocess.Popen(command, cwd=tmp_path, stderr=subprocess.PIPE, text=True) as node, requests.Session() as session:
+    with (
+        subprocess.Popen(command, cwd=tmp_path, stderr=subprocess.PIPE, text=True) as node,
+        requests.Session() as session,
+    ):
         try:
-            line = next(line for line in node.stderr if line.startswith("Console: https://127.0.0.1:"))
+            line = next(
+                line for line in node.stderr if line.startswith("Console: https://127.0.0.1:")
+            )
             url, token = line.split()[1].split("#token=")
             session.trust_env, session.verify = False, str(tmp_path / "certificate.pem")
             session.headers["Authorization"] = f"Bearer {token}"
             mission = session.get(f"{url}api/status").json()["mission"]
-            assert (mission["state"], mission["live"], mission["all_is_well"]) == ("unknown", False, False)
+            assert (mission["state"], mission["live"], mission["all_is_well"]) == (
+                "unknown",
+                False,
+                False,
+            )
             assert session.post(f"{url}api/commands", json={"kind": "stop"}).status_code == 503
         finally:
             node.terminate()

@@ -7,7 +7,7 @@ import pytest
 
 pytest.importorskip("ehwsn_ros.msg", reason="ehwsn_ros was installed without ROS 2")
 
-from browser import chromium
+from browser import chromium, resize
 from console_page import ConsolePage
 from driving import nodes_of
 from selenium.webdriver.common.action_chains import ActionChains
@@ -37,7 +37,7 @@ def driver():
 @pytest.fixture
 def page(mission, driver):
     page = ConsolePage(driver, mission.url)
-    page.resize(1280, 900)
+    resize(driver, 1280, 900)
     page.open(TOKEN)
     yield page
     errors = [entry for entry in driver.get_log("browser") if entry["source"] != "network"]
@@ -180,14 +180,16 @@ def test_events_are_filtered_and_the_readings_and_the_report_are_fetched(page, t
 
 
 def test_on_a_phone_nothing_is_cut_off_and_stop_is_always_in_reach(page):
-    page.resize(390, 800)
+    resize(page.driver, 390, 800)
     for view in ("field", "sensors", "history", "settings", "sensors/near"):
         page.go(view)
         page.driver.execute_script("scrollTo(0, 9999)")
-        assert page.driver.execute_script("return document.documentElement.scrollWidth") <= 390, view
+        assert page.driver.execute_script("return document.documentElement.scrollWidth") <= 390, (
+            view
+        )
         assert page.driver.execute_script(
-            """const { x, y, width, height } = document.getElementById("stop").getBoundingClientRect();
-               return height >= 44 && document.elementFromPoint(x + width / 2, y + 9).id === "stop";"""
+            """const { x, y, height } = document.getElementById("stop").getBoundingClientRect();
+               return height >= 44 && document.elementFromPoint(x + 40, y + 9).id === "stop";"""
         ), view
 
 

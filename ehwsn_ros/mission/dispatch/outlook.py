@@ -73,4 +73,6 @@ def _plan(workload: FleetWorkload, row: int, due_s: float) -> str:
         return f"{rovers[owner].name} will try again later"
     if due_s == np.inf:
         return f"{rovers[owner].name} will come if it asks or falls silent"
-    return f"{rovers[owner].name} will charge it {'when it is due' if due_s else 'on its next tour'}"
+    return (
+        f"{rovers[owner].name} will charge it {'when it is due' if due_s else 'on its next tour'}"
+    )

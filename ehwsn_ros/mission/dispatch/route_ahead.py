@@ -60,7 +60,11 @@ class RouteAhead:
             roadmap = roadmap_of(self._scenario.site)
             depot = self._scenario.depot
             start = as_point(roadmap.nearest_free(np.array([here]), depot)[0])
-            places = [start, *(p for stop in self.stops for p in (stop.position, *stop.road)), depot]
+            places = [
+                start,
+                *(p for stop in self.stops for p in (stop.position, *stop.road)),
+                depot,
+            ]
             paths = ((roadmap.path(*ends), ends) for ends in pairwise(places))
             self._legs = [list(path.points if path else ends) for path, ends in paths]
         first, *rest = self._legs
@@ -71,4 +75,6 @@ class RouteAhead:
 
 def _same(stop: Stop | None, other: Stop) -> bool:
     """A controller may move a charging stop, to look for its sensor."""
-    return stop is not None and (stop.sensor_id or stop.position) == (other.sensor_id or other.position)
+    return stop is not None and (stop.sensor_id or stop.position) == (
+        other.sensor_id or other.position
+    )

@@ -212,7 +212,11 @@ def rover_from(state: msg.RoverState) -> own.RoverState:
     """Raises `ValueError` for a state that no controller of this release would send."""
     pose = pose_from(state.pose.position, state.pose.orientation)
     stops = [(stop.position.x, stop.position.y, stop.dwell_s) for stop in state.stop]
-    _require_finite([*pose, state.battery_j, state.distance_m, state.ready_battery_j], stops, state.found_obstacles)
+    _require_finite(
+        [*pose, state.battery_j, state.distance_m, state.ready_battery_j],
+        stops,
+        state.found_obstacles,
+    )
     if not (0 < state.drain_factor < math.inf and 0 < state.speed_factor < math.inf):
         raise ValueError("its drain_factor or speed_factor is not a positive number")
     return own.RoverState(
@@ -234,7 +238,9 @@ def rover_from(state: msg.RoverState) -> own.RoverState:
         troubles=tuple(map(flat_from(own.Trouble), state.troubles)),
         drain_factor=state.drain_factor,
         speed_factor=state.speed_factor,
-        found_obstacles=tuple(zip(state.found_obstacles[::2], state.found_obstacles[1::2], strict=False)),
+        found_obstacles=tuple(
+            zip(state.found_obstacles[::2], state.found_obstacles[1::2], strict=False)
+        ),
     )
 
 

@@ -7,7 +7,13 @@ from rosgraph_msgs.msg import Clock
 
 from ehwsn_ros.msg import Join, Turn, TurnDone
 from ehwsn_ros.ros.conversion.geometry import stamp
-from ehwsn_ros.ros.runtime.actor_node import DONE_TOPIC, JOIN_TOPIC, TURN_TOPIC, TURN_WANTED, ActorNode
+from ehwsn_ros.ros.runtime.actor_node import (
+    DONE_TOPIC,
+    JOIN_TOPIC,
+    TURN_TOPIC,
+    TURN_WANTED,
+    ActorNode,
+)
 from ehwsn_ros.ros.runtime.topics import latched
 from ehwsn_ros.simulation.lockstep import TurnQueue, is_expendable
 

@@ -14,13 +14,17 @@ from ehwsn_ros.model import messages as own
 from ehwsn_ros.model import motion
 from ehwsn_ros.model.commands import CommandResult
 from ehwsn_ros.model.outlook import MissionOverview, SensorForecasts
-from ehwsn_ros.ros.conversion.outlook_messages import forecasts_message, overview_from, overview_message
 from ehwsn_ros.model.scenario import Scenario, ScenarioChange
 from ehwsn_ros.model.schedules import Score, SensorSchedules
 from ehwsn_ros.ros.conversion import mission_messages as mission
 from ehwsn_ros.ros.conversion import rover_messages as rover
 from ehwsn_ros.ros.conversion import sensor_messages as sensor
 from ehwsn_ros.ros.conversion.command_messages import change_from, change_message
+from ehwsn_ros.ros.conversion.outlook_messages import (
+    forecasts_message,
+    overview_from,
+    overview_message,
+)
 from ehwsn_ros.simulation.chassis import SCAN_RANGE_M
 
 
@@ -88,8 +92,16 @@ def mission_topics(scenario: Scenario) -> dict[type, Topic]:
         **flat("collection_commands", own.CollectionCommand),
         **flat("mission_status", own.MissionStatus),
         **flat("alerts", own.Alert, 100),
-        MissionOverview: Topic("mission_overview", msg.MissionOverview, overview_message, overview_from, 1),
-        SensorForecasts: Topic("sensor_forecasts", msg.SensorForecasts, forecasts_message, mission.flat_from(SensorForecasts), 1),
+        MissionOverview: Topic(
+            "mission_overview", msg.MissionOverview, overview_message, overview_from, 1
+        ),
+        SensorForecasts: Topic(
+            "sensor_forecasts",
+            msg.SensorForecasts,
+            forecasts_message,
+            mission.flat_from(SensorForecasts),
+            1,
+        ),
         **flat("command_results", CommandResult, 100),
         ScenarioChange: Topic(
             "scenario_changes", msg.ScenarioChange, change_message, change_from, 1

@@ -120,13 +120,15 @@ class ObstacleMap:
         return bool((np.abs(self.points["place"] - complex(*point)) < radius_m).any())
 
     def found(self) -> tuple[Point, ...]:
-        """The squares in which it has seen something unmapped stand, up to the latest few hundred."""
+        """The latest few hundred squares in which it has seen something unmapped stand."""
         points = self.points
         if not len(points):
             return ()
         lasting = points["last_s"] - points["first_s"] >= _CONFIRM_S
         places = points["place"][~points["mapped"] & (lasting | points["kept"])][::-1]
-        squares = (np.floor(places.real / FOUND_SQUARE_M) + 1j * np.floor(places.imag / FOUND_SQUARE_M))
+        squares = np.floor(places.real / FOUND_SQUARE_M) + 1j * np.floor(
+            places.imag / FOUND_SQUARE_M
+        )
         squares, first = np.unique(squares, return_index=True)
         middles = (squares[np.argsort(first)[:_MOST_SHOWN]] + 0.5 + 0.5j) * FOUND_SQUARE_M
         return tuple(zip(middles.real.tolist(), middles.imag.tolist(), strict=True))
