@@ -37,6 +37,7 @@ _REMIND_EVERY_S = 10.0
 _LONGEST_REMINDER_S = 3600.0
 _LOOK_EVERY_S = 0.2
 _SAVE_EVERY_S = 1.0
+_ROUTINE = ("alert_over", "area", "command", "docked", "hold", "learnt", "resumed", "sensor_found")
 _PUBLISHED = (m.MissionStatus, m.Event, m.Receipt, m.Alert, CommandResult, ScenarioChange)
 
 
@@ -171,7 +172,10 @@ class DispatcherNode(ActorNode):
         super().send(m.Event(event.time_s, event.kind, event.text))
         if event.kind == PLUGIN_FAILED and self.lockstep:  # a real field is better off carrying on
             raise PluginError(event.text)
-        self.get_logger().warning(event.text)
+        if event.kind in _ROUTINE:
+            self.get_logger().info(event.text)
+        else:
+            self.get_logger().warning(event.text)
 
     def _absent(self) -> list[str]:
         """What the start must wait for. A resumed fleet needs only one of its rovers."""
