@@ -1,62 +1,91 @@
-"""What the report's script draws, as plain lists."""
+"""What the report's script draws, as plain lists. `web/replay.js` gives their types."""
 
 import sqlite3
+from collections.abc import Sequence
 
 import numpy as np
-import shapely
 
 from ehwsn_ros.io.run import run_db
 from ehwsn_ros.io.run.dates import RunDates
 from ehwsn_ros.io.scenario.site_geometry import corners
-from ehwsn_ros.model.arrays import Array
 from ehwsn_ros.model.document import Document
 from ehwsn_ros.model.scenario import Scenario
 from ehwsn_ros.model.schedules import DRIVE_BY
-from ehwsn_ros.model.vehicle import Rover
+from ehwsn_ros.report import timeline
+from ehwsn_ros.report.collected_data import CollectedData
+from ehwsn_ros.report.field_frames import field_frames
+from ehwsn_ros.report.figures import sensor_figures
+from ehwsn_ros.report.site_changes import site_changes
+from ehwsn_ros.report.tracks import believed_track, true_track
 
-DARK = -1
-UNKNOWN = -2
-_MAX_STEPS = 2000  # of a running total
-_MAX_FRAMES = 1100
-_MAX_CELLS = 400_000  # frames times sensors, which bounds the page's size
+_MOST_TRACK_ROWS = 30_000  # of the whole fleet
+_MOST_TOURS = 5000
+_MOST_EVENTS = 2000
+_MOST_VISITS = 20_000
 
 
-def replay(database: sqlite3.Connection, scenario: Scenario, duration_s: float) -> Document:
-    """Returns the data for the report's animated map and its charts, ready to become JSON.
+def replay(
+    database: sqlite3.Connection,
+    scenario: Scenario,
+    duration_s: float,
+    tours: Sequence[timeline.Tour],
+) -> Document:
+    """Returns the data for the report's maps, charts and lists, ready to become JSON.
 
-    Times are seconds since the mission began, and positions are metres. A sensor's level is a
-    percentage, or `DARK` or `UNKNOWN`.
+    Times are seconds since the mission began, and positions are metres. `leftOut` says in words
+    what did not fit.
     """
     sensors = scenario.sensors
-    rovers = [_rover(database, rover) for rover in scenario.rovers]
-    places = [row[1:3] for rover in rovers for row in rover["track"]]
-    places += [rover.depot for rover in scenario.rovers]
-    shapes = [shapely.multipoints(np.vstack([sensors.positions_m, places])), scenario.boundary]
     real = run_db.has_real_sensors(database)
-    simulated = run_db.meta(database, "collisions_known")
+    field = field_frames(database, sensors.capacity_j, with_rover=True)
+    alone = None if real else field_frames(database, sensors.capacity_j, with_rover=False)
+    data = CollectedData(database, len(sensors))
+    visits = timeline.visits(database, scenario)
+    events = timeline.events(database)
+    stages, closures = site_changes(database, scenario, duration_s)
+    figures = sensor_figures(scenario, field, alone, data, visits)
+    most_rows = _MOST_TRACK_ROWS // len(scenario.rovers)
+    tracks = [believed_track(database, rover, sensors.rows, most_rows) for rover in scenario.rovers]
+    truths = [true_track(database, rover, most_rows) for rover in scenario.rovers]
+    unmapped = scenario.simulation.obstacles if run_db.meta(database, "collisions_known") else ()
+    bounds = [
+        (len(field.totals), field.recorded, "samples of the field, evenly chosen"),
+        (
+            sum(len(track.rows) for track in tracks + truths),
+            sum(track.recorded for track in tracks + truths),
+            "points of track, with those on straight stretches left out first",
+        ),
+        (_MOST_TOURS, len(tours), "tours, the latest"),
+        (_MOST_EVENTS, len(events), "events, with the oldest routine ones left out first"),
+        (_MOST_VISITS, len(visits), "visits to sensors, the latest"),
+    ]
     return {
-        "duration": duration_s,
-        "extent": shapely.total_bounds(shapes).tolist(),
-        "boundary": corners(scenario.boundary) if scenario.boundary else None,
-        "obstacles": [[name, corners(shape)] for name, shape in scenario.obstacles],
-        "unmapped": [
-            [name, corners(shape)] for name, shape in scenario.simulation.obstacles if simulated
-        ],
-        "ids": sensors.ids,
-        "positions": sensors.positions_m.round(2).tolist(),
-        "asksBelow": (100 * sensors.request_below).tolist(),
-        "withRover": _frames(database, sensors.capacity_j, with_rover=True),
-        "withoutRover": None if real else _frames(database, sensors.capacity_j, with_rover=False),
+        "duration": round(duration_s, 2),
         "dates": _dates(database, duration_s),
-        "rovers": rovers,
-        "charges": database.execute(
-            "SELECT time_s, sensor, level_j, duration_s FROM charges ORDER BY time_s"
-        ).fetchall(),
-        "capacities": sensors.capacity_j.tolist(),
-        "collected": _running_total(database, "time_s"),
-        "delivered": _running_total(database, "delivered_s"),
+        "boundary": corners(scenario.boundary) if scenario.boundary else None,
+        "obstacles": [{"name": name, "corners": corners(s)} for name, s in scenario.obstacles],
+        "unmapped": [{"name": name, "corners": corners(shape)} for name, shape in unmapped],
+        "closures": closures,
         "road": scenario.schedulers.get(DRIVE_BY, {}).get("road", []),
+        "sensors": [
+            sensor | {"stages": own, "readings": readings}
+            for sensor, own, readings in zip(figures, stages, data.readings(), strict=True)
+        ],
+        "withRover": field.document(),
+        "withoutRover": alone and alone.document(),
+        "rovers": [
+            {"name": rover.name, "depot": rover.depot, "track": own.rows, "trueTrack": truth.rows}
+            for rover, own, truth in zip(scenario.rovers, tracks, truths, strict=True)
+        ],
+        "tours": tours[-_MOST_TOURS:],
+        "events": timeline.most_telling(events, _MOST_EVENTS),
+        "visits": visits[-_MOST_VISITS:],
+        "collected": data.running_total("time_s"),
+        "delivered": data.running_total("delivered_s"),
         "scores": _scores(database),
+        "leftOut": [
+            f"{kept:,} of {whole:,} {what}" for kept, whole, what in bounds if kept < whole
+        ],
     }
 
 
@@ -76,72 +105,13 @@ def _dates(database: sqlite3.Connection, duration_s: float) -> list[tuple[float,
     return rows
 
 
-def _rover(database: sqlite3.Connection, rover: Rover) -> Document:
-    track = database.execute(
-        """SELECT round(time_s, 1), round(x, 2), round(y, 2), round(yaw, 2),
-                  round(100 * battery_j / ?, 1), phase, sensor_id
-           FROM track WHERE rover = ? ORDER BY time_s""",
-        [rover.battery_j, rover.name],
-    ).fetchall()
-    starts = database.execute(
-        "SELECT start_s FROM tours WHERE rover = ? ORDER BY tour", [rover.name]
-    )
-    return {
-        "name": rover.name,
-        "depot": rover.depot,
-        "track": track,
-        "trueTrack": _true_track(database, rover),
-        "tourStarts": [start_s for (start_s,) in starts],
-    }
-
-
-def _true_track(database: sqlite3.Connection, rover: Rover) -> list[tuple[float, float, float]]:
-    query = """SELECT round(time_s, 1), round(x, 2), round(y, 2)
-               FROM true_track WHERE rover = ? ORDER BY time_s"""
-    return database.execute(query, [rover.name]).fetchall()
-
-
-def _frames(database: sqlite3.Connection, capacity_j: Array, *, with_rover: bool) -> Document:
-    totals = database.execute(
-        """SELECT time_s, sum(generated_bytes), sum(dropped_bytes) FROM sensor_history
-           WHERE with_rover = ? GROUP BY time_s ORDER BY time_s""",
-        [with_rover],
-    ).fetchall()
-    frame_count = max(2, min(_MAX_FRAMES, _MAX_CELLS // len(capacity_j), len(totals)))
-    if len(totals) > frame_count:
-        totals = [
-            totals[i] for i in np.linspace(0, len(totals) - 1, frame_count).round().astype(int)
-        ]
-    levels = []
-    for time_s, *_ in totals:
-        level_j, dark = np.array(
-            database.execute(
-                """SELECT level_j, dark FROM sensor_history
-                   WHERE with_rover = ? AND time_s = ? ORDER BY sensor""",
-                [with_rover, time_s],
-            ).fetchall(),
-            dtype=float,
-        ).T
-        percent = np.nan_to_num(100 * level_j / capacity_j[: len(dark)], nan=UNKNOWN).round()
-        not_yet_added = [UNKNOWN] * (len(capacity_j) - len(dark))
-        levels.append(np.where(dark, DARK, percent).astype(int).tolist() + not_yet_added)
-    return {"totals": totals, "levels": levels}
-
-
 def _scores(database: sqlite3.Connection) -> dict[str, list[tuple[float, float]]]:
-    """Returns each scheduler's scores as a step line, with a point at both ends of each span."""
+    """Returns each scheduler's scores as a step line, with a point where the score changes."""
     lines: dict[str, list[tuple[float, float]]] = {}
-    query = "SELECT scheduler, time_s, span_s, value FROM scores ORDER BY scheduler, time_s"
-    for scheduler, time_s, span_s, value in database.execute(query):
-        lines.setdefault(scheduler, []).extend(
-            (t, round(value, 5)) for t in (time_s - span_s, time_s)
-        )
+    query = """SELECT scheduler, round(time_s - span_s, 2), round(value, 5) FROM scores
+               ORDER BY scheduler, time_s"""
+    for scheduler, start_s, value in database.execute(query):
+        line = lines.setdefault(scheduler, [])
+        if not line or line[-1][1] != value:
+            line.append((start_s, value))
     return lines
-
-
-def _running_total(database: sqlite3.Connection, column: str) -> list[tuple[float, int]]:
-    steps = database.execute(
-        f"""SELECT {column}, sum(sum(bytes)) OVER (ORDER BY {column}) FROM uploads
-            WHERE {column} IS NOT NULL GROUP BY {column}"""
-    ).fetchall()
-    return steps[:: -(len(steps) // _MAX_STEPS + 1)][::-1]

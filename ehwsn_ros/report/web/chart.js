@@ -20,10 +20,12 @@ import { figure, roundStep } from "./units.js";
  * @property {(value: number) => string} [format]
  * @property {number} [top] The axis reaches at least this high.
  * @property {boolean} [floating] Whether the axis may leave out zero.
+ * @property {number} [leastStep] Between the axis's labels.
  * @property {number[]} [marks] Times that get a mark on the axis.
  */
 
-const [HEIGHT, LEFT, RIGHT, TOP, BOTTOM] = [160, 58, 12, 8, 136];
+const [HEIGHT, LEAST_LEFT, RIGHT, TOP, BOTTOM] = [160, 58, 12, 8, 136];
+const DIGIT_PX = 7.7;
 
 /**
  * A line's value at a time, or null where it has none.
@@ -55,12 +57,13 @@ export class TimeChart {
     this.plot = null;
     this.time = Number.NaN;
     this.width = 0;
+    this.left = LEAST_LEFT;
     this.showsTime = !onPick;
     const pick = (/** @type {PointerEvent} */ event) => {
       if (!this.plot || (onPick && !event.buttons)) return;
       const share =
-        (event.clientX - this.svg.getBoundingClientRect().left - LEFT) /
-        (this.width - LEFT - RIGHT);
+        (event.clientX - this.svg.getBoundingClientRect().left - this.left) /
+        (this.width - this.left - RIGHT);
       const time =
         this.plot.from + Math.min(Math.max(share, 0), 1) * (this.plot.to - this.plot.from);
       if (onPick) onPick(time);
@@ -78,7 +81,10 @@ export class TimeChart {
   /** @param {number} time */
   across(time) {
     const { from, to } = this.plot ?? { from: 0, to: 1 };
-    return +(LEFT + ((this.width - LEFT - RIGHT) * (time - from)) / (to - from || 1)).toFixed(1);
+    return +(
+      this.left +
+      ((this.width - this.left - RIGHT) * (time - from)) / (to - from || 1)
+    ).toFixed(1);
   }
 
   /** @param {Plot} plot */
@@ -87,30 +93,39 @@ export class TimeChart {
     this.width = this.holder.clientWidth;
     if (!this.width) return;
     const { from, to, clock, format = (value) => figure(value, 2), marks = [] } = plot;
-    const lines = plot.lines.map((line) => ({ ...line, points: within(line, from, to) }));
+    const lines = plot.lines.map((line) => ({
+      ...line,
+      points: thinned(within(line, from, to), (to - from) / this.width),
+    }));
     const values = lines.flatMap(({ points }) => points.flatMap(([, value]) => value ?? []));
     const highest = values.reduce((a, b) => Math.max(a, b), plot.top ?? values[0] ?? 1);
     const lowest = values.reduce((a, b) => Math.min(a, b), plot.floating ? highest : 0);
     const step = Math.max(
       roundStep((highest - lowest || Math.abs(highest) || 1) / 5),
-      (plot.top ?? 0) >= 1 ? 1 : 0,
+      plot.leastStep ?? ((plot.top ?? 0) >= 1 ? 1 : 0),
     );
-    const floor = step * Math.floor(lowest / step);
+    // A flat line goes at the top, so that a full battery's axis does not pass 100%.
+    const flat = highest === lowest && lowest > 0;
+    const floor = step * (flat ? Math.ceil(lowest / step) - 1 : Math.floor(lowest / step));
     const rungs = Math.max(Math.ceil((highest - floor) / step - 1e-9), 1);
     const up = (/** @type {number} */ value) =>
       +(BOTTOM - ((BOTTOM - TOP) * (value - floor)) / (rungs * step)).toFixed(1);
+    const labels = Array.from({ length: rungs + 1 }, (_, rung) =>
+      format(floor + rung * step).replace(/\.0 /, " "),
+    );
+    this.left = Math.max(LEAST_LEFT, ...labels.map((label) => 6 + DIGIT_PX * label.length));
     const parts = [];
     for (let rung = 0; rung <= rungs; rung++) {
       const y = up(floor + rung * step);
-      parts.push(shape("line", { class: "grid", x1: LEFT, x2: this.width - RIGHT, y1: y, y2: y }));
       parts.push(
-        shape("text", { x: LEFT - 6, y: y + 4, "text-anchor": "end" }, format(floor + rung * step)),
+        shape("line", { class: "grid", x1: this.left, x2: this.width - RIGHT, y1: y, y2: y }),
       );
+      parts.push(shape("text", { x: this.left - 6, y: y + 4, "text-anchor": "end" }, labels[rung]));
     }
     for (const [time, text] of clock.ticks(
       from,
       Math.max(to, from + 1),
-      (this.width - LEFT) / 85,
+      (this.width - this.left) / 85,
     )) {
       const x = this.across(time);
       parts.push(shape("line", { class: "grid", x1: x, x2: x, y1: BOTTOM, y2: BOTTOM + 5 }));
@@ -184,4 +199,30 @@ function within(line, from, to) {
   const inside = line.points.slice(rowAt(line.points, from), rowAt(line.points, to) + 1);
   const between = inside.filter(([time]) => time !== null && time >= from && time <= to);
   return [[from, valueAt(line, from)], ...between, [to, valueAt(line, to)]];
+}
+
+/**
+ * Of the points within each pixel, the first, the lowest, the highest and the last. It looks the same.
+ * @param {(number | null)[][]} points
+ * @param {number} pixel In seconds.
+ */
+function thinned(points, pixel) {
+  const kept = [];
+  const column = (/** @type {number} */ row) => Math.floor((points[row][0] ?? 0) / pixel);
+  const value = (/** @type {number} */ row) => points[row][1] ?? Number.NaN;
+  for (let first = 0, last = 0; first < points.length; first = ++last) {
+    let [low, high] = [first, first];
+    while (
+      last + 1 < points.length &&
+      column(last + 1) === column(first) &&
+      !Number.isNaN(value(last) + value(last + 1))
+    ) {
+      last++;
+      if (value(last) < value(low)) low = last;
+      if (value(last) > value(high)) high = last;
+    }
+    for (const row of new Set([first, Math.min(low, high), Math.max(low, high), last]))
+      kept.push(points[row]);
+  }
+  return kept;
 }

@@ -95,6 +95,7 @@ export class SiteClock {
     const shift = this.shift(from);
     /** @type {[number, string][]} */
     const ticks = [];
+    if (this.dated && step >= 30 * DAY_S) return this.monthTicks(from, to, step);
     for (let shown = Math.ceil((from + shift) / step) * step; shown - shift <= to; shown += step) {
       const time = shown - this.shift(shown - shift);
       const date = new Date(shown * 1000);
@@ -106,5 +107,24 @@ export class SiteClock {
       ticks.push([time, midnight ? day : this.dated ? full.slice(11) : full]);
     }
     return ticks;
+  }
+
+  /**
+   * The first days of months, about `step` seconds apart.
+   * @param {number} from
+   * @param {number} to
+   * @param {number} step
+   */
+  monthTicks(from, to, step) {
+    const year = new Date((from + this.shift(from)) * 1000).getUTCFullYear();
+    /** @type {[number, string][]} */
+    const ticks = [];
+    for (let month = 0; ; month += Math.round(step / DAY_S / 30.4)) {
+      const shown = Date.UTC(year, month) / 1000;
+      const time = shown - this.shift(shown - this.shift(from));
+      if (time > to) return ticks;
+      if (time >= from)
+        ticks.push([time, month % 12 ? `1 ${MONTHS[month % 12]}` : `${year + month / 12}`]);
+    }
   }
 }
