@@ -8,7 +8,7 @@ from ehwsn_ros.model.document import Document
 from ehwsn_ros.model.scenario import Scenario
 from ehwsn_ros.report.collected_data import CollectedData
 from ehwsn_ros.report.field_frames import UNKNOWN, FieldFrames
-from ehwsn_ros.report.timeline import Tour, Visit
+from ehwsn_ros.report.timeline import ListedTour, ListedVisit
 
 
 def sensor_figures(
@@ -16,7 +16,7 @@ def sensor_figures(
     field: FieldFrames,
     alone: FieldFrames | None,
     data: CollectedData,
-    visits: Sequence[Visit],
+    visits: Sequence[ListedVisit],
 ) -> list[Document]:
     """By row. `rank` rises from the worst: by time dark, data lost, unproven charges and level.
 
@@ -63,7 +63,7 @@ def _from_the_worst(sensor: Document) -> tuple[float, ...]:
 
 
 def rover_figures(
-    database: sqlite3.Connection, scenario: Scenario, tours: Sequence[Tour]
+    database: sqlite3.Connection, scenario: Scenario, tours: Sequence[ListedTour]
 ) -> list[Document]:
     """In the fleet's order. A rover that never reported has no `lowest` share of its battery."""
     query = """SELECT rover, sum(bytes) FROM uploads

@@ -38,7 +38,8 @@ def _of_real_sensors(summary: Document, who: str, brought: str) -> str:
 
 def _of_simulated_sensors(summary: Document, who: str, brought: str) -> str:
     alone = summary["without_rover"]
-    dark_s, alone_s = summary["downtime_s"], alone["downtime_s"]
+    dark_s = summary["downtime_s"]
+    alone_s = alone["downtime_s"]
     did = f"{who} {_made(summary['charges'], 'charge')}{brought}"
     if not (dark_s or alone_s):
         return f"{did}; no sensor went dark, nor would any have without a rover"

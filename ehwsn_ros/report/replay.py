@@ -28,7 +28,7 @@ def replay(
     database: sqlite3.Connection,
     scenario: Scenario,
     duration_s: float,
-    tours: Sequence[timeline.Tour],
+    tours: Sequence[timeline.ListedTour],
 ) -> Document:
     """Returns the data for the report's maps, charts and lists, ready to become JSON.
 

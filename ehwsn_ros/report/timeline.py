@@ -18,7 +18,7 @@ _TROUBLE = {
 _ORDERS = {"command", "edited", "released", "area"}
 
 
-class Tour(NamedTuple):
+class ListedTour(NamedTuple):
     """A tour. One that was under way as the record ends has no `end_s`."""
 
     start_s: float
@@ -28,7 +28,7 @@ class Tour(NamedTuple):
     late: bool
 
 
-class Event(NamedTuple):
+class ListedEvent(NamedTuple):
     """An event, with the group by which the report filters it."""
 
     time_s: float
@@ -36,7 +36,7 @@ class Event(NamedTuple):
     text: str
 
 
-class Visit(NamedTuple):
+class ListedVisit(NamedTuple):
     """A charge, or a try at one."""
 
     time_s: float  # when it ended
@@ -47,7 +47,7 @@ class Visit(NamedTuple):
     detail: float | str  # the joules given, or why it was skipped
 
 
-def tours(database: sqlite3.Connection, scenario: Scenario, duration_s: float) -> list[Tour]:
+def tours(database: sqlite3.Connection, scenario: Scenario, duration_s: float) -> list[ListedTour]:
     """In the order in which they began."""
     places = {rover.name: place for place, rover in enumerate(scenario.rovers)}
     rows = database.execute(
@@ -57,12 +57,12 @@ def tours(database: sqlite3.Connection, scenario: Scenario, duration_s: float) -
         [duration_s + INSTANT_S, 2 * INSTANT_S],
     )
     return [
-        Tour(start_s, end_s, places[rover], number, bool(late))
+        ListedTour(start_s, end_s, places[rover], number, bool(late))
         for start_s, end_s, rover, number, late in rows
     ]
 
 
-def events(database: sqlite3.Connection) -> list[Event]:
+def events(database: sqlite3.Connection) -> list[ListedEvent]:
     """In order. One that repeats with nothing between is given once, with a count."""
     found = []
     rows = database.execute("SELECT time_s, kind, text FROM events ORDER BY time_s, rowid")
@@ -70,17 +70,17 @@ def events(database: sqlite3.Connection) -> list[Event]:
         (time_s, kind, _), *more = repeats
         group = "trouble" if kind in _TROUBLE else "order" if kind in _ORDERS else "other"
         said = f"{text} ({len(more) + 1:,} times)" if more else text
-        found.append(Event(round(time_s, 2), group, said))
+        found.append(ListedEvent(round(time_s, 2), group, said))
     return found
 
 
-def most_telling(found: list[Event], most: int) -> list[Event]:
+def most_telling(found: list[ListedEvent], most: int) -> list[ListedEvent]:
     """Up to `most` events, in order. The oldest routine ones are the first to be left out."""
     rows = sorted(range(len(found)), key=lambda row: (found[row].group != "other", row))
     return [found[row] for row in sorted(rows[-most:])]
 
 
-def visits(database: sqlite3.Connection, scenario: Scenario) -> list[Visit]:
+def visits(database: sqlite3.Connection, scenario: Scenario) -> list[ListedVisit]:
     """In order."""
     rows = database.execute(
         """SELECT round(time_s, 2), sensor, 'charged', rover, level_j, coalesce(energy_j, 0)
@@ -91,17 +91,21 @@ def visits(database: sqlite3.Connection, scenario: Scenario) -> list[Visit]:
     capacity_j = scenario.sensors.capacity_j[[row[1] for row in rows]]
     levels = whole_percent(np.array([row[4] for row in rows], float), capacity_j).tolist()
     found = [
-        Visit(time_s, sensor, outcome, rover, None if level == UNKNOWN else level, round(given, 1))
+        ListedVisit(
+            time_s, sensor, outcome, rover, None if level == UNKNOWN else level, round(given, 1)
+        )
         for (time_s, sensor, outcome, rover, _, given), level in zip(rows, levels, strict=True)
     ]
     return sorted([*found, *_skipped(database, scenario.sensors.rows)], key=lambda v: v[:2])
 
 
-def _skipped(database: sqlite3.Connection, sensor_rows: Mapping[str, int]) -> Iterator[Visit]:
+def _skipped(database: sqlite3.Connection, sensor_rows: Mapping[str, int]) -> Iterator[ListedVisit]:
     """Only an event's words name the sensor, and its id may itself hold a colon."""
     for time_s, text in database.execute("SELECT time_s, text FROM events WHERE kind = 'skipped'"):
         parts = text.partition("skipped ")[2].split(": ")
         for cut in range(len(parts) - 1, 0, -1):
             if (sensor := sensor_rows.get(": ".join(parts[:cut]))) is not None:
-                yield Visit(round(time_s, 2), sensor, "skipped", "", None, ": ".join(parts[cut:]))
+                yield ListedVisit(
+                    round(time_s, 2), sensor, "skipped", "", None, ": ".join(parts[cut:])
+                )
                 break

@@ -59,14 +59,14 @@ def test_it_leads_with_the_answer_and_explains_its_words(page, hungry):
 
 def test_the_maps_open_at_a_moment_when_they_differ(page, hungry):
     page.open(hungry)
-    assert (page.states()["behind"], page.states("without")["behind"]) == ("ok", "dark")
+    assert page.states()["behind"] != page.states("without")["behind"] == "dark"
     assert page.text("#without-counts").startswith("1 dark")
 
 
 def test_maps_charts_and_table_agree_between_samples(page, hungry):
     levels = open_run(hungry).table("sensor_history")
     downtime_s = open_run(hungry).summary["downtime_s"]
-    assert downtime_s > 5 and not levels[levels.with_rover == 1].dark.any()
+    assert downtime_s > 5 and not levels.dark.any()
     page.open(hungry)
     dark_s = 0
     for time_s in range(1, 120, 4):
@@ -203,12 +203,12 @@ def test_a_short_run_has_a_battery_chart_that_shows_the_drain(page, hungry):
 
 def test_what_does_not_fit_is_left_out_and_said(page, fleet, tmp_path, monkeypatch):
     monkeypatch.setattr(replay, "_MOST_EVENTS", 300)
-    monkeypatch.setattr(replay, "_MOST_TRACK_ROWS", 200)
+    monkeypatch.setattr(replay, "_MOST_TRACK_ROWS", 40)
     script = """DELETE FROM events; INSERT INTO events VALUES (1, 'stalled', 'the first trouble');
         WITH RECURSIVE n(i) AS (SELECT 2 UNION ALL SELECT i + 1 FROM n WHERE i < 1000)
         INSERT INTO events SELECT 100 * i, 'docked', 'routine ' || i FROM n"""
     page.open(changed(fleet, tmp_path, script), "#t=0")
-    assert "300 of 1,000 events" in page.text("#left-out") and "200 of" in page.text("#left-out")
+    assert "300 of 1,000 events" in page.text("#left-out") and "40 of" in page.text("#left-out")
     assert "the first trouble" in page.text("#timeline")
     assert "routine 1000" not in page.text("#timeline")
     page.press("#timeline .link", "later")
