@@ -283,7 +283,7 @@ export class FieldMap {
       if (name && (east - west) * this.view.scale > 5 * name.length)
         label(name, middle, 0, "#3d4750");
     }
-    const room = Math.min(MOST_LABELS, (this.view.width * this.view.height) / 9000);
+    const room = Math.min(MOST_LABELS, (this.view.width * this.view.height) / 5000);
     const named =
       inView.length <= room ? inView : inView.filter((row) => this.scene.states[row] !== "ok");
     for (const row of named.length <= room ? named : [])
