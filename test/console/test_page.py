@@ -17,6 +17,7 @@ from sites import yard
 
 from ehwsn_ros import open_run
 
+NOT_OURS = ("network", "recommendation")  # the sources of Chromium's own remarks
 HOSTILE = "</b><img src=x onerror=\"document.title='run'\">&amp;"
 
 
@@ -40,7 +41,7 @@ def page(mission, driver):
     resize(driver, 1280, 900)
     page.open(TOKEN)
     yield page
-    errors = [entry for entry in driver.get_log("browser") if entry["source"] != "network"]
+    errors = [entry for entry in driver.get_log("browser") if entry["source"] not in NOT_OURS]
     assert not errors
 
 

@@ -112,6 +112,7 @@ function show() {
   // Sorting thousands of sensors is left out of most updates.
   const relist =
     sensors !== listed.sensors || view !== listed.view || Date.now() > listed.at + LISTS_EVERY_MS;
+  if (view !== listed.view) scrollTo(0, 0);
   if (relist) listed = { sensors, view, at: Date.now() };
   if (view === "field") {
     map.show(live);

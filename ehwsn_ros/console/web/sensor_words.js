@@ -34,7 +34,7 @@ export function rank({ state, empty_s, downtime_s }) {
  * @param {number} now
  */
 export function emptyIn({ state, empty_s }, now) {
-  if (state === "dark") return "empty now";
+  if (state === "dark") return "now";
   if (state === "silent") return "perhaps now";
   return empty_s === null ? "–" : roughly(empty_s - now);
 }
