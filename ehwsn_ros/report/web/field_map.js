@@ -286,6 +286,8 @@ export class FieldMap {
     const room = Math.min(MOST_LABELS, (this.view.width * this.view.height) / 5000);
     const named =
       inView.length <= room ? inView : inView.filter((row) => this.scene.states[row] !== "ok");
+    // A name must not hide another sensor that matters as much.
+    for (const row of named) taken.push([...this.view.toScreen(sensors[row].position), 5]);
     for (const row of named.length <= room ? named : [])
       label(sensors[row].id, sensors[row].position);
   }
