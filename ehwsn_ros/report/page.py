@@ -72,6 +72,7 @@ def write_report(folder: Path) -> Document:
         duration=units.duration,
         size=units.size,
         metres=units.length,
+        unbroken=units.unbroken,
         when=dates.written if dates.dated else units.duration,
     )
     templates.policies["json.dumps_kwargs"] = {"separators": (",", ":")}

@@ -59,6 +59,7 @@ def tours(database: sqlite3.Connection, scenario: Scenario, duration_s: float) -
     return [
         ListedTour(start_s, end_s, places[rover], number, bool(late))
         for start_s, end_s, rover, number, late in rows
+        if rover in places
     ]
 
 

@@ -1,5 +1,7 @@
 """Quantities as people read them."""
 
+import re
+
 
 def duration(seconds: float) -> str:
     """Formats seconds in a unit that suits them, such as "90 s" or "3.5 days"."""
@@ -25,3 +27,8 @@ def size(count: float) -> str:
 def length(metres: float) -> str:
     """Formats metres, such as "250 m" or "1.2 km"."""
     return f"{metres / 1000:,.1f} km" if metres >= 1000 else f"{metres:.0f} m"
+
+
+def unbroken(text: str) -> str:
+    """Keeps each number on the same line as the word after it."""
+    return re.sub(r"(?<=\d) ", "\N{NO-BREAK SPACE}", text)

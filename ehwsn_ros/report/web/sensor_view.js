@@ -132,8 +132,9 @@ function aboutReadings({ readings, readingCount }) {
   const drawn = readings.filter(([time]) => time >= 0).length;
   const delivered = `${counted(readingCount, "reading")} delivered`;
   if (drawn === readingCount) return `${delivered}.`;
-  const why = readings.length ? "all taken before the run began" : "with no number to draw";
-  return `${delivered}, ${drawn ? `${figure(drawn)} drawn` : why}. “ehwsn export” writes them all.`;
+  if (!readings.length) return `${delivered}, with no number to draw.`;
+  const early = drawn < readings.length ? " Some were taken before the run began." : "";
+  return `${delivered}, ${figure(drawn)} drawn.${early} “ehwsn export” writes them all.`;
 }
 
 /**
