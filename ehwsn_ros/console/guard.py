@@ -78,6 +78,7 @@ class Guard:
         self._tokens = {OPERATOR: settings.token, VIEWER: settings.view_token}
         self._tickets = tickets
         self._limits = {role: RateLimit(_REQUESTS_PER_S, _REQUEST_BURST) for role in self._tokens}
+        self._page_files = RateLimit(_REQUESTS_PER_S, _REQUEST_BURST)
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         async def send_guarded(message: Message) -> None:
@@ -90,6 +91,8 @@ class Guard:
         refusal = None
         if scope["type"] == "http" and scope["path"].startswith(("/api", "/metrics")):
             refusal = self._refusal(scope)
+        elif not self._page_files.allows():  # slowed, since a refusal would lock everyone out
+            await asyncio.sleep(SLOW_REFUSAL_S)
         if refusal is None and scope.get("method") == "POST":
             if (body := await _body_of(receive)) is None:
                 refusal = (413, f"a request may hold {MOST_BODY_BYTES:,} bytes, sent within 10 s")
