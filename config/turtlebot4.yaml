@@ -11,8 +11,7 @@ drive_j_per_m: 13       # 2.5 h at full load, taken as full speed
 mass_kg: 3.945
 max_slope_deg: 5        # our own figure, for a floor robot with 4.5 mm under it
 position_error_m: 0.25
-dock:
-  kind: turtlebot4
+dock:                   # with `kind: turtlebot4` in the scenario
   approach_m: 0.6       # our own figure: near enough for it to see the dock's beams
 interface:
   scan_pose: [-0.04, 0, 1.5708]   # the lidar is mounted a quarter turn round

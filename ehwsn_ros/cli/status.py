@@ -1,13 +1,17 @@
 """The subcommand that says how a mission is doing."""
 
 from ehwsn_ros.cli.options import RunFolder
+from ehwsn_ros.gateways.event_log import short_list
 from ehwsn_ros.io.run import run_db
 from ehwsn_ros.io.run.dates import RunDates
 from ehwsn_ros.io.run.operator_log import OperatorLog
+from ehwsn_ros.operations.commands import recorded_orders
 from ehwsn_ros.operations.operator import is_running
 from ehwsn_ros.report import units
 
 _EVENTS_SHOWN = 10
+_DARK = """SELECT id FROM sensor_history JOIN sensors USING (sensor)
+           WHERE with_rover = 1 AND time_s = ? AND dark ORDER BY downtime_s DESC"""
 
 
 def status(folder: RunFolder) -> None:
@@ -23,15 +27,19 @@ def status(folder: RunFolder) -> None:
         live = state == "running" and is_running(folder) and run_db.meta(database, "status")
         state = live["state"] if live else "finished" if state == "finished" else "not running"
         name = run_db.meta(database, "scenario")["name"]
-        print(
-            f"{name}: {state}; the sensors' last report is from {when(run_db.elapsed_s(database))}"
-        )
+        recorded_s = run_db.elapsed_s(database)
+        print(f"{name}: {state}; recorded up to {when(recorded_s)}")
         if live:
-            lines = [live["detail"], "stopped by the operator" * live["stopped"]]
-            for text in filter(None, lines):
-                print(f"  note     {text}")
-            for text in live["rovers"]:
-                print(f"  rover    {text}")
+            notes = [live["detail"], "stopped by the operator" * live["stopped"]]
+        else:
+            notes = [f"the rovers will be {text}" for text in recorded_orders(log).in_words()]
+        for text in filter(None, notes):
+            print(f"  note     {text}")
+        for text in live["rovers"] if live else ():
+            print(f"  rover    {text}")
+        if dark := [name for (name,) in database.execute(_DARK, [recorded_s])]:
+            presumed = " (presumed)" * ("gateway" in run_db.meta(database, "scenario"))
+            print(f"  dark     {short_list(dark)}{presumed}")
         alerts = log.active_alerts()
         for _, alert in alerts:
             seen = ", acknowledged" * log.is_acknowledged(alert)

@@ -331,7 +331,7 @@ class Gateway:
         if not (charges or ending or now_s >= self._reported_s + wait_s):
             return []
         if silent := [self._sensors.ids[row] for row in self._silence.update()]:
-            text = f"nothing has been heard lately from {short_list(silent)}"
+            text = f"a report is overdue from {short_list(silent)}"
             self._event_log.add(now_s, "stale", text)
         troubles = self._link_monitor.troubles + self._silence.troubles() + self._outdated
         states = self._field_state.states(now_s, troubles)

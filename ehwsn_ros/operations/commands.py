@@ -38,16 +38,21 @@ class CommandHandler:
     """`scenario` is the run's, after every edit so far. A `live` run has nodes running."""
 
     def __init__(
-        self, database: sqlite3.Connection, folder: Path, scenario: Scenario, *, live: bool
+        self,
+        database: sqlite3.Connection,
+        folder: Path,
+        scenario: Scenario,
+        *,
+        live: bool,
+        forever: bool = False,
     ) -> None:
+        self._forever = forever
         self._database = database
         self._folder = folder
         self._live = live
         self._log = OperatorLog(database)
         self.scenario = scenario
-        self._orders = StandingOrders(lambda *_: None)
-        for command in self._log.standing_orders():
-            self._orders.obey(command)
+        self._orders = recorded_orders(self._log)
 
     @property
     def holds(self) -> list[str]:
@@ -74,6 +79,8 @@ class CommandHandler:
         try:
             if fault:
                 raise InputError(fault)
+            if command.kind == CommandKind.EXTEND and self._forever:
+                raise InputError("the mission has no end to put off")
             if command.kind in EDIT_KINDS:
                 document, message = edited_document(scenario, command, date_s)
                 scenario, warnings = checked_revision(scenario, document, date_s, live=self._live)
@@ -116,7 +123,17 @@ class CommandHandler:
             if command.key not in active:
                 raise InputError(f"no active alert has the key {quoted(command.key)}")
             return f"a person has seen that {active[command.key]}"
+        if command.kind == CommandKind.RESUME and (notes := self._orders.in_words()):
+            return f"the mission goes on, but the rovers are still {' and '.join(notes)}"
         return _REPLIES[command.kind]
+
+
+def recorded_orders(log: OperatorLog) -> StandingOrders:
+    """The orders that are in force by a run's record."""
+    orders = StandingOrders(lambda *_: None)
+    for command in log.standing_orders():
+        orders.obey(command)
+    return orders
 
 
 def checked_revision(

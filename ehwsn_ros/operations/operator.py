@@ -12,12 +12,13 @@ from ehwsn_ros.io.run.dates import present_date_s
 from ehwsn_ros.io.run.folder import lock_exclusive
 from ehwsn_ros.io.run.inbox import post_command, waiting_commands
 from ehwsn_ros.io.run.operator_log import OperatorLog
-from ehwsn_ros.model.commands import Command, CommandResult
+from ehwsn_ros.model.commands import Command, CommandKind, CommandResult, CommandStatus
 from ehwsn_ros.model.errors import InputError
 from ehwsn_ros.operations.commands import CommandHandler
 
 _ANSWER_WITHIN_S = 30.0
 _LOOK_EVERY_S = 0.05
+_REFUSED_WITHIN_S = 1.5  # for the dispatcher to find that no rover can make a visit
 
 
 def is_running(folder: Path) -> bool:
@@ -49,11 +50,19 @@ def give_command(folder: Path, command: Command) -> CommandResult:
                 f"for it; to withdraw it, delete {path}"
             )
         time.sleep(_LOOK_EVERY_S)
-    with run_db.reading(folder) as database:
-        result = OperatorLog(database).result(command.id)
+    result = _result(folder, command)
     if result is None:
         raise InputError(f"the command was removed from {path.parent} before it was read")
+    if command.kind == CommandKind.VISIT and is_running(folder):
+        time.sleep(_REFUSED_WITHIN_S)
+        if (latest := _result(folder, command)) and latest.status == CommandStatus.REFUSED:
+            return latest
     return result
+
+
+def _result(folder: Path, command: Command) -> CommandResult | None:
+    with run_db.reading(folder) as database:
+        return OperatorLog(database).result(command.id)
 
 
 def _handle_alone(folder: Path) -> bool:

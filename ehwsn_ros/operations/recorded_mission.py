@@ -56,7 +56,7 @@ class RecordedMission:
         )
         database = self.recorder.database
         log = OperatorLog(database)
-        self._commands = CommandHandler(database, folder, scenario, live=True)
+        self._commands = CommandHandler(database, folder, scenario, live=True, forever=forever)
         simulated = "" if real else " (simulated)"
         self.notifier = Notifier(database, scenario.name + simulated, alert_addresses)
         self._early: list[object] = []  # what a gateway said before the mission began
@@ -67,6 +67,8 @@ class RecordedMission:
         self.dispatcher.take_up_alerts(alert for _, alert in log.active_alerts())
         if refusal := run_db.meta(database, REFUSED_EDIT):
             self.dispatcher.troubles["scenario"] = refusal
+        if self.dispatcher.alerts.get("scenario", refusal) != refusal:
+            self.dispatcher.end_alert("scenario")
         edited = database.execute("SELECT 1 FROM earlier_scenarios").fetchone()
         if edited or scenario.calendar.closed_areas:  # another machine may be behind
             self.dispatcher.edit(scenario)

@@ -3,14 +3,18 @@
 import json
 from contextlib import closing
 from dataclasses import dataclass, replace
+from itertools import compress
 from pathlib import Path
 
+from ehwsn_ros.gateways.event_log import short_list
 from ehwsn_ros.io.run import run_db
 from ehwsn_ros.io.run.dates import present_date_s
 from ehwsn_ros.io.run.folder import DATABASE, SCENARIO
 from ehwsn_ros.io.run.operator_log import OperatorLog
 from ehwsn_ros.io.scenario import read_scenario
+from ehwsn_ros.io.scenario.document import read_document
 from ehwsn_ros.io.scenario.revision import changed_keys, merged
+from ehwsn_ros.io.scenario.schema import schema
 from ehwsn_ros.model.document import Document
 from ehwsn_ros.model.errors import InputError
 from ehwsn_ros.model.messages import Event
@@ -19,6 +23,7 @@ from ehwsn_ros.operations.commands import checked_revision
 
 REFUSED_EDIT = "refused_edit"  # in `meta`, for the dispatcher to raise as an alert
 _SOURCE = "source"
+_FILE_SEED = "file_seed"
 
 
 @dataclass(frozen=True)
@@ -28,6 +33,7 @@ class RunStart:
     scenario: Scenario
     resumes: bool = False
     source: Document | None = None  # the scenario file as it was read, if it was
+    file_seed: str = ""  # as that file gives it, which `--seed` may have overridden
     changes: str = ""  # what it changes in the run
     refusal: str = ""  # why the file's changes are left out
     finished: bool = False  # and nothing makes it go on
@@ -39,7 +45,7 @@ def new_run(
     """Reads the scenario of a new run."""
     scenario = read_scenario(path, seed=seed, duration_s=duration_s, to_run=to_run)
     source = scenario if duration_s is None else read_scenario(path, seed=seed)
-    return RunStart(scenario, source=source.document)
+    return RunStart(scenario, source=source.document, file_seed=_seed_in(path) if path else "")
 
 
 def resumed_run(
@@ -54,6 +60,7 @@ def resumed_run(
             raise InputError(f"{folder} is from `ehwsn simulate`; run that again instead")
         stored = run_db.stored_scenario(database)
         source = run_db.meta(database, _SOURCE)
+        file_seed = run_db.meta(database, _FILE_SEED)
         first = database.execute(
             "SELECT document FROM earlier_scenarios ORDER BY revision"
         ).fetchone()
@@ -67,6 +74,8 @@ def resumed_run(
         edited = None
         if path is not None and path.resolve() != (folder / SCENARIO).resolve():
             edited = read_scenario(path, seed=stored.seed, like=stored).document
+            if file_seed and _seed_in(path) not in (file_seed, str(stored.seed)):
+                raise InputError("the seed cannot change during a run; start a new run for that")
             if source is None:  # format 1 did not note whether its duration came from the file
                 source = json.loads(first[0]) if first else stored.document
                 source = {**source, "duration_s": edited["duration_s"]}
@@ -76,7 +85,11 @@ def resumed_run(
         start = replace(start, source=edited)
         if keys := changed_keys(_as_stored(stored.document), _as_stored(document)):
             scenario, warnings = checked_revision(stored, document, date_s, live=False)
-            start = replace(start, scenario=scenario, changes=", ".join(keys) + warnings)
+            start = replace(
+                start,
+                scenario=scenario,
+                changes=", ".join(keys) + _sensor_changes(stored, scenario) + warnings,
+            )
     except InputError as error:
         if not forever:
             raise InputError(f"the run in {folder} cannot take this scenario: {error}") from None
@@ -88,7 +101,8 @@ def resumed_run(
 
 def create_run(folder: Path, start: RunStart, **facts: object) -> None:
     """Writes a new run into a claimed folder. `facts` go into `meta`."""
-    run_db.create(folder, start.scenario, engine="ros", **{_SOURCE: start.source}, **facts)
+    facts |= {_SOURCE: start.source, _FILE_SEED: start.file_seed}
+    run_db.create(folder, start.scenario, engine="ros", **facts)
 
 
 def reopen_run(folder: Path, start: RunStart) -> None:
@@ -105,6 +119,23 @@ def reopen_run(folder: Path, start: RunStart) -> None:
                 text = f"the run is resumed with changes to {start.changes}"
                 OperatorLog(database).add_event(Event(time_s, "edited", text))
         run_db.write_scenario(folder, start.scenario.document)
+
+
+def _seed_in(path: Path) -> str:
+    document = read_document(path.expanduser())
+    assert isinstance(document, dict)  # it has been read as a scenario
+    return str(document.get("seed", schema()["properties"]["seed"]["default"]))
+
+
+def _sensor_changes(before: Scenario, after: Scenario) -> str:
+    """Names those that are added or retired, as a mistyped id does both."""
+    known = len(before.sensors)
+    newly_retired = after.sensors.retired[:known] & ~before.sensors.retired
+    names = {
+        "added": after.sensors.ids[known:],
+        "retired": list(compress(before.sensors.ids, newly_retired)),
+    }
+    return "".join(f"; {what}: {short_list(ids)}" for what, ids in names.items() if ids)
 
 
 def _as_stored(document: Document) -> Document:

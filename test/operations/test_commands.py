@@ -212,3 +212,22 @@ def test_a_tour_that_ends_in_failure_is_logged_and_a_third_raises_an_alert(tmp_p
     run = mission.until(200).finish()
     assert "rover failed its tour: a wheel is off" in run.summary["trouble"][0]
     assert list(run.table("alerts").query("active").key) == ["rover/rover"]
+
+
+def test_a_retired_sensors_alert_ends_at_once_even_after_a_restart(tmp_path):
+    mission = Mission(tmp_path)
+    mission.give("add_sensor", sensor="in", points=((11, 0),), value="{initial_charge: 0.1}")
+    assert "sensor/in" in mission.until(200).base.dispatcher.alerts
+    mission.restart()
+    mission.give("retire_sensor", sensor="in")
+    assert not mission.until(230).base.dispatcher.alerts
+
+
+def test_replies_name_a_replaced_area_and_a_missing_datum(tmp_path):
+    mission = Mission(tmp_path)
+    first, second = (
+        mission.give("close_area", name="mud", points=((x, 9),), radius_m=1) for x in (-5, 30)
+    )
+    assert "replaces" not in first.message and "replaces the earlier area" in second.message
+    result = mission.give("add_sensor", sensor="x", points=((11, 46),), in_degrees=True)
+    assert result.status == "refused" and "no datum" in result.message

@@ -71,6 +71,7 @@ def test_a_new_sensor_in_degrees_moves_neither_the_others_nor_the_depot(tmp_path
     [
         (yard(tours={"rest_s": "soon"}), "tours.rest_s"),
         (yard(rovers=2), "list of rovers"),
+        (yard(seed=5), "seed cannot change"),
         ({"sensors": [{"id": "other", "x": 900, "y": 0}]}, "another site"),
     ],
 )
@@ -78,13 +79,38 @@ def test_a_bad_file_stops_a_resume_but_a_season_goes_on_with_an_alert(tmp_path, 
     begin(tmp_path, yard())
     with pytest.raises(InputError, match=cause):
         resume(tmp_path, document)
-    for given, alerts in ((document, 1), (yard(), 0)):
+    for given, said in ((yard(wrong=1), "wrong"), (document, cause), (yard(), None)):
         start = resume(tmp_path, given, forever=True)
         mission = RecordedMission(tmp_path, start.scenario)
-        assert len(start.scenario.sensors) == 3 and len(mission.dispatcher.troubles) == alerts
+        assert len(start.scenario.sensors) == 3
         mission.step(1.0, [])
-        assert cause in mission.dispatcher.alerts["scenario"]
+        alerts = mission.dispatcher.alerts
+        assert said in alerts["scenario"] if said else not alerts
         mission.close(0)
+
+
+def test_a_run_with_a_seed_from_the_flag_resumes_from_its_unchanged_file(tmp_path):
+    create_run(tmp_path, new_run(saved(yard(), tmp_path), 9, None, to_run=True))
+    assert resume(tmp_path, yard()).scenario.seed == 9
+    assert not resume(tmp_path, yard(seed=9)).changes
+
+
+def test_a_mistyped_id_is_named_as_one_sensor_added_and_one_retired(tmp_path):
+    begin(tmp_path, yard())
+    near, *others = yard()["sensors"]
+    changes = resume(tmp_path, yard(sensors=[{**near, "id": "Near"}, *others])).changes
+    assert changes == "sensors; added: Near; retired: near"
+
+
+def test_status_and_resume_say_what_still_holds_the_rovers_and_which_sensors_are_dark(tmp_path):
+    begin(tmp_path, yard())
+    with run_db.open_run_for_writing(tmp_path) as database:
+        database.execute("INSERT INTO sensor_history VALUES (1, 30, 1, 0, 1, 9, 0, 0, 0)")
+    database.close()
+    assert ehwsn("stop", tmp_path).returncode == 0
+    assert "still stopped by the operator" in ehwsn("resume", tmp_path).stdout
+    shown = ehwsn("status", tmp_path).stdout
+    assert "the rovers will be stopped" in shown and "dark     behind\n" in shown
 
 
 def test_a_finished_run_goes_on_only_if_it_is_made_longer(tmp_path):

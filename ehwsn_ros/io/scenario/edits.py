@@ -46,14 +46,16 @@ def _add_sensor(document: Document, scenario: Scenario, command: Command, _date_
         retired = scenario.sensors.retired[row]
         advice = "replace it to bring it back" if retired else "move it, or give another id"
         raise InputError(f"there is a sensor {quoted(command.sensor)} already; {advice}")
-    document["sensors"].append({"id": command.sensor, **_place(command), **_hardware(command)})
+    document["sensors"].append(
+        {"id": command.sensor, **_place(scenario, command), **_hardware(command)}
+    )
     return f"{command.sensor} is added at {_written(command.points[0])}"
 
 
 def _move_sensor(document: Document, scenario: Scenario, command: Command, _date_s: float) -> str:
     entry = document["sensors"][known_sensor(scenario, command.sensor)]
     del entry["x"], entry["y"]
-    entry |= _place(command)
+    entry |= _place(scenario, command)
     return f"{command.sensor} is moved to {_written(command.points[0])}"
 
 
@@ -95,7 +97,9 @@ def _close_area(document: Document, scenario: Scenario, command: Command, date_s
     )
     others = [entry for entry, each in pairs if each.name != command.name and each.end_s > date_s]
     document["site"]["closed_areas"] = [*others, area]
-    return f"the area {command.name} is closed until {until}"
+    replaces = any(area.name == command.name for area in scenario.calendar.closed_areas)
+    note = "; it replaces the earlier area of that name" * replaces
+    return f"the area {command.name} is closed until {until}{note}"
 
 
 def _open_area(document: Document, _scenario: Scenario, command: Command, _date_s: float) -> str:
@@ -162,7 +166,9 @@ def _names_a_file(document: Any) -> bool:
     )
 
 
-def _place(command: Command) -> Document:
+def _place(scenario: Scenario, command: Command) -> Document:
+    if command.in_degrees and scenario.datum is None:
+        raise InputError("this site has no datum, so give the place in metres")
     if len(command.points) != 1:
         raise InputError(f"{command.kind.value} takes one point, and has {len(command.points)}")
     keys = ("longitude", "latitude") if command.in_degrees else ("x", "y")

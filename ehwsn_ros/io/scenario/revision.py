@@ -27,7 +27,8 @@ def revised(before: Scenario, document: Document, *, live: bool) -> Scenario:
         raise InputError(f"{what} cannot change during a run; start a new run for that")
     for what in _connection_changes(before, after) if live else ():
         raise InputError(
-            f"{what} cannot change while the mission runs; stop it, and change it then"
+            f"{what} cannot change while the mission runs; end it by Ctrl-C or systemctl, change "
+            "this, and resume it"
         )
     if after.sensors.retired.all():
         raise InputError("that would retire every sensor")

@@ -41,4 +41,4 @@ def activity_of(
     if rover.obstacle == "no_plan":
         text = "has work, but the planner chose no stop within its time and its battery"
         return activity("no_plan", text, rover.not_before_s)
-    return activity("idle", "waits at its depot: no sensor needs it yet")
+    return activity("idle", "waits at its depot: no visit is due yet")

@@ -27,6 +27,7 @@ class AlertTracker:
         self._since_s: dict[str, float] = {}  # of each symptom
         self._keep_until_s: dict[str, float] = {}  # of each active alert
         self._over: dict[str, tuple[float, int]] = {}  # when each ended, and its returns so far
+        self._ending: set[str] = set()
 
     def carry_on(self, alerts: Iterable[Alert]) -> None:
         """Takes up alerts that were raised elsewhere, or before a restart."""
@@ -38,9 +39,17 @@ class AlertTracker:
             if key.startswith(prefix):
                 self._keep_until_s[key] = now_s + _AFTER_RESTART_S
 
+    def end(self, key: str) -> None:
+        """Has the next review end this alert, with no wait to see if its trouble comes back."""
+        self._ending |= {key} & self.active.keys()
+
     def review(self, now_s: float, symptoms: Mapping[str, Symptom]) -> list[Alert]:
         """Returns the alerts that begin or end, given every symptom that there is now."""
-        news = []
+        news = [
+            Alert(now_s, key, self.active.pop(key), active=False) for key in sorted(self._ending)
+        ]
+        while self._ending:
+            self._keep_until_s.pop(self._ending.pop(), None)
         self._since_s = {key: self._since_s.get(key, now_s) for key in symptoms}
         for key, (text, patience_s) in symptoms.items():
             if key not in self.active and now_s >= self._since_s[key] + patience_s:

@@ -147,6 +147,10 @@ class Dispatcher:
         """These are active already. Each ends once its trouble has stayed away."""
         self._health.alerts.carry_on(alerts)
 
+    def end_alert(self, key: str) -> None:
+        """Its trouble is known to be over."""
+        self._health.alerts.end(key)
+
     def edit(self, scenario: Scenario) -> None:
         """Goes on with this scenario from the next step, which tells the other actors."""
         self._edit = scenario

@@ -28,6 +28,9 @@ class HealthMonitor:
         symptoms = own | self._rovers(now_s) | self._gateway(now_s, states_heard_s)
         if not symptoms or "backlog" in self.alerts.active:
             symptoms |= self._backlog(now_s)
+        sensors = self._workload.scenario.sensors
+        for row in np.flatnonzero(sensors.retired) if self.alerts.active else ():
+            self.alerts.end(f"sensor/{sensors.ids[row]}")
         return self.alerts.review(now_s, symptoms | self._sensors())
 
     def _rovers(self, now_s: float) -> dict[str, Symptom]:

@@ -32,6 +32,11 @@ class StandingOrders:
         elif kind == CommandKind.RESUME:
             self._end_homing(CommandStatus.REFUSED, "the mission was resumed first")
 
+    def in_words(self) -> list[str]:
+        """The stop and the holds that are in force."""
+        stop = ["stopped by the operator, until `release`"] * self.stopped
+        return stop + [f"held by {name}" for name in self.holds]
+
     def note_home(self) -> None:
         """Every rover is at its depot."""
         self._end_homing(CommandStatus.DONE, "every rover is home")
