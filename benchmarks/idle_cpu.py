@@ -38,8 +38,14 @@ def start(stack, python, domain, broker):
         "sensors": sensors,
         "gateway": GATEWAY | {"broker": broker.url},
     }
-    options = {"env": {**os.environ, "ROS_DOMAIN_ID": str(domain)}, "cwd": folder}
-    options |= {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
+    # The ROS wheels put this install's libraries in the environment, and a peer needs its own.
+    environment = {
+        key: value
+        for key, value in os.environ.items()
+        if key == "PATH" or not (sys.prefix in value or key.startswith("_ROS_WHEELS"))
+    }
+    options = {"env": {**environment, "ROS_DOMAIN_ID": str(domain)}, "cwd": folder}
+    options |= {"stdout": subprocess.DEVNULL}
     for command in (
         [sys.executable, TEST / "outside_rover.py", "twist", "best_effort"],
         [
@@ -72,6 +78,7 @@ def main(*peers):
         processes = [{"command": mission.pid, **nodes_of(mission)} for mission in missions]
         before = [{name: cpu_s(pid) for name, pid in each.items()} for each in processes]
         time.sleep(MEASURE_S)
+        assert all(mission.poll() is None for mission in missions), "a mission has ended"
         for install, each, was in zip(pythons, processes, before, strict=True):
             shares = {name: (cpu_s(pid) - was[name]) / MEASURE_S for name, pid in each.items()}
             parts = ", ".join(f"{name} {share:.1%}" for name, share in shares.items())

@@ -1,7 +1,7 @@
 """The subcommand that says how a mission is doing."""
 
 from ehwsn_ros.cli.options import RunFolder
-from ehwsn_ros.gateways.event_log import short_list
+from ehwsn_ros.io.quoting import short_list
 from ehwsn_ros.io.run import run_db
 from ehwsn_ros.io.run.dates import RunDates
 from ehwsn_ros.io.run.operator_log import OperatorLog

@@ -11,13 +11,6 @@ _MAX_UNKNOWN_DEVICES = 100
 _MAX_WAITING = 100
 _AGAIN_AFTER_S = 600.0
 _DAY_S = 86_400.0
-_LISTED = 5
-
-
-def short_list(names: Sequence[str]) -> str:
-    """Joins the first few names with commas, and says how many more there are."""
-    more = len(names) - _LISTED
-    return ", ".join(names[:_LISTED]) + (f" and {more:,} more" if more > 0 else "")
 
 
 class EventLog:

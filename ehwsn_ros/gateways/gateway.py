@@ -10,7 +10,7 @@ from ehwsn_ros.gateways.charge_attempts import ChargeNews
 from ehwsn_ros.gateways.charge_tracker import ChargeTracker
 from ehwsn_ros.gateways.downlink_queue import DownlinkQueue
 from ehwsn_ros.gateways.downlink_sender import DownlinkSender
-from ehwsn_ros.gateways.event_log import EventLog, short_list
+from ehwsn_ros.gateways.event_log import EventLog
 from ehwsn_ros.gateways.field_state import FieldState
 from ehwsn_ros.gateways.ingest import Ingest
 from ehwsn_ros.gateways.link_monitor import LinkMonitor
@@ -21,6 +21,7 @@ from ehwsn_ros.gateways.server_clock import ServerClock
 from ehwsn_ros.gateways.silence import SilenceMonitor
 from ehwsn_ros.gateways.spool import Spool
 from ehwsn_ros.gateways.uplinks import IngestOutcome, Link, LinkEvent, ServerError, Uplink
+from ehwsn_ros.io.quoting import short_list
 from ehwsn_ros.model import messages as m
 from ehwsn_ros.model.document import Document
 from ehwsn_ros.model.errors import InputError

@@ -1,9 +1,11 @@
 """Quotes a user's value in a message: briefly, and never a secret."""
 
 import re
+from collections.abc import Sequence
 
 _MAX_CHARS = 60
 _MAX_ENTRIES = 6
+_LISTED = 5
 _SECRET = r"passw|pass(?:phrase|code)|pass(?![a-z])|pwd|token|secret|credential|key(?![a-z])"
 # A formatting mistake can leave `password: ...` or a URL's `user:...@` inside any text.
 _AFTER_SECRET = re.compile(rf"((?:{_SECRET})\w*)\W.*", re.IGNORECASE | re.DOTALL)
@@ -31,3 +33,9 @@ def quoted(value: object, depth: int = 2) -> str:
         entries = [quoted(item, depth - 1) for item in value[:_MAX_ENTRIES]] if depth else []
         return "[" + ", ".join(entries + ["..."] * (len(entries) < len(value))) + "]"
     return "blank" if value is None else repr(value)[:_MAX_CHARS]
+
+
+def short_list(names: Sequence[str]) -> str:
+    """Joins the first few names with commas, and says how many more there are."""
+    more = len(names) - _LISTED
+    return ", ".join(names[:_LISTED]) + (f" and {more:,} more" if more > 0 else "")

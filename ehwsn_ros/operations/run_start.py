@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from itertools import compress
 from pathlib import Path
 
-from ehwsn_ros.gateways.event_log import short_list
+from ehwsn_ros.io.quoting import short_list
 from ehwsn_ros.io.run import run_db
 from ehwsn_ros.io.run.dates import present_date_s
 from ehwsn_ros.io.run.folder import DATABASE, SCENARIO

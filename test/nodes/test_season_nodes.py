@@ -6,13 +6,13 @@ import shutil
 import signal
 import subprocess
 import time
-from pathlib import Path
 
 import pytest
 
 pytest.importorskip("ehwsn_ros.msg", reason="ehwsn_ros was installed without ROS 2")
 
 from driving import STRAIGHT, nodes_of
+from false_date import FAKETIME, false_date, set_offset
 from geometry_msgs.msg import Point
 from outside_rover import OutsideRover
 from ros_probe import result_of, until
@@ -25,8 +25,6 @@ from webhook import SECRET, Webhook
 from ehwsn_ros import msg, open_run, srv
 from ehwsn_ros.ros.conversion.geometry import seconds
 from ehwsn_ros.ros.runtime.topics import latched
-
-FAKETIME = next(Path("/usr/lib").glob("*/faketime/libfaketimeMT.so.1"), None)
 
 
 class Listener:
@@ -110,29 +108,15 @@ def drives_on(rover):
 @pytest.mark.skipif(not FAKETIME, reason="libfaketime is not installed")
 def test_a_rover_drives_on_through_steps_of_the_date_either_way(ros, tmp_path):
     """Only the mission's own processes see the false date."""
-    offset = tmp_path / "offset"
-
-    def set_date(step):
-        offset.with_suffix(".new").write_text(step)
-        offset.with_suffix(".new").replace(offset)
-
-    set_date("+0")
-    faked = {"LD_PRELOAD": str(FAKETIME), "FAKETIME_TIMESTAMP_FILE": str(offset)}
-    faked |= {"FAKETIME_CACHE_DURATION": "1", "FAKETIME_DONT_FAKE_MONOTONIC": "1"}
-    faked |= {"FAKETIME_FORCE_MONOTONIC_FIX": "0", "PYTHONPATH": str(tmp_path)}
-    # libfaketime 0.9.10 breaks Python's sleep, if it is told to leave the steady clock alone.
-    (tmp_path / "sitecustomize.py").write_text(
-        "import select, time\ntime.sleep = lambda seconds: select.select([], [], [], seconds)"
-    )
     rover, heard, began_s = OutsideRover(ros.node), Listener(ros), time.monotonic()
     command = [*EHWSN, "mission", saved(STRAIGHT, tmp_path), "--out", tmp_path, "--forever"]
     mission = ros.run(
-        [*command, "--rover", "external"], env=os.environ | faked, stdout=subprocess.DEVNULL
+        [*command, "--rover", "external"], env=false_date(tmp_path), stdout=subprocess.DEVNULL
     )
     heard.status("the start")
     drives_on(rover)
     for step_s in (-3600, 7200):
-        set_date(f"{step_s:+}")
+        set_offset(tmp_path, step_s)
         heard.status("the new date", lambda s, step_s=step_s: abs(s.calendar_offset_s - step_s) < 1)
         drives_on(rover)
         if step_s < 0:
