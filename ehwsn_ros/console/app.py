@@ -83,7 +83,9 @@ def create_app(
     @app.exception_handler(RequestValidationError)
     async def on_invalid(_request: Request, error: RequestValidationError) -> Response:
         faults = (
-            f"{'.'.join(map(str, e['loc'][1:])) or 'the body'}: {e['msg']}"
+            "the body is not valid JSON"
+            if e["type"] == "json_invalid"
+            else f"{'.'.join(map(str, e['loc'][1:])) or 'the body'}: {e['msg']}"
             for e in error.errors()[:5]
         )
         return _json(as_json({"detail": "; ".join(faults)}), 422)

@@ -28,16 +28,30 @@ class _MissionCollector(Collector):
         yield GaugeMetricFamily("ehwsn_held", "Whether rovers are held at home.", mission["held"])
         yield CounterMetricFamily("ehwsn_tours", "Tours begun.", mission["tours"])
         yield CounterMetricFamily("ehwsn_charges", "Confirmed charges.", mission["charges"])
-        yield CounterMetricFamily("ehwsn_collected_bytes", "Data.", mission["bytes_collected"])
+        yield CounterMetricFamily(
+            "ehwsn_collected_bytes", "Data that has left the sensors.", mission["bytes_collected"]
+        )
         downtime_s = sum(sensor["downtime_s"] for sensor in sensors)
-        yield CounterMetricFamily("ehwsn_downtime_seconds", "Summed over sensors.", downtime_s)
+        yield CounterMetricFamily(
+            "ehwsn_downtime_seconds", "Time dark, summed over the sensors.", downtime_s
+        )
         counts = Counter(sensor["state"] for sensor in sensors)
         for name, text, label, values in (
-            ("sensors", "By state.", "state", {s: counts[s] for s in get_args(SensorCondition)}),
-            ("sensor_level_ratio", "A share.", "sensor", {s["id"]: s["level"] for s in sensors}),
+            (
+                "sensors",
+                "How many sensors are in each state.",
+                "state",
+                {s: counts[s] for s in get_args(SensorCondition)},
+            ),
+            (
+                "sensor_level_ratio",
+                "The share of a sensor's store that is full.",
+                "sensor",
+                {s["id"]: s["level"] for s in sensors},
+            ),
             (
                 "rover_battery_ratio",
-                "A share.",
+                "The share of a rover's battery that is full.",
                 "rover",
                 {r["name"]: r["battery"] for r in status["rovers"]},
             ),

@@ -14,6 +14,8 @@ from ehwsn_ros.model.site import Point, Pose
 
 FOUND_SQUARE_M = 0.5
 
+NO_LONGER = "no longer so: "  # begins an event that takes back an earlier one's text
+
 
 @dataclass(frozen=True)
 class Trouble:

@@ -14,7 +14,7 @@ from ehwsn_ros.io.run.folder import DATABASE, claim, lock_shared
 from ehwsn_ros.mission.dispatch.dispatcher import LOST_AFTER_S
 from ehwsn_ros.mission.solver_request import PLUGIN_FAILED, SolverRequest
 from ehwsn_ros.model import messages as m
-from ehwsn_ros.model.commands import Command, CommandResult
+from ehwsn_ros.model.commands import Command, CommandKind, CommandResult
 from ehwsn_ros.model.errors import PluginError
 from ehwsn_ros.model.messages import MissionState
 from ehwsn_ros.model.scenario import ScenarioChange
@@ -38,7 +38,17 @@ _REMIND_EVERY_S = 10.0
 _LONGEST_REMINDER_S = 3600.0
 _LOOK_EVERY_S = 0.2
 _SAVE_EVERY_S = 1.0
-_ROUTINE = ("alert_over", "area", "command", "docked", "hold", "learnt", "resumed", "sensor_found")
+_ROUTINE = (
+    "alert_over",
+    "area",
+    "command",
+    "docked",
+    "hold",
+    "learnt",
+    "reachable",
+    "resumed",
+    "sensor_found",
+)
 _PUBLISHED = (m.MissionStatus, m.Event, m.Receipt, m.Alert, CommandResult, ScenarioChange)
 
 
@@ -147,7 +157,7 @@ class DispatcherNode(ActorNode):
 
     def _submit(self, command: Command) -> CommandResult:
         result = self._mission.submit(command, self.now_s)
-        self.step_soon()
+        self.step_soon(urgent=command.kind == CommandKind.STOP)
         return result
 
     def _await_result(self, tour: m.Tour, sent: Future) -> None:

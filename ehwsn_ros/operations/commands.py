@@ -52,6 +52,7 @@ class CommandHandler:
         self._live = live
         self._log = OperatorLog(database)
         self.scenario = scenario
+        self.was_repeat = False  # of the last command that was handled
         self._orders = recorded_orders(self._log)
 
     @property
@@ -66,14 +67,21 @@ class CommandHandler:
 
         `time_s` is seconds since the mission began, and `date_s` is Unix time.
         """
+        self.was_repeat = False
         fault = _malformation(command)
         if fault:
             command = Command(command.kind, "" if fault.startswith("id ") else command.id)
-        if earlier := self._log.result(command.id):
-            return earlier, None
-        command = replace(command, id=command.id or uuid.uuid4().hex[:12])
         if command.kind in (CommandKind.HOLD, CommandKind.END_HOLD):
             command = replace(command, name=command.name or _USUAL_HOLD)
+        if earlier := self._log.result(command.id):
+            stop = command.kind == CommandKind.STOP  # which must act, whatever its id
+            if self._log.holds_same(command) and (self._orders.stopped or not stop):
+                self.was_repeat = True
+                return earlier, None
+            if not stop:
+                fault = fault or f"the id {quoted(command.id)} was used for another command"
+            command = replace(command, id="")
+        command = replace(command, id=command.id or uuid.uuid4().hex[:12])
         status = CommandStatus.ACCEPTED if command.kind in _TAKE_TIME else CommandStatus.DONE
         scenario = self.scenario
         try:

@@ -110,6 +110,8 @@ class RecordedMission:
         with self.recorder.writing():
             date_s = now_s + self.dispatcher.calendar_offset_s
             result, order = self._commands.handle(command, max(time_s, 0.0), date_s)
+        if self._commands.was_repeat:
+            return replace(result, time_s=now_s - time_s + result.time_s)
         result = replace(result, time_s=now_s)
         if self._commands.scenario is not before:
             self.dispatcher.edit(self._commands.scenario)

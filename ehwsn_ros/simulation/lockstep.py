@@ -43,6 +43,7 @@ class TurnQueue:
         self.now_s = 0.0
         self.wake_s = dict.fromkeys(self.order, 0.0)
         self._mail: dict[str, list[object]] = {name: [] for name in self.order}
+        self._hurried: list[str] = []
         self._listeners: dict[Subject, list[tuple[str, bool]]] = defaultdict(list)
 
     def listen(self, name: str, subjects: Iterable[Subject], *, wakes: bool = True) -> None:
@@ -70,19 +71,29 @@ class TurnQueue:
             if wakes:
                 self.wake_s[name] = self.now_s
 
+    def hurry(self, names: Iterable[str]) -> None:
+        """These actors step next, ahead of the usual order, as for an operator's stop."""
+        self._hurried += [name for name in names if name not in self._hurried]
+
     def next_now(self) -> tuple[str, list[Any]] | None:
         """Returns the next actor that is due now and its mail, or None.
 
         Call `done` after its step.
         """
         due_s = self.now_s + INSTANT_S
+        while self._hurried:
+            if (name := self._hurried.pop(0)) in self.wake_s:
+                return self._begin(name)
         for name, wake_s in self.wake_s.items():
             if wake_s <= due_s:
-                mail = self._mail[name]
-                self._mail[name] = []
-                self.wake_s[name] = math.inf
-                return name, mail
+                return self._begin(name)
         return None
+
+    def _begin(self, name: str) -> tuple[str, list[Any]]:
+        mail = self._mail[name]
+        self._mail[name] = []
+        self.wake_s[name] = math.inf
+        return name, mail
 
     def done(self, name: str, wake_s: float) -> None:
         """Ends an actor's turn, and records when it next wants one."""

@@ -231,3 +231,49 @@ def test_replies_name_a_replaced_area_and_a_missing_datum(tmp_path):
     assert "replaces" not in first.message and "replaces the earlier area" in second.message
     result = mission.give("add_sensor", sensor="x", points=((11, 46),), in_degrees=True)
     assert result.status == "refused" and "no datum" in result.message
+
+
+def test_another_command_under_a_used_id_is_refused_but_a_stop_always_acts(tmp_path):
+    mission = Mission(tmp_path).until(5)
+    first = mission.give("extend", duration_s=60, id="a")
+    assert mission.until(70).give("extend", duration_s=60, id="a").time_s == pytest.approx(
+        first.time_s
+    )
+    for other in (mission.give("extend", duration_s=9, id="a"), mission.give("pause", id="a")):
+        assert other.status == "refused" and "used for another command" in other.message
+    for name in ("a", "b", "b"):
+        assert mission.give("stop", id=name).status == "done"
+        mission.until(mission.now_s + 5)
+        assert only(m.MissionStatus, mission.messages)[-1].stopped
+        mission.give("release")
+        mission.until(mission.now_s + 5)
+    assert [result.id for result in only(CommandResult, mission.messages)].count("a") == 1
+
+
+def test_closing_a_later_stop_revises_the_tour_and_opening_it_clears_the_summary(tmp_path):
+    mission = Mission(tmp_path).until(3)
+    assert [stop.sensor_id for stop in only(m.Tour, mission.messages)[-1].stops][:2] == [
+        "near",
+        "behind",
+    ]
+    mission.give("close_area", name="ditch", points=((22, 0),), radius_m=4)
+    mission.until(300).give("open_area", name="ditch")
+    run = mission.finish()
+    kinds = set(run.table("events").kind)
+    assert "unreachable" in kinds and not kinds & {"plan_failed", "skipped"}
+    assert "behind" in mission.charged() and not run.summary["unreachable"]
+
+
+def test_the_outlook_promises_no_visit_that_a_stop_the_hours_or_the_end_rule_out(tmp_path):
+    def outlook():
+        forecasts = mission.base.dispatcher.outlook().forecasts
+        return forecasts.plans, forecasts.time_s + forecasts.due_s
+
+    mission = Mission(tmp_path, start="2027-05-03 08:00").until(3)
+    assert outlook()[0][2] == "no visit is due before the mission ends"
+    mission.give("stop")
+    mission.until(10)
+    assert outlook()[0][1] == "rover will charge it once the rovers may work again"
+    mission.give("set", key="hours.working", value="08:30-20:00")
+    mission.until(100)
+    assert outlook()[1][1] == pytest.approx(1800)

@@ -32,7 +32,7 @@ export function resultLine({ status, message }) {
     "span",
     { class: "grow" },
     element("span", { class: `result ${tone}` }, word),
-    `: ${message}`,
+    `: ${message.replaceAll("`", "")}`,
   );
 }
 

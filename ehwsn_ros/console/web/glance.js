@@ -47,7 +47,9 @@ export function showGlance(live, lostAt, liveAt) {
       words,
       !stale && mission.stopped && commandButton("Release", () => confirmed(release, "release")),
     ),
-    !stale && rows.length > 0 && element("ul", { class: "entries" }, ...rows),
+    (!stale || mission.state === "finished") &&
+      rows.length > 0 &&
+      element("ul", { class: "entries" }, ...rows),
   );
   document.title = `${title} · ${mission.name}`;
 }
@@ -57,14 +59,14 @@ export function showGlance(live, lostAt, liveAt) {
  * @param {number} lostAt
  * @param {number} liveAt
  */
-function staleNews({ status: { mission } }, lostAt, liveAt) {
+function staleNews({ status: { mission, alerts } }, lostAt, liveAt) {
   const since = liveAt
     ? `What you see is from ${new Date(liveAt).toLocaleTimeString()}, and is not live. `
     : "";
   if (mission.state === "finished") {
     return [
-      "calm",
-      "✓ The mission has finished",
+      alerts.length ? "grave" : "calm",
+      alerts.length ? "! The mission has finished, with alerts" : "✓ The mission has finished",
       "This is how it ended. Its report is report.html, in the run folder.",
     ];
   }
@@ -72,7 +74,7 @@ function staleNews({ status: { mission } }, lostAt, liveAt) {
     return [
       "grave",
       "✕ No link to the console",
-      `${since}The mission may well be running. Trying again…`,
+      `${since}The mission may have been ended, or may still be running. Trying again…`,
     ];
   if (mission.state === "unknown")
     return ["calm", "… Waiting for the mission", "Its dispatcher has not been heard yet."];

@@ -94,6 +94,7 @@ function show() {
   const ended = mission.state === "finished";
   document.body.classList.toggle("is-live", isLive && !ended);
   document.body.classList.toggle("is-stale", !isLive && !ended);
+  document.body.classList.toggle("has-ended", ended);
   document.body.classList.toggle("has-dates", clock.dated);
   byId("main").hidden = false;
   refill(byId("name"), mission.name);

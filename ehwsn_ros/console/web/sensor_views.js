@@ -105,7 +105,7 @@ export class SensorPanel {
     refill(byId("sensor-name"), sensor.id);
     refill(
       byId("sensor-now"),
-      element("p", {}, stateBadge(sensor.state), sensor.plan && `: ${planFor(sensor, now)}.`),
+      element("p", {}, stateBadge(sensor.state), sensor.plan && ` · ${planFor(sensor, now)}.`),
       element(
         "dl",
         { class: "figures" },

@@ -62,6 +62,12 @@ class OperatorLog:
         """The latest result of a command, or None if there has been no such command."""
         return next(iter(self._results(f"{_RESULT} WHERE id = ?", command_id)), None)
 
+    def holds_same(self, command: Command) -> bool:
+        """Whether this very command is on record, and not merely one with its id."""
+        query = "SELECT 1 FROM commands WHERE id = ? AND kind = ? AND fields = ?"
+        row = (command.id, command.kind.value, json.dumps(command_fields(command)))
+        return self._database.execute(query, row).fetchone() is not None
+
     def standing_orders(self) -> list[Command]:
         """The commands that still apply, in order: a pause, a stop, holds and visits to make."""
         rows = self._database.execute(

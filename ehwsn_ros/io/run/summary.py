@@ -12,6 +12,7 @@ from ehwsn_ros.io.run.operator_log import OperatorLog
 from ehwsn_ros.io.run.run_db import elapsed_s
 from ehwsn_ros.model.actor import INSTANT_S
 from ehwsn_ros.model.document import Document
+from ehwsn_ros.model.messages import NO_LONGER
 
 _DRIVEN = "SELECT max(distance_m) - min(distance_m) AS driven FROM track GROUP BY rover"
 _MOST_TROUBLE = 5
@@ -81,12 +82,7 @@ def summarise(database: sqlite3.Connection) -> Document:
         "bytes_buffered": field["bytes_buffered"] + carried,
         "bytes_delivered": scalar(f"{uploaded} IS NOT NULL"),
         "bytes_carried": carried,
-        "unreachable": [
-            text
-            for (text,) in database.execute(
-                "SELECT DISTINCT text FROM events WHERE kind = 'unreachable'"
-            )
-        ],
+        "unreachable": _unreachable(database),
         "schedulers": {
             scheduler: {"measure": measure, "mean": mean}
             for scheduler, measure, mean in database.execute(
@@ -96,6 +92,16 @@ def summarise(database: sqlite3.Connection) -> Document:
         },
         "without_rover": _field_totals(database, with_rover=False),
     }
+
+
+def _unreachable(database: sqlite3.Connection) -> list[str]:
+    """Leaves out those that an edit, or an area's opening, has since brought within reach."""
+    still: dict[str, bool] = {}
+    for kind, text in database.execute(
+        "SELECT kind, text FROM events WHERE kind IN ('unreachable', 'reachable') ORDER BY rowid"
+    ):
+        still[text.removeprefix(NO_LONGER)] = kind == "unreachable"
+    return [text for text, holds in still.items() if holds]
 
 
 def _trouble(database: sqlite3.Connection) -> list[str]:

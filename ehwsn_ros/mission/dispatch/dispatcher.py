@@ -132,7 +132,7 @@ class Dispatcher:
 
     def outlook(self) -> Outlook | None:
         """What it expects of the sensors and the rovers."""
-        return outlook_of(self._workload)
+        return outlook_of(self._workload, self._leeway())
 
     def carry_on(self, progress: MissionProgress) -> None:
         """Takes up a run's record, before the first step."""
@@ -299,11 +299,12 @@ class Dispatcher:
             self._wind_up(states)
             return None
         self._fresh_states = False
+        return self._scheduler.decide(self._leeway())
+
+    def _leeway(self) -> Leeway:
         may_move = self.state != MissionState.PAUSED and not self._orders.stopped
         may_work = may_move and self.state == MissionState.RUNNING and not self._hold
-        return self._scheduler.decide(
-            Leeway(may_work, may_move, self._start_s, self._end_s, self._hours.closure)
-        )
+        return Leeway(may_work, may_move, self._start_s, self._end_s, self._hours.closure)
 
     def _wind_up(self, states: m.SensorStates) -> None:
         """Ends the mission on a report of the field, once all that the report counts has arrived.

@@ -60,11 +60,8 @@ class RouteAhead:
             roadmap = roadmap_of(self._scenario.site)
             depot = self._scenario.depot
             start = as_point(roadmap.nearest_free(np.array([here]), depot)[0])
-            places = [
-                start,
-                *(p for stop in self.stops for p in (stop.position, *stop.road)),
-                depot,
-            ]
+            stops = (stop for stop in self.stops if roadmap.path(stop.position, depot))
+            places = [start, *(p for stop in stops for p in (stop.position, *stop.road)), depot]
             paths = ((roadmap.path(*ends), ends) for ends in pairwise(places))
             self._legs = [list(path.points if path else ends) for path, ends in paths]
         first, *rest = self._legs

@@ -179,7 +179,8 @@ class RoverStatus:
             start = as_point(roadmap_of(scenario.site).nearest_free(here, scenario.depot)[0])
         return TourRequest(
             states,
-            to_charge=charge & ~self.visited,
+            # A sensor that it holds may since have been cut off.
+            to_charge=charge & ~self.visited & np.isfinite(self.reachability.charge_trip_s),
             to_collect=collect,
             start=start,
             budget_s=scenario.plannable_s(tour.deadline_s - tour.start_s),

@@ -61,6 +61,8 @@ class FleetWorkload:
             rover.change(view.for_rover(listed), reachabilities[rover.index])
         for sensor, why in unreachable.items() - self.unreachable.items():
             self._note("unreachable", f"{sensor} {why}")
+        for sensor, why in self.unreachable.items() - unreachable.items():
+            self._note("reachable", f"{m.NO_LONGER}{sensor} {why}")
         self.unreachable = unreachable
         self.tour_s = max(reachability.budget_s for reachability in reachabilities)
         demand = DemandTracker(scenario, self.tour_s, self._on_plugin_error)

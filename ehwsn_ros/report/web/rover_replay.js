@@ -26,16 +26,20 @@ export function roverAt(number, time) {
       ? []
       : rows.slice(rowAt(rows, start), rowAt(rows, time) + 1).map((each) => each.slice(1, 3));
   const target = run.sensors[sensor]?.id;
+  const drives = phase === 1 || phase === 3;
+  const stands = drives && next?.[1] === east && next[2] === north && next[4] === yaw;
   return {
     name,
     pose: [...here, yaw],
     trail: [...behind(track), here],
     trueTrail: behind(trueTrack),
-    doing: [
-      "is parked",
-      target ? `is driving to ${target}` : "is driving to collect data",
-      target ? `is charging ${target}` : "is collecting data",
-      "is driving home",
-    ][phase],
+    doing: stands
+      ? "stands still"
+      : [
+          "is parked",
+          target ? `is driving to ${target}` : "is driving to collect data",
+          target ? `is charging ${target}` : "is collecting data",
+          "is driving home",
+        ][phase],
   };
 }

@@ -22,7 +22,10 @@ export class SensorView {
     this.story = new EntryList(({ time }) => moment.jump({ time }));
     /** @type {Element | null} */
     this.opener = null;
-    this.holder.addEventListener("keydown", ({ key }) => key === "Escape" && this.close());
+    addEventListener(
+      "keydown",
+      ({ key }) => key === "Escape" && !this.holder.hidden && this.close(),
+    );
   }
 
   /** @param {number} row */

@@ -34,6 +34,7 @@ TURN_TOPIC = "_lockstep/{}"
 DONE_TOPIC = "_lockstep/done"
 JOIN_TOPIC = "_lockstep/join"
 TURN_WANTED = 0  # a `TurnDone` with this number asks for a turn, for the node in `topics`
+URGENT = "urgent"  # after that node: it and the controllers go ahead of the rest
 _MAIL_TIMEOUT_S = 3.0  # what has not come by then was lost with its sender
 _UNREADABLE_FOR_S = 60.0
 
@@ -198,12 +199,12 @@ class ActorNode(PackageNode):
         if self.now_s and self.is_due():
             self.step(self._rest_of_mail())
 
-    def step_soon(self) -> None:
+    def step_soon(self, *, urgent: bool = False) -> None:
         """The actor has news from outside. In lockstep, it asks for a turn at the next instant."""
         if not self.lockstep:
             self.tick()
         elif self._done is not None:
-            self._done.publish(TurnDone(number=TURN_WANTED, topics=[self.role]))
+            self._done.publish(TurnDone(number=TURN_WANTED, topics=[self.role, *[URGENT] * urgent]))
 
     def is_due(self) -> bool:
         """Whether the actor has mail, or has reached its `wake_s`."""

@@ -12,6 +12,7 @@ from ehwsn_ros.ros.runtime.actor_node import (
     JOIN_TOPIC,
     TURN_TOPIC,
     TURN_WANTED,
+    URGENT,
     ActorNode,
 )
 from ehwsn_ros.ros.runtime.topics import latched
@@ -61,6 +62,9 @@ class LockstepClock:
         """Takes in the end of a node's turn, and gives the next."""
         if done.number == TURN_WANTED:
             self._turns.done(done.topics[0], self._turns.now_s)
+            if done.topics[1:] == [URGENT]:
+                controllers = [name for name in self._turns.order if name.endswith("controller")]
+                self._turns.hurry([done.topics[0], *controllers])
             if not (self._acting or self.absent):
                 self._alarm.cancel()
                 self._give_next_turn()
