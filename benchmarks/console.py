@@ -130,7 +130,7 @@ def show(what, times_s):
     print(f"{what}: median {median(times_s):.2f} s, worst {max(times_s):.2f} s", flush=True)
 
 
-def main(trials=5):
+def main(trials=10):
     flood = [
         request("GET /api/status", "wrong"),
         request("GET /api/status", VIEW_TOKEN),

@@ -17,6 +17,8 @@ VIEWER = "viewer"
 MOST_BODY_BYTES = 200_000
 DOWNLOADS = ("/api/report", "/api/readings.csv")
 SLOW_REFUSAL_S = 0.5  # so that each connection of a flood asks seldom, and guesses slowly
+_SLOWED_PER_S = 100.0
+_SLOWEST_S = 5.0
 _COMMANDS = "/api/commands"
 _REQUESTS_PER_S = 40.0
 _REQUEST_BURST = 200.0
@@ -79,6 +81,7 @@ class Guard:
         self._tickets = tickets
         self._limits = {role: RateLimit(_REQUESTS_PER_S, _REQUEST_BURST) for role in self._tokens}
         self._page_files = RateLimit(_REQUESTS_PER_S, _REQUEST_BURST)
+        self._slowed = 0
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         async def send_guarded(message: Message) -> None:
@@ -92,7 +95,7 @@ class Guard:
         if scope["type"] == "http" and scope["path"].startswith(("/api", "/metrics")):
             refusal = self._refusal(scope)
         elif not self._page_files.allows():  # slowed, since a refusal would lock everyone out
-            await asyncio.sleep(SLOW_REFUSAL_S)
+            await self._slow_down()
         if refusal is None and scope.get("method") == "POST":
             if (body := await _body_of(receive)) is None:
                 refusal = (413, f"a request may hold {MOST_BODY_BYTES:,} bytes, sent within 10 s")
@@ -102,9 +105,17 @@ class Guard:
             await self._app(scope, receive, send_guarded)
             return
         code, why = refusal
-        await asyncio.sleep(SLOW_REFUSAL_S)
+        await self._slow_down()
         headers = {401: {"WWW-Authenticate": "Bearer"}, 429: {"Retry-After": "1"}}.get(code)
         await JSONResponse({"detail": why}, code, headers)(scope, receive, send_guarded)
+
+    async def _slow_down(self) -> None:
+        """The more requests wait, the longer, so that a flood is answered at a bounded rate."""
+        self._slowed += 1
+        try:
+            await asyncio.sleep(min(SLOW_REFUSAL_S + self._slowed / _SLOWED_PER_S, _SLOWEST_S))
+        finally:
+            self._slowed -= 1
 
     def _refusal(self, scope: Scope) -> tuple[int, str] | None:
         headers = Headers(scope=scope)

@@ -26,7 +26,6 @@ from ehwsn_ros.ros.runtime.topics import latched, mission_topics
 from ehwsn_ros.ros.services.operator_server import NAME
 from ehwsn_ros.simulation.lockstep import actor_name
 
-_NICENESS = 5  # the nodes that drive come first
 _SWITCH_EVERY_S = 0.001  # between the threads of ROS and of HTTP, so that a stop passes quickly
 
 
@@ -35,7 +34,6 @@ class ConsoleNode(PackageNode):
 
     def __init__(self) -> None:
         super().__init__("console")
-        os.nice(_NICENESS)
         scenario = scenario_of(self)
         out = self.setting("out", "", "The run folder, which outlasts a restart.")
         settings = ConsoleSettings(
