@@ -165,7 +165,7 @@ class SimulatedField:
         elif isinstance(message, CollectionCommand):
             self._advance(elapsed_s)
             presence.collect(message.time_s - self._start_s, message.until_s - self._start_s)
-            self._uploads.airtime_s[presence.senders(elapsed_s)[0]] = 0
+            self._uploads.begin_contact(presence.senders(elapsed_s)[0])
             self._update_collectors()
         elif isinstance(message, ChargerCommand):
             row = self._sensors.rows.get(message.sensor_id)

@@ -106,6 +106,13 @@ class IdealRover:
         self.wake_s = self._next_report_s(now_s)
         return out
 
+    def catch_up(self, now_s: float) -> list[object]:
+        """Reports from the middle of a leg, unless it has done so already at `now_s`."""
+        if not self._waypoints or is_due(now_s, self.battery.time_s):
+            return []
+        self.wake_s = now_s
+        return self.step(now_s, [])
+
     def _next_report_s(self, now_s: float) -> float:
         often = self._reports_often
         if self._waypoints:

@@ -36,6 +36,7 @@ class Simulation:
         self.dispatcher = Dispatcher(scenario, lost_after_s=LOST_AFTER_S if wheels else math.inf)
         self.rovers: list[WheeledRover | IdealRover] = []
         self._actors: dict[str, tuple[Actor, str]] = {}
+        self._ideal_rovers: dict[str, IdealRover] = {}  # by the name of each one's controller
         self._add("gateway", self.field, "")
         if has_sensor_schedulers(scenario):
             self._add("scheduler", SensorScheduler(scenario), "")
@@ -48,6 +49,8 @@ class Simulation:
             executor = _controller(view, wheels=wheels)
             self._add(actor_name("builtin_rover", namespace), self.rovers[-1], rover.name)
             self._add(actor_name("controller", namespace), executor, rover.name)
+            if isinstance(self.rovers[-1], IdealRover):
+                self._ideal_rovers[actor_name("controller", namespace)] = self.rovers[-1]
             if scenario.is_fleet:
                 self.turns.listen(
                     actor_name("controller", namespace), executor.overhears, wakes=False
@@ -73,13 +76,21 @@ class Simulation:
             if turn is None:
                 turns.now_s = turns.next_s
                 continue
-            actor, rover = self._actors[turn[0]]
-            for message in _step(actor, turns.now_s, turn[1]):
+            name, inbox = turn
+            actor, rover = self._actors[name]
+            if name in self._ideal_rovers:  # a controller must never act on an old pose
+                for message in self._ideal_rovers[name].catch_up(turns.now_s):
+                    if isinstance(message, actor.listens):
+                        inbox.append(message)
+                    else:
+                        self.post(message, rover)
+                    yield message
+            for message in _step(actor, turns.now_s, inbox):
                 self.post(message, rover)
                 yield message
                 if isinstance(message, Event) and message.kind == PLUGIN_FAILED:
                     raise PluginError(message.text)
-            turns.done(turn[0], actor.wake_s)
+            turns.done(name, actor.wake_s)
 
 
 def _controller(scenario: Scenario, *, wheels: bool) -> TourExecutor:

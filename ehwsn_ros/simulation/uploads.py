@@ -12,6 +12,8 @@ from ehwsn_ros.model.storage import Storage
 from ehwsn_ros.simulation.buffers import Buffers
 from ehwsn_ros.simulation.rover_presence import RoverPresence
 
+_PACKET_BYTES = 255
+
 
 class Upload(NamedTuple):
     """Consecutive readings that one sensor sent to one rover. `taken_s` has the time of each."""
@@ -32,7 +34,11 @@ class RadioUploads:
         self._scenario = scenario
         self._storage = storage
         self._buffers = buffers
-        self.airtime_s = np.zeros(len(scenario.sensors))  # left over from part of a reading
+        self._sent = np.zeros(len(scenario.sensors))  # the share of each one's next reading
+
+    def begin_contact(self, rows: Array) -> None:
+        """A reading that fits in one packet starts afresh. A longer one goes on where it was."""
+        self._sent[rows] *= self._scenario.sensors.reading_bytes[rows] > _PACKET_BYTES
 
     def send(
         self, collectors: Sequence[RoverPresence], at_s: float, awake_s: Array
@@ -58,14 +64,14 @@ class RadioUploads:
         size = sensors.reading_bytes[rows]
         reading_j = costs * size
         readings_per_s = rates / size
-        airtime_s = self.airtime_s[rows] + awake_s[rows]
+        sendable = self._sent[rows] + awake_s[rows] * readings_per_s
         spare_j = np.maximum(storage.level_j[rows] - UPLOAD_RESERVE * sensors.capacity_j[rows], 0)
         affordable = np.divide(
             spare_j, reading_j, out=np.full(len(rows), np.inf), where=reading_j > 0
         )
         ready = np.minimum(buffers.held[rows], np.floor(affordable)) * ~storage.dark[rows]
-        counts = np.minimum(np.floor(airtime_s * readings_per_s + 1e-9), ready)
-        self.airtime_s[rows] = (airtime_s - counts / readings_per_s) * (counts < ready)
+        counts = np.minimum(np.floor(sendable + 1e-9), ready)
+        self._sent[rows] = (sendable - counts) * (counts < ready)
         for i in np.flatnonzero(counts).tolist():
             row = int(rows[i])
             first = int(buffers.oldest[row])

@@ -17,7 +17,9 @@ from ehwsn_ros.model.scenario import Scenario
 from ehwsn_ros.model.site import as_point
 from ehwsn_ros.model.vehicle import Rover
 from ehwsn_ros.navigation.roadmap import roadmap_of
+from ehwsn_ros.planning.trip import Budget
 
+_AS_FULL_AS_IT_GETS_S = 1800.0  # with no rise on the dock
 _WORTH_RELEARNING = 0.08
 
 
@@ -49,6 +51,9 @@ class RoverStatus:
         self.failed_tours = 0  # in a row
         self.failure = ""  # why the latest of them failed
         self.obstacle = ""  # what keeps it from work that is due: "battery" or "no_plan"
+        self._far_trip_j = 0.0  # that its farthest task takes, above the reserve
+        self._rising_s = 0.0  # when it was last heard away from its depot, or with more charge
+        self._highest_j = 0.0  # since then
         self.factors = (1.0, 1.0)  # the drain and the speed that its tours are planned by
 
     def change(self, scenario: Scenario, reachability: Reachability) -> None:
@@ -99,6 +104,9 @@ class RoverStatus:
             return
         self.state = state
         self.heard_s = now_s
+        if state.battery_j > self._highest_j or not state.at_depot:
+            self._highest_j = state.battery_j
+            self._rising_s = now_s
         if self.tour and not self.on_tour and state.tour_id == self.tour.tour_id:
             self.availability.fire(RoverTrigger.TAKE_UP)
         if not state.hold:
@@ -143,12 +151,36 @@ class RoverStatus:
 
     @property
     def wanted_j(self) -> float:
-        """The battery that it sets out with: enough for a whole tour, or most of what it holds."""
+        """The battery that it sets out with: enough for a whole tour, or most of what it holds.
+
+        It waits for more if a far task needs that, for as long as the battery goes on rising.
+        """
         rover = self.scenario.rover
         budget_s = self.reachability.budget_s
         full_tour_j = rover.vehicle.energy_j(budget_s, budget_s * rover.vehicle.speed_mps)
         usable_j = min(full_tour_j, 0.75 * (rover.battery_j - rover.reserve_j))
-        return rover.reserve_j + usable_j * (rover.dock_w > 0)
+        if self.heard_s < self._rising_s + _AS_FULL_AS_IT_GETS_S:
+            usable_j = max(usable_j, self._far_trip_j)
+        return min(rover.reserve_j + usable_j * (rover.dock_w > 0), rover.battery_j)
+
+    def note_due(self, to_charge: Array, to_collect: Array) -> None:
+        """Prices the farthest of these tasks, each on a tour of its own."""
+        scenario = self.scenario
+        reachability = self.reachability
+        capacity_j = scenario.sensors.capacity_j * to_charge
+        charge_s = (
+            capacity_j / scenario.sensors.store_efficiency / scenario.rover.charger.delivered_w
+        )
+        vehicle = Budget.on(scenario.site, reachability.vehicle, 0.0, 0.0).vehicle
+        trips_s = np.maximum(
+            np.where(to_charge, reachability.charge_trip_s, 0.0),
+            np.where(to_collect, reachability.data_trip_s, 0.0),
+        )
+        possible = np.isfinite(trips_s)
+        trips_s = trips_s[possible]
+        charge_s = np.minimum(charge_s[possible], np.maximum(reachability.budget_s - trips_s, 0))
+        trips_j = vehicle.energy_j(trips_s + charge_s, trips_s * vehicle.speed_mps, charge_s)
+        self._far_trip_j = float(np.max(trips_j * (trips_s > 0), initial=0.0))
 
     @property
     def is_home(self) -> bool:

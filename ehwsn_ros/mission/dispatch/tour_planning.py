@@ -25,6 +25,7 @@ from ehwsn_ros.planning.plan import Plan, PlannedStop, checked_plan
 from ehwsn_ros.planning.trip import MAX_PLACES, Budget, Trip
 
 _COLLECTION_EFFORT = 0.01  # a mission plans thousands of tours, and most have time to spare
+_STARVED_AFTER = 2  # times tours.collect_every_s
 Planned = Plan | SolverFailure
 Planning = Generator[SolverRequest, Any, Planned]
 
@@ -68,6 +69,11 @@ def plan_tour(scenario: Scenario, reachability: Reachability, request: TourReque
         reserve_j=scenario.rover.reserve_j,
     )
     tour = yield from _charge_and_collect(scenario, reachability, request, trip, 0.0)
+    if isinstance(tour, Plan) and (starved := _passed_over(scenario, tour, request)).any():
+        only_those = replace(request, to_collect=starved)
+        fairer = yield from _charge_and_collect(scenario, reachability, only_those, trip, 0.0)
+        if isinstance(fairer, Plan) and any(fairer.collected_bytes):
+            return fairer
     kept_s = request.budget_s * scenario.tours.collect_share
     if isinstance(tour, SolverFailure) or not _crowds_out_data(tour, request, left_s - kept_s):
         return tour
@@ -75,6 +81,21 @@ def plan_tour(scenario: Scenario, reachability: Reachability, request: TourReque
     if isinstance(shared, Plan) and (request.current or any(s.charging for s in shared.stops)):
         return shared
     return tour
+
+
+def _passed_over(scenario: Scenario, tour: Plan, request: TourRequest) -> Array:
+    """Flags the sensors whose data is long overdue, if a new tour fetches only other data.
+
+    The planner values the share of a buffer that it collects, whatever its age. So it would choose
+    the same nearer sensors on every tour.
+    """
+    sensors = scenario.sensors
+    states = request.states
+    full = states.stored_bytes > sensors.buffer_bytes - sensors.reading_bytes
+    old = states.oldest_age_s > _STARVED_AFTER * scenario.tours.collect_every_s
+    starved = request.to_collect & (full | old)
+    fetched = np.array(tour.collected_bytes or 0.0) > 0
+    return starved & (request.current is None and fetched.any() and not (fetched & starved).any())
 
 
 def _crowds_out_data(tour: Plan, request: TourRequest, charging_s: float) -> bool:

@@ -90,6 +90,8 @@ class TourScheduler:
                 if demands is None or first:
                     demands = workload.demands(closure, first=first)
                 work = workload.tasks.work_for(rover, *demands, workload.states.stored_bytes)
+                if work and not rover.tour:
+                    rover.note_due(work[0] & demands[0].due, work[1] & demands[1].due)
             charged = rover.state.battery_j >= rover.wanted_j
             if not (work and charged):
                 rover.obstacle = "battery" if work else ""
