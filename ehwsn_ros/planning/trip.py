@@ -85,7 +85,8 @@ class Budget:
             vehicle = replace(vehicle, drive_j_per_m=vehicle.full_drive_j_per_m)
         return cls(vehicle, time_s, energy_j)
 
-    def _cost_j(self, travel_s: Any, dwell_s: Any, charging: bool) -> Any:
+    def cost_j(self, travel_s: Any, dwell_s: Any, charging: bool) -> Any:
+        """The energy of this much driving and this much dwelling."""
         # Planners know only times, so they count every second of travel at full speed. A climb
         # is slower and draws the same power.
         travel_s = np.minimum(travel_s, _NEVER_S)
@@ -95,18 +96,18 @@ class Budget:
     def covers(self, travel_s: Any, dwell_s: Any, *, charging: bool = False) -> Any:
         """Whether there is time and energy for this much driving and this much dwelling."""
         in_time = travel_s + dwell_s <= self.time_s
-        return in_time & (self._cost_j(travel_s, dwell_s, charging) <= self.energy_j)
+        return in_time & (self.cost_j(travel_s, dwell_s, charging) <= self.energy_j)
 
     def longest_dwell_s(self, travel_s: Any, *, charging: bool = False) -> Any:
         """The longest stay that fits beside this much driving. Negative if the driving does not."""
-        spare_j = self.energy_j - self._cost_j(travel_s, 0.0, charging)
-        power_w = self._cost_j(0.0, 1.0, charging)
+        spare_j = self.energy_j - self.cost_j(travel_s, 0.0, charging)
+        power_w = self.cost_j(0.0, 1.0, charging)
         by_energy = spare_j / power_w if power_w else np.where(spare_j >= 0, np.inf, -1.0)
         return np.minimum(self.time_s - travel_s, by_energy)
 
     def shares_per_s(self) -> tuple[float, float]:
         """What a second of driving, and one of charging, takes of the time or the energy."""
-        costs_j = (self._cost_j(1.0, 0.0, False), self._cost_j(0.0, 1.0, True))
+        costs_j = (self.cost_j(1.0, 0.0, False), self.cost_j(0.0, 1.0, True))
         shares = np.maximum(
             np.divide(costs_j, max(self.energy_j, 1e-9)), 1 / max(self.time_s, 1e-9)
         )
@@ -117,5 +118,5 @@ class Budget:
         return replace(
             self,
             time_s=self.time_s - travel_s - dwell_s,
-            energy_j=self.energy_j - self._cost_j(travel_s, dwell_s, charging),
+            energy_j=self.energy_j - self.cost_j(travel_s, dwell_s, charging),
         )

@@ -52,6 +52,28 @@ def plan_charging_tour(problem: ChargingProblem) -> Plan:
     return checked_plan(problem.trip, stops, unreachable=unreachable)
 
 
+def why_none_is_charged(problem: ChargingProblem) -> str:
+    """Says which limit binds, for a problem whose tour has no stop."""
+    trip = problem.trip
+    spots = points("positions", problem.positions_m, MAX_PLACES)
+    if not len(spots):
+        return "no sensor is given"
+    if problem.charge_range_m:
+        spots = trip.roadmap.parking(spots, trip.depot, problem.charge_range_m)
+    table_s = trip.travel_s(spots)
+    travel_s = table_s[HERE, :HERE] + table_s[:HERE, HOME]
+    charge_s = amounts("charge_s", problem.charge_s, len(spots))
+    budget = trip.budget()
+    if (quickest_s := (travel_s + charge_s).min()) == np.inf:
+        return "no path leads to any sensor"
+    if quickest_s > trip.budget_s:
+        return f"trip.budget_s is {trip.budget_s:g}; the quickest charge takes {quickest_s:,.1f} s"
+    in_time = travel_s + charge_s <= trip.budget_s
+    if (least_j := budget.cost_j(travel_s, charge_s, True)[in_time].min()) > trip.battery_j:
+        return f"trip.battery_j is {trip.battery_j:g}; the cheapest charge takes {least_j:,.0f} J"
+    return "a sensor would fit, but the policy chose none"
+
+
 def serve(
     problem: ChargingProblem, release_s: Array | None
 ) -> tuple[list[PlannedStop], tuple[int, ...]]:

@@ -5,12 +5,17 @@ import math
 import numpy as np
 
 from ehwsn_ros import msg
+from ehwsn_ros.model.errors import InputError
 from ehwsn_ros.model.radio import Band, Radio
 from ehwsn_ros.model.site import as_point
 from ehwsn_ros.model.vehicle import Vehicle
 from ehwsn_ros.planning.charging.charge_value import SensorLifetimes
 from ehwsn_ros.planning.charging.decision import SensorDetails
-from ehwsn_ros.planning.charging.tour import ChargingProblem, plan_charging_tour
+from ehwsn_ros.planning.charging.tour import (
+    ChargingProblem,
+    plan_charging_tour,
+    why_none_is_charged,
+)
 from ehwsn_ros.planning.collection.tour import CollectionProblem, plan_collection_tour
 from ehwsn_ros.planning.plan import Plan, PlannedStop
 from ehwsn_ros.planning.trip import Trip
@@ -162,6 +167,8 @@ def _trip_message(trip: Trip) -> msg.Trip:
 
 
 def _trip_from(trip: msg.Trip) -> Trip:
+    if trip == msg.Trip():
+        raise InputError("trip is missing; give at least trip.budget_s")
     limits = {
         name: getattr(trip.vehicle, name) for name in trip.vehicle.get_fields_and_field_types()
     }
@@ -181,8 +188,10 @@ def _trip_from(trip: msg.Trip) -> Trip:
 
 def charging_response(request: PlanChargingTour.Request) -> PlanChargingTour.Response:
     """Plans the charging tour that a request asks for."""
-    plan = plan_charging_tour(charging_from(request))
-    return PlanChargingTour.Response(plan=plan_message(plan))
+    problem = charging_from(request)
+    plan = plan_charging_tour(problem)
+    message = "" if plan.stops else why_none_is_charged(problem)
+    return PlanChargingTour.Response(plan=plan_message(plan), message=message)
 
 
 def collection_response(request: PlanCollectionTour.Request) -> PlanCollectionTour.Response:
