@@ -173,33 +173,35 @@ def world(
 def plan(
     path: ScenarioPath = None, *, out: Out, seed: Seed = None, plugins: Plugins = None
 ) -> None:
-    """Plan one tour, as JSON, GeoJSON and a picture."""
+    """Plan one tour for each rover, as JSON, GeoJSON and a picture."""
     scenario = load_scenario(path, seed=seed)
     from ehwsn_ros.io.maps.plan_export import plan_geojson, plan_json  # these are slow to load
     from ehwsn_ros.mission.dispatch.reachability import fleet_reachability
-    from ehwsn_ros.mission.dispatch.single_tour import plan_single_tour
+    from ehwsn_ros.mission.dispatch.single_tour import plan_first_tours
     from ehwsn_ros.report.picture import draw_plan
     from ehwsn_ros.simulation.baseline import without_rover
 
-    (reachability, *_), unreachable = fleet_reachability(scenario)
+    reachabilities, unreachable = fleet_reachability(scenario)
     with counting_calls() as counts:
-        tour = plan_single_tour(scenario, reachability, next(without_rover(scenario, 0.0)))
+        tours = plan_first_tours(scenario, reachabilities, next(without_rover(scenario, 0.0)))
     make_folder(out)
     for name, content in (
-        ("plan.json", plan_json(scenario, tour, unreachable)),
-        ("plan.geojson", plan_geojson(scenario, tour)),
+        ("plan.json", plan_json(scenario, tours, unreachable)),
+        ("plan.geojson", plan_geojson(scenario, tours)),
     ):
         write_file(out / name, json.dumps(content, indent=2) + "\n")
-    draw_plan(scenario, tour, out / "plan.png")
+    draw_plan(scenario, tours, out / "plan.png")
     print_notes(scenario)
     for note in plugin_notes(scenario, counts, one_tour=True):
         print_note(note)
     for name, why in unreachable.items():
         print(f"warning: {name} {why}", file=sys.stderr)
-    charges = sum(stop.charging for stop in tour.stops)
-    print(
-        f"{units.counted(len(tour.stops), 'stop')}, with {units.counted(charges, 'charge')}; "
-        f"{units.size(sum(tour.collected_bytes))} collected; "
-        f"{units.length(tour.distance_m)} in {units.duration(tour.duration_s)}\n"
-        f"Wrote plan.json, plan.geojson and plan.png in {out}"
-    )
+    for rover, tour in zip(scenario.rovers, tours, strict=True):
+        charges = sum(stop.charging for stop in tour.stops)
+        print(
+            f"{rover.name + ': ' if scenario.is_fleet else ''}"
+            f"{units.counted(len(tour.stops), 'stop')}, with {units.counted(charges, 'charge')}; "
+            f"{units.size(sum(tour.collected_bytes))} collected; "
+            f"{units.length(tour.distance_m)} in {units.duration(tour.duration_s)}"
+        )
+    print(f"Wrote plan.json, plan.geojson and plan.png in {out}")

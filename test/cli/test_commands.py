@@ -82,3 +82,17 @@ def test_ctrl_c_leaves_a_report_of_the_simulation_so_far(tmp_path):
         process.send_signal(signal.SIGINT)
     assert process.returncode == 130
     assert json.loads((tmp_path / "summary.json").read_text())["state"] == "interrupted"
+
+
+def test_a_plan_has_a_tour_for_each_rover_and_charges_each_sensor_once(tmp_path):
+    sensors = [{"id": f"s{x}", "x": x, "y": 9, "initial_charge": 0.1} for x in (0, 9, 190, 200)]
+    rovers = [{"name": "west", "depot": [0, 0]}, {"name": "east", "depot": [200, 0]}]
+    scenario = saved({"sensors": sensors, "rovers": rovers}, tmp_path)
+    assert "east: 2 stops, with 2 charges" in ehwsn("plan", scenario, "--out", tmp_path).stdout
+    plan = json.loads((tmp_path / "plan.json").read_text())
+    charged = {tour["name"]: {stop["charges"] for stop in tour["stops"]} for tour in plan["rovers"]}
+    assert charged == {"west": {"s0", "s9"}, "east": {"s190", "s200"}}
+    assert plan["stops"] == plan["rovers"][0]["stops"]
+    features = json.loads((tmp_path / "plan.geojson").read_text())["features"]
+    routes = [each["properties"] for each in features if each["properties"]["role"] == "route"]
+    assert [route["rover"] for route in routes] == ["west", "east"]
