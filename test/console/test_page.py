@@ -224,3 +224,11 @@ def test_it_says_when_it_is_not_live_and_comes_back_after_a_restart(page, missio
     page.shows("glance", "Acknowledged")
     page.press("Pause")
     until(lambda: open_run(mission.run).table("commands").kind.iloc[-1] == "pause")
+
+
+def test_a_finished_mission_keeps_its_alerts_in_sight_and_offers_no_command(page, mission):
+    assert mission.give("set", key="duration_s", value=1).json()["status"] == "done"
+    mission.process.wait(120)
+    page.shows("glance", "The mission has finished, with alerts")
+    assert "cannot be charged" in page.text("glance") and page.text("link") == "Ended"
+    assert not {"Stop", "Resume", "Hold"} & set(page.buttons())

@@ -149,7 +149,7 @@ def test_a_visit_to_a_sensor_that_is_shut_in_is_refused_with_the_reason(tmp_path
     assert "warning: full cannot be charged" in closed.message
     mission.give("visit", sensor="full")
     row = mission.finish().table("commands").iloc[-1]
-    assert row.status == "refused" and "no path leads" in row.message
+    assert row.status == "refused" and "a closed area cuts it off (pen)" in row.message
 
 
 BAD = [

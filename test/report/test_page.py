@@ -242,3 +242,11 @@ def test_states_differ_by_shape_and_word(page, real):
     words = [text.split(" ", 1)[1] for text in page.texts("#with-counts .badge")]
     assert {"presumed dark", "low", "fine", "retired"} <= set(words)
     assert len(set(page.run(script))) == len(words)
+
+
+def test_a_rover_that_is_stopped_on_its_way_is_not_said_to_drive(page, hungry, tmp_path):
+    script = """DELETE FROM track WHERE time_s BETWEEN 10 AND 30;
+                INSERT INTO track SELECT rover, at_s, 2, 3, 0, 9, 9, 'driving', ''
+                FROM (SELECT 10 AS at_s UNION SELECT 30), (SELECT DISTINCT rover FROM track)"""
+    page.open(changed(hungry, tmp_path, script), "#t=20")
+    assert "stands still" in page.text("#doing")

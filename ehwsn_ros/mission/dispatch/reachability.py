@@ -10,7 +10,7 @@ from ehwsn_ros.mission.dispatch.drive_by import Road, passing_rover, road_of
 from ehwsn_ros.model.arrays import Array
 from ehwsn_ros.model.errors import InputError
 from ehwsn_ros.model.scenario import Scenario
-from ehwsn_ros.model.site import Point
+from ehwsn_ros.model.site import Point, Site
 from ehwsn_ros.model.vehicle import Vehicle
 from ehwsn_ros.navigation.free_space import free_space_of
 from ehwsn_ros.navigation.roadmap import roadmap_of
@@ -62,11 +62,18 @@ def fleet_reachability(scenario: Scenario) -> tuple[list[Reachability], dict[str
     unheard &= scenario.document.get("gateway", {}).get("kind") not in _LORAWAN
     uncharged &= ~scenario.sensors.retired
     unheard &= ~scenario.sensors.retired
-    too_steep = _cut_off_by_slopes(scenario, uncharged & walled_off)
+    shut_out = uncharged & walled_off
+    by_area = _reached_on(scenario.with_closed(()).site, scenario, shut_out & bool(scenario.closed))
+    shut_out &= ~by_area
+    has_slopes = shut_out.any() and len(scenario.site.steep_ground) > 0
+    no_limit = replace(scenario.site, max_slope_deg=90.0) if has_slopes else scenario.site
+    too_steep = _reached_on(no_limit, scenario, shut_out & has_slopes)
+    areas = ", ".join(scenario.closed[:3]) + ", ..." * (len(scenario.closed) > 3)
     faults = (
+        (by_area, f"cannot be charged: a closed area cuts it off ({areas})"),
         (too_steep, "cannot be charged: ground steeper than rover.max_slope_deg cuts it off"),
         (
-            uncharged & walled_off & ~too_steep,
+            shut_out & ~too_steep,
             "cannot be charged: no path leads to within the charger's range",
         ),
         (
@@ -97,12 +104,12 @@ def aimed(scenario: Scenario, reachability: Reachability, aims: dict[int, Point]
     return replace(reachability, spots_m=spots_m, charge_trip_s=charge_trip_s)
 
 
-def _cut_off_by_slopes(scenario: Scenario, walled_off: Array) -> Array:
-    """Flags those of the `walled_off` sensors that a rover with no slope limit could get to."""
+def _reached_on(site: Site, scenario: Scenario, walled_off: Array) -> Array:
+    """Flags those of the `walled_off` sensors that a rover could get to on this easier site."""
     cut_off = np.zeros_like(walled_off)
-    if not walled_off.any() or not len(scenario.site.steep_ground):
+    if not walled_off.any():
         return cut_off
-    space = free_space_of(replace(scenario.site, max_slope_deg=90.0))
+    space = free_space_of(site)
     for rover in scenario.rovers:
         spots = space.parking(scenario.sensors.positions_m[walled_off], rover.depot, rover.reach_m)
         cut_off[walled_off] |= np.isfinite(spots[:, 0]) & rover.charges
