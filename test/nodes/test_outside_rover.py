@@ -15,7 +15,6 @@ from sites import ehwsn, saved
 
 pytest.importorskip("ehwsn_ros.msg", reason="ehwsn_ros was installed without ROS 2")
 
-from driving import Drive
 from geometry_msgs.msg import PoseStamped, Twist
 from outside_rover import OutsideRover
 from ros_probe import Probe, until
@@ -25,6 +24,15 @@ from ehwsn_ros.ros.rover.battery_state import BatteryFields, BatteryStateReader
 from ehwsn_ros.ros.runtime.topics import latched
 
 ROVER = Path(__file__).parents[1] / "outside_rover.py"
+DRIVE_AND_ASK_THE_DOCTOR = """
+import pathlib, sys
+from driving import Drive
+from ros_probe import Probe
+from sites import ehwsn
+with Probe() as ros:
+    Drive(ros, pathlib.Path(sys.argv[1])).until_driving()
+    print(ehwsn("doctor", "--listen", 4).stdout)
+"""
 CRATE = [[102, 49], [103, 49], [103, 50.6], [102, 50.6]]
 PEN = {
     "duration_s": 65,
@@ -114,8 +122,7 @@ def discovery_server(monkeypatch):
 
 @pytest.mark.usefixtures("discovery_server")
 def test_a_rover_behind_a_discovery_server_is_found_and_driven(tmp_path):
-    with Probe() as ros:
-        drive = Drive(ros, tmp_path)
-        drive.until_driving()
-        said = doctor(tmp_path).stdout
-    assert "/cmd_vel is taken as geometry_msgs/msg/Twist" in said
+    """In a process of its own, as Fast DDS would go on looking for the server in later tests."""
+    command = [sys.executable, "-c", DRIVE_AND_ASK_THE_DOCTOR, tmp_path]
+    result = subprocess.run(command, cwd=ROVER.parent, capture_output=True, text=True)
+    assert "/cmd_vel is taken as geometry_msgs/msg/Twist" in result.stdout, result.stderr
