@@ -173,7 +173,7 @@ def world(
 def plan(
     path: ScenarioPath = None, *, out: Out, seed: Seed = None, plugins: Plugins = None
 ) -> None:
-    """Plan one tour for each rover, as JSON, GeoJSON and a picture."""
+    """Plan a tour for each rover, as files and a picture."""
     scenario = load_scenario(path, seed=seed)
     from ehwsn_ros.io.maps.plan_export import plan_geojson, plan_json  # these are slow to load
     from ehwsn_ros.mission.dispatch.reachability import fleet_reachability
