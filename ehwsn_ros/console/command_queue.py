@@ -4,7 +4,6 @@ import asyncio
 import json
 import math
 import time
-import uuid
 from collections.abc import Callable
 from concurrent.futures import Future
 from dataclasses import replace
@@ -14,7 +13,7 @@ from fastapi import HTTPException
 from ehwsn_ros.console.guard import SLOW_REFUSAL_S, RateLimit
 from ehwsn_ros.console.live_state import LiveState
 from ehwsn_ros.console.schemas import CommandBody
-from ehwsn_ros.model.commands import Command, CommandKind, CommandResult
+from ehwsn_ros.model.commands import Command, CommandKind, CommandResult, new_command_id
 
 # Sends a command. Its future raises `ConnectionError` if there is no dispatcher.
 CommandSender = Callable[[Command], "Future[CommandResult]"]
@@ -74,7 +73,7 @@ class CommandQueue:
         last, name, last_s = self._last
         repeats = command == last and time.monotonic() < last_s + _REPEAT_WITHIN_S
         if not (repeats and command.kind in _CUMULATIVE):
-            name = uuid.uuid4().hex[:12]
+            name = new_command_id()
             self._last = (command, name, time.monotonic())
         return replace(command, id=name)
 

@@ -1,5 +1,6 @@
 """What an operator tells a mission, and what becomes of it."""
 
+import uuid
 from dataclasses import dataclass
 from enum import Enum
 
@@ -65,3 +66,8 @@ class CommandResult:
     def as_event(self) -> Event:
         """The same, for the log."""
         return Event(self.time_s, "command", f"{self.kind}, {self.status.value}: {self.message}")
+
+
+def new_command_id() -> str:
+    """For a command whose sender gave it none."""
+    return uuid.uuid4().hex[:12]

@@ -1,7 +1,6 @@
 """Checks an operator's commands, and puts them on record before they take effect."""
 
 import sqlite3
-import uuid
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
@@ -14,7 +13,13 @@ from ehwsn_ros.io.scenario.edits import EDIT_KINDS, edited_document, known_senso
 from ehwsn_ros.io.scenario.methods import check_method, chosen_methods
 from ehwsn_ros.io.scenario.revision import revised
 from ehwsn_ros.mission.dispatch.orders import StandingOrders
-from ehwsn_ros.model.commands import Command, CommandKind, CommandResult, CommandStatus
+from ehwsn_ros.model.commands import (
+    Command,
+    CommandKind,
+    CommandResult,
+    CommandStatus,
+    new_command_id,
+)
 from ehwsn_ros.model.document import Document
 from ehwsn_ros.model.errors import InputError
 from ehwsn_ros.model.scenario import Scenario
@@ -81,7 +86,7 @@ class CommandHandler:
             if not stop:
                 fault = fault or f"the id {quoted(command.id)} was used for another command"
             command = replace(command, id="")
-        command = replace(command, id=command.id or uuid.uuid4().hex[:12])
+        command = replace(command, id=command.id or new_command_id())
         status = CommandStatus.ACCEPTED if command.kind in _TAKE_TIME else CommandStatus.DONE
         scenario = self.scenario
         try:

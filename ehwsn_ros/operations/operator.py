@@ -2,7 +2,6 @@
 
 import os
 import time
-import uuid
 from contextlib import closing
 from dataclasses import replace
 from pathlib import Path
@@ -12,7 +11,13 @@ from ehwsn_ros.io.run.dates import present_date_s
 from ehwsn_ros.io.run.folder import lock_exclusive
 from ehwsn_ros.io.run.inbox import post_command, waiting_commands
 from ehwsn_ros.io.run.operator_log import OperatorLog
-from ehwsn_ros.model.commands import Command, CommandKind, CommandResult, CommandStatus
+from ehwsn_ros.model.commands import (
+    Command,
+    CommandKind,
+    CommandResult,
+    CommandStatus,
+    new_command_id,
+)
 from ehwsn_ros.model.errors import InputError
 from ehwsn_ros.operations.commands import CommandHandler
 
@@ -40,7 +45,7 @@ def give_command(folder: Path, command: Command) -> CommandResult:
             raise InputError(f"{folder} is from `ehwsn simulate`, which takes no commands")
         if (run_db.meta(database, "setup") or {}).get("part", "") not in ("", "base"):
             raise InputError(f"{folder} is a rover's part of a mission; give commands at the base")
-    command = replace(command, id=uuid.uuid4().hex[:12])
+    command = replace(command, id=new_command_id())
     path = post_command(folder, command)
     until_s = time.monotonic() + _ANSWER_WITHIN_S
     while path.exists() and not _handle_alone(folder):

@@ -58,10 +58,7 @@ def why_none_is_charged(problem: ChargingProblem) -> str:
     spots = points("positions", problem.positions_m, MAX_PLACES)
     if not len(spots):
         return "no sensor is given"
-    if problem.charge_range_m:
-        spots = trip.roadmap.parking(spots, trip.depot, problem.charge_range_m)
-    table_s = trip.travel_s(spots)
-    travel_s = table_s[HERE, :HERE] + table_s[:HERE, HOME]
+    _, _, travel_s = _parking_and_travel(problem, spots)
     charge_s = amounts("charge_s", problem.charge_s, len(spots))
     budget = trip.budget()
     if (quickest_s := (travel_s + charge_s).min()) == np.inf:
@@ -72,6 +69,15 @@ def why_none_is_charged(problem: ChargingProblem) -> str:
     if (least_j := budget.cost_j(travel_s, charge_s, True)[in_time].min()) > trip.battery_j:
         return f"trip.battery_j is {trip.battery_j:g}; the cheapest charge takes {least_j:,.0f} J"
     return "a sensor would fit, but the policy chose none"
+
+
+def _parking_and_travel(problem: ChargingProblem, spots: Array) -> tuple[Array, Array, Array]:
+    """Where to park for each sensor, the table of travel times, and the time there and home."""
+    trip = problem.trip
+    if number("charge_range_m", problem.charge_range_m):
+        spots = trip.roadmap.parking(spots, trip.depot, problem.charge_range_m)
+    table_s = trip.travel_s(spots)
+    return spots, table_s, table_s[HERE, :HERE] + table_s[:HERE, HOME]
 
 
 def serve(
@@ -93,10 +99,8 @@ def serve(
     online = release_s is not None
     lifetimes = problem.lifetimes and problem.lifetimes.checked(len(spots))
     release_s = amounts("release_s", 0 if release_s is None else release_s, len(spots))
-    if number("charge_range_m", problem.charge_range_m):
-        spots = trip.roadmap.parking(spots, trip.depot, problem.charge_range_m)
-    table_s = trip.travel_s(spots)
-    pending = np.isfinite(table_s[HERE, :HERE] + table_s[:HERE, HOME])
+    spots, table_s, there_and_home_s = _parking_and_travel(problem, spots)
+    pending = np.isfinite(there_and_home_s)
     unreachable = tuple(np.flatnonzero(~pending).tolist())
 
     stops: list[PlannedStop] = []
