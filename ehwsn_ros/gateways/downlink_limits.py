@@ -3,10 +3,10 @@
 import math
 import sqlite3
 
-from ehwsn_ros.gateways.links import LORAWAN
 from ehwsn_ros.gateways.sensor_record import SensorRecord
 from ehwsn_ros.io.run import run_db
 from ehwsn_ros.model.document import Document
+from ehwsn_ros.model.radio import LORAWAN
 
 _KEY = "downlink_pace"
 _DAY_S = 86_400.0

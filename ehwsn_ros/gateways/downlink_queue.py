@@ -17,10 +17,10 @@ from ehwsn_ros.gateways.downlinks import (
 )
 from ehwsn_ros.gateways.event_log import EventLog
 from ehwsn_ros.gateways.field_state import FieldState
-from ehwsn_ros.gateways.links import LORAWAN
 from ehwsn_ros.gateways.server_clock import ServerClock
 from ehwsn_ros.gateways.uplinks import ServerError, Uplink
 from ehwsn_ros.model.messages import CollectionCommand, RoverState
+from ehwsn_ros.model.radio import LORAWAN
 from ehwsn_ros.model.scenario import Scenario
 from ehwsn_ros.model.schedules import DRIVE_BY, SensorSchedules
 from ehwsn_ros.model.site import Point

@@ -9,8 +9,8 @@ from ehwsn_ros.gateways.downlink_limits import DailyBudget, Pacer
 from ehwsn_ros.gateways.downlinks import Downlink, ReportDownlink, topic_of
 from ehwsn_ros.gateways.event_log import EventLog
 from ehwsn_ros.gateways.field_state import FieldState
-from ehwsn_ros.gateways.links import LORAWAN
 from ehwsn_ros.gateways.uplinks import Link
+from ehwsn_ros.model.radio import LORAWAN
 from ehwsn_ros.model.scenario import Scenario
 
 _HANG_UP_WITHIN_S = 3.0  # of a downlink, a lost connection is put down to it

@@ -14,7 +14,7 @@ from ehwsn_ros.gateways.event_log import EventLog
 from ehwsn_ros.gateways.field_state import FieldState
 from ehwsn_ros.gateways.ingest import Ingest
 from ehwsn_ros.gateways.link_monitor import LinkMonitor
-from ehwsn_ros.gateways.links import LINK_KEYS, LORAWAN, link_from
+from ehwsn_ros.gateways.links import LINK_KEYS, link_from
 from ehwsn_ros.gateways.mote_beacon import MoteBeacon
 from ehwsn_ros.gateways.outbox import Outbox
 from ehwsn_ros.gateways.server_clock import ServerClock
@@ -25,6 +25,7 @@ from ehwsn_ros.io.quoting import short_list
 from ehwsn_ros.model import messages as m
 from ehwsn_ros.model.document import Document
 from ehwsn_ros.model.errors import InputError
+from ehwsn_ros.model.radio import LORAWAN
 from ehwsn_ros.model.scenario import Scenario, ScenarioChange
 from ehwsn_ros.model.schedules import SensorSchedules
 

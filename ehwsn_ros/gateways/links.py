@@ -15,7 +15,6 @@ FORMATS: dict[str, Callable[[Document], MqttFormat]] = {
     "things_stack": ThingsStack,
     "json": PlainJson,
 }
-LORAWAN = ("chirpstack", "things_stack")
 # The settings that a link reads only when it is built.
 LINK_KEYS = (
     *("kind", "rover", "port", "baud", "broker", "client_id", "application", "prefix"),

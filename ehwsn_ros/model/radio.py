@@ -12,6 +12,7 @@ from ehwsn_ros.model.validation import number
 
 # A sensor stops sending at this share of its capacity, so that an upload never empties it.
 UPLOAD_RESERVE = 0.01
+LORAWAN = ("chirpstack", "things_stack")  # kinds of gateway whose sensors need no rover to be heard
 
 
 class Band(NamedTuple):

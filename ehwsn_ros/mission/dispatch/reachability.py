@@ -9,6 +9,7 @@ from scipy.spatial import KDTree
 from ehwsn_ros.mission.dispatch.drive_by import Road, passing_rover, road_of
 from ehwsn_ros.model.arrays import Array
 from ehwsn_ros.model.errors import InputError
+from ehwsn_ros.model.radio import LORAWAN
 from ehwsn_ros.model.scenario import Scenario
 from ehwsn_ros.model.site import Point, Site
 from ehwsn_ros.model.vehicle import Vehicle
@@ -20,7 +21,6 @@ from ehwsn_ros.planning.trip import Budget
 
 SHORTEST_CHARGE_S = 10.0
 _USUAL_BUDGET_S = 1800.0
-_LORAWAN = ("chirpstack", "things_stack")  # their sensors need no rover to be heard
 _ROUNDING_S = 2.0  # the controller rounds each leg and each dwell up to a whole second
 
 
@@ -59,7 +59,7 @@ def fleet_reachability(scenario: Scenario) -> tuple[list[Reachability], dict[str
     uncharged &= bool(chargers)
     unheard = np.all([np.isinf(reach.data_trip_s) for reach in reachabilities], axis=0)
     unheard &= any(rover.collects for rover in scenario.rovers)
-    unheard &= scenario.document.get("gateway", {}).get("kind") not in _LORAWAN
+    unheard &= scenario.document.get("gateway", {}).get("kind") not in LORAWAN
     uncharged &= ~scenario.sensors.retired
     unheard &= ~scenario.sensors.retired
     shut_out = uncharged & walled_off
